@@ -1,0 +1,60 @@
+// Calibrate measures fill decay and passive price impact from order-book files,
+// turns them into optimal passive quotes, and simulates those.
+package main
+
+import (
+	"context"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"passiveimpact/internal/console"
+	"passiveimpact/internal/version"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// After the first signal a second one kills at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// app is what every command shares.
+type app struct {
+	args   []string
+	stdout io.Writer
+	log    *console.Console
+}
+
+// run executes one command line and returns its exit status.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	a := &app{args: args, stdout: stdout, log: console.New(stderr)}
+	root := newRootCommand(a)
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	started := trackStart(root)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err != nil && !*started {
+		err = usageError(err)
+	}
+	return a.exitStatus(cmd, err)
+}
+
+func newRootCommand(a *app) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "calibrate",
+		Short: "Measure fill decay and passive impact, and turn them into optimal quotes",
+		Example: `  calibrate demo
+  calibrate lobster --data ./data --days 2016
+  calibrate solve --params calibration/params.json --symbol AMZN --inventory 20`,
+		Version:       version.Release,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(newSynthCommand(a))
+	return root
+}

@@ -1,0 +1,167 @@
+// Package record reduces one day's successive books to a book.Day: buckets, flows and level geometry.
+// Fills differ by market, so each market adds its own bins.
+package record
+
+import (
+	"math"
+	"time"
+
+	"passiveimpact/book"
+)
+
+// Touch is a book's best prices.
+type Touch struct {
+	BidTicks, AskTicks int64
+}
+
+// MidHalfTicks returns twice the mid, which is always whole.
+func (t Touch) MidHalfTicks() int64 { return t.BidTicks + t.AskTicks }
+
+// Span is the half-open range of levels that may differ from the previous book's.
+type Span struct {
+	From, To int
+}
+
+// A Builder takes a day's books in time order: call Advance with a row's time, then Book, Invalid, Pause or Resume.
+//
+// Its clock runs only inside the window, while a valid book stands and nothing is paused. Time integrals are
+// differences of that clock, taken when a value changes, so a row costs nothing for what it leaves alone.
+type Builder struct {
+	// BlockEnd, if set, is called as each block closes, with the clock at the block's end.
+	BlockEnd func(*book.Block)
+
+	day            *book.Day
+	startNs, endNs int64
+
+	nowNs, clockNs int64
+	running        int64 // 1 while the clock runs, else 0
+	inWindow       bool
+	valid, paused  bool
+	hasBook        bool // a valid book has been seen
+	touch          Touch
+	sides          [2]side
+
+	nextEdgeNs    int64 // the sooner of bucketEndNs and blockEndNs
+	bucketEndNs   int64
+	bucket        int32
+	bucketUsable  bool
+	opening       Touch
+	openings      []Touch
+	blockEndNs    int64
+	block         int
+	blockSinceNs  int64 // the clock at the block's start
+	spreadSinceNs int64
+	pausedSinceNs int64
+}
+
+const never = math.MaxInt64
+
+// New returns a Builder that fills in day, whose Settings and Depth must be set.
+func New(day *book.Day) *Builder {
+	window := day.Settings.Window
+	day.Levels = min(day.Depth, day.Settings.Levels)
+	day.Quality.Close = window.End
+	for start := window.Start; start < window.End; start += book.BlockLength {
+		day.Blocks = append(day.Blocks, book.Block{Start: start, Gaps: make([]book.Gap, day.Levels-1)})
+	}
+	b := &Builder{day: day, startNs: int64(window.Start), endNs: int64(window.End)}
+	b.nextEdgeNs = b.startNs
+	b.sides = [2]side{newSide(book.Buy, day.Levels), newSide(book.Sell, day.Levels)}
+	return b
+}
+
+// Advance moves to the time of the next row, closing the buckets and blocks that end before it.
+func (b *Builder) Advance(timeNs int64) {
+	if timeNs > b.nextEdgeNs {
+		b.crossEdges(timeNs - 1)
+	}
+	b.clockNs += (timeNs - b.nowNs) * b.running
+	b.nowNs = timeNs
+}
+
+// ClockNs returns the time that has counted so far.
+func (b *Builder) ClockNs() int64 { return b.clockNs }
+
+// InWindow reports whether the current time is after the window's start and not after its end.
+func (b *Builder) InWindow() bool { return b.inWindow }
+
+// Counting reports whether the clock is running.
+func (b *Builder) Counting() bool { return b.running != 0 }
+
+// Touch returns the best prices of the last valid book.
+func (b *Builder) Touch() Touch { return b.touch }
+
+// Book takes a valid book. Outside the given spans it must equal the book of the row before; after an invalid
+// row, and for the first, the spans are ignored. The slices hold at least Day.Levels levels and are not kept.
+func (b *Builder) Book(bids, asks []book.Level, bidSpan, askSpan Span) {
+	if !b.valid {
+		bidSpan, askSpan = Span{0, len(bids)}, Span{0, len(asks)}
+		b.valid, b.hasBook = true, true
+		b.updateRunning()
+	}
+	if bidSpan.From < bidSpan.To {
+		b.sides[book.Buy].update(bids, bidSpan, b.clockNs)
+	}
+	if askSpan.From < askSpan.To {
+		b.sides[book.Sell].update(asks, askSpan, b.clockNs)
+	}
+	if touch := (Touch{bids[0].PriceTicks, asks[0].PriceTicks}); touch != b.touch {
+		b.settleSpread()
+		b.touch = touch
+	}
+}
+
+// Invalid takes a book that is not valid, which stops the clock until the next valid one.
+func (b *Builder) Invalid() {
+	b.valid = false
+	b.updateRunning()
+}
+
+// Pause starts a halt or a feed gap.
+func (b *Builder) Pause() {
+	if !b.paused {
+		b.paused, b.pausedSinceNs = true, b.nowNs
+		b.updateRunning()
+	}
+}
+
+// Resume ends a halt or a feed gap.
+func (b *Builder) Resume() {
+	if !b.paused {
+		return
+	}
+	from, to := max(b.pausedSinceNs, b.startNs), min(b.nowNs, b.endNs)
+	if from < to {
+		b.day.Quality.Pauses++
+		b.day.Quality.Paused += time.Duration(to - from)
+		b.bucketUsable = false
+	}
+	b.paused = false
+	b.updateRunning()
+}
+
+// Finish ends the day at the current time, which is that of its last book row.
+// It returns the best prices at the start of each of the day's buckets.
+func (b *Builder) Finish() []Touch {
+	b.day.Quality.LastRow = min(time.Duration(b.nowNs), b.day.Quality.Close)
+	b.crossEdges(b.nowNs)
+	b.Resume()
+	if b.inWindow {
+		b.closeBlock()
+	}
+	return b.openings
+}
+
+func (b *Builder) updateRunning() {
+	b.running = 0
+	if b.inWindow && b.valid && !b.paused {
+		b.running = 1
+	}
+}
+
+func (b *Builder) settleSpread() {
+	if elapsedNs := b.clockNs - b.spreadSinceNs; elapsedNs > 0 {
+		b.day.Blocks[b.block].SpreadTickNs += float64(b.touch.AskTicks-b.touch.BidTicks) * float64(elapsedNs)
+		b.spreadSinceNs = b.clockNs
+	}
+}

@@ -1,0 +1,72 @@
+package record
+
+import "passiveimpact/book"
+
+// crossEdges passes every bucket and block edge up to and including lastNs.
+func (b *Builder) crossEdges(lastNs int64) {
+	for b.nextEdgeNs <= lastNs {
+		edgeNs := b.nextEdgeNs
+		b.clockNs += (edgeNs - b.nowNs) * b.running
+		b.nowNs = edgeNs
+		if edgeNs == b.startNs {
+			b.inWindow = true
+			b.updateRunning()
+			b.openBucket()
+			b.openBlock()
+		}
+		if edgeNs == b.bucketEndNs {
+			b.closeBucket()
+			b.openBucket()
+		}
+		if edgeNs == b.blockEndNs {
+			b.closeBlock()
+			b.openBlock()
+		}
+		b.nextEdgeNs = min(b.bucketEndNs, b.blockEndNs)
+	}
+}
+
+func (b *Builder) openBucket() {
+	b.bucketEndNs = b.nowNs + int64(b.day.Settings.Bucket)
+	if b.bucketEndNs > b.endNs {
+		b.bucketEndNs = never
+	}
+	b.bucketUsable, b.opening = b.hasBook, b.touch
+	for s := range b.sides {
+		b.sides[s].clearFlows()
+	}
+}
+
+func (b *Builder) closeBucket() {
+	if b.bucketUsable && !(b.paused && b.pausedSinceNs < b.nowNs) {
+		buckets := &b.day.Buckets
+		buckets.Index = append(buckets.Index, b.bucket)
+		buckets.MidChangeHalfTicks = append(buckets.MidChangeHalfTicks, b.touch.MidHalfTicks()-b.opening.MidHalfTicks())
+		for s := range b.sides {
+			buckets.Flows = b.sides[s].appendFlows(buckets.Flows)
+		}
+		b.openings = append(b.openings, b.opening)
+	}
+	b.bucket++
+}
+
+func (b *Builder) openBlock() {
+	b.blockEndNs = min(b.nowNs+int64(book.BlockLength), b.endNs)
+	if b.nowNs == b.endNs {
+		b.blockEndNs, b.inWindow = never, false
+		b.updateRunning()
+	}
+}
+
+func (b *Builder) closeBlock() {
+	block := &b.day.Blocks[b.block]
+	b.settleSpread()
+	block.BookNs, b.blockSinceNs = b.clockNs-b.blockSinceNs, b.clockNs
+	for s := range b.sides {
+		b.sides[s].moveGaps(block.Gaps, b.clockNs)
+	}
+	if b.BlockEnd != nil {
+		b.BlockEnd(block)
+	}
+	b.block++
+}
