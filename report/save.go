@@ -1,0 +1,167 @@
+package report
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"syscall"
+
+	"passiveimpact/book"
+	"passiveimpact/internal/atomicfile"
+	"passiveimpact/params"
+)
+
+const paramsFile = "params.json"
+
+// File is a further file for Save to write, with its full path.
+type File = atomicfile.File
+
+// Load returns the estimates that dir holds, or an empty document if it has no params.json.
+func Load(dir string) (*params.Document, error) {
+	path := filepath.Join(dir, paramsFile)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return params.New(nil, nil), nil
+	}
+	var doc params.Document
+	if err == nil {
+		err = json.Unmarshal(data, &doc)
+	}
+	switch {
+	case doc.SchemaVersion > params.SchemaVersion:
+		return nil, fmt.Errorf("%s has schema version %d, and this release knows up to %d: upgrade calibrate, or choose another --out",
+			path, doc.SchemaVersion, params.SchemaVersion)
+	case err != nil:
+		return nil, fmt.Errorf("cannot read %s, so it is left as it is: %w; move it away, or choose another --out", path, err)
+	case doc.SchemaVersion < 1:
+		return nil, fmt.Errorf("%s has no schema_version, so calibrate did not write it: move it away, or choose another --out", path)
+	}
+	return params.New(doc.Instruments, doc.Provenance), nil
+}
+
+// Check reports what would make Save refuse estimates from generated or from real data in dir.
+// It changes nothing, and is meant to be called before a long run.
+func Check(dir string, generated bool) error {
+	if err := checkWritable(dir); err != nil {
+		return err
+	}
+	held, err := Load(dir)
+	if err != nil {
+		return err
+	}
+	return checkOrigin(dir, held.Instruments, generated)
+}
+
+// Save puts doc's instruments into dir in place of their earlier estimates, and keeps the others.
+// No file changes until all, the extra ones included, are written in full. Callers that may run
+// at the same time must hold a lock on dir.
+func Save(dir string, doc *params.Document, extra ...File) error {
+	if err := checkWritable(dir); err != nil {
+		return err
+	}
+	held, err := Load(dir)
+	if err != nil {
+		return err
+	}
+	if len(doc.Instruments) > 0 {
+		generated := anyGenerated(doc.Instruments)
+		if slices.ContainsFunc(doc.Instruments, func(in params.Instrument) bool { return in.Generated != generated }) {
+			return errors.New("generated and real estimates never share a params.json: calibrate them in separate runs, each with its own --out")
+		}
+		if err := checkOrigin(dir, held.Instruments, generated); err != nil {
+			return err
+		}
+	}
+	return atomicfile.WriteAll(slices.Concat(extra, resultFiles(dir, merge(held, doc)))...)
+}
+
+// resultFiles ends with params.json: the others are derived from it, so its renaming completes a save.
+func resultFiles(dir string, doc *params.Document) []File {
+	file := func(name string, write func(io.Writer) error) File {
+		return File{Path: filepath.Join(dir, name), Write: write}
+	}
+	return []File{
+		file("fill_bins.parquet", func(w io.Writer) error { return writeParquet(w, binRows(doc)) }),
+		file("impact_levels.parquet", func(w io.Writer) error { return writeParquet(w, levelRows(doc)) }),
+		file("params.parquet", func(w io.Writer) error { return writeParquet(w, paramRows(doc)) }),
+		file("params.csv", func(w io.Writer) error { return writeCSV(w, paramRows(doc)) }),
+		file(paramsFile, func(w io.Writer) error { return writeDocument(w, doc) }),
+	}
+}
+
+func checkOrigin(dir string, held []params.Instrument, generated bool) error {
+	origin := map[bool]string{true: "generated", false: "real"}
+	for _, in := range held {
+		if in.Generated != generated {
+			return fmt.Errorf("%s holds estimates from %s data, and this run's data is %s: the two never share a params.json, so choose another --out",
+				filepath.Join(dir, paramsFile), origin[in.Generated], origin[generated])
+		}
+	}
+	return nil
+}
+
+// checkWritable makes and removes a file in dir, or in its nearest ancestor if dir is yet to be made.
+func checkWritable(dir string) error {
+	nearest := filepath.Clean(dir)
+	info, err := os.Stat(nearest)
+	for (errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)) && filepath.Dir(nearest) != nearest {
+		nearest = filepath.Dir(nearest)
+		info, err = os.Stat(nearest)
+	}
+	if err == nil && !info.IsDir() {
+		return fmt.Errorf("--out %s: %s is a file, not a folder: choose another --out", dir, nearest)
+	}
+	probe, err := os.CreateTemp(nearest, ".calibrate.*.tmp")
+	if err != nil {
+		return fmt.Errorf("--out %s: cannot write in %s: %w; choose another --out", dir, nearest, errors.Unwrap(err))
+	}
+	for _, file := range resultFiles(dir, nil) {
+		if info, statErr := os.Stat(file.Path); statErr == nil && info.IsDir() {
+			err = fmt.Errorf("--out %s: %s is a folder, where a result goes: move it away, or choose another --out", dir, file.Path)
+		}
+	}
+	return errors.Join(err, probe.Close(), os.Remove(probe.Name()))
+}
+
+// instrumentID tells instruments apart: two markets may share a symbol.
+type instrumentID struct {
+	market book.Market
+	symbol string
+}
+
+// merge lays a run's results over those held. An instrument that the run could not fit keeps its
+// estimates and the record of what produced them, and gains the run's error.
+func merge(held, run *params.Document) *params.Document {
+	instruments := slices.Clone(run.Instruments)
+	fitted, kept := map[instrumentID]bool{}, map[instrumentID]bool{}
+	for _, in := range run.Instruments {
+		fitted[instrumentID{in.Market, in.Symbol}] = true
+	}
+	for _, in := range held.Instruments {
+		if id := (instrumentID{in.Market, in.Symbol}); !fitted[id] {
+			instruments = append(instruments, in)
+			kept[id] = true
+		}
+	}
+	records := map[instrumentID]params.Provenance{}
+	for _, p := range held.Provenance {
+		if id := (instrumentID{p.Market, p.Symbol}); !fitted[id] {
+			records[id] = p
+		}
+	}
+	for _, p := range run.Provenance {
+		id := instrumentID{p.Market, p.Symbol}
+		if earlier, ok := records[id]; ok && kept[id] {
+			earlier.Error = p.Error
+			p = earlier
+		}
+		records[id] = p
+	}
+	return params.New(instruments, slices.Collect(maps.Values(records)))
+}
