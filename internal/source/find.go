@@ -1,0 +1,152 @@
+package source
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+const (
+	// MaxFiles is the most files, folders and archive members that one search looks at.
+	MaxFiles = 2_000_000
+	// MaxDepth is the deepest nesting of folders that is searched.
+	MaxDepth = 100
+)
+
+// Find lists the files under paths, each a folder, an archive or a file, in a fixed order. It follows links,
+// lists the members of archives in their place, and passes over hidden files and system litter. A file that
+// is reached twice under one name is listed once; see Distinct for two names.
+//
+// A folder or an archive that cannot be listed is an error. A file that cannot be read is listed, and fails to open.
+func Find(paths []string) ([]File, error) {
+	s := search{seen: visited{}}
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if err != nil {
+			return nil, fault(path, err)
+		}
+		if !info.IsDir() && !info.Mode().IsRegular() {
+			return nil, fault(path, errIrregular)
+		}
+		if err := s.add(path, info, 0); err != nil {
+			return nil, err
+		}
+	}
+	return s.files, nil
+}
+
+// Distinct drops each file that is an earlier one under another name.
+func Distinct(files []File) []File {
+	seen := visited{}
+	return slices.DeleteFunc(slices.Clone(files), func(f File) bool {
+		return f.info != nil && f.member == nil && !seen.first("", f.info)
+	})
+}
+
+var errIrregular = errors.New("this is a pipe or a device: save its content in a file")
+
+type search struct {
+	files  []File
+	seen   visited
+	looked int
+}
+
+// visited remembers files, under a key that leaves few to compare.
+type visited map[string][]fs.FileInfo
+
+func (v visited) first(name string, info fs.FileInfo) bool {
+	key := name + "/" + stamp(info)
+	if slices.ContainsFunc(v[key], func(other fs.FileInfo) bool { return os.SameFile(info, other) }) {
+		return false
+	}
+	v[key] = append(v[key], info)
+	return true
+}
+
+func (s *search) count(path string, n int) error {
+	if s.looked += n; s.looked > MaxFiles {
+		return fault(path, fmt.Errorf("the search has passed the limit of %d files: give --data a smaller folder", MaxFiles))
+	}
+	return nil
+}
+
+func (s *search) add(path string, info fs.FileInfo, depth int) error {
+	file := File{Bytes: info.Size(), path: path, info: info}
+	switch kind := archiveOfName(path); {
+	case info.IsDir():
+		if s.seen.first("", info) {
+			return s.addFolder(path, depth)
+		}
+	case !info.Mode().IsRegular():
+		file.problem = errIrregular
+		s.files = append(s.files, file)
+	case kind != nil:
+		if s.seen.first("", info) {
+			return s.addArchive(file, kind)
+		}
+	case s.seen.first(filepath.Base(path), info):
+		s.files = append(s.files, file)
+	}
+	return nil
+}
+
+func (s *search) addFolder(dir string, depth int) error {
+	if depth > MaxDepth {
+		return fault(dir, fmt.Errorf("folders are nested deeper than the limit of %d: give --data a folder nearer the files", MaxDepth))
+	}
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return fault(dir, err)
+	}
+	if depth > 0 && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == "CACHEDIR.TAG" }) {
+		return nil
+	}
+	if err := s.count(dir, len(entries)); err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		if isLitter(entry.Name()) {
+			continue
+		}
+		path := filepath.Join(dir, entry.Name())
+		info, err := os.Stat(path)
+		if err == nil {
+			err = s.add(path, info, depth+1)
+		} else {
+			err = s.addUnreachable(path, entry, err)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addUnreachable deals with a broken link. One that may stand for a folder or an archive could hide any day.
+func (s *search) addUnreachable(path string, entry fs.DirEntry, err error) error {
+	if entry.Type()&fs.ModeSymlink != 0 {
+		err = fmt.Errorf("the link leads nowhere (%w): repair or remove it", errors.Unwrap(err))
+	} else if errors.Is(err, fs.ErrNotExist) {
+		return nil // removed since the folder was listed
+	}
+	if filepath.Ext(path) == "" || archiveOfName(path) != nil {
+		return fault(path, err)
+	}
+	s.files = append(s.files, File{path: path, problem: err})
+	return nil
+}
+
+// isLitter reports whether a file or folder of this name is the system's and not the user's.
+func isLitter(name string) bool {
+	switch strings.ToLower(name) {
+	case "__macosx", "lost+found", "$recycle.bin", "system volume information", "@eadir", "thumbs.db", "desktop.ini":
+		return true
+	case ".", "..":
+		return false
+	}
+	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || strings.HasSuffix(name, ":Zone.Identifier")
+}

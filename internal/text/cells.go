@@ -1,0 +1,194 @@
+package text
+
+import (
+	"bytes"
+	"errors"
+	"strconv"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Format is how a file writes its cells.
+type Format struct {
+	// Delimiter is ',', ';', '\t', '|', or ' ' for any run of spaces.
+	Delimiter byte
+	// DecimalMark is '.' or ',', or 0 if the file has not shown which. Then 1,234 is refused as ambiguous.
+	DecimalMark byte
+}
+
+// sniffLines is the number of lines that Detect looks at.
+const sniffLines = 1000
+
+// Detect finds the format of some lines, such as a Scanner's first Window. Titles and headers may be among them.
+func Detect(lines []byte) Format {
+	var sample [][]byte
+	for len(lines) > 0 && len(sample) < sniffLines {
+		var line []byte
+		if line, lines = CutLine(lines); !Blank(line) {
+			sample = append(sample, line)
+		}
+	}
+	f := Format{Delimiter: detectDelimiter(sample)}
+	f.DecimalMark = detectMark(sample, f.Delimiter)
+	return f
+}
+
+// detectDelimiter takes the delimiter that splits the most lines. A comma can also be a decimal mark and
+// a tab can be padding, so among those that split over half of the lines, the rarer character wins.
+func detectDelimiter(sample [][]byte) byte {
+	best, most := byte(','), 0
+	for _, delimiter := range []byte{';', '\t', '|', ',', ' '} {
+		splitter := Splitter{Format: Format{Delimiter: delimiter}}
+		split := 0
+		for _, line := range sample {
+			if bytes.IndexByte(line, delimiter) < 0 {
+				continue
+			}
+			if cells, err := splitter.Split(line); err == nil && len(cells) > 1 && !endsInComma(cells[0]) && !startsWithComma(cells[1]) {
+				split++
+			}
+		}
+		if 2*split > len(sample) {
+			return delimiter
+		}
+		if split > most && delimiter != ' ' {
+			best, most = delimiter, split
+		}
+	}
+	return best
+}
+
+func endsInComma(cell []byte) bool     { return len(cell) > 0 && cell[len(cell)-1] == ',' }
+func startsWithComma(cell []byte) bool { return len(cell) > 0 && cell[0] == ',' }
+
+// detectMark returns the decimal mark that most of the unambiguous numbers imply.
+func detectMark(sample [][]byte, delimiter byte) byte {
+	splitter := Splitter{Format: Format{Delimiter: delimiter}}
+	points, commas := 0, 0
+	for _, line := range sample {
+		cells, _ := splitter.Split(line)
+		for _, cell := range cells {
+			if !bytes.ContainsAny(cell, ".,") {
+				continue
+			}
+			_, asPoint := parseNumber(cell, '.')
+			_, asComma := parseNumber(cell, ',')
+			if asPoint && !asComma {
+				points++
+			} else if asComma && !asPoint {
+				commas++
+			}
+		}
+	}
+	switch {
+	case points > commas:
+		return '.'
+	case commas > points:
+		return ','
+	}
+	return 0
+}
+
+// Splitter cuts lines into cells without allocating. It is not safe for concurrent use.
+type Splitter struct {
+	Format
+	cells    [][]byte
+	unquoted []byte
+}
+
+var errQuote = errors.New("a quoted cell is not closed, or has text after its closing quote: repair the quotes")
+
+// Split returns the cells of a line without their padding and quotes. They are valid until the next call.
+func (s *Splitter) Split(line []byte) ([][]byte, error) {
+	s.cells, s.unquoted = s.cells[:0], s.unquoted[:0]
+	if s.Delimiter == ' ' {
+		line = Trim(line)
+	}
+	for more := true; more; {
+		var cell []byte
+		rest := line
+		cell, line, more = s.cut(line)
+		if cell = Trim(cell); len(cell) > 0 && (cell[0] == '"' || len(cell) > 1 && cell[0] == '=' && cell[1] == '"') {
+			var closed bool
+			if cell, rest, closed = s.unquote(rest[bytes.IndexByte(rest, '"')+1:]); !closed {
+				return nil, errQuote
+			}
+			if rest, line, more = s.cut(rest); len(Trim(rest)) > 0 {
+				return nil, errQuote
+			}
+		}
+		s.cells = append(s.cells, cell)
+	}
+	return s.cells, nil
+}
+
+func (s *Splitter) cut(line []byte) (cell, rest []byte, more bool) {
+	for i, c := range line { // cells are too short for IndexByte to pay
+		if c != s.Delimiter {
+			continue
+		}
+		if c == ' ' {
+			return line[:i], bytes.TrimLeft(line[i:], " "), true
+		}
+		return line[:i], line[i+1:], true
+	}
+	return line, nil, false
+}
+
+// unquote reads from after an opening quote to after the closing one.
+func (s *Splitter) unquote(line []byte) (cell, rest []byte, closed bool) {
+	start := len(s.unquoted)
+	for {
+		i := bytes.IndexByte(line, '"')
+		if i < 0 {
+			return nil, nil, false
+		}
+		s.unquoted = append(s.unquoted, line[:i]...)
+		if line = line[i+1:]; len(line) == 0 || line[0] != '"' {
+			return Trim(s.unquoted[start:]), line, true
+		}
+		s.unquoted = append(s.unquoted, '"')
+		line = line[1:]
+	}
+}
+
+// Trim removes padding: white space, stray byte-order marks, and the end-of-file character of DOS.
+func Trim(cell []byte) []byte {
+	if n := len(cell); n == 0 || visible(cell[0]) && visible(cell[n-1]) {
+		return cell
+	}
+	return bytes.TrimFunc(cell, isPadding)
+}
+
+func visible(c byte) bool { return c > ' ' && c < utf8.RuneSelf }
+
+func isPadding(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == 0x1a }
+
+// Blank reports whether a line has nothing but delimiters, quotes and padding.
+func Blank(line []byte) bool {
+	if len(line) > 0 && line[0] >= '0' && line[0] <= '9' {
+		return false
+	}
+	return len(bytes.TrimLeftFunc(line, func(r rune) bool {
+		return r == ',' || r == ';' || r == '|' || r == '"' || isPadding(r)
+	})) == 0
+}
+
+// Quote returns a cell as it should stand in a message: quoted, escaped and short.
+func Quote(cell []byte) string {
+	const longest = 40
+	if len(cell) > longest {
+		return strconv.Quote(string(cell[:longest])) + "..."
+	}
+	return strconv.Quote(string(cell))
+}
+
+// Key returns a column's name in lower case with only its letters and digits, so that spellings compare equal.
+func Key(name []byte) string {
+	return string(bytes.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, name))
+}
