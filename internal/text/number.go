@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -21,6 +22,13 @@ const (
 	maxExponent   = 400
 )
 
+var (
+	// ErrAmbiguous arises from a cell such as 1,234 in a file that has not shown its decimal mark.
+	ErrAmbiguous = errors.New("could have a decimal mark or a thousands separator: save the file with decimal points and no separators")
+	// ErrFraction arises when Whole meets a number with a fraction.
+	ErrFraction = errors.New("is not a whole number")
+)
+
 // Number reads a cell exactly. It accepts a sign, an exponent, and thousands in groups of three.
 // The error quotes the cell and says what is wrong with it, but not where it is.
 func (f Format) Number(cell []byte) (Number, error) {
@@ -35,7 +43,7 @@ func (f Format) Number(cell []byte) (Number, error) {
 	other, otherOK := parseNumber(cell, '.'+','-mark)
 	switch {
 	case len(cell) == 0:
-		return Number{}, fmt.Errorf("the cell is empty")
+		return Number{}, errors.New("the cell is empty")
 	case !ok && !otherOK:
 		return Number{}, fmt.Errorf("%s is not a number", Quote(cell))
 	case f.DecimalMark != 0:
@@ -45,7 +53,7 @@ func (f Format) Number(cell []byte) (Number, error) {
 	case !otherOK, f.Delimiter == ',' && bytes.IndexByte(cell, ',') < 0:
 		return n, nil
 	}
-	return Number{}, fmt.Errorf("%s could have a decimal mark or a thousands separator: save the file with decimal points and no separators", Quote(cell))
+	return Number{}, fmt.Errorf("%s %w", Quote(cell), ErrAmbiguous)
 }
 
 // Whole reads a cell that must be a whole number, however it is written: 2239500, 2239500.0 or 2.2395e+06.
@@ -59,7 +67,7 @@ func (f Format) Whole(cell []byte) (int64, error) {
 	case !ok:
 		return 0, fmt.Errorf("%s is too large", Quote(cell))
 	case !exact:
-		return 0, fmt.Errorf("%s is not a whole number", Quote(cell))
+		return 0, fmt.Errorf("%s %w", Quote(cell), ErrFraction)
 	}
 	return value, nil
 }

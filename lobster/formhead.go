@@ -1,0 +1,220 @@
+package lobster
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"passiveimpact/internal/text"
+)
+
+const (
+	// maxTitleLines is the most lines of text above the first row.
+	maxTitleLines = 100
+	// sampleRows is the number of rows that decide a file's form.
+	sampleRows = 1000
+)
+
+var errNoRows = errors.New("the file has no rows of numbers: fetch it again, or remove the pair if the market was closed")
+
+// head is the beginning of a file, from which its form is decided.
+type head struct {
+	name       string
+	format     text.Format
+	header     []string // nil if there is none
+	headerLine int
+	rows       [][][]byte // the cells of the first rows; never empty
+	firstLine  int        // the line of rows[0]
+	bare       bool       // rows[0] is nothing but numbers and commas
+}
+
+// readHead consumes the lines above the first row, and samples the rows without consuming them.
+func readHead(s *text.Scanner) (*head, error) {
+	h := &head{name: s.Name()}
+	var titles [][]byte
+	var titleLines []int
+	for {
+		window := s.Window()
+		if len(window) == 0 {
+			if s.Err() != nil {
+				return nil, s.Err()
+			}
+			return nil, text.Errorf(s.Name(), 0, "%w", errNoRows)
+		}
+		line, _ := text.CutLine(window)
+		if !text.Blank(line) {
+			if h.format = text.Detect(window); isRow(h.split(line)) {
+				h.sample(window, s.Line()+1)
+				break
+			}
+			titles, titleLines = append(titles, bytes.Clone(line)), append(titleLines, s.Line()+1)
+		}
+		if s.Next(); len(titles) > maxTitleLines {
+			return nil, text.Errorf(s.Name(), titleLines[0], "neither this line nor the next %d are rows of numbers: check that this is a LOBSTER file", maxTitleLines)
+		}
+	}
+	for i, title := range titles {
+		h.considerHeader(h.split(title), titleLines[i])
+	}
+	return h, nil
+}
+
+// split returns cells that outlive the line, without the empty ones at the end.
+func (h *head) split(line []byte) [][]byte {
+	splitter := text.Splitter{Format: h.format}
+	cells, err := splitter.Split(bytes.Clone(line))
+	if err != nil { // a row with a stray quote is still a row, to be refused as one
+		cells = bytes.Split(bytes.Clone(line), []byte{h.format.Delimiter})
+	}
+	return trimEmpty(cells)
+}
+
+func trimEmpty(cells [][]byte) [][]byte {
+	for len(cells) > 0 && len(cells[len(cells)-1]) == 0 {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+func (h *head) sample(window []byte, firstLine int) {
+	first, _ := text.CutLine(window)
+	h.firstLine = firstLine
+	h.bare = h.format.Delimiter == ',' && !bytes.ContainsAny(first, "\" \t")
+	for len(window) > 0 && len(h.rows) < sampleRows {
+		var line []byte
+		if line, window = text.CutLine(window); !text.Blank(line) {
+			h.rows = append(h.rows, h.split(line))
+		}
+	}
+}
+
+// isRow tells a row from a title or a header. A row with a bad cell or two is still a row, since skipping it
+// would put the two files out of step.
+func isRow(cells [][]byte) bool {
+	numbers := 0
+	for _, cell := range cells {
+		if text.IsNumber(cell) {
+			numbers++
+		}
+	}
+	return numbers >= 2 && 2*numbers >= len(cells) && !isNumbering(cells)
+}
+
+// isNumbering recognises 0,1,2,..., which pandas writes for columns without names.
+func isNumbering(cells [][]byte) bool {
+	if !text.IsNumber(cells[0]) {
+		cells = cells[1:] // the index column's name
+	}
+	first, err := strconv.Atoi(string(cells[0]))
+	for i, cell := range cells {
+		if string(cell) != strconv.Itoa(first+i) {
+			return false
+		}
+	}
+	return err == nil && first <= 1 && len(cells) >= 4
+}
+
+// considerHeader keeps the line that names the most columns, since a title can precede the names and units follow them.
+func (h *head) considerHeader(cells [][]byte, line int) {
+	names := make([]string, len(cells))
+	for i, cell := range cells {
+		names[i] = string(cell)
+	}
+	if len(names) == len(h.rows[0])-1 && h.counts(0) {
+		names = append([]string{""}, names...) // R leaves the row names without a heading
+	}
+	known := knownColumns(names)
+	if len(names) < 4 || known < knownColumns(h.header) {
+		return
+	}
+	if len(names) >= len(h.rows[0]) || known >= 4 {
+		h.header, h.headerLine = names, line
+	}
+}
+
+// counts reports whether a column holds rising whole numbers, as an index does.
+func (h *head) counts(column int) bool {
+	previous := int64(-1)
+	for _, row := range h.rows {
+		if column >= len(row) {
+			return false
+		}
+		value, err := strconv.ParseInt(string(row[column]), 10, 64)
+		if err != nil || value <= previous {
+			return false
+		}
+		previous = value
+	}
+	return len(h.rows) > 1 || previous <= 1
+}
+
+// width returns the commonest number of cells, so that a damaged first row is the one to be blamed.
+func (h *head) width() int {
+	rows, best := map[int]int{}, len(h.rows[0])
+	for _, row := range h.rows {
+		if rows[len(row)]++; rows[len(row)] > rows[best] {
+			best = len(row)
+		}
+	}
+	return best
+}
+
+func (h *head) mostly(holds func(cells [][]byte) bool) bool {
+	count := 0
+	for _, row := range h.rows {
+		if holds(row) {
+			count++
+		}
+	}
+	return 2*count > len(h.rows)
+}
+
+func (h *head) errorf(format string, args ...any) error {
+	return text.Errorf(h.name, h.firstLine, format, args...)
+}
+
+func (h *head) headerErrorf(format string, args ...any) error {
+	return text.Errorf(h.name, h.headerLine, format, args...)
+}
+
+// layout says where in a row each wanted value stands.
+type layout struct {
+	splitter text.Splitter
+	columns  []int
+	// A row has from minCells to maxCells cells, not counting empty ones at its end.
+	minCells, maxCells int
+}
+
+func (l *layout) split(line []byte) (cells [][]byte, blank bool, err error) {
+	if text.Blank(line) {
+		return nil, true, nil
+	}
+	cells, err = l.splitter.Split(line)
+	return trimEmpty(cells), false, err
+}
+
+func (l *layout) checkWidth(cells [][]byte) error {
+	if len(cells) >= l.minCells && len(cells) <= l.maxCells {
+		return nil
+	}
+	return fmt.Errorf("the row has %d cells where %d are expected: the file may be cut off or edited, so fetch it again", len(cells), l.minCells)
+}
+
+// inOrder reports whether the wanted values are a row's first cells, in LOBSTER's order.
+func (l *layout) inOrder() bool {
+	for i, column := range l.columns {
+		if i != column {
+			return false
+		}
+	}
+	return true
+}
+
+func sequence(first, n int) []int {
+	columns := make([]int, n)
+	for i := range columns {
+		columns[i] = first + i
+	}
+	return columns
+}
