@@ -138,7 +138,7 @@ type Side struct {
 	K      *float64  `json:"k"`
 	Xi     *float64  `json:"xi"`
 	Ell    *float64  `json:"ell"`
-	Betas  []float64 `json:"betas"`
+	Betas  []float64 `json:"betas"` // by level, as far as the last that could be estimated
 }
 
 // Bin holds the fills at one distance from the mid, over both sides and for each.

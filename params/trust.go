@@ -22,7 +22,7 @@ type Bootstrap struct {
 	Block      string `json:"block"` // "day" or "half hour"
 	Blocks     int    `json:"blocks"`
 	Replicates int    `json:"replicates"`
-	Reason     string `json:"reason,omitempty"` // why there are no intervals
+	Reason     string `json:"reason,omitempty"` // why any estimate has no interval
 	// Draws are some of the replicates, kept so that a simulation can carry estimation risk.
 	Draws []Draw `json:"draws"`
 }
@@ -95,9 +95,15 @@ type ValidationBin struct {
 	Volumes
 }
 
+// The kinds of Drift.
+const (
+	DayDrift      = "day"      // the newest day alone, against the days before it
+	EstimateDrift = "estimate" // the new estimate, against the previous one
+)
+
 // Drift is a value far outside what the earlier days support.
 type Drift struct {
-	Kind      string    `json:"kind"` // "day": the newest day alone; "estimate": the new estimate against the last one
+	Kind      string    `json:"kind"` // DayDrift or EstimateDrift
 	Date      book.Date `json:"date"`
 	Parameter string    `json:"parameter"`
 	Value     float64   `json:"value"`

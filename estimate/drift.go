@@ -1,0 +1,209 @@
+package estimate
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"passiveimpact/params"
+)
+
+const (
+	driftHistory    = 60 // the earlier days that the newest is set against
+	minDriftHistory = 5
+	// driftTail is the chance that a steady parameter passes each of its limits: 0.9% a night over six parameters.
+	driftTail = 0.00075
+	// A move is not drift, however sure, unless it is worth a desk's attention:
+	// a tenth of the value, or for ell, which may be near 0, a fiftieth of k.
+	leastMove    = 0.1
+	leastEllMove = 0.02
+	// outlierSpreads is how many robust standard deviations from the median put an earlier day out of the history.
+	outlierSpreads = 5
+)
+
+// watched are the parameters checked for drift; eta and m follow from them.
+var watched = [...]int{spread, sigma, lambda, fillDecay, xi, ell}
+
+// assumedVariation is the day-to-day standard deviation, as a share of the value, taken when too few days measure it.
+var assumedVariation = point{spread: 0.2, sigma: 0.3, lambda: 0.3, fillDecay: 0.05, xi: 0.3, ell: unknown}
+
+// axis is the scale on which a parameter's changes are compared: logarithmic, unless it may not be positive.
+type axis struct{ log bool }
+
+func axisFor(parameter int, values []float64) axis {
+	return axis{parameter != ell && !slices.ContainsFunc(values, func(x float64) bool { return x <= 0 })}
+}
+
+func (a axis) to(x float64) float64 {
+	if a.log {
+		return math.Log(x)
+	}
+	return x
+}
+
+// around returns the values within reach of centre, both of which are on the axis.
+func (a axis) around(parameter int, centre, reach, k float64) params.Interval {
+	if a.log {
+		reach = max(reach, math.Log1p(leastMove))
+		return params.Interval{math.Exp(centre - reach), math.Exp(centre + reach)}
+	}
+	least := leastMove * math.Abs(centre)
+	if parameter == ell {
+		least = max(least, leastEllMove*math.Abs(k))
+	}
+	return params.Interval{centre - max(reach, least), centre + max(reach, least)}
+}
+
+// variation returns the mean and standard deviation on the axis, and the number of values behind them.
+// Wild values are left out, so that one bad day does not hide the next.
+func (a axis) variation(values []float64) (mean, deviation float64, n int) {
+	scaled, distances := make([]float64, len(values)), make([]float64, len(values))
+	for i, x := range values {
+		scaled[i] = a.to(x)
+	}
+	centre := median(scaled)
+	for i, x := range scaled {
+		distances[i] = math.Abs(x - centre)
+	}
+	// The median distance of a few values is too unsure to judge by.
+	if limit := outlierSpreads * median(distances) / distuv.UnitNormal.Quantile(0.75); len(values) >= minDayBlocks && limit > 0 {
+		scaled = slices.DeleteFunc(scaled, func(x float64) bool { return math.Abs(x-centre) > limit })
+	}
+	mean, deviation = stat.MeanStdDev(scaled, nil)
+	return mean, deviation, len(scaled)
+}
+
+func median(values []float64) float64 { return quantile(slices.Sorted(slices.Values(values)), 0.5) }
+
+// series returns a parameter's daily estimates, without the days that have none.
+func series(days []params.Daily, parameter int) []float64 {
+	var values []float64
+	for _, day := range days {
+		if value := pointOf(day.Estimates)[parameter]; finite(value) {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+func outside(value float64, i params.Interval) bool {
+	return finite(i[0]) && finite(i[1]) && (value < i[0] || value > i[1])
+}
+
+// checkNewestDay sets the newest day's own estimates against Student's prediction intervals from the days before it.
+func (f *fitter) checkNewestDay() {
+	daily := f.result.Daily
+	newest, earlier := daily[len(daily)-1], daily[max(len(daily)-1-driftHistory, 0):len(daily)-1]
+	if len(earlier) < minDriftHistory {
+		return
+	}
+	var buckets []float64
+	for _, day := range earlier {
+		buckets = append(buckets, float64(day.Buckets))
+	}
+	shortness := max(median(buckets)/float64(max(newest.Buckets, 1)), 1) // a short day's estimates are noisier
+	for _, parameter := range watched {
+		values, value := series(earlier, parameter), pointOf(newest.Estimates)[parameter]
+		if len(values) < minDriftHistory {
+			continue
+		}
+		if parameter == fillDecay && !finite(value) && len(values) == len(earlier) {
+			f.warn("the newest day, %s, has too few fills to estimate k, unlike the %s before it: check its files", newest.Date, count(len(earlier), "day"))
+		}
+		a := axisFor(parameter, values)
+		mean, deviation, n := a.variation(values)
+		reach := studentQuantile(1-driftTail, n) * deviation * math.Sqrt(shortness+1/float64(n))
+		if expected := a.around(parameter, mean, reach, *f.result.K); outside(value, expected) {
+			f.result.Drift = append(f.result.Drift, params.Drift{
+				Kind: params.DayDrift, Date: newest.Date, Parameter: parameterNames[parameter], Value: value, Expected: expected,
+			})
+		}
+	}
+	if len(f.result.Drift) > 0 {
+		f.warn("drift: the newest day, %s, is far from the %s before it: %s; check its files, and if the market has changed, fit on fewer days with --days last:N",
+			newest.Date, count(len(earlier), "day"), describeDrift(f.result.Drift))
+	}
+}
+
+// EstimateDrift returns current, with drift and a warning added if its estimates are far outside what
+// previous, an earlier fit of the same instrument, supports. Fits with unlike settings are not compared.
+func EstimateDrift(previous, current params.Instrument) params.Instrument {
+	if !alike(previous, current) {
+		return current
+	}
+	var drift []params.Drift
+	before, now := pointOf(previous.Estimates), pointOf(current.Estimates)
+	for _, parameter := range watched {
+		if parameter >= xi && !likePenalties(previous.Ridge, current.Ridge) {
+			continue
+		}
+		if expected := supported(previous, current, parameter, before); outside(now[parameter], expected) {
+			drift = append(drift, params.Drift{
+				Kind: params.EstimateDrift, Date: current.LastDay, Parameter: parameterNames[parameter], Value: now[parameter], Expected: expected,
+			})
+		}
+	}
+	if len(drift) > 0 {
+		current.Drift = slices.Concat(current.Drift, drift)
+		current.Warnings = append(slices.Clip(current.Warnings), fmt.Sprintf(
+			"drift: the estimate is far from the previous one, of %s to %s: %s; check the new days before trading on it",
+			previous.FirstDay, previous.LastDay, describeDrift(drift)))
+	}
+	return current
+}
+
+// supported returns where a steady market would put current's estimate, given previous.
+func supported(previous, current params.Instrument, parameter int, before point) params.Interval {
+	values := series(previous.Daily, parameter)
+	a := axisFor(parameter, append(slices.Clip(values), before[parameter]))
+	within, withinNow := a.standardError(previous, parameter), a.standardError(current, parameter)
+	share := math.Sqrt(1/float64(previous.Days) + 1/float64(current.Days))
+	if len(values) < minDriftHistory {
+		between := assumedVariation[parameter] * share
+		if !a.log {
+			between *= math.Abs(before[parameter])
+		}
+		reach := distuv.UnitNormal.Quantile(1-driftTail) * math.Hypot(between, math.Hypot(within, withinNow))
+		return a.around(parameter, a.to(before[parameter]), reach, before[fillDecay])
+	}
+	// The new fit's own error is left out: a break inside its days would widen it, and so hide itself.
+	_, deviation, n := a.variation(values)
+	deviation = max(deviation, within*math.Sqrt(float64(previous.Days)))
+	return a.around(parameter, a.to(before[parameter]), studentQuantile(1-driftTail, n)*deviation*share, before[fillDecay])
+}
+
+// standardError reads a standard error off an interval. It is unknown without one, which rules out a verdict.
+func (a axis) standardError(in params.Instrument, parameter int) float64 {
+	interval := *intervalFields(&in.Intervals)[parameter]
+	if interval == nil || in.Bootstrap.Blocks < minBlocks {
+		return unknown
+	}
+	return (a.to(interval[1]) - a.to(interval[0])) / 2 / studentQuantile(1-tail, in.Bootstrap.Blocks)
+}
+
+func alike(a, b params.Instrument) bool {
+	s, t := a.Settings, b.Settings
+	if (s.FX == nil) != (t.FX == nil) || s.FX != nil && *s.FX != *t.FX {
+		return false
+	}
+	s.FX, s.Ridge, s.Seed = t.FX, t.Ridge, t.Seed
+	return s == t && a.Market == b.Market && a.Symbol == b.Symbol && a.Generated == b.Generated && a.Tick == b.Tick
+}
+
+// likePenalties allows one step of the cross-validation's grid. A larger change moves xi and ell by itself.
+func likePenalties(a, b *float64) bool {
+	const step = 1.3
+	return a != nil && b != nil && *a <= step**b && *b <= step**a
+}
+
+func describeDrift(drift []params.Drift) string {
+	var parts []string
+	for _, d := range drift {
+		parts = append(parts, fmt.Sprintf("%s is %.4g (expected %.4g to %.4g)", d.Parameter, d.Value, d.Expected[0], d.Expected[1]))
+	}
+	return strings.Join(parts, ", ")
+}

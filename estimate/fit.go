@@ -1,0 +1,162 @@
+// Package estimate turns an instrument's day records into the parameters of Barzykin, Boyce, Neuman and Tuschmann,
+// "Optimal Execution with Passive Market Impact", with intervals, out-of-sample tests and warnings. It does no I/O.
+package estimate
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"passiveimpact/book"
+	"passiveimpact/params"
+)
+
+// Fit estimates one instrument's parameters from its days, which may come in any order and are not changed.
+// It returns an error only if the days cannot be pooled or lambda and k cannot be estimated; whatever else is
+// missing is nil, with a warning. Its cost is linear in the days, and calls may run concurrently.
+func Fit(days []*book.Day, s Settings) (params.Instrument, error) {
+	if err := s.Validate(); err != nil {
+		return params.Instrument{}, err
+	}
+	days, err := inOrder(days, s)
+	if err != nil {
+		return params.Instrument{}, err
+	}
+	f := newFitter(days, s)
+	if err := f.fitPooled(); err != nil {
+		return params.Instrument{}, err
+	}
+	f.fitSides()
+	f.addIntervals()
+	f.result.ByTimeOfDay = f.byTimeOfDay()
+	f.result.ByMonth = f.byMonth()
+	f.result.Daily = f.daily()
+	f.result.Validation = f.walkForward()
+	f.checkNewestDay()
+	f.warnOfData()
+	return f.result, nil
+}
+
+// A fitter holds an instrument's days, reduced to sums, and the result so far.
+type fitter struct {
+	estimator
+	days       []*book.Day
+	byHalfHour [][]sums // by day, then by half hour
+	byDay      []sums
+	result     params.Instrument
+}
+
+func newFitter(days []*book.Day, s Settings) *fitter {
+	first, levels := days[0], days[0].Levels
+	for _, day := range days {
+		levels = min(levels, day.Levels)
+	}
+	if len(s.Betas) > 0 {
+		levels = min(levels, len(s.Betas))
+	}
+	f := &fitter{days: days, estimator: estimator{
+		settings: s, levels: levels, bins: int(2 * s.MaxDistanceTicks), bucketSeconds: first.Settings.Bucket.Seconds(),
+		distancesTicks: make([]float64, levels), betas: make([]float64, levels),
+	}}
+	f.result = params.Instrument{
+		Symbol: first.Symbol, Market: first.Market, Generated: first.Generated, Tick: first.Settings.Tick,
+		Days: len(days), FirstDay: first.Date, LastDay: days[len(days)-1].Date, Settings: s.describe(first.Settings, levels),
+		Bins: poolBins(days, s), Drift: []params.Drift{}, Warnings: []string{},
+	}
+	if copy(f.betas, s.Betas) == 0 {
+		f.regression = newRegression(days, design{levels: levels}, s.RegressionWindow, candidates(s.Ridge, levels))
+		ridge, allLevels, oneLevel := f.regression.choose(0, len(days))
+		f.ridge, f.result.Impact.RMSEAllLevels, f.result.Impact.RMSEOneLevel = ridge, known(allLevels), known(oneLevel)
+	}
+	for i, day := range days {
+		halfHours := f.halfHours(day, f.regression, i)
+		f.byHalfHour, f.byDay = append(f.byHalfHour, halfHours), append(f.byDay, f.total(halfHours))
+	}
+	return f
+}
+
+func (f *fitter) warn(format string, args ...any) {
+	f.result.Warnings = append(f.result.Warnings, fmt.Sprintf(format, args...))
+}
+
+// fitPooled makes the headline estimates and their diagnostics.
+func (f *fitter) fitPooled() error {
+	total, r := f.total(f.byDay), &f.result
+	c := f.curve(total)
+	r.Estimates = f.estimate(total).estimates()
+	if !f.fill.ok() {
+		return f.missingFills(c)
+	}
+	loglinear, poisson := c.fit(Loglinear, f.settings.MinFills), c.poisson()
+	poisson.r2 = c.devianceExplained(poisson)
+	r.Loglinear, r.Poisson = loglinear.fillFit(), poisson.fillFit()
+	for b := range r.Bins {
+		i := int(2*r.Bins[b].DistanceTicks) - 1
+		r.Bins[b].Used = 0 <= i && i < f.bins && c.uses(i, f.settings.Fit, f.settings.MinFills)
+	}
+	f.warnOfFills(c, loglinear, poisson)
+
+	r.Impact.R2, r.Impact.Levels = known(f.impact.r2), f.impact.points
+	for level, beta := range f.betas {
+		r.Levels = append(r.Levels, params.Level{Level: level + 1, DistanceTicks: known(f.distancesTicks[level]), Beta: f.knownBeta(beta)})
+	}
+	if f.regression == nil {
+		f.warnOfPublishedBetas()
+		return nil
+	}
+	s := f.regression.survey(f.ridge)
+	r.Impact.Windows, r.Impact.Buckets = s.windows, s.buckets
+	if s.windows > 0 {
+		r.Ridge = known(f.ridge)
+	} else {
+		r.Impact = params.ImpactFit{}
+	}
+	f.warnOfRegression(s, total[bucketCount])
+	return nil
+}
+
+// knownBeta hides a regressed beta of exactly 0, which means that the level had no flow or that the mid never moved.
+func (f *fitter) knownBeta(beta float64) *float64 {
+	if beta == 0 && f.regression != nil {
+		return nil
+	}
+	return known(beta)
+}
+
+// missingFills says why the chosen fill fit has no answer, and what would give it one.
+func (f *fitter) missingFills(c curve) error {
+	s := f.settings
+	found := fmt.Sprintf("within --max-distance %g", s.MaxDistanceTicks)
+	switch fills := floats.Sum(c.fills); {
+	case floats.Sum(c.exposureSeconds) == 0:
+		return fmt.Errorf("%w: no order rested %s: raise it, or check --tick and --window", ErrTooLittleData, found)
+	case fills == 0:
+		return fmt.Errorf("%w: no order was filled %s: add days, widen --window or raise --max-distance", ErrTooLittleData, found)
+	case s.Fit == Poisson || !c.poisson().ok():
+		return fmt.Errorf("%w: k needs fills at two distances from the mid, and the %.0f %s are all at one: add days or widen --window",
+			ErrTooLittleData, fills, found)
+	default:
+		return fmt.Errorf("%w: the loglinear fit needs two distance bins with at least %d fills, and the %.0f fills %s make %d: add days, lower --min-fills or use --fit poisson",
+			ErrTooLittleData, s.MinFills, fills, found, f.fill.points)
+	}
+}
+
+// fitSides fits each side's own fills, and its own columns of one regression on both sides' flows, at the instrument's penalty.
+func (f *fitter) fitSides() {
+	betas := make([]float64, 2*f.levels)
+	fillUnknown(betas)
+	if f.result.Ridge != nil {
+		r := newRegression(nil, design{levels: f.levels, bySide: true}, f.settings.RegressionWindow, nil)
+		r.solve(r.streamTerms(f.days, f.ridge), f.ridge, betas)
+	}
+	for side, fit := range []*params.Side{book.Buy: &f.result.Sides.Buy, book.Sell: &f.result.Sides.Sell} {
+		own := betas[side*f.levels:][:f.levels]
+		fill := sideCurve(f.result.Bins, book.Side(side), f.bins).fit(f.settings.Fit, f.settings.MinFills)
+		impact := fitImpact(f.distancesTicks, own)
+		*fit = params.Side{Lambda: known(fill.scale), K: known(fill.rate), Xi: known(impact.scale), Ell: known(impact.rate)}
+		for len(own) > 0 && f.knownBeta(own[len(own)-1]) == nil {
+			own = own[:len(own)-1]
+		}
+		fit.Betas = append([]float64{}, own...)
+	}
+}
