@@ -53,7 +53,9 @@ func messageFormOf(h *head) (*messageForm, error) {
 // placeByPosition takes LOBSTER's order, after an index column if there is one. What the header does name must agree.
 func (f *messageForm) placeByPosition(h *head, named []int) error {
 	first := 0
-	if h.width() > messageFields && h.counts(0) && !h.mostly(func(cells [][]byte) bool { return f.isDirection(cells, directionField) && !f.isDirection(cells, directionField+1) }) {
+	if h.width() > messageFields && h.counts(0) && !h.mostly(func(cells [][]byte) bool {
+		return f.isDirection(cells, directionField) && !f.isDirection(cells, directionField+1)
+	}) {
 		first = 1
 	}
 	f.columns = sequence(first, messageFields)

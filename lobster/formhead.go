@@ -67,14 +67,7 @@ func (h *head) split(line []byte) [][]byte {
 	if err != nil { // a row with a stray quote is still a row, to be refused as one
 		cells = bytes.Split(bytes.Clone(line), []byte{h.format.Delimiter})
 	}
-	return trimEmpty(cells)
-}
-
-func trimEmpty(cells [][]byte) [][]byte {
-	for len(cells) > 0 && len(cells[len(cells)-1]) == 0 {
-		cells = cells[:len(cells)-1]
-	}
-	return cells
+	return text.TrimEmpty(cells)
 }
 
 func (h *head) sample(window []byte, firstLine int) {
@@ -191,7 +184,7 @@ func (l *layout) split(line []byte) (cells [][]byte, blank bool, err error) {
 		return nil, true, nil
 	}
 	cells, err = l.splitter.Split(line)
-	return trimEmpty(cells), false, err
+	return text.TrimEmpty(cells), false, err
 }
 
 func (l *layout) checkWidth(cells [][]byte) error {

@@ -152,6 +152,14 @@ func (s *Splitter) unquote(line []byte) (cell, rest []byte, closed bool) {
 	}
 }
 
+// TrimEmpty drops the empty cells at the end of a row, which spreadsheets add.
+func TrimEmpty(cells [][]byte) [][]byte {
+	for len(cells) > 0 && len(cells[len(cells)-1]) == 0 {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
 // Trim removes padding: white space, stray byte-order marks, and the end-of-file character of DOS.
 func Trim(cell []byte) []byte {
 	if n := len(cell); n == 0 || visible(cell[0]) && visible(cell[n-1]) {
