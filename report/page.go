@@ -1,29 +1,144 @@
 package report
 
 import (
-	"html"
-	"io"
+	"context"
+	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"passiveimpact/internal/atomicfile"
+	"passiveimpact/internal/chart"
+	"passiveimpact/internal/page"
+	"passiveimpact/internal/version"
+	"passiveimpact/params"
 )
 
-// PageFile is the name of the page in a folder of results.
-const PageFile = "report.html"
+// The names of the page, and of the folder of saved charts, in a folder of results.
+const (
+	PageFile  = "report.html"
+	ChartsDir = "charts"
+)
 
 // WritePage draws report.html from what dir holds.
 func WritePage(dir string) error {
-	doc, err := Load(dir)
+	p, err := loadPage(dir)
 	if err != nil {
 		return err
 	}
-	var text strings.Builder
-	if err := Print(&text, doc, FormatTable, ByNothing); err != nil {
-		return err
+	return atomicfile.Write(filepath.Join(dir, PageFile), p.Write)
+}
+
+// SaveCharts writes the page's charts into dir's folder of charts in each format ("svg", "png" or "pdf"),
+// and returns the number of files. Given symbols, it writes only theirs.
+func SaveCharts(ctx context.Context, dir string, formats, symbols []string) (int, error) {
+	parsed, err := chart.ParseFormats(formats)
+	if err != nil {
+		return 0, err
 	}
-	return atomicfile.Write(filepath.Join(dir, PageFile), func(w io.Writer) error {
-		_, err := io.WriteString(w, `<!doctype html><meta charset="utf-8"><title>Calibration</title><pre>`+html.EscapeString(text.String())+"</pre>\n")
-		return err
-	})
+	p, err := loadPage(dir)
+	if err != nil {
+		return 0, err
+	}
+	sections := p.Sections
+	if len(symbols) > 0 {
+		sections = slices.DeleteFunc(sections, func(s page.Section) bool {
+			return !slices.ContainsFunc(symbols, func(symbol string) bool { return strings.EqualFold(symbol, s.Title) })
+		})
+	}
+	for _, symbol := range symbols {
+		if !slices.ContainsFunc(sections, func(s page.Section) bool { return strings.EqualFold(symbol, s.Title) }) {
+			return 0, fmt.Errorf("--symbols: %s holds no results for %q", dir, symbol)
+		}
+	}
+	return page.SaveCharts(ctx, filepath.Join(dir, ChartsDir), sections, parsed)
+}
+
+func loadPage(dir string) (*page.Page, error) {
+	doc, err := Load(dir)
+	if err != nil {
+		return nil, err
+	}
+	if len(doc.Instruments)+len(doc.Provenance) == 0 {
+		return nil, fmt.Errorf("%s holds no results: name their folder with --out, or run 'calibrate lobster', 'calibrate fx' or 'calibrate demo' first", dir)
+	}
+	return newPage(doc), nil
+}
+
+const credit = `The model is that of Barzykin, Boyce, Neuman and Tuschmann, "Optimal Execution with Passive Market Impact".`
+
+func newPage(doc *params.Document) *page.Page {
+	p := &page.Page{Title: "Fill decay and passive impact", Footer: "Drawn by calibrate " + version.Release + ". " + credit}
+	if len(doc.Instruments) > 0 {
+		p.Subtitle = title(count(len(doc.Instruments), "instrument"), doc.Instruments...)
+	}
+	if anyGenerated(doc.Instruments) {
+		p.Title += " (generated data)"
+		p.Banner = "Generated data. These numbers describe calibrate's own generator, not any market: do not trade on them."
+	}
+	origins := map[instrumentID]params.Provenance{}
+	for _, origin := range doc.Provenance {
+		origins[instrumentID{origin.Market, origin.Symbol}] = origin
+	}
+	names := page.Names{}
+	var notices []page.Notice
+	for _, instruments := range byMarket(doc.Instruments) {
+		summary := page.Block{Table: new(parameterTable(instruments))}
+		summary.Table.Notes[0] = "Below each estimate is its 95% interval. " + summary.Table.Notes[0]
+		for i := range instruments {
+			in := &instruments[i]
+			id := instrumentID{in.Market, in.Symbol}
+			section := instrumentSection(names.Add(in.Symbol), in, origins[id])
+			notices = append(notices, about(in.Symbol, section.ID, instrumentNotices(in, origins[id]))...)
+			p.Sections, summary.Links = append(p.Sections, section), append(summary.Links, section.ID)
+			delete(origins, id)
+		}
+		p.Summary = append(p.Summary, summary)
+	}
+	for _, origin := range doc.Provenance {
+		if _, unfitted := origins[instrumentID{origin.Market, origin.Symbol}]; unfitted {
+			notices = append(notices, about(origin.Symbol, "", instrumentNotices(nil, origin))...)
+		}
+	}
+	p.Summary = append(p.Summary, warningsBlock(notices))
+	return p
+}
+
+func about(subject, link string, notices []page.Notice) []page.Notice {
+	for i := range notices {
+		notices[i].Subject, notices[i].Link = subject, link
+	}
+	return notices
+}
+
+// warningsBlock puts failures before warnings, so that hundreds of the latter cannot bury one.
+func warningsBlock(notices []page.Notice) page.Block {
+	if len(notices) == 0 {
+		return page.Block{Heading: "Warnings", Text: "None."}
+	}
+	rank := map[page.Tone]int{page.Alert: -1}
+	slices.SortStableFunc(notices, func(a, b page.Notice) int { return rank[a.Tone] - rank[b.Tone] })
+	return page.Block{Heading: fmt.Sprintf("Warnings (%d)", len(notices)), Notices: notices}
+}
+
+func instrumentSection(id string, in *params.Instrument, origin params.Provenance) page.Section {
+	s := page.Section{
+		ID: id, Title: in.Symbol, Credit: in.Symbol + ", " + dateRange(in.FirstDay, in.LastDay),
+		Details: unitsOf(in.Market).market + ", " + count(in.Days, "day") + ", " + dateRange(in.FirstDay, in.LastDay),
+		Blocks:  func() []page.Block { return instrumentBlocks(in, origin) },
+	}
+	if in.Generated {
+		s.Credit = "generated data, " + in.Symbol
+	}
+	tag := func(applies bool, text string, tone page.Tone) {
+		if applies {
+			s.Tags = append(s.Tags, page.Tag{Text: text, Tone: tone})
+		}
+	}
+	tag(in.Generated, "generated", page.Warning)
+	tag(origin.Error != "", "newest run failed", page.Alert)
+	tag(len(in.Drift) > 0, "drift", page.Alert)
+	tag(len(origin.Skipped) > 0, count(len(origin.Skipped), "day")+" left out", page.Alert)
+	tag(len(in.Warnings) > 0, count(len(in.Warnings), "warning"), page.Warning)
+	return s
 }

@@ -39,9 +39,9 @@ func (u sizeUnits) note() string {
 
 // parameter is one of the paper's parameters, as people read it.
 type parameter struct {
-	name, symbol, unit string
-	scale              float64 // from the files' unit to unit
-	pick               func(*params.Estimates, *params.Intervals) (*float64, *params.Interval)
+	name, meaning, symbol, unit string
+	scale                       float64 // from the files' unit to unit
+	pick                        func(*params.Estimates, *params.Intervals) (*float64, *params.Interval)
 }
 
 func (u sizeUnits) parameters() []parameter {
@@ -50,14 +50,14 @@ func (u sizeUnits) parameters() []parameter {
 		i = *params.Intervals
 	)
 	return []parameter{
-		{"spread", "spread", "ticks", 1, func(e e, i i) (*float64, *params.Interval) { return e.Spread, i.Spread }},
-		{"sigma", "σ", "ticks/√s", 1, func(e e, i i) (*float64, *params.Interval) { return e.Sigma, i.Sigma }},
-		{"lambda", "λ", u.rate, 1, func(e e, i i) (*float64, *params.Interval) { return e.Lambda, i.Lambda }},
-		{"k", "k", "1/tick", 1, func(e e, i i) (*float64, *params.Interval) { return e.K, i.K }},
-		{"xi", "ξ", u.impact, u.impactScale, func(e e, i i) (*float64, *params.Interval) { return e.Xi, i.Xi }},
-		{"ell", "ℓ", "1/tick", 1, func(e e, i i) (*float64, *params.Interval) { return e.Ell, i.Ell }},
-		{"eta", "η", "ticks/s", 1, func(e e, i i) (*float64, *params.Interval) { return e.Eta, i.Eta }},
-		{"m", "m", "1/tick", 1, func(e e, i i) (*float64, *params.Interval) { return e.M, i.M }},
+		{"spread", "Spread", "spread", "ticks", 1, func(e e, i i) (*float64, *params.Interval) { return e.Spread, i.Spread }},
+		{"sigma", "Volatility", "σ", "ticks/√s", 1, func(e e, i i) (*float64, *params.Interval) { return e.Sigma, i.Sigma }},
+		{"lambda", "Fill intensity at the mid", "λ", u.rate, 1, func(e e, i i) (*float64, *params.Interval) { return e.Lambda, i.Lambda }},
+		{"k", "Fill decay", "k", "1/tick", 1, func(e e, i i) (*float64, *params.Interval) { return e.K, i.K }},
+		{"xi", "Impact at the mid", "ξ", u.impact, u.impactScale, func(e e, i i) (*float64, *params.Interval) { return e.Xi, i.Xi }},
+		{"ell", "Impact decay", "ℓ", "1/tick", 1, func(e e, i i) (*float64, *params.Interval) { return e.Ell, i.Ell }},
+		{"eta", "Passive impact", "η", "ticks/s", 1, func(e e, i i) (*float64, *params.Interval) { return e.Eta, i.Eta }},
+		{"m", "Passive impact decay", "m", "1/tick", 1, func(e e, i i) (*float64, *params.Interval) { return e.M, i.M }},
 	}
 }
 
@@ -180,7 +180,7 @@ func anyGenerated(instruments []params.Instrument) bool {
 	return slices.ContainsFunc(instruments, func(in params.Instrument) bool { return in.Generated })
 }
 
-// intervalNotes says why intervals are missing, once for each reason.
+// intervalNotes says why any interval is missing, once for each reason.
 func intervalNotes(instruments []params.Instrument) []string {
 	var reasons, notes []string
 	symbols := map[string][]string{}
@@ -193,7 +193,7 @@ func intervalNotes(instruments []params.Instrument) []string {
 		}
 	}
 	for _, reason := range reasons {
-		notes = append(notes, "No intervals for "+someOf(symbols[reason])+": "+strings.TrimSuffix(reason, ".")+".")
+		notes = append(notes, someOf(symbols[reason])+": "+strings.TrimSuffix(reason, ".")+".")
 	}
 	return notes
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -24,34 +23,29 @@ type File = atomicfile.File
 
 // Load returns the estimates that dir holds, or an empty document if it has no params.json.
 func Load(dir string) (*params.Document, error) {
-	path := filepath.Join(dir, paramsFile)
-	data, err := os.ReadFile(path)
+	doc, err := params.Load(filepath.Join(dir, paramsFile))
 	if errors.Is(err, fs.ErrNotExist) {
 		return params.New(nil, nil), nil
 	}
-	var doc params.Document
-	if err == nil {
-		err = json.Unmarshal(data, &doc)
+	return doc, err
+}
+
+// loadToMerge returns what dir holds, if it can take more.
+func loadToMerge(dir string) (*params.Document, error) {
+	if err := checkWritable(dir); err != nil {
+		return nil, err
 	}
-	switch {
-	case doc.SchemaVersion > params.SchemaVersion:
-		return nil, fmt.Errorf("%s has schema version %d, and this release knows up to %d: upgrade calibrate, or choose another --out",
-			path, doc.SchemaVersion, params.SchemaVersion)
-	case err != nil:
-		return nil, fmt.Errorf("cannot read %s, so it is left as it is: %w; move it away, or choose another --out", path, err)
-	case doc.SchemaVersion < 1:
-		return nil, fmt.Errorf("%s has no schema_version, so calibrate did not write it: move it away, or choose another --out", path)
+	held, err := Load(dir)
+	if err != nil {
+		return nil, fmt.Errorf("%w\nThat file is never overwritten, since it may hold other instruments: move it away, or choose another --out", err)
 	}
-	return params.New(doc.Instruments, doc.Provenance), nil
+	return held, nil
 }
 
 // Check reports what would make Save refuse estimates from generated or from real data in dir.
 // It changes nothing, and is meant to be called before a long run.
 func Check(dir string, generated bool) error {
-	if err := checkWritable(dir); err != nil {
-		return err
-	}
-	held, err := Load(dir)
+	held, err := loadToMerge(dir)
 	if err != nil {
 		return err
 	}
@@ -62,10 +56,7 @@ func Check(dir string, generated bool) error {
 // No file changes until all, the extra ones included, are written in full. Callers that may run
 // at the same time must hold a lock on dir.
 func Save(dir string, doc *params.Document, extra ...File) error {
-	if err := checkWritable(dir); err != nil {
-		return err
-	}
-	held, err := Load(dir)
+	held, err := loadToMerge(dir)
 	if err != nil {
 		return err
 	}

@@ -55,6 +55,7 @@ func newRootCommand(a *app) *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.AddCommand(newReportCommand(a))
 	root.AddCommand(newSynthCommand(a))
 	return root
 }

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"passiveimpact/internal/chart"
+	"passiveimpact/internal/dirlock"
+	"passiveimpact/report"
+)
+
+const chartsUsage = "also save each chart under --out/charts, as `FORMATS`: any of svg,png,pdf"
+
+type reportOptions struct {
+	out             string
+	charts, symbols []string
+}
+
+func newReportCommand(a *app) *cobra.Command {
+	var o reportOptions
+	cmd := &cobra.Command{
+		Use:   "report",
+		Short: "Redraw report.html from the results in --out, and save its charts",
+		Long: `Redraw report.html from the estimates, policies and simulations that --out holds.
+No market data is read. The page is one file that opens with no network.`,
+		Example: `  calibrate report
+  calibrate report --out calibration-demo --charts svg,png,pdf
+  calibrate report --charts pdf --symbols AMZN,TSLA`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context(), a) },
+	}
+	cmd.Flags().StringVar(&o.out, "out", "calibration", "the folder of results, `DIR`")
+	cmd.Flags().StringSliceVar(&o.charts, "charts", nil, chartsUsage)
+	cmd.Flags().StringSliceVar(&o.symbols, "symbols", nil, "save the charts of these `SYMBOLS` only (default: all)")
+	return cmd
+}
+
+func (o *reportOptions) run(ctx context.Context, a *app) error {
+	if _, err := chart.ParseFormats(o.charts); err != nil {
+		return usageError(err)
+	}
+	if len(o.symbols) > 0 && len(o.charts) == 0 {
+		return usageErrorf("--symbols picks the charts to save, so it needs --charts; the page always has every instrument")
+	}
+	// Taking the lock would create a mistyped folder.
+	if info, err := os.Stat(o.out); err != nil || !info.IsDir() {
+		return fmt.Errorf("%s is not a folder of results: name one with --out, or run 'calibrate lobster', 'calibrate fx' or 'calibrate demo' first", o.out)
+	}
+	unlock, err := dirlock.Lock(ctx, o.out, func() { a.log.Infof("Waiting for another run to finish with %s", o.out) })
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if err := report.WritePage(o.out); err != nil {
+		return err
+	}
+	a.log.Infof("Wrote %s", filepath.Join(o.out, report.PageFile))
+	if len(o.charts) == 0 {
+		return nil
+	}
+	files, err := report.SaveCharts(ctx, o.out, o.charts, o.symbols)
+	if err != nil {
+		return err
+	}
+	a.log.Infof("Wrote %d chart files in %s", files, filepath.Join(o.out, report.ChartsDir))
+	return nil
+}

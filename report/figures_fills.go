@@ -1,0 +1,172 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"passiveimpact/book"
+	"passiveimpact/internal/chart"
+	"passiveimpact/internal/table"
+	"passiveimpact/params"
+)
+
+var distanceAxis = chart.Axis{Label: "distance from the mid (ticks)", Include: []float64{0}}
+
+// shownBins are the bins out to half as far again as the fit may reach, so that the reader sees what it leaves out.
+func shownBins(in *params.Instrument) []params.Bin {
+	return slices.DeleteFunc(slices.Clone(in.Bins), func(b params.Bin) bool {
+		return b.ExposureSeconds <= 0 || in.Settings.MaxDistanceTicks > 0 && b.DistanceTicks > 1.5*in.Settings.MaxDistanceTicks
+	})
+}
+
+func binDistance(b params.Bin) float64 { return b.DistanceTicks }
+
+// decayCurve draws height * exp(-decay * distance) from one distance to another.
+func decayCurve(label string, ink chart.Ink, height, decay, from, to *float64) chart.Series {
+	const points = 33
+	s := chart.Series{Label: label, Ink: ink, Clipped: true}
+	for i := range points {
+		d := chart.Value(from) + (chart.Value(to)-chart.Value(from))*float64(i)/(points-1)
+		s.X, s.Y = append(s.X, d), append(s.Y, chart.Value(height)*math.Exp(-chart.Value(decay)*d))
+	}
+	return s
+}
+
+func withValue(label, name string, v *float64) string {
+	return fmt.Sprintf("%s, %s = %s", label, name, table.Optional(v).Digits(3))
+}
+
+// reportedFit is the fill fit that the instrument's λ and k come from.
+func reportedFit(in *params.Instrument) (name string, fit params.FillFit) {
+	if in.Settings.Fit == "poisson" {
+		return "Poisson", in.Poisson
+	}
+	return "log-linear", in.Loglinear
+}
+
+func intensityAxis(in *params.Instrument, scale chart.Scale) chart.Axis {
+	return chart.Axis{Label: "fill intensity (" + unitsOf(in.Market).size + "/s)", Scale: scale, Include: []float64{0}}
+}
+
+func fillDecayFigure(in *params.Instrument) *chart.Figure {
+	bins := shownBins(in)
+	points := func(label string, mark chart.Mark, ink chart.Ink, used bool) chart.Series {
+		return chart.Series{Label: label, Mark: mark, Ink: ink, X: chart.Column(bins, binDistance), Y: chart.Column(bins, func(b params.Bin) float64 {
+			if b.Used != used {
+				return math.NaN()
+			}
+			return chart.Value(intensity(b.Counts))
+		})}
+	}
+	curve := func(name string, ink chart.Ink, f params.FillFit) chart.Series {
+		return decayCurve(withValue(name, "k", f.K), ink, f.Lambda, f.K, f.FromTicks, f.ToTicks)
+	}
+	name, fit := reportedFit(in)
+	loglinear, poisson := curve("log-linear", chart.Blue, in.Loglinear), curve("Poisson", chart.Orange, in.Poisson)
+	loglinear.Dashed, poisson.Dashed = name == "Poisson", name != "Poisson"
+	series := []chart.Series{
+		{Label: "fitted range", Mark: chart.XSpan, Ink: chart.Muted, X: []float64{chart.Value(fit.FromTicks), chart.Value(fit.ToTicks)}},
+		loglinear, poisson,
+		points("not fitted", chart.Rings, chart.Muted, false), points("fitted", chart.Dots, chart.Text, true),
+	}
+	return &chart.Figure{
+		Name: "fill-decay", Title: "Fill intensity against distance", Columns: 2,
+		Caption: "Volume filled for each second that an order rested at a distance, with both fits of λ·exp(-k·d). " +
+			"The solid line, the " + name + " fit, gives the reported λ and k. An exponential is straight on the right, where distances with no fill cannot be shown.",
+		Panels: []chart.Chart{
+			{Title: "Linear scale", X: distanceAxis, Y: intensityAxis(in, chart.Linear), Series: series},
+			{Title: "Logarithmic scale", X: distanceAxis, Y: intensityAxis(in, chart.Log), Series: series},
+		},
+	}
+}
+
+func fillSidesFigure(in *params.Instrument) *chart.Figure {
+	bins := shownBins(in)
+	distances := chart.Column(bins, binDistance)
+	_, fit := reportedFit(in)
+	side := func(name string, mark chart.Mark, ink chart.Ink, s params.Side, counts func(params.Bin) params.Counts) []chart.Series {
+		return []chart.Series{
+			decayCurve("", ink, s.Lambda, s.K, fit.FromTicks, fit.ToTicks),
+			{Label: withValue(name, "k", s.K), Mark: mark, Ink: ink, X: distances,
+				Y: chart.Column(bins, func(b params.Bin) float64 { return chart.Value(intensity(counts(b))) })},
+		}
+	}
+	chance, meaning := "Chance of a fill within one second", "the chance that an order resting at each distance is filled within a second."
+	if in.Market == book.FX {
+		chance = "Chance of a fill within one bucket (" + table.Plain(in.Settings.BucketSeconds) + " s)"
+		meaning = "the share of imaginary quotes at each distance that a trade reached within their bucket."
+	}
+	return &chart.Figure{
+		Name: "fill-sides", Title: "The two sides, and the chance of a fill", Columns: 2,
+		Caption: "Left: resting buy and sell orders, each fitted alone, on a logarithmic scale. Right: " + meaning,
+		Panels: []chart.Chart{
+			{Title: "Fill intensity by side", X: distanceAxis, Y: intensityAxis(in, chart.Log), Series: slices.Concat(
+				side("buy orders", chart.Dots, chart.Blue, in.Sides.Buy, func(b params.Bin) params.Counts { return b.Buy }),
+				side("sell orders", chart.Rings, chart.Orange, in.Sides.Sell, func(b params.Bin) params.Counts { return b.Sell }))},
+			{Title: chance, X: distanceAxis, Y: chart.Axis{Label: "chance (%)", Include: []float64{0}}, Series: joined("", chart.Blue, distances,
+				chart.Column(bins, func(b params.Bin) float64 { return 100 * chart.Value(b.FillChance) }))},
+		},
+	}
+}
+
+// joined draws a line, with its points marked while they are few enough to tell apart.
+func joined(label string, ink chart.Ink, x, y []float64) []chart.Series {
+	const mostMarked = 40
+	series := []chart.Series{{Label: label, Ink: ink, X: x, Y: y, Thin: true}}
+	if len(x) <= mostMarked {
+		series = append(series, chart.Series{Mark: chart.Dots, Ink: ink, X: x, Y: y, Thin: true})
+	}
+	return series
+}
+
+func impactFigure(in *params.Instrument) *chart.Figure {
+	u := unitsOf(in.Market)
+	distances := chart.Column(in.Levels, func(l params.Level) float64 { return chart.Value(l.DistanceTicks) })
+	var from, to *float64
+	for _, l := range in.Levels {
+		if l.DistanceTicks != nil {
+			from, to = cmp.Or(from, l.DistanceTicks), l.DistanceTicks
+		}
+	}
+	fit := func(label string, ink chart.Ink, xi, ell *float64) chart.Series {
+		return decayCurve(label, ink, new(chart.Value(xi)*u.impactScale), ell, from, to)
+	}
+	side := func(name string, mark chart.Mark, ink chart.Ink, s params.Side) []chart.Series {
+		return []chart.Series{fit("", ink, s.Xi, s.Ell), {Label: withValue(name, "ℓ", s.Ell), Mark: mark, Ink: ink, X: distances,
+			Y: chart.Column(s.Betas, func(beta float64) float64 { return beta * u.impactScale })}}
+	}
+	pooled := []chart.Series{fit(withValue("fit", "ℓ", in.Ell), chart.Blue, in.Xi, in.Ell), betaPoints(in, distances)}
+	zero := []chart.Series{{Mark: chart.Horizontal, Ink: chart.Muted, Y: []float64{0}, Thin: true}}
+	panel := func(title string, scale chart.Scale, series ...[]chart.Series) chart.Chart {
+		return chart.Chart{Title: title, X: chart.Axis{Label: "mean distance from the mid (ticks)"},
+			Y: chart.Axis{Label: "β (ticks per " + u.impactPer + ")", Scale: scale}, Series: slices.Concat(series...), Empty: "No coefficient to draw."}
+	}
+	source := "The mid's move for each " + u.impactPer + " of order-flow imbalance (MLOFI) at each level of the book"
+	if in.Settings.Betas {
+		source = "The published level coefficients that --betas supplied"
+	}
+	return &chart.Figure{
+		Name: "impact-decay", Title: "Price impact against distance", Columns: 3,
+		Caption: source + ", with the fit of ξ·exp(-ℓ·d). The fit takes the positive coefficients, and needs three.",
+		Panels: []chart.Chart{
+			panel("Linear scale", chart.Linear, zero, pooled),
+			panel("Logarithmic scale", chart.Log, pooled),
+			panel("By side", chart.Linear, zero, side("bids", chart.Dots, chart.Blue, in.Sides.Buy), side("asks", chart.Rings, chart.Orange, in.Sides.Sell)),
+		},
+	}
+}
+
+func betaPoints(in *params.Instrument, distances []float64) chart.Series {
+	scale := unitsOf(in.Market).impactScale
+	s := chart.Series{Label: "β", Mark: chart.Dots, Ink: chart.Text, X: distances}
+	for _, l := range in.Levels {
+		beta, reach := scale*chart.Value(l.Beta), 2*scale*chart.Value(l.BetaError)
+		s.Y, s.Low, s.High = append(s.Y, beta), append(s.Low, beta-reach), append(s.High, beta+reach)
+		if l.BetaError != nil {
+			s.Label = "β ± 2 standard errors"
+		}
+	}
+	return s
+}
