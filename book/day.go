@@ -85,4 +85,5 @@ type Quality struct {
 	UnsignedTrades     int64 // FX: those with no side by flag or by the quote rule
 	FlagsAgreeing      int64 // FX: flagged trades that the quote rule gives the same side
 	FlagsContradicting int64 // FX: flagged trades that the quote rule gives the other side
+	SizesInUnits       bool  // FX: sizes were read as units of base currency, not as millions
 }

@@ -9,6 +9,9 @@ type Source struct {
 	Bytes int64
 	// Identity changes whenever the day's files do. With the settings, it keys the day's record in a cache.
 	Identity string
+	// Container, if set, names a solid archive or a compressed file that holds other days too.
+	// Days that share one are best read together, so shards keep them together.
+	Container string
 	// Problem is set when the day is already known to be bad, such as half of a pair. Measuring it gives this error.
 	Problem error
 }

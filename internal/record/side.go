@@ -8,6 +8,9 @@ type side struct {
 	levels []level
 }
 
+// emptyRank is the signed price of an empty level, on either side.
+const emptyRank = book.NoBidTicks
+
 type level struct {
 	rank, size int64 // the signed price, and the size there
 	flow       int64 // in the open bucket
@@ -42,7 +45,7 @@ func (s *side) update(next []book.Level, span Span, clockNs int64) {
 		if rank > l.rank {
 			removed = 0
 		}
-		if size == 0 {
+		if rank == emptyRank {
 			gapTicks = 0
 		}
 		l.flow += added - removed
@@ -53,7 +56,7 @@ func (s *side) update(next []book.Level, span Span, clockNs int64) {
 
 func (l *level) settleGap(clockNs int64) {
 	elapsedNs := clockNs - l.gapSinceNs
-	if l.size == 0 {
+	if l.rank == emptyRank {
 		elapsedNs = 0
 	}
 	l.gap.TickNs += float64(l.gapTicks) * float64(elapsedNs)
