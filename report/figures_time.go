@@ -131,15 +131,9 @@ func clockName(market book.Market) string {
 
 func walkForwardFigure(in *params.Instrument) *chart.Figure {
 	v := in.Validation
-	volumes := func(x []float64, rows []params.Volumes) []chart.Series {
-		return slices.Concat(
-			joined("naive", chart.Orange, x, chart.Column(rows, func(v params.Volumes) float64 { return v.Naive })),
-			joined("realised", chart.Text, x, chart.Column(rows, func(v params.Volumes) float64 { return v.Realised })),
-			joined("predicted", chart.Blue, x, chart.Column(rows, func(v params.Volumes) float64 { return v.Predicted })))
-	}
-	var byDistance []params.Volumes
-	for _, b := range v.Bins {
-		byDistance = append(byDistance, b.Volumes)
+	volumes := func(label string, mark chart.Mark, ink chart.Ink, pick func(params.ValidationBin) float64) chart.Series {
+		return chart.Series{Label: label, Mark: mark, Ink: ink, Thin: true, Y: chart.Column(v.Bins, pick),
+			X: chart.Column(v.Bins, func(b params.ValidationBin) float64 { return b.DistanceTicks })}
 	}
 	dates := chart.Column(v.Days, func(d params.ValidationDay) float64 { return float64(d.Date) })
 	errors := func(scale float64, pick func(params.Score) (model, naive *float64)) []chart.Series {
@@ -156,8 +150,11 @@ func walkForwardFigure(in *params.Instrument) *chart.Figure {
 			"The naive forecast repeats the last day's intensity at each distance, and expects the mid not to move. " +
 			"Mid changes are predicted from the same bucket's order flow, so they test the coefficients and are no trading signal.",
 		Panels: []chart.Chart{
-			{Title: "Fill volume by distance", X: distanceAxis, Y: fromZero("volume (" + unitsOf(in.Market).size + ")"),
-				Series: volumes(chart.Column(v.Bins, func(b params.ValidationBin) float64 { return b.DistanceTicks }), byDistance)},
+			{Title: "Fill volume by distance", X: distanceAxis, Y: fromZero("volume (" + unitsOf(in.Market).size + ")"), Series: []chart.Series{
+				volumes("naive", chart.Line, chart.Orange, func(b params.ValidationBin) float64 { return b.Naive }),
+				volumes("predicted", chart.Line, chart.Blue, func(b params.ValidationBin) float64 { return b.Predicted }),
+				volumes("realised", chart.Dots, chart.Text, func(b params.ValidationBin) float64 { return b.Realised }),
+			}},
 			{Title: "Error in fill volume", X: dateAxis(in), Y: fromZero("error (% of realised)"),
 				Series: errors(100, func(s params.Score) (_, _ *float64) { return s.VolumeError, s.NaiveVolumeError })},
 			{Title: "Error in mid changes", X: dateAxis(in), Y: fromZero("RMSE (ticks)"), Empty: "No mid changes were predicted.",

@@ -70,7 +70,7 @@ const credit = `The model is that of Barzykin, Boyce, Neuman and Tuschmann, "Opt
 func newPage(doc *params.Document) *page.Page {
 	p := &page.Page{Title: "Fill decay and passive impact", Footer: "Drawn by calibrate " + version.Release + ". " + credit}
 	if len(doc.Instruments) > 0 {
-		p.Subtitle = title(count(len(doc.Instruments), "instrument"), doc.Instruments...)
+		p.Subtitle = count(len(doc.Instruments), "instrument") + ", " + daysCovered(doc.Instruments)
 	}
 	if anyGenerated(doc.Instruments) {
 		p.Title += " (generated data)"
@@ -84,11 +84,12 @@ func newPage(doc *params.Document) *page.Page {
 	var notices []page.Notice
 	for _, instruments := range byMarket(doc.Instruments) {
 		summary := page.Block{Table: new(parameterTable(instruments))}
-		summary.Table.Notes[0] = "Below each estimate is its 95% interval. " + summary.Table.Notes[0]
+		summary.Table.Title = "Parameters and 95% intervals: " + unitsOf(instruments[0].Market).market
+		summary.Table.Notes = summary.Table.Notes[:1] // the warnings say why an interval is missing
 		for i := range instruments {
 			in := &instruments[i]
 			id := instrumentID{in.Market, in.Symbol}
-			section := instrumentSection(names.Add(in.Symbol), in, origins[id])
+			section := instrumentSection(names.Add(in.Symbol), in, origins[id], len(doc.Instruments) > 1)
 			notices = append(notices, about(in.Symbol, section.ID, instrumentNotices(in, origins[id]))...)
 			p.Sections, summary.Links = append(p.Sections, section), append(summary.Links, section.ID)
 			delete(origins, id)
@@ -121,11 +122,11 @@ func warningsBlock(notices []page.Notice) page.Block {
 	return page.Block{Heading: fmt.Sprintf("Warnings (%d)", len(notices)), Notices: notices}
 }
 
-func instrumentSection(id string, in *params.Instrument, origin params.Provenance) page.Section {
+func instrumentSection(id string, in *params.Instrument, origin params.Provenance, recap bool) page.Section {
 	s := page.Section{
 		ID: id, Title: in.Symbol, Credit: in.Symbol + ", " + dateRange(in.FirstDay, in.LastDay),
 		Details: unitsOf(in.Market).market + ", " + count(in.Days, "day") + ", " + dateRange(in.FirstDay, in.LastDay),
-		Blocks:  func() []page.Block { return instrumentBlocks(in, origin) },
+		Blocks:  func() []page.Block { return instrumentBlocks(in, origin, recap) },
 	}
 	if in.Generated {
 		s.Credit = "generated data, " + in.Symbol

@@ -12,12 +12,16 @@ import (
 	"passiveimpact/params"
 )
 
-// instrumentBlocks is the page's account of one instrument's calibration.
-func instrumentBlocks(in *params.Instrument, origin params.Provenance) []page.Block {
-	estimates := parameterTable([]params.Instrument{*in})
-	estimates.Title, estimates.Notes = "", []string{bootstrapNote(in)}
+// instrumentBlocks is the page's account of one instrument's calibration. With recap, it repeats
+// the instrument's row and warnings from the top of the page.
+func instrumentBlocks(in *params.Instrument, origin params.Provenance, recap bool) []page.Block {
+	opening := page.Block{Facts: settingsFacts(in)}
+	if recap {
+		opening.Notices, opening.Table = instrumentNotices(in, origin), new(parameterTable([]params.Instrument{*in}))
+		opening.Table.Title, opening.Table.Notes = "", []string{unitsOf(in.Market).note()}
+	}
 	blocks := []page.Block{
-		{Facts: settingsFacts(in), Notices: instrumentNotices(in, origin), Table: &estimates},
+		opening,
 		{Heading: "The fits", Figure: fillDecayFigure(in)},
 		{Figure: fillSidesFigure(in)},
 		{Figure: impactFigure(in)},
@@ -35,15 +39,6 @@ func count(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-func bootstrapNote(in *params.Instrument) string {
-	b := in.Bootstrap
-	if in.Intervals == (params.Intervals{}) {
-		return unitsOf(in.Market).note()
-	}
-	return fmt.Sprintf("Below each estimate is its 95%% interval, from %s of %s. %s",
-		count(b.Replicates, "resampling"), count(b.Blocks, b.Block), unitsOf(in.Market).note())
-}
-
 func settingsFacts(in *params.Instrument) []page.Fact {
 	s := in.Settings
 	fit, _ := reportedFit(in)
@@ -53,6 +48,9 @@ func settingsFacts(in *params.Instrument) []page.Fact {
 		{Name: "bucket", Value: table.Plain(s.BucketSeconds) + " s"},
 		{Name: "levels", Value: fmt.Sprint(len(in.Levels))},
 		{Name: "fill fit", Value: fmt.Sprintf("%s, to %s ticks", fit, table.Plain(s.MaxDistanceTicks))},
+	}
+	if b := in.Bootstrap; in.Intervals != (params.Intervals{}) {
+		facts = append(facts, page.Fact{Name: "intervals", Value: count(b.Replicates, "resample") + " of " + count(b.Blocks, b.Block)})
 	}
 	ridge := table.Optional(in.Ridge).Digits(3).String()
 	if s.Ridge == nil && in.Ridge != nil && len(in.Levels) > 1 {
@@ -163,10 +161,10 @@ func stabilityBlocks(in *params.Instrument) []page.Block {
 		missing = append(missing, "Estimates over time need two days or more.")
 	}
 	if len(in.ByMonth) > 1 {
-		blocks = append(blocks, page.Block{Table: new(periodTable(in, ByMonth)), Folded: true})
+		blocks = append(blocks, page.Block{Table: foldedPeriods(in, ByMonth), Folded: true})
 	}
 	if len(in.ByTimeOfDay) > 1 {
-		blocks = append(blocks, page.Block{Figure: timeOfDayFigure(in)}, page.Block{Table: new(periodTable(in, ByTimeOfDay)), Folded: true})
+		blocks = append(blocks, page.Block{Figure: timeOfDayFigure(in)}, page.Block{Table: foldedPeriods(in, ByTimeOfDay), Folded: true})
 	} else {
 		missing = append(missing, "Estimates by time of day need data in two half hours or more.")
 	}
@@ -179,6 +177,12 @@ func stabilityBlocks(in *params.Instrument) []page.Block {
 	}
 	blocks[0].Text = strings.Join(missing, " ")
 	return blocks
+}
+
+func foldedPeriods(in *params.Instrument, by By) *table.Table {
+	t := periodTable(in, by)
+	t.Title = "Parameters by " + t.Columns[0].Heading
+	return &t
 }
 
 func scoreText(v *params.Validation) string {

@@ -10,8 +10,8 @@ import (
 	"passiveimpact/params"
 )
 
-const legend = "At d ticks from the mid, an order fills at the rate λ·exp(-k·d) and moves the mid by ξ·exp(-ℓ·d) " +
-	"for its size; η = ξ·λ and m = k + ℓ. An interval of ℓ that excludes 0 rejects m = k."
+const legend = "At d ticks from the mid, orders fill at the rate λ·exp(-k·d) and have the price impact ξ·exp(-ℓ·d). " +
+	"η = ξ·λ and m = k + ℓ, so an interval of ℓ that excludes 0 rejects m = k."
 
 // sizeUnits is how people read one market's sizes.
 type sizeUnits struct {
@@ -158,15 +158,19 @@ func periodTable(in *params.Instrument, by By) table.Table {
 }
 
 func title(subject string, instruments ...params.Instrument) string {
-	first, last := instruments[0].FirstDay, instruments[0].LastDay
-	for _, in := range instruments {
-		first, last = min(first, in.FirstDay), max(last, in.LastDay)
-	}
-	s := subject + ", " + dateRange(first, last)
+	s := subject + ", " + daysCovered(instruments)
 	if anyGenerated(instruments) {
 		s += " (generated data, not a market)"
 	}
 	return s
+}
+
+func daysCovered(instruments []params.Instrument) string {
+	first, last := instruments[0].FirstDay, instruments[0].LastDay
+	for _, in := range instruments {
+		first, last = min(first, in.FirstDay), max(last, in.LastDay)
+	}
+	return dateRange(first, last)
 }
 
 func dateRange(first, last book.Date) string {

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -42,6 +43,8 @@ func (c *Chart) draw(area draw.Canvas, legendLines int) {
 	yTicks := c.Y.apply(&p.Y, y, 0.06, area.Size().Y, yTickSpacing)
 	p.Y.Width, p.Y.Tick.Length = 0, 0
 	p.Y.Padding = 2
+	p.X.Tick.Label.YAlign -= 0.2
+	area = drawSideLabel(area, &p.Y)
 	gridLines := Series{Mark: Horizontal, Ink: grid, Thin: true, Y: Column(yTicks, func(t plot.Tick) float64 { return t.Value })}
 	p.Add(marks{gridLines, c})
 	for _, s := range series {
@@ -49,6 +52,16 @@ func (c *Chart) draw(area draw.Canvas, legendLines int) {
 	}
 	p.X.Tick.Marker = thinned(xTicks, area.Size().X-2*xTickSpacing)
 	p.Draw(area)
+}
+
+// drawSideLabel takes over the vertical axis's label and returns the area to its right.
+// gonum would make room for it above a logarithmic axis, and so squash the data.
+func drawSideLabel(area draw.Canvas, axis *plot.Axis) draw.Canvas {
+	style := axis.Label.TextStyle
+	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	area.FillText(style, vg.Point{X: area.Min.X - margin, Y: area.Center().Y + 0.75*lineHeight}, axis.Label.Text)
+	axis.Label.Text = ""
+	return draw.Crop(area, lineHeight, 0, 0, 0)
 }
 
 func (c *Chart) drawEmpty(area draw.Canvas) {
@@ -65,7 +78,7 @@ func (a Axis) apply(axis *plot.Axis, e extent, padding float64, length, spacing 
 	}
 	ticks := a.ticks(axis.Min, axis.Max, max(4, int(length/spacing)))
 	axis.Tick.Marker = ticks
-	axis.Label.Text, axis.Label.Padding = shorten(a.Label, labelSize, length), margin
+	axis.Label.Text, axis.Label.Padding = shorten(a.Label, labelSize, length-lineHeight), margin
 	restyle(&axis.Label.TextStyle, Muted, labelSize)
 	restyle(&axis.Tick.Label, Muted, tickSize)
 	axis.LineStyle = draw.LineStyle{Color: solid(Muted), Width: 0.8}

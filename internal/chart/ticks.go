@@ -107,7 +107,7 @@ func logTicks(low, high float64, most int) (ticks plot.ConstantTicks) {
 	switch {
 	case 3*decades <= float64(most)+1:
 		mantissas = []float64{1, 2, 5}
-	case 2*decades <= float64(most)+1 || decades < 2:
+	case decades < 2.5:
 		mantissas = []float64{1, 3}
 	}
 	stride := int(math.Ceil(decades / float64(most)))
