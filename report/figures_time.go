@@ -89,7 +89,7 @@ func overTimeFigure(in *params.Instrument) *chart.Figure {
 			return value
 		}))
 		if len(in.ByMonth) > 1 {
-			series = append(series, p.groupPoints("month", chart.Orange, in.ByMonth, midMonth))
+			series = append(series, p.groupPoints("month", chart.Text, in.ByMonth, midMonth))
 		}
 		drift := chart.Series{Label: "drift", Mark: chart.Dots, Ink: chart.Red}
 		for _, d := range in.Drift {
