@@ -66,18 +66,27 @@ func fillDecayFigure(in *params.Instrument) *chart.Figure {
 	name, fit := reportedFit(in)
 	loglinear, poisson := curve("log-linear", chart.Blue, in.Loglinear), curve("Poisson", chart.Orange, in.Poisson)
 	loglinear.Dashed, poisson.Dashed = name == "Poisson", name != "Poisson"
-	series := []chart.Series{
+	linear := []chart.Series{
 		{Label: "fitted range", Mark: chart.XSpan, Ink: chart.Muted, X: []float64{chart.Value(fit.FromTicks), chart.Value(fit.ToTicks)}},
 		loglinear, poisson,
-		points("not fitted", chart.Rings, chart.Muted, false), points("fitted", chart.Dots, chart.Text, true),
+		points("bin left out", chart.Rings, chart.Muted, false), points("bin used", chart.Dots, chart.Text, true),
+	}
+	// The panels share one legend: the points are named on the left and the fits on the right.
+	logarithmic := slices.Clone(linear)
+	for i, s := range linear {
+		if s.Mark == chart.Line {
+			linear[i].Label = ""
+		} else {
+			logarithmic[i].Label = ""
+		}
 	}
 	return &chart.Figure{
 		Name: "fill-decay", Title: "Fill intensity against distance", Columns: 2,
 		Caption: "Volume filled for each second that an order rested at a distance, with both fits of λ·exp(-k·d). " +
 			"The solid line, the " + name + " fit, gives the reported λ and k. An exponential is straight on the right, where distances with no fill cannot be shown.",
 		Panels: []chart.Chart{
-			{Title: "Linear scale", X: distanceAxis, Y: intensityAxis(in, chart.Linear), Series: series},
-			{Title: "Logarithmic scale", X: distanceAxis, Y: intensityAxis(in, chart.Log), Series: series},
+			{Title: "Linear scale", X: distanceAxis, Y: intensityAxis(in, chart.Linear), Series: linear},
+			{Title: "Logarithmic scale", X: distanceAxis, Y: intensityAxis(in, chart.Log), Series: logarithmic},
 		},
 	}
 }

@@ -68,14 +68,14 @@ func (f *Figure) Write(w io.Writer, format Format, heading string) error {
 	panel := f.byColumns(vg.Point{X: 600, Y: 340}, vg.Point{X: 400, Y: 290}, vg.Point{X: 300, Y: 235})
 	columns := max(1, min(f.Columns, len(f.Panels)))
 	rows := (len(f.Panels) + columns - 1) / columns
-	size := vg.Point{X: vg.Length(columns)*panel.X + 2*border, Y: vg.Length(rows)*panel.Y + border + top}
+	size := vg.Point{X: vg.Length(columns)*(panel.X+border) + border, Y: vg.Length(rows)*panel.Y + border + top}
 	paint := func(c vg.Canvas) {
 		c.SetColor(solid(paper))
 		c.Fill(vg.Rectangle{Max: size}.Path())
 		write(c, vg.Point{X: border + margin, Y: size.Y - top + 2.5*margin}, Text, titleSize+2, shorten(heading, titleSize+2, size.X-3*border))
 		legendLines := f.legendLines(panel.X)
 		for i := range f.Panels {
-			corner := vg.Point{X: border + vg.Length(i%columns)*panel.X, Y: border + vg.Length(rows-1-i/columns)*panel.Y}
+			corner := vg.Point{X: border + vg.Length(i%columns)*(panel.X+border), Y: border + vg.Length(rows-1-i/columns)*panel.Y}
 			f.Panels[i].draw(draw.Canvas{Canvas: c, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(panel)}}, legendLines)
 		}
 	}
