@@ -29,7 +29,7 @@ const magicBytes = 6
 var codecs = []codec{
 	{[]string{".gz", ".gzip"}, []string{"\x1f\x8b"}, func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }},
 	{[]string{".zst", ".zstd"}, []string{"\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18"}, openZstd},
-	{[]string{".bz2"}, []string{"BZh"}, func(r io.Reader) (io.ReadCloser, error) { return io.NopCloser(bzip2.NewReader(r)), nil }},
+	{[]string{".bz2"}, []string{"BZh"}, openBzip2},
 	{[]string{".xz"}, []string{"\xfd7zXZ\x00"}, openXZ},
 }
 
@@ -40,6 +40,8 @@ func openZstd(r io.Reader) (io.ReadCloser, error) {
 	}
 	return decoder.IOReadCloser(), nil
 }
+
+func openBzip2(r io.Reader) (io.ReadCloser, error) { return io.NopCloser(bzip2.NewReader(r)), nil }
 
 func openXZ(r io.Reader) (io.ReadCloser, error) {
 	decoder, err := xz.NewReader(r)

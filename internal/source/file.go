@@ -3,6 +3,7 @@
 package source
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -107,7 +108,9 @@ func fault(name string, err error) error {
 func damage(name string, err error) error {
 	_, named := errors.AsType[*text.Error](err)
 	_, system := errors.AsType[*fs.PathError](err)
-	if named || system {
+	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+		return err
+	} else if named || system {
 		return fault(name, err)
 	}
 	return text.Errorf(name, 0, "cut off or corrupt (%w): download or copy it again", err)

@@ -3,6 +3,7 @@ package source
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -16,6 +17,8 @@ const (
 	// Order books grow some tens or hundreds of times.
 	MaxExpansion   = 10_000
 	expansionGrace = 256 << 20
+
+	packedBufferBytes = 64 << 10
 )
 
 // Open returns the file's content, decompressed. Its errors name the file. Opening a member of a solid
@@ -34,7 +37,9 @@ func (f File) openRaw() (raw io.ReadCloser, err error) {
 	case f.problem != nil:
 		err = f.problem
 	case f.member != nil:
-		raw, err = f.openMember()
+		if raw, err = f.openMember(); err != nil {
+			err = damage(f.String(), err)
+		}
 	default:
 		raw, err = os.Open(f.path)
 	}
@@ -94,7 +99,7 @@ func (c *content) start() error {
 	if codec == nil {
 		return nil
 	}
-	decoder, err := codec.open(bufio.NewReaderSize(c.reader, 64<<10))
+	decoder, err := codec.open(bufio.NewReaderSize(c.reader, packedBufferBytes))
 	if err == io.EOF {
 		return io.ErrUnexpectedEOF
 	} else if err == nil {
@@ -112,9 +117,17 @@ func (c *content) Close() error {
 }
 
 func checkExpansion(packed, unpacked int64) error {
+	return cmp.Or(checkSize(unpacked), checkRatio(packed, unpacked))
+}
+
+func checkSize(unpacked int64) error {
 	if unpacked > MaxUnpackedBytes {
 		return fmt.Errorf("it unpacks to more than the limit of %d GiB: split it", MaxUnpackedBytes>>30)
 	}
+	return nil
+}
+
+func checkRatio(packed, unpacked int64) error {
 	if unpacked > expansionGrace && unpacked/MaxExpansion > packed {
 		return fmt.Errorf("it unpacks to over %d times its size, which is the limit: if it really is market data, unpack it first", MaxExpansion)
 	}

@@ -1,0 +1,99 @@
+package lzma2
+
+// probability is the chance that the next bit in its context is 0, in units of 2^-11.
+type probability uint16
+
+const (
+	probabilityBits = 11
+	even            = 1 << (probabilityBits - 1)
+	adaptShift      = 5
+	narrow          = 1 << 24 // a range this narrow takes in another byte
+)
+
+// input holds a whole chunk. An index is cut to 16 bits in place of a bounds check, and an overrun is found afterwards.
+type input [1 << 16]byte
+
+// coder is the range decoder. It is passed by value so that it stays in registers.
+type coder struct {
+	width, code uint32
+	at          int
+}
+
+func (c coder) refill(in *input) coder {
+	if c.width < narrow {
+		return coder{c.width << 8, c.code<<8 | uint32(in[uint16(c.at)]), c.at + 1}
+	}
+	return c
+}
+
+// flag decodes a bit that the caller will branch on. The coder must be refilled first.
+func (c coder) flag(p *probability) (coder, bool) {
+	bound := c.width >> probabilityBits * uint32(*p)
+	if c.code < bound {
+		*p += (2*even - *p) >> adaptShift
+		return coder{bound, c.code, c.at}, false
+	}
+	*p -= *p >> adaptShift
+	return coder{c.width - bound, c.code - bound, c.at}, true
+}
+
+// split decodes a bit without a branch, since these cannot be predicted. It returns all ones for a 0.
+func (c coder) split(p uint32) (coder, uint32) {
+	bound := c.width >> probabilityBits * p
+	zero := uint32((uint64(c.code) - uint64(bound)) >> 32)
+	width := c.width - bound
+	if c.code < bound {
+		width = bound
+	}
+	return coder{width, c.code - bound&^zero, c.at}, zero
+}
+
+// adapted moves p a 32nd of the way to certainty in the bit that split found, rounding as flag does.
+func adapted(p, zero uint32) probability {
+	return probability(int32(p) - int32(p-zero&(2*even-1<<adaptShift+1))>>adaptShift)
+}
+
+// tree decodes a value below len(nodes), highest bit first, each in the context of those before it.
+func (c coder) tree(in *input, nodes []probability) (coder, uint32) {
+	node, p := uint32(1), uint32(nodes[1])
+	for int(2*node+1) < len(nodes) {
+		// Loading both children first keeps the load out of the chain from one bit to the next.
+		left, right := uint32(nodes[2*node]), uint32(nodes[2*node+1])
+		var zero uint32
+		c, zero = c.refill(in).split(p)
+		nodes[node] = adapted(p, zero)
+		node, p = 2*node+1+zero, right^(left^right)&zero
+	}
+	c, zero := c.refill(in).split(p)
+	nodes[node] = adapted(p, zero)
+	return c, 2*node + 1 + zero - uint32(len(nodes))
+}
+
+// direct decodes bits that are as likely to be 0 as 1.
+func (c coder) direct(in *input, count uint32) (_ coder, value uint32) {
+	for range count {
+		c = c.refill(in)
+		c.width >>= 1
+		zero := uint32(int32(c.code-c.width) >> 31)
+		c.code -= c.width &^ zero
+		value = 2*value + 1 + zero
+	}
+	return c, value
+}
+
+// guided decodes a byte that follows a match. For as long as its bits agree with those of the byte
+// that would have continued the match, they have contexts of their own.
+func (c coder) guided(in *input, nodes *[literalNodes]probability, guide uint32) (coder, uint32) {
+	node, agreeing := uint32(1), uint32(0x100)
+	for node < 0x100 {
+		guide <<= 1
+		expected := guide & agreeing
+		slot := &nodes[agreeing+expected+node]
+		p := uint32(*slot)
+		var zero uint32
+		c, zero = c.refill(in).split(p)
+		*slot = adapted(p, zero)
+		node, agreeing = 2*node+1+zero, agreeing&(expected^zero)
+	}
+	return c, node
+}
