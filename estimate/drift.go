@@ -15,8 +15,6 @@ import (
 const (
 	driftHistory    = 60 // the earlier days that the newest is set against
 	minDriftHistory = 5
-	// driftTail is the chance that a steady parameter passes each of its limits: 0.9% a night over six parameters.
-	driftTail = 0.00075
 	// A move is not drift, however sure, unless it is worth a desk's attention:
 	// a tenth of the value, or for ell, which may be near 0, a fiftieth of k.
 	leastMove    = 0.1
@@ -27,6 +25,15 @@ const (
 
 // watched are the parameters checked for drift; eta and m follow from them.
 var watched = [...]int{spread, sigma, lambda, fillDecay, xi, ell}
+
+// driftTail is the chance that a steady parameter passes each of its two limits: 1.1% a night over all six.
+// Most of that is spent on k, which sets the depth of the quotes.
+func driftTail(parameter int) float64 {
+	if parameter == fillDecay {
+		return 0.003
+	}
+	return 0.0005
+}
 
 // assumedVariation is the day-to-day standard deviation, as a share of the value, taken when too few days measure it.
 var assumedVariation = point{spread: 0.2, sigma: 0.3, lambda: 0.3, fillDecay: 0.05, xi: 0.3, ell: unknown}
@@ -116,7 +123,7 @@ func (f *fitter) checkNewestDay() {
 		}
 		a := axisFor(parameter, values)
 		mean, deviation, n := a.variation(values)
-		reach := studentQuantile(1-driftTail, n) * deviation * math.Sqrt(shortness+1/float64(n))
+		reach := studentQuantile(1-driftTail(parameter), n) * deviation * math.Sqrt(shortness+1/float64(n))
 		if expected := a.around(parameter, mean, reach, *f.result.K); outside(value, expected) {
 			f.result.Drift = append(f.result.Drift, params.Drift{
 				Kind: params.DayDrift, Date: newest.Date, Parameter: parameterNames[parameter], Value: value, Expected: expected,
@@ -167,13 +174,13 @@ func supported(previous, current params.Instrument, parameter int, before point)
 		if !a.log {
 			between *= math.Abs(before[parameter])
 		}
-		reach := distuv.UnitNormal.Quantile(1-driftTail) * math.Hypot(between, math.Hypot(within, withinNow))
+		reach := distuv.UnitNormal.Quantile(1-driftTail(parameter)) * math.Hypot(between, math.Hypot(within, withinNow))
 		return a.around(parameter, a.to(before[parameter]), reach, before[fillDecay])
 	}
 	// The new fit's own error is left out: a break inside its days would widen it, and so hide itself.
 	_, deviation, n := a.variation(values)
 	deviation = max(deviation, within*math.Sqrt(float64(previous.Days)))
-	return a.around(parameter, a.to(before[parameter]), studentQuantile(1-driftTail, n)*deviation*share, before[fillDecay])
+	return a.around(parameter, a.to(before[parameter]), studentQuantile(1-driftTail(parameter), n)*deviation*share, before[fillDecay])
 }
 
 // standardError reads a standard error off an interval. It is unknown without one, which rules out a verdict.
