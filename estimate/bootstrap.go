@@ -26,12 +26,17 @@ const (
 	maxFailed = 0.05
 )
 
+const (
+	dayBlock      = "day"
+	halfHourBlock = "half hour"
+)
+
 // blocks returns what the bootstrap resamples for the days from up to to, and what one of them is called.
 func (f *fitter) blocks(from, to int) ([]sums, string) {
 	if days := occupied(f.byDay[from:to]); len(days) >= minDayBlocks {
-		return days, "day"
+		return days, dayBlock
 	}
-	return occupied(slices.Concat(f.byHalfHour[from:to]...)), "half hour"
+	return occupied(slices.Concat(f.byHalfHour[from:to]...)), halfHourBlock
 }
 
 func occupied(blocks []sums) []sums { return slices.DeleteFunc(slices.Clone(blocks), sums.empty) }
@@ -94,13 +99,13 @@ func (e *estimator) support(blocks []sums) [parameterCount]int {
 	return [...]int{spread: len(blocks), sigma: buckets, lambda: fills, fillDecay: fills, xi: impact, ell: impact, eta: both, rateDecay: both}
 }
 
-// interval returns the 95% percentile interval, stretched about its median. The bootstrap of n blocks understates
-// the variance by (n-1)/n and treats it as known, so the stretch is sqrt(n/(n-1)) times Student's quantile over the normal's.
-func (r resampling) interval(parameter int, estimate float64) *params.Interval {
-	n := r.support[parameter]
-	if n < minBlocks || !finite(estimate) {
-		return nil
-	}
+// stretchFor corrects a percentile interval from n blocks, which understates the variance by (n-1)/n and treats it as known.
+func stretchFor(n int) float64 {
+	return finiteSample(n) * studentQuantile(1-tail, n) / distuv.UnitNormal.Quantile(1-tail)
+}
+
+// interval returns the 95% percentile interval, stretched about its median.
+func (r resampling) interval(parameter int, estimate, stretch float64) *params.Interval {
 	values := make([]float64, 0, len(r.points))
 	for i := range r.points {
 		if value := r.points[i][parameter]; finite(value) {
@@ -112,7 +117,6 @@ func (r resampling) interval(parameter int, estimate float64) *params.Interval {
 	}
 	slices.Sort(values)
 	low, median, high := quantile(values, tail), quantile(values, 0.5), quantile(values, 1-tail)
-	stretch := finiteSample(n) * studentQuantile(1-tail, n) / distuv.UnitNormal.Quantile(1-tail)
 	if isScale(parameter) && low > 0 {
 		low, high = median*math.Pow(low/median, stretch), median*math.Pow(high/median, stretch)
 	} else if high = median + stretch*(high-median); !isScale(parameter) {
@@ -139,8 +143,14 @@ func studentQuantile(p float64, n int) float64 {
 }
 
 func (r resampling) intervals(estimate point) (intervals params.Intervals) {
+	stretches := map[int]float64{}
 	for parameter, field := range intervalFields(&intervals) {
-		*field = r.interval(parameter, estimate[parameter])
+		if n := r.support[parameter]; n >= minBlocks && finite(estimate[parameter]) {
+			if stretches[n] == 0 {
+				stretches[n] = stretchFor(n)
+			}
+			*field = r.interval(parameter, estimate[parameter], stretches[n])
+		}
 	}
 	return intervals
 }
@@ -158,6 +168,9 @@ func (f *fitter) addIntervals() {
 	result.Bootstrap = params.Bootstrap{Block: name, Blocks: len(blocks), Replicates: len(r.points), Draws: []params.Draw{}}
 	if result.Bootstrap.Reason = f.missingIntervals(r, estimate); result.Bootstrap.Reason != "" {
 		f.warn("%s", result.Bootstrap.Reason)
+	}
+	if name == halfHourBlock {
+		f.warnOfUnlikeDays()
 	}
 	if interval := result.Intervals.Ell; interval != nil {
 		result.EqualDecayRejected = new(interval[0] > 0 || interval[1] < 0)

@@ -26,13 +26,16 @@ const (
 // watched are the parameters checked for drift; eta and m follow from them.
 var watched = [...]int{spread, sigma, lambda, fillDecay, xi, ell}
 
-// driftTail is the chance that a steady parameter passes each of its two limits: 1.1% a night over all six.
-// Most of that is spent on k, which sets the depth of the quotes.
-func driftTail(parameter int) float64 {
-	if parameter == fillDecay {
-		return 0.003
+// driftLimit is the number of standard deviations, measured on n days, at which a change is drift. A steady market
+// passes some limit on about 1% of nights. Most of that is spent on k, which sets the depth of the quotes.
+func driftLimit(parameter, n int) float64 {
+	switch parameter {
+	case fillDecay:
+		return studentQuantile(0.997, n)
+	case xi, ell: // one beta near 0 throws the line through their logs, which gives these heavy tails
+		return 1.5 * studentQuantile(0.9995, n)
 	}
-	return 0.0005
+	return studentQuantile(0.9995, n)
 }
 
 // assumedVariation is the day-to-day standard deviation, as a share of the value, taken when too few days measure it.
@@ -123,7 +126,7 @@ func (f *fitter) checkNewestDay() {
 		}
 		a := axisFor(parameter, values)
 		mean, deviation, n := a.variation(values)
-		reach := studentQuantile(1-driftTail(parameter), n) * deviation * math.Sqrt(shortness+1/float64(n))
+		reach := driftLimit(parameter, n) * deviation * math.Sqrt(shortness+1/float64(n))
 		if expected := a.around(parameter, mean, reach, *f.result.K); outside(value, expected) {
 			f.result.Drift = append(f.result.Drift, params.Drift{
 				Kind: params.DayDrift, Date: newest.Date, Parameter: parameterNames[parameter], Value: value, Expected: expected,
@@ -174,13 +177,13 @@ func supported(previous, current params.Instrument, parameter int, before point)
 		if !a.log {
 			between *= math.Abs(before[parameter])
 		}
-		reach := distuv.UnitNormal.Quantile(1-driftTail(parameter)) * math.Hypot(between, math.Hypot(within, withinNow))
+		reach := driftLimit(parameter, driftHistory) * math.Hypot(between, math.Hypot(within, withinNow))
 		return a.around(parameter, a.to(before[parameter]), reach, before[fillDecay])
 	}
 	// The new fit's own error is left out: a break inside its days would widen it, and so hide itself.
 	_, deviation, n := a.variation(values)
 	deviation = max(deviation, within*math.Sqrt(float64(previous.Days)))
-	return a.around(parameter, a.to(before[parameter]), studentQuantile(1-driftTail(parameter), n)*deviation*share, before[fillDecay])
+	return a.around(parameter, a.to(before[parameter]), driftLimit(parameter, n)*deviation*share, before[fillDecay])
 }
 
 // standardError reads a standard error off an interval. It is unknown without one, which rules out a verdict.

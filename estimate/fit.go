@@ -27,10 +27,10 @@ func Fit(days []*book.Day, s Settings) (params.Instrument, error) {
 		return params.Instrument{}, err
 	}
 	f.fitSides()
+	f.result.Daily = f.daily()
 	f.addIntervals()
 	f.result.ByTimeOfDay = f.byTimeOfDay()
 	f.result.ByMonth = f.byMonth()
-	f.result.Daily = f.daily()
 	f.result.Validation = f.walkForward()
 	f.checkNewestDay()
 	f.warnOfData()

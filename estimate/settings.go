@@ -31,7 +31,7 @@ type Settings struct {
 
 	RegressionWindow time.Duration // the length of each MLOFI regression, or AllDays
 	Ridge            *float64      // the penalty, as a share of the mean column variance; nil cross-validates it
-	Betas            []float64     // if set, level coefficients in ticks per size unit, used in place of the regression
+	Betas            []float64     // if set, level coefficients in ticks per size unit, used in place of the regression and its Ridge
 
 	Seed      uint64 // of the bootstrap
 	TrainDays int    // days behind each walk-forward forecast; 0 means 20, or half the days if that is fewer
@@ -59,8 +59,6 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("--regression-window %s: it must be a positive length such as 30m, or all", s.RegressionWindow)
 	case s.Ridge != nil && (!finite(*s.Ridge) || *s.Ridge < 0):
 		return fmt.Errorf("--ridge %g: it must be 0 (least squares) or a positive number", *s.Ridge)
-	case s.Ridge != nil && len(s.Betas) > 0:
-		return fmt.Errorf("--ridge has no effect with --betas, which replaces the regression: drop one of them")
 	case slices.ContainsFunc(s.Betas, func(beta float64) bool { return !finite(beta) }):
 		return fmt.Errorf("--betas: every coefficient must be a finite number")
 	case s.TrainDays < 0:
@@ -85,7 +83,7 @@ func (s Settings) describe(measured book.Settings, levels int) params.Settings {
 	if s.RegressionWindow != AllDays {
 		described.RegressionWindow = shortDuration(s.RegressionWindow)
 	}
-	if s.Ridge != nil {
+	if s.Ridge != nil && !described.Betas {
 		described.Ridge = new(*s.Ridge)
 	}
 	return described

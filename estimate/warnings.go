@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // Where a fit earns a warning.
@@ -98,6 +100,26 @@ func (f *fitter) warnOfImpact() {
 	case f.impact.scatter > maxImpactScatter:
 		f.warn("an exponential does not fit the betas: they are typically a factor of %.1f from it (R² %.2f), so xi and ell are rough; add days or lower --levels",
 			math.Exp(f.impact.scatter), f.impact.r2)
+	}
+}
+
+// warnOfUnlikeDays says when the days differ by more than intervals from half-hour blocks allow for.
+func (f *fitter) warnOfUnlikeDays() {
+	var narrow []string
+	for _, parameter := range watched {
+		if values := series(f.result.Daily, parameter); len(values) >= 2 && parameter != xi && parameter != ell {
+			a := axisFor(parameter, values)
+			_, deviation, n := a.variation(values)
+			// With like days, this ratio of variances is about chi-squared over its degrees of freedom.
+			ratio := math.Pow(deviation/a.standardError(f.result, parameter), 2) / float64(n)
+			if freedom := float64(n - 1); ratio*freedom > (distuv.ChiSquared{K: freedom}).Quantile(0.995) {
+				narrow = append(narrow, parameterNames[parameter])
+			}
+		}
+	}
+	if len(narrow) > 0 {
+		f.warn("the days differ in %s by more than the intervals allow, since half hours are resampled below %d days; the intervals describe only these days, so add days",
+			strings.Join(narrow, ", "), minDayBlocks)
 	}
 }
 

@@ -1,6 +1,9 @@
 package main
 
 import (
+	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -9,13 +12,19 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/estimate"
+	"passiveimpact/internal/smallfile"
 )
+
+// publishedSize is the number of size units that the coefficients of --betas are quoted for.
+const publishedSize = 10_000
 
 // fitFlags holds the flags that shape the fits but not the day records.
 type fitFlags struct {
 	settings estimate.Settings
 
-	fit, ridge, regressionWindow string
+	fit, ridge, regressionWindow, betasPath string
+
+	betas map[string][]float64 // by symbol in upper case, as the file gives them
 }
 
 // bindFitFlags adds the flags, with a market's defaults. Call resolve once they are parsed.
@@ -30,6 +39,11 @@ func bindFitFlags(flags *pflag.FlagSet, market book.Market) *fitFlags {
 	flags.IntVar(&s.MinFills, "min-fills", s.MinFills, "the loglinear fit uses bins with at least `N` fills")
 	flags.StringVar(&f.regressionWindow, "regression-window", window, "the `length` of each MLOFI regression, or all for one over every day")
 	flags.StringVar(&f.ridge, "ridge", "auto", "the regression's `penalty`: a number (0 is least squares), or auto to cross-validate it")
+	unit := "shares"
+	if market == book.FX {
+		unit = "million"
+	}
+	flags.StringVar(&f.betasPath, "betas", "", "use the level coefficients of this CSV `file` (level,SYMBOL,...; ticks per 10,000 "+unit+") in place of the regression")
 	flags.Uint64Var(&s.Seed, "seed", s.Seed, "the bootstrap's seed, `N`")
 	flags.IntVar(&s.TrainDays, "train-days", 0, "fit each walk-forward forecast on the `N` days before it (default 20, or half the days if fewer)")
 	return f
@@ -54,10 +68,30 @@ func (f *fitFlags) resolve() error {
 		}
 		s.RegressionWindow = window
 	}
-	return usageError(s.Validate())
+	if err := s.Validate(); err != nil || f.betasPath == "" {
+		return usageError(err)
+	}
+	if s.Ridge != nil {
+		return usageErrorf("--ridge has no effect with --betas, which replaces the regression: drop one of them")
+	}
+	var err error
+	f.betas, err = smallfile.Betas(f.betasPath)
+	return err
 }
 
 // settingsFor returns the settings for one symbol, after resolve.
 func (f *fitFlags) settingsFor(symbol string) (estimate.Settings, error) {
-	return f.settings, nil
+	s := f.settings
+	if f.betasPath == "" {
+		return s, nil
+	}
+	published, ok := f.betas[strings.ToUpper(symbol)]
+	if !ok {
+		return s, fmt.Errorf("%s has no column for %s, only for %s: add one, or calibrate it without --betas",
+			f.betasPath, symbol, strings.Join(slices.Sorted(maps.Keys(f.betas)), ", "))
+	}
+	for _, beta := range published {
+		s.Betas = append(s.Betas, beta/publishedSize)
+	}
+	return s, nil
 }
