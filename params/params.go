@@ -26,6 +26,7 @@ type Provenance struct {
 	Version string            `json:"version"`
 	Files   []book.SourceFile `json:"files"`
 	Skipped []SkippedDay      `json:"skipped_days"`
+	Missing []book.Date       `json:"missing_days"`    // that other symbols have
 	Error   string            `json:"error,omitempty"` // why the newest run could not fit the instrument
 }
 

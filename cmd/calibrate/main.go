@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"passiveimpact/internal/config"
 	"passiveimpact/internal/console"
 	"passiveimpact/internal/version"
 )
@@ -27,6 +28,7 @@ type app struct {
 	args   []string
 	stdout io.Writer
 	log    *console.Console
+	config *config.File // nil without --config
 }
 
 // run executes one command line and returns its exit status.
@@ -41,6 +43,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if err != nil && !*started {
 		err = usageError(err)
 	}
+	a.applyLogFormat(root)
 	return a.exitStatus(cmd, err)
 }
 
@@ -55,6 +58,8 @@ func newRootCommand(a *app) *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	bindRootFlags(a, root)
+	root.AddCommand(newLobsterCommand(a))
 	root.AddCommand(newReportCommand(a))
 	root.AddCommand(newSynthCommand(a))
 	return root

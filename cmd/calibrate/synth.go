@@ -13,5 +13,6 @@ func newSynthCommand(a *app) *cobra.Command {
 			return usageErrorf("name a market: 'synth lobster' or 'synth fx'")
 		},
 	}
+	cmd.AddCommand(newSynthLobsterCommand(a))
 	return cmd
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 )
 
 // File is one file to write.
@@ -65,3 +66,15 @@ func stage(file File) (string, error) {
 	}
 	return f.Name(), nil
 }
+
+// Sweep removes the temporary files that killed writers left in dir. Nothing else may be writing there.
+func Sweep(dir string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if stagedName.MatchString(entry.Name()) {
+			os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
+}
+
+var stagedName = regexp.MustCompile(`^\..+\.\w+\.\d+\.tmp$`)

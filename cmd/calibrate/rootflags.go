@@ -1,0 +1,119 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"passiveimpact/internal/config"
+	"passiveimpact/internal/text"
+)
+
+const maxConfigBytes = 16 << 20
+
+// bindRootFlags adds the flags that every command has.
+func bindRootFlags(a *app, root *cobra.Command) {
+	flags := root.PersistentFlags()
+	configPath := flags.String("config", "", "a TOML `FILE` of flags, with overrides for each instrument")
+	logFormat := flags.String("log-format", "text", "the `form` of messages on standard error: text or json")
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		if *configPath != "" {
+			if err := a.applyConfig(cmd, *configPath); err != nil {
+				return err
+			}
+		}
+		if *logFormat != "text" && *logFormat != "json" {
+			return fmt.Errorf("--log-format %q: use text or json", *logFormat)
+		}
+		a.applyLogFormat(root)
+		return nil
+	}
+}
+
+func (a *app) applyLogFormat(root *cobra.Command) {
+	if root.Flag("log-format").Value.String() == "json" {
+		a.log.UseJSON()
+	}
+}
+
+func (a *app) applyConfig(cmd *cobra.Command, path string) error {
+	content, err := readConfig(path)
+	if err != nil {
+		return err
+	}
+	commands, current := map[string]*pflag.FlagSet{}, ""
+	for _, top := range cmd.Root().Commands() {
+		flags := pflag.NewFlagSet(top.Name(), pflag.ContinueOnError)
+		for _, c := range append([]*cobra.Command{top}, top.Commands()...) {
+			flags.AddFlagSet(c.Flags())
+			if c == cmd {
+				current = top.Name()
+			}
+		}
+		flags.AddFlagSet(cmd.Root().PersistentFlags())
+		commands[top.Name()] = flags
+	}
+	if a.config, err = config.Parse(path, content, current, commands); err != nil {
+		return err
+	}
+	return a.config.Apply(cmd.Flags())
+}
+
+// readConfig returns the file as UTF-8, however an editor saved it.
+func readConfig(path string) (string, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return "", fmt.Errorf("--config: %w", err)
+	}
+	defer f.Close()
+	lines := text.NewScanner(path, f)
+	defer lines.Close()
+	var content strings.Builder
+	for lines.Next() {
+		if fmt.Fprintf(&content, "%s\n", lines.Bytes()); content.Len() > maxConfigBytes {
+			return "", lines.Errorf("the file is over %d MiB, which is the limit: check that it is the configuration", maxConfigBytes>>20)
+		}
+	}
+	return content.String(), lines.Err()
+}
+
+// instrumentFlags is a group of flags that --config can override for one instrument.
+type instrumentFlags interface {
+	// resolve checks the flags once they are set.
+	resolve() error
+}
+
+// resolveInstruments returns a function that gives each symbol its flags: common, unless --config has a table for it.
+// bind must add the same flags that common was bound to.
+func resolveInstruments[F instrumentFlags](a *app, cmd *cobra.Command, symbols []string, common F, bind func(*pflag.FlagSet) F) (func(symbol string) F, error) {
+	overridden := map[string]F{}
+	for _, symbol := range a.config.Symbols() {
+		if !slices.ContainsFunc(symbols, func(s string) bool { return strings.EqualFold(s, symbol) }) {
+			a.log.Infof("--config has overrides for %s, which is not among this run's instruments", symbol)
+			continue
+		}
+		flags := pflag.NewFlagSet(symbol, pflag.ContinueOnError)
+		own := bind(flags)
+		shadowed, err := a.config.Override(symbol, cmd.Flags(), flags)
+		if err != nil {
+			return nil, usageError(err)
+		}
+		for _, name := range shadowed {
+			a.log.Warnf("--%s on the command line replaces the value that --config gives %s", name, symbol)
+		}
+		if err := own.resolve(); err != nil {
+			return nil, fmt.Errorf("--config, for %s: %w", symbol, err)
+		}
+		overridden[symbol] = own
+	}
+	return func(symbol string) F {
+		if own, ok := overridden[strings.ToUpper(symbol)]; ok {
+			return own
+		}
+		return common
+	}, nil
+}

@@ -1,0 +1,175 @@
+package lobster
+
+import (
+	"passiveimpact/book"
+)
+
+const (
+	// reachTicks is the distance from the mid beyond which exposure is not recorded.
+	reachTicks = 1000
+	// maxTrackedOrders bounds memory. A busy stock has a few thousand in its displayed levels.
+	maxTrackedOrders = 500_000
+)
+
+// tracker measures the exposure and the fills of the orders in the displayed book.
+//
+// It counts orders by price, and adds a price's exposure only when its count or the mid changes,
+// so the work for a row does not depend on the number of resting orders.
+type tracker struct {
+	orders  orderTable
+	queues  []queue    // queue 0 is unused
+	shown   [2][]int32 // by side, the queue of each level
+	scratch []int32
+	tracked int
+
+	midHalfTicks int64
+	bins         [2][2*reachTicks + 2]bin // by side and distance; the last takes all that is further
+	dropped      int64
+}
+
+// queue counts the tracked orders at one displayed price.
+type queue struct {
+	priceTicks int64
+	orders     int64
+	sinceNs    int64
+	generation uint32 // changes when the price leaves the display, which drops its orders all at once
+	side       book.Side
+}
+
+type bin struct {
+	exposureNs, fills, shares int64
+}
+
+func newTracker(depth int) *tracker {
+	t := &tracker{orders: newOrderTable(1024), queues: make([]queue, 1, 1+2*depth), scratch: make([]int32, depth)}
+	for _, side := range []book.Side{book.Buy, book.Sell} {
+		for range depth {
+			t.shown[side] = append(t.shown[side], int32(len(t.queues)))
+			t.queues = append(t.queues, queue{priceTicks: book.Empty(side).PriceTicks, side: side})
+		}
+	}
+	return t
+}
+
+func (t *tracker) binOf(q *queue) *bin {
+	distance := t.midHalfTicks - 2*q.priceTicks
+	return &t.bins[q.side&1][min(max(distance, -distance), 2*reachTicks+1)]
+}
+
+func (t *tracker) settle(q *queue, clockNs int64) {
+	t.binOf(q).exposureNs += q.orders * (clockNs - q.sinceNs)
+	q.sinceNs = clockNs
+}
+
+func (t *tracker) settleAll(clockNs int64) {
+	for n := range t.queues[1:] {
+		t.settle(&t.queues[n+1], clockNs)
+	}
+}
+
+// moveMid takes the mid of a valid book.
+func (t *tracker) moveMid(midHalfTicks, clockNs int64) {
+	if midHalfTicks != t.midHalfTicks {
+		t.settleAll(clockNs)
+		t.midHalfTicks = midHalfTicks
+	}
+}
+
+func (t *tracker) live(o order) bool { return t.queues[o.queue].generation == o.generation }
+
+// add tracks a new order at level d. It reports whether the number of orders is within the limit.
+func (t *tracker) add(id int64, side book.Side, d int, clockNs int64) bool {
+	if t.orders.crowded() {
+		t.orders.sweep(t.live)
+	}
+	slot := t.orders.find(id)
+	if t.orders.slots[slot].queue != 0 {
+		t.remove(id, clockNs)
+		slot = t.orders.find(id)
+	}
+	n := t.shown[side][d]
+	q := &t.queues[n]
+	t.settle(q, clockNs)
+	q.orders++
+	t.orders.slots[slot] = order{id, n, q.generation}
+	t.orders.used++
+	t.tracked++
+	return t.tracked <= maxTrackedOrders
+}
+
+// remove stops tracking an order, and returns the bin that it was in, or nil if it was not tracked.
+func (t *tracker) remove(id, clockNs int64) *bin {
+	slot := t.orders.find(id)
+	o := t.orders.slots[slot]
+	if o.queue == 0 {
+		return nil
+	}
+	t.orders.remove(slot)
+	if !t.live(o) {
+		return nil
+	}
+	q := &t.queues[o.queue]
+	t.settle(q, clockNs)
+	q.orders--
+	t.tracked--
+	return t.binOf(q)
+}
+
+// realign follows one side's displayed prices, from level from down, and drops the orders at those that have gone.
+func (t *tracker) realign(side book.Side, levels []book.Level, from int, clockNs int64) {
+	shown := t.shown[side][from:]
+	levels = levels[from:][:len(shown)]
+	before := t.scratch[:len(shown)]
+	copy(before, shown)
+	sign := 1 - 2*int64(side)
+
+	// Queues that keep their price go to their new places; the rest gather at the front of before.
+	next, spare := 0, 0
+	for d := range levels {
+		rank := levels[d].PriceTicks * sign
+		for next < len(before) && t.queues[before[next]].priceTicks*sign > rank {
+			before[spare] = before[next]
+			spare, next = spare+1, next+1
+		}
+		shown[d] = 0
+		if next < len(before) && t.queues[before[next]].priceTicks*sign == rank {
+			shown[d] = before[next]
+			next++
+		}
+	}
+	spare += copy(before[spare:], before[next:])
+	for d := 0; spare > 0; d++ {
+		if shown[d] == 0 {
+			spare--
+			shown[d] = before[spare]
+			t.reuse(&t.queues[shown[d]], levels[d].PriceTicks, clockNs)
+		}
+	}
+}
+
+// reuse drops a queue's orders and gives it a new price.
+func (t *tracker) reuse(q *queue, priceTicks, clockNs int64) {
+	t.settle(q, clockNs)
+	t.dropped += q.orders
+	t.tracked -= int(q.orders)
+	q.priceTicks, q.orders = priceTicks, 0
+	q.generation++
+}
+
+// takeBins returns what has been measured since the last call.
+func (t *tracker) takeBins(clockNs int64) []book.Bin {
+	t.settleAll(clockNs)
+	var bins []book.Bin
+	for side := range t.bins {
+		for halfTicks, b := range t.bins[side][:2*reachTicks+1] {
+			if b != (bin{}) {
+				bins = append(bins, book.Bin{
+					Side: book.Side(side), HalfTicks: int32(halfTicks),
+					Fills: b.fills, Volume: float64(b.shares), ExposureSeconds: float64(b.exposureNs) / 1e9,
+				})
+			}
+		}
+		clear(t.bins[side][:])
+	}
+	return append([]book.Bin(nil), bins...)
+}
