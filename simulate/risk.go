@@ -1,0 +1,125 @@
+package simulate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"passiveimpact/solver"
+)
+
+// EstimationRisk runs p, which was solved at a point estimate, through markets that might be the true one,
+// such as bootstrap draws. Only their Sigma, Lambda, K, Eta and M are used. The paths are shared out
+// among them, and raised if need be to 256 for each.
+func EstimationRisk(ctx context.Context, p *solver.Policy, draws []solver.Model, o Options) (*Risk, error) {
+	m := p.Model()
+	markets, err := drawnMarkets(m, draws)
+	if err = errors.Join(err, o.Validate(m)); err != nil {
+		return nil, err
+	}
+	point := newRunner(scenario{m, follow(p)})
+	u := point.utility(o)
+	batchesEach := (o.batches() + len(markets) - 1) / len(markets)
+	workers := make([]sketches, o.workersFor(len(markets)))
+	var pooled, plain sums
+	var shifts [objective + 1][]float64
+	err = inOrder(ctx, len(markets), len(workers), func(worker, draw int) (d drawSums) {
+		drawn := newRunner(scenario{markets[draw], follow(p)})
+		var a, b outcomes
+		for batch := draw * batchesEach; batch < (draw+1)*batchesEach && ctx.Err() == nil; batch++ {
+			drawn.run(o.Seed, batch*batchPaths, batchPaths, &a, nil)
+			point.run(o.Seed, batch*batchPaths, batchPaths, &b, nil)
+			workers[worker].add(&a)
+			d.add(&a, &b, u)
+		}
+		return d
+	}, func(d drawSums) {
+		pooled.merge(d.drawn)
+		plain.merge(d.plain)
+		for metric := range shifts {
+			if shift := d.shift(metric, u); !math.IsNaN(shift) {
+				shifts[metric] = append(shifts[metric], shift)
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i := 1; i < len(workers); i++ {
+		workers[0].merge(&workers[i])
+	}
+	return &Risk{
+		Draws: len(markets), Paths: len(markets) * batchesEach * batchPaths,
+		Metrics:  workers[0].metrics(&pooled, u),
+		Expected: newMetrics(func(metric int) Estimate { return spread(u.estimate(&plain, metric).Mean, shifts[metric]) }),
+	}, nil
+}
+
+func drawnMarkets(m solver.Model, draws []solver.Model) ([]solver.Model, error) {
+	if len(draws) == 0 {
+		return nil, errors.New("there are no draws to simulate")
+	}
+	markets := make([]solver.Model, len(draws))
+	for i, d := range draws {
+		m.Sigma, m.Lambda, m.K, m.Eta, m.M = d.Sigma, d.Lambda, d.K, d.Eta, d.M
+		markets[i] = m
+		// CARA's conditions bind the model that is solved, not the market that it meets.
+		neutral := m
+		neutral.Gamma = 0
+		if err := neutral.Validate(); err != nil {
+			return nil, fmt.Errorf("draw %d: %w", i+1, err)
+		}
+	}
+	return markets, nil
+}
+
+// drawSums holds the same paths in a drawn market and in the estimated one. The gap between their means is
+// nearly free of the noise of the paths, which would otherwise pass for estimation risk.
+type drawSums struct {
+	drawn, plain sums
+	equivalents  moments // of the gap in each batch's certainty equivalent
+}
+
+func (d *drawSums) add(drawn, plain *outcomes, u utility) {
+	if u.gamma > 0 {
+		d.equivalents.merge(moments{n: 1, mean: certaintyEquivalent(drawn, u.gamma) - certaintyEquivalent(plain, u.gamma)})
+	}
+	u.apply(drawn)
+	u.apply(plain)
+	d.drawn.merge(sumsOf(drawn))
+	d.plain.merge(sumsOf(plain))
+}
+
+func (d *drawSums) shift(metric int, u utility) float64 {
+	switch {
+	case metric == objective && u.gamma > 0:
+		return d.equivalents.mean
+	case d.drawn[metric].n == 0 || d.plain[metric].n == 0:
+		return math.NaN()
+	}
+	return d.drawn[metric].mean - d.plain[metric].mean
+}
+
+func certaintyEquivalent(out *outcomes, gamma float64) float64 {
+	var copied outcomes
+	copied[certain] = slices.Clone(out[certain])
+	u := newUtility(gamma, &copied)
+	u.apply(&copied)
+	wealth, _ := u.equivalent(momentsOf(copied[certain]).mean)
+	return wealth
+}
+
+func spread(centre *float64, shifts []float64) Estimate {
+	if centre == nil || len(shifts) == 0 {
+		return Estimate{}
+	}
+	slices.Sort(shifts)
+	at := func(share float64) *float64 {
+		return finite(*centre + stat.Quantile(share, stat.Empirical, shifts, nil))
+	}
+	return Estimate{finite(*centre + stat.Mean(shifts, nil)), at(0.025), at(0.975)}
+}

@@ -1,0 +1,147 @@
+package simulate
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"passiveimpact/solver"
+)
+
+const (
+	pathIntervals = 300
+	maxPathPoints = 500_000
+)
+
+// A moment is a path at one of the even times, or just before one of its fills.
+type moment struct {
+	position
+	depth         float64
+	quote, filled bool
+}
+
+// trace walks one path and stops at each of intervals+1 even times, and at each fill.
+func (s *scenario) trace(d *dice, intervals int, visit func(moment)) {
+	m := &s.market
+	p := position{units: m.Inventory}
+	clock := d.ExpFloat64()
+	for i := range intervals + 1 {
+		until := min(m.Horizon, m.Horizon*float64(i)/float64(intervals))
+		for p.units > 0 {
+			depth, filled := stepper{s}.advance(&p, &clock, until)
+			if !filled {
+				break
+			}
+			visit(moment{p, depth, true, true})
+			p.units--
+			clock = d.ExpFloat64()
+		}
+		p.impact *= math.Exp(-m.Rho * (until - p.seconds))
+		p.seconds = until
+		depth, quote := s.depth(until, p.units, p.impact)
+		visit(moment{p, depth, quote, false})
+	}
+}
+
+// MaxSamplePaths returns the most paths that SamplePaths gives for m.
+func MaxSamplePaths(m solver.Model) int { return maxPathPoints / (m.Inventory + pathIntervals + 1) }
+
+// SamplePaths returns paths in full, for drawing or for study. Path n has the clocks of path n of Run,
+// and a Brownian motion of its own.
+func SamplePaths(ctx context.Context, p *solver.Policy, count int, seed uint64) ([]Path, error) {
+	m := p.Model()
+	if limit := MaxSamplePaths(m); count < 0 || count > limit {
+		return nil, fmt.Errorf("--sample-paths %d: with --inventory %d it must be from 0 to %d", count, m.Inventory, limit)
+	}
+	s := &scenario{m, follow(p)}
+	sign := 1.0
+	if m.Side == solver.Buy {
+		sign = -1
+	}
+	paths := make([]Path, count)
+	clocks, noise := newDice(), newDice()
+	for n := range paths {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		clocks.start(seed, n)
+		clocks.normals()
+		noise.start(seed, -1-n)
+		last := Point{Unaffected: m.Mid}
+		s.trace(clocks, pathIntervals, func(at moment) {
+			point := Point{Seconds: at.seconds, Impact: at.impact, Inventory: at.units, Cash: last.Cash, Fill: at.filled}
+			point.Unaffected = last.Unaffected + sign*m.Sigma*math.Sqrt(at.seconds-last.Seconds)*noise.NormFloat64()
+			point.Mid = point.Unaffected - sign*at.impact
+			if at.quote {
+				point.Quote = new(point.Mid + sign*at.depth)
+			}
+			if at.filled {
+				point.Inventory--
+				point.Cash += sign * *point.Quote
+			}
+			paths[n].Points, last = append(paths[n].Points, point), point
+		})
+	}
+	return paths, nil
+}
+
+// Habits says where a policy quotes, against a range of depths.
+type Habits struct {
+	Time      Shares  // of the time for which an order rests
+	Fills     Shares  // of the fills
+	UnitsLeft float64 // the mean inventory at the horizon
+}
+
+// Shares split quotes by their depth. Those that cross the mid are also nearer than any range beyond it.
+type Shares struct{ Crossing, Nearer, Deeper float64 }
+
+// Survey returns the habits of p against the depths from nearest to deepest, in price. It runs a few hundred
+// paths of a fixed seed, which gives each share to about a percentage point.
+func Survey(ctx context.Context, p *solver.Policy, nearest, deepest float64) (Habits, error) {
+	m := p.Model()
+	s := &scenario{m, follow(p)}
+	paths := min(max(10_000/m.Inventory, 16), 2000)
+	var h Habits
+	var seconds, fills float64
+	d := newDice()
+	for n := range paths {
+		if err := ctx.Err(); err != nil {
+			return h, err
+		}
+		d.start(0, n)
+		var last moment
+		s.trace(d, 50, func(at moment) {
+			if at.quote {
+				seconds += at.seconds - last.seconds
+				h.Time.add(at.depth, nearest, deepest, at.seconds-last.seconds)
+			}
+			if at.filled {
+				fills++
+				h.Fills.add(at.depth, nearest, deepest, 1)
+			}
+			last = at
+		})
+	}
+	h.Time, h.Fills = h.Time.of(seconds), h.Fills.of(fills)
+	h.UnitsLeft = float64(m.Inventory) - fills/float64(paths)
+	return h, nil
+}
+
+func (s *Shares) add(depth, nearest, deepest, weight float64) {
+	if depth < 0 {
+		s.Crossing += weight
+	}
+	if depth < nearest {
+		s.Nearer += weight
+	}
+	if depth > deepest {
+		s.Deeper += weight
+	}
+}
+
+func (s Shares) of(total float64) Shares {
+	if total == 0 {
+		return Shares{}
+	}
+	return Shares{s.Crossing / total, s.Nearer / total, s.Deeper / total}
+}

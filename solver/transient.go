@@ -1,0 +1,96 @@
+package solver
+
+import (
+	"context"
+	"math"
+)
+
+const (
+	coarsestIntervals = 8
+	// maxAskedImpact is far beyond any market: at that distance the fill rate has fallen by exp(-1e4).
+	maxAskedImpact = 1e4
+)
+
+// A span is the range of impacts that a transient policy must cover, times k.
+type span struct {
+	peak  float64 // on a typical path
+	reach float64 // on any likely path, or asked for
+}
+
+func (s span) equation(m Model, refinement int) equation {
+	// The value turns over distances of 1 or more, and the far end of the grid only closes it.
+	g := newGrid(coarsestIntervals<<refinement, 1+s.peak, 2*s.reach+4)
+	return equation{m, optimalRule(m), transientScheme, g, 0.02 * math.Pow(8, -float64(refinement)), rounding}
+}
+
+func (s span) solve(ctx context.Context, m Model, refinement int) (p *Policy, coefficients int, err error) {
+	p, coefficients, err = s.equation(m, refinement).policy(ctx)
+	if err == nil {
+		p.peak, p.reach = s.peak, s.reach
+	}
+	return p, coefficients, err
+}
+
+// solveTransient halves the spacing in impact, and tightens the steps in time to match, until the policy settles.
+func solveTransient(ctx context.Context, m Model, asked float64) (*Policy, error) {
+	s, last, err := findSpan(ctx, m, asked)
+	if err != nil {
+		return nil, err
+	}
+	for refinement := 1; ; refinement++ {
+		p, coefficients, err := s.solve(ctx, m, refinement)
+		if err != nil {
+			return nil, err
+		}
+		if !worthRefining(p.compare(last), coefficients) {
+			return p, nil
+		}
+		last = p
+	}
+}
+
+// worthRefining spends more on a rough policy than on a good one. The next has about four times the coefficients.
+func worthRefining(change float64, coefficients int) bool {
+	return change > 5e-4 && coefficients < 400_000 || change > 1e-2 && coefficients < 4_000_000
+}
+
+// findSpan solves on the coarsest grid until the grid suits the impact that the policy itself builds up.
+func findSpan(ctx context.Context, m Model, asked float64) (s span, p *Policy, err error) {
+	around := func(peak, perFill float64) span {
+		// The impact between two fills is exponentially distributed.
+		return span{peak, max(asked, 1.25*peak+4*math.Sqrt(peak*perFill)+6*perFill, 1)}
+	}
+	perFill := m.K * m.Eta / m.Lambda
+	s = around(min(maxAskedImpact, perFill*float64(m.Inventory)/2), min(perFill, 1))
+	for attempt := 0; ; attempt++ {
+		if p, _, err = s.solve(ctx, m, 0); err != nil {
+			return s, nil, err
+		}
+		found := around(p.typicalImpact())
+		if attempt == 3 || attempt > 0 && found.reach < 1.5*s.reach && 1+found.peak > (1+s.peak)/3 {
+			return s, p, nil
+		}
+		s = found
+	}
+}
+
+// typicalImpact follows the path on which every fill takes its mean time. It returns the highest impact
+// on it, and the mean that is left standing of the impact between two fills.
+func (p *Policy) typicalImpact() (peak, perFill float64) {
+	m := p.model
+	left, impact, fills, pushed := m.Horizon, 0.0, 0.0, 0.0
+	for steps := 0; fills < float64(m.Inventory) && left > 1e-9*m.Horizon && steps < 100*m.Inventory+1000; steps++ {
+		a := p.act(left, m.Inventory-int(fills), impact)
+		h := min(left/2, m.Horizon/200, 0.25/a.fills, 0.05*(1+impact)/a.push)
+		added := a.push * h
+		if decay := m.Rho * h; decay > 1e-9 {
+			added *= -math.Expm1(-decay) / decay
+		}
+		if math.IsNaN(added) {
+			break
+		}
+		impact = impact*math.Exp(-m.Rho*h) + added
+		left, fills, pushed, peak = left-h, fills+a.fills*h, pushed+added, max(peak, impact)
+	}
+	return peak, min(peak, pushed/max(1, fills))
+}
