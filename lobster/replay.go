@@ -16,6 +16,8 @@ const (
 	closingCrossID = -2
 	haltPrice      = -1
 	resumePrice    = 1
+
+	closedNow = -1 // as a closing time, it comes before every row
 )
 
 // replay reduces a day's batches to its record.
@@ -28,7 +30,7 @@ type replay struct {
 	bookName  string
 
 	last    [2][]book.Level // the last row of the batch before
-	closeNs int64           // of a half day
+	closeNs int64           // rows after this count for nothing
 	halted  bool
 	ended   bool
 }
@@ -67,22 +69,21 @@ func (r *replay) consume(batch arrow.Record) error {
 		now.after[book.Sell] = c.levels[book.Sell][n*c.depth:][:c.depth]
 
 		level := r.check(&c, n, &now)
-		if timeNs > r.closeNs || r.ended {
-			if !r.ended {
+		if timeNs > r.closeNs {
+			if !r.ended && r.closeNs != closedNow {
 				r.builder.Advance(r.closeNs)
-				r.finish()
 			}
+			r.finish()
 			r.quality.OutsideRows++
 			continue
 		}
 		r.builder.Advance(timeNs)
-		if c.kind[n] != kindSubmit {
-			if r.takeMessage(&c, n); r.ended {
-				continue
-			}
+		submitted := c.kind[n] == kindSubmit && level >= 0
+		if !submitted {
+			r.takeMessage(&c, n)
 		}
 		r.takeBook(&now)
-		if c.kind[n] == kindSubmit && level >= 0 && !r.tracker.add(c.orderID[n], now.side, level, r.builder.ClockNs()) {
+		if submitted && !r.tracker.add(c.orderID[n], now.side, level, r.builder.ClockNs()) {
 			return text.Errorf(r.bookName, int(c.line[n]), "over %d orders rest in the displayed levels, which is the limit: "+
 				"check that the message file still has its deletions", maxTrackedOrders)
 		}
@@ -112,7 +113,7 @@ func (r *replay) check(c *columns, n int, now *row) (level int) {
 	return level
 }
 
-// takeMessage applies any message but a submission, against the book of the row before.
+// takeMessage applies any message but a displayed submission, against the book of the row before.
 func (r *replay) takeMessage(c *columns, n int) {
 	switch kind := c.kind[n]; {
 	case kind < kindExecute:
@@ -129,7 +130,7 @@ func (r *replay) takeMessage(c *columns, n int) {
 			r.execute(c.orderID[n], c.size[n])
 		} else if kind == kindCross && c.orderID[n] == closingCrossID {
 			r.quality.Close = min(r.quality.Close, time.Duration(c.timeNs[n]))
-			r.finish()
+			r.closeNs = closedNow
 		}
 	}
 }
