@@ -12,7 +12,7 @@ import (
 const (
 	edgeSlack        = 15 * time.Minute // rows may start or stop this far inside the window, or a tenth of it if that is less
 	maxInvalidShare  = 0.05             // of a day's rows in the window
-	maxUnsignedShare = 0.5              // of the trades
+	maxUnsignedShare = 0.5              // of a day's trades
 	namedDays        = 3
 )
 
@@ -119,17 +119,19 @@ func (f *fitter) warnOfMissingTime() {
 }
 
 func (f *fitter) warnOfTrades() {
-	var trades, unsigned, contradicting, compared int64
+	var contradicting, compared int64
 	if days := f.daysWhere(func(day *book.Day) string {
 		q := day.Quality
-		trades, unsigned = trades+q.Trades, unsigned+q.UnsignedTrades
 		contradicting, compared = contradicting+q.FlagsContradicting, compared+q.FlagsAgreeing+q.FlagsContradicting
 		return noteIf(q.FlagsContradicting > q.FlagsAgreeing, "%d of %d", q.FlagsContradicting, q.FlagsAgreeing+q.FlagsContradicting)
 	}); days != "" && (2*contradicting > compared || f.anyDaySwapped()) {
 		f.warn("most aggressor flags contradict the quote rule on %s; if the flag names the passive side, use --swap-aggressor (or drop it if it is set)", days)
 	}
-	if float64(unsigned) > maxUnsignedShare*float64(trades) {
-		f.warn("%d of %s have no side by flag or by the quote rule and were ignored, so lambda is understated; try --trade-lag", unsigned, count(trades, "trade"))
+	if days := f.daysWhere(func(day *book.Day) string {
+		q := day.Quality
+		return noteIf(float64(q.UnsignedTrades) > maxUnsignedShare*float64(q.Trades), "%d of %d", q.UnsignedTrades, q.Trades)
+	}); days != "" {
+		f.warn("most trades have no side by flag or by the quote rule on %s, so lambda is understated; try --trade-lag", days)
 	}
 	if days := f.daysWhere(func(day *book.Day) string {
 		return noteIf(day.Market == book.FX && day.Quality.Trades == 0 && len(day.Buckets.Index) > 0, "has none")

@@ -1,0 +1,26 @@
+package estimate_test
+
+import (
+	"fmt"
+	"log"
+
+	"passiveimpact/book"
+	"passiveimpact/estimate"
+	"passiveimpact/internal/sample"
+)
+
+func ExampleFit() {
+	days := sample.Stock().Days(1, 20) // made up, with k = 0.5; real ones come from lobster.Measure or fx.Measure
+
+	settings := estimate.DefaultSettings(book.LOBSTER)
+	settings.Fit = estimate.Poisson
+	fit, err := estimate.Fit(days, settings)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("k = %.2f per tick, from %d resamples of %d days\n", *fit.K, fit.Bootstrap.Replicates, fit.Days)
+	fmt.Println("m = k rejected:", *fit.EqualDecayRejected)
+	// Output:
+	// k = 0.50 per tick, from 1000 resamples of 20 days
+	// m = k rejected: true
+}
