@@ -150,6 +150,7 @@ func (d *dayFiles) pair(key dayKey) Pair {
 	if p.Problem = cmp.Or(unusable(key, messages), unusable(key, books), missingHalf(messages, books)); p.Problem == nil {
 		p.message, p.orderbook = messages[0].file, books[0].file
 		p.Bytes = p.message.Bytes + p.orderbook.Bytes
+		p.Container = cmp.Or(p.orderbook.Container(), p.message.Container())
 	}
 	return p
 }

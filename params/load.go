@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"passiveimpact/internal/text"
 )
@@ -35,22 +36,22 @@ func decode(path string, content []byte) (*Document, error) {
 	if !bytes.HasPrefix(bytes.TrimSpace(content), []byte("{")) {
 		return nil, text.Errorf(path, 0, "%w", errNotParams)
 	}
-	// The version is read alone, since a newer document need not fit today's types.
-	var versioned struct {
-		SchemaVersion int `json:"schema_version"`
+	var d Document
+	err := json.Unmarshal(content, &d)
+	if err != nil { // a newer document need not fit today's types
+		var alone struct {
+			SchemaVersion *int `json:"schema_version"`
+		}
+		alone.SchemaVersion = &d.SchemaVersion
+		_ = json.Unmarshal(content, &alone)
 	}
-	err := json.Unmarshal(content, &versioned)
 	switch {
+	case d.SchemaVersion > SchemaVersion:
+		return nil, text.Errorf(path, 0, "its schema version is %d, and this release knows up to %d: upgrade calibrate", d.SchemaVersion, SchemaVersion)
 	case err != nil:
 		return nil, locate(path, content, err)
-	case versioned.SchemaVersion > SchemaVersion:
-		return nil, text.Errorf(path, 0, "its schema version is %d, and this release knows up to %d: upgrade calibrate", versioned.SchemaVersion, SchemaVersion)
-	case versioned.SchemaVersion < 1:
+	case d.SchemaVersion < 1:
 		return nil, text.Errorf(path, 0, `it has no "schema_version", so %w`, errNotParams)
-	}
-	var d Document
-	if err := json.Unmarshal(content, &d); err != nil {
-		return nil, locate(path, content, err)
 	}
 	loaded := New(d.Instruments, d.Provenance)
 	for i, instrument := range loaded.Instruments {
@@ -70,7 +71,7 @@ func locate(path string, content []byte, err error) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		offset = syntax.Offset
 	} else if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		offset, err = mismatch.Offset, fmt.Errorf("%q cannot be a JSON %s", mismatch.Field, mismatch.Value)
+		offset, err = mismatch.Offset, fmt.Errorf("%q cannot be a JSON %s", mismatch.Field[strings.LastIndex(mismatch.Field, ".")+1:], mismatch.Value)
 	}
 	line := 0
 	if offset > 0 {

@@ -12,6 +12,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
 )
 
 // MaxWindowBytes is the largest dictionary that a 7z or zstd stream may ask to have in memory.
@@ -24,7 +25,7 @@ type codec struct {
 	open     func(io.Reader) (io.ReadCloser, error)
 }
 
-const magicBytes = 6
+const headBytes = 16
 
 var codecs = []codec{
 	{[]string{".gz", ".gzip"}, []string{"\x1f\x8b"}, func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }},
@@ -44,8 +45,38 @@ func openZstd(r io.Reader) (io.ReadCloser, error) {
 func openBzip2(r io.Reader) (io.ReadCloser, error) { return io.NopCloser(bzip2.NewReader(r)), nil }
 
 func openXZ(r io.Reader) (io.ReadCloser, error) {
-	decoder, err := xz.NewReader(r)
-	return io.NopCloser(decoder), err
+	packed := &tail{Reader: r}
+	decoder, err := xz.ReaderConfig{DictCap: lzma.MinDictCap}.NewReader(packed) // a stream that needs more says so
+	return io.NopCloser(xzReader{decoder, packed}), err
+}
+
+// xzReader insists on the stream's footer, as the library takes a cut between two blocks for the end.
+type xzReader struct {
+	decoder io.Reader
+	packed  *tail
+}
+
+func (x xzReader) Read(p []byte) (int, error) {
+	n, err := x.decoder.Read(p)
+	if err == io.EOF && string(x.packed.last[:]) != "YZ" {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
+}
+
+// tail remembers the last two bytes read, padding apart.
+type tail struct {
+	io.Reader
+	last [2]byte
+}
+
+func (t *tail) Read(p []byte) (int, error) {
+	n, err := t.Reader.Read(p)
+	read := bytes.TrimRight(p[:n], "\x00")
+	for _, c := range read[max(len(read)-2, 0):] {
+		t.last = [2]byte{t.last[1], c}
+	}
+	return n, err
 }
 
 func codecOfName(name string) *codec {
@@ -67,11 +98,19 @@ func codecOfContent(head []byte) *codec {
 	return nil
 }
 
+// isUnpacked tells a file that has been unpacked under its old name from one whose first bytes are damaged.
+func isUnpacked(head []byte) bool {
+	if bytes.HasPrefix(head, []byte("\xff\xfe")) || bytes.HasPrefix(head, []byte("\xfe\xff")) {
+		return true
+	}
+	return len(head) == headBytes && !slices.ContainsFunc(head, func(c byte) bool { return c < '\t' || c > '\r' && c < ' ' })
+}
+
 func readHead(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	return io.ReadAll(io.LimitReader(file, magicBytes))
+	return io.ReadAll(io.LimitReader(file, headBytes))
 }

@@ -82,7 +82,15 @@ func (f File) Plain() (path string, ok bool) {
 		return "", false
 	}
 	head, err := readHead(f.path)
-	return f.path, err == nil && codecOfContent(head) == nil
+	return f.path, err == nil && codecOfContent(head) == nil && (codecOfName(f.path) == nil || isUnpacked(head))
+}
+
+// Container names the solid block that holds the file, or is empty. Files of one block are best read in one call of Each.
+func (f File) Container() string {
+	if !f.sequential() {
+		return ""
+	}
+	return fmt.Sprintf("%s#%d", f.path, f.member.block)
 }
 
 // Same reports whether f and other are one file reached by two names, as links make possible.

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -53,6 +54,7 @@ func (f File) openRaw() (raw io.ReadCloser, err error) {
 type content struct {
 	ctx      context.Context
 	name     string
+	promised bool // the name says that it is compressed
 	raw      meter
 	reader   io.Reader
 	decoder  io.ReadCloser
@@ -61,7 +63,7 @@ type content struct {
 }
 
 func newContent(ctx context.Context, f File, raw io.ReadCloser, progress func(int64)) *content {
-	return &content{ctx: ctx, name: f.String(), raw: meter{ReadCloser: raw, unreported: f.Bytes, progress: progress}}
+	return &content{ctx: ctx, name: f.String(), promised: codecOfName(f.fullBase()) != nil, raw: meter{ReadCloser: raw, unreported: f.Bytes, progress: progress}}
 }
 
 func (c *content) Read(p []byte) (n int, err error) {
@@ -90,13 +92,15 @@ func (c *content) Read(p []byte) (n int, err error) {
 }
 
 func (c *content) start() error {
-	head, err := io.ReadAll(io.LimitReader(&c.raw, magicBytes))
+	head, err := io.ReadAll(io.LimitReader(&c.raw, headBytes))
 	if err != nil {
 		return err
 	}
 	c.reader = io.MultiReader(bytes.NewReader(head), &c.raw)
 	codec := codecOfContent(head)
-	if codec == nil {
+	if codec == nil && c.promised && !isUnpacked(head) {
+		return errors.New("it does not begin as its name says it should")
+	} else if codec == nil {
 		return nil
 	}
 	decoder, err := codec.open(bufio.NewReaderSize(c.reader, packedBufferBytes))

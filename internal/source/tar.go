@@ -22,7 +22,10 @@ func openTar(ctx context.Context, path string) (*tarCursor, error) {
 		return nil, err
 	}
 	var r io.ReadCloser = file // which lets the tar reader seek past members
-	if _, plain := (File{path: path}).Plain(); !plain {
+	if head, _ := readHead(path); len(head) == 0 {
+		file.Close()
+		return nil, io.ErrUnexpectedEOF
+	} else if codecOfContent(head) != nil {
 		r = newContent(ctx, File{path: path}, file, nil)
 	}
 	return &tarCursor{ReadCloser: r, path: path, entries: tar.NewReader(r)}, nil

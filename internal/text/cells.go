@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"strconv"
 	"unicode"
@@ -17,7 +18,7 @@ type Format struct {
 }
 
 // sniffLines is the number of lines that Detect looks at.
-const sniffLines = 1000
+const sniffLines = 200
 
 // Detect finds the format of some lines, such as a Scanner's first Window. Titles and headers may be among them.
 func Detect(lines []byte) Format {
@@ -33,33 +34,44 @@ func Detect(lines []byte) Format {
 	return f
 }
 
-// detectDelimiter takes the delimiter that splits the most lines. A comma can also be a decimal mark and
-// a tab can be padding, so among those that split over half of the lines, the rarer character wins.
+// detectDelimiter takes the delimiter under which the most text is numbers, since a comma can also be a decimal
+// mark and a semicolon can stand in a text cell. Spaces delimit only where nothing else does.
 func detectDelimiter(sample [][]byte) byte {
-	best, most := byte(','), 0
-	for _, delimiter := range []byte{';', '\t', '|', ',', ' '} {
-		splitter := Splitter{Format: Format{Delimiter: delimiter}}
-		split := 0
-		for _, line := range sample {
-			if bytes.IndexByte(line, delimiter) < 0 {
-				continue
-			}
-			if cells, err := splitter.Split(line); err == nil && len(cells) > 1 && !endsInComma(cells[0]) && !startsWithComma(cells[1]) {
-				split++
-			}
+	best, most := byte(','), evidence{}
+	for _, delimiter := range []byte{',', ';', '\t', '|'} {
+		if e := weigh(sample, delimiter); cmp.Or(cmp.Compare(e.numberBytes, most.numberBytes), cmp.Compare(e.cells, most.cells)) > 0 {
+			best, most = delimiter, e
 		}
-		if 2*split > len(sample) {
-			return delimiter
-		}
-		if split > most && delimiter != ' ' {
-			best, most = delimiter, split
-		}
+	}
+	if 2*most.lines <= len(sample) && weigh(sample, ' ').numberBytes > most.numberBytes {
+		return ' '
 	}
 	return best
 }
 
-func endsInComma(cell []byte) bool     { return len(cell) > 0 && cell[len(cell)-1] == ',' }
-func startsWithComma(cell []byte) bool { return len(cell) > 0 && cell[0] == ',' }
+// evidence is what a delimiter makes of the lines that it splits.
+type evidence struct{ lines, cells, numberBytes int }
+
+func weigh(sample [][]byte, delimiter byte) (e evidence) {
+	splitter := Splitter{Format: Format{Delimiter: delimiter}}
+	for _, line := range sample {
+		if bytes.IndexByte(line, delimiter) < 0 {
+			continue
+		}
+		cells, _ := splitter.Split(line)
+		if len(cells) < 2 {
+			continue
+		}
+		e.lines++
+		e.cells += len(cells)
+		for _, cell := range cells {
+			if IsNumber(cell) && cell[0] != ',' && cell[len(cell)-1] != ',' { // or a tab beside a comma would pass for the delimiter
+				e.numberBytes += len(cell) + 1
+			}
+		}
+	}
+	return e
+}
 
 // detectMark returns the decimal mark that most of the unambiguous numbers imply.
 func detectMark(sample [][]byte, delimiter byte) byte {

@@ -64,7 +64,7 @@ func (f Format) Whole(cell []byte) (int64, error) {
 	}
 	value, exact, ok := n.Scaled(0)
 	switch {
-	case !ok:
+	case !ok || n.Cut && n.Exponent > 0:
 		return 0, fmt.Errorf("%s is too large", Quote(cell))
 	case !exact:
 		return 0, fmt.Errorf("%s %w", Quote(cell), ErrFraction)

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"io/fs"
@@ -33,5 +34,10 @@ func readFile(path string, n int) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return io.ReadAll(io.LimitReader(r, int64(n)))
+	var content bytes.Buffer
+	if info, err := file.Stat(); err == nil {
+		content.Grow(int(min(info.Size(), int64(n))) + bytes.MinRead)
+	}
+	_, err = content.ReadFrom(io.LimitReader(r, int64(n)))
+	return content.Bytes(), err
 }
