@@ -14,7 +14,7 @@ import (
 const (
 	maxFitGap        = 0.25 // between the two fits' k, as a share of the smaller
 	minFillR2        = 0.7
-	maxMisplaced     = 0.5  // see curve.misplaced
+	maxMisplaced     = 0.75 // see curve.misplaced
 	maxImpactScatter = 0.5  // of log beta about its line
 	minShrinkage     = 0.75 // the betas' sum as a share of their sum by least squares
 	maxIdleShare     = 0.1  // of the windows in which a level has no flow
