@@ -87,7 +87,7 @@ func (f *fitter) walkForward() *params.Validation {
 			v.Bins = append(v.Bins, params.ValidationBin{DistanceTicks: binTicks(i), Volumes: bin.volumes()})
 		}
 	}
-	v.Score = overall.score()
+	v.Volumes, v.Score = overall.volumes(), overall.score()
 	return v
 }
 

@@ -63,6 +63,7 @@ type Validation struct {
 	TrainDays int             `json:"train_days"`
 	Days      []ValidationDay `json:"days"`
 	Bins      []ValidationBin `json:"bins"` // summed over the days
+	Volumes
 	Score
 }
 

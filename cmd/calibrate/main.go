@@ -62,5 +62,6 @@ func newRootCommand(a *app) *cobra.Command {
 	root.AddCommand(newLobsterCommand(a))
 	root.AddCommand(newReportCommand(a))
 	root.AddCommand(newSynthCommand(a))
+	root.AddCommand(newValidateCommand(a))
 	return root
 }
