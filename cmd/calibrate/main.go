@@ -60,6 +60,8 @@ func newRootCommand(a *app) *cobra.Command {
 	}
 	bindRootFlags(a, root)
 	root.AddCommand(newLobsterCommand(a))
+	root.AddCommand(newFXCommand(a))
+	root.AddCommand(newInspectCommand(a))
 	root.AddCommand(newReportCommand(a))
 	root.AddCommand(newSynthCommand(a))
 	root.AddCommand(newValidateCommand(a))

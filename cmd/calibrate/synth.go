@@ -14,5 +14,6 @@ func newSynthCommand(a *app) *cobra.Command {
 		},
 	}
 	cmd.AddCommand(newSynthLobsterCommand(a))
+	cmd.AddCommand(newSynthFXCommand(a))
 	return cmd
 }

@@ -1,0 +1,28 @@
+//go:build !purego
+
+package fx
+
+import (
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
+
+var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
+
+// findCells is findCellsPortably, with vector instructions where the processor has them.
+func findCells(line []byte, delimiter byte, starts []int32, count int) bool {
+	if !hasAVX2 || len(line) == 0 {
+		return findCellsPortably(line, delimiter, starts, count)
+	}
+	_ = starts[count+spareStarts-1]
+	found := afterDelimiters(unsafe.SliceData(line), len(line), uint64(delimiter), &starts[1], count)
+	starts[0], starts[count] = 0, int32(len(line)+1)
+	return found == count-1
+}
+
+// afterDelimiters stores the offset that follows each delimiter, and returns their number. It stops once that
+// has reached limit, and may store up to spareStarts values too many.
+//
+//go:noescape
+func afterDelimiters(line *byte, length int, delimiter uint64, out *int32, limit int) int
