@@ -25,3 +25,7 @@ fuzz:
 			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 2s $$package; \
 		done; \
 	done
+
+.PHONY: test-cluster
+test-cluster:
+	scripts/test-cluster.sh
