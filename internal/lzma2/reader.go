@@ -1,5 +1,5 @@
-// Package lzma2 decodes the raw LZMA2 streams inside 7z archives. A solid archive decodes on one core only,
-// so this decoder's speed is the speed of the whole calibration.
+// Package lzma2 decodes the raw LZMA2 streams inside 7z archives. Decoding takes longer than all the rest
+// of a calibration, so this decoder's speed is the speed of the run.
 //
 // A stream is a series of chunks, each stored or LZMA-coded, that share a window of earlier output.
 package lzma2
@@ -22,17 +22,6 @@ func WindowBytes(property byte) uint64 {
 	return uint64(2|property&1) << (property/2 + 11)
 }
 
-// A chunk's first byte says what it is, and what it resets. A coded chunk also has size bits in it.
-const (
-	endOfStream       = 0x00
-	storedResetWindow = 0x01
-	stored            = 0x02
-	coded             = 0x80
-	codedResetState   = 0xa0
-	codedResetModel   = 0xc0
-	codedResetWindow  = 0xe0
-)
-
 // Reader decodes one stream.
 type Reader struct {
 	input   io.Reader
@@ -53,6 +42,11 @@ func NewReader(r io.Reader, windowBytes int) *Reader {
 	return z
 }
 
+// Reset makes z a decoder of r, with the window that it has.
+func (z *Reader) Reset(r io.Reader) {
+	z.input, z.left, z.hasWindow, z.decoder.pending, z.err = r, 0, false, 0, nil
+}
+
 func (z *Reader) Read(p []byte) (int, error) {
 	if z.left == 0 && z.err == nil {
 		z.err = z.startChunk()
@@ -68,7 +62,7 @@ func (z *Reader) Read(p []byte) (int, error) {
 	to := from + min(len(p), z.left, len(d.window)-from)
 	z.left -= to - from
 	if !z.isCoded {
-		d.at, z.err = to, z.fill(d.window[from:to])
+		d.at, z.err = to, fill(z.input, d.window[from:to])
 	} else if !d.decode(to) || d.coder.at > z.packed || z.left == 0 && !d.finished(z.packed) {
 		z.err = ErrCorrupt
 	}
@@ -78,44 +72,20 @@ func (z *Reader) Read(p []byte) (int, error) {
 	return copy(p, d.window[from:to]), nil
 }
 
-func (z *Reader) fill(p []byte) error {
-	_, err := io.ReadFull(z.input, p)
-	if err == io.EOF {
-		return io.ErrUnexpectedEOF
-	}
-	return err
-}
-
 func (z *Reader) startChunk() error {
-	var header [6]byte
-	if err := z.fill(header[:1]); err != nil {
+	c, err := readChunk(z.input)
+	if err != nil {
 		return err
 	}
-	control, size := header[0], 3
-	switch {
-	case control == endOfStream:
-		return io.EOF
-	case control >= codedResetModel:
-		size = 6
-	case control >= coded:
-		size = 5
-	case control > stored:
-		return ErrCorrupt
-	}
-	if err := z.fill(header[1:size]); err != nil {
-		return err
-	}
-	if control == storedResetWindow || control >= codedResetWindow {
+	if c.resetsWindow() {
 		z.decoder.at, z.decoder.wrapped, z.hasWindow, z.hasModel = 0, false, true, false
 	}
 	if !z.hasWindow {
 		return ErrCorrupt
 	}
-	z.left = int(binary.BigEndian.Uint16(header[1:])) + 1
-	if z.isCoded = control >= coded; z.isCoded {
-		z.left += int(control&0x1f) << 16
-		z.packed = int(binary.BigEndian.Uint16(header[3:])) + 1
-		return z.startCoded(control, header[5])
+	z.left, z.packed, z.isCoded = c.unpacked, c.packed, c.control >= coded
+	if z.isCoded {
+		return z.startCoded(c.control, c.properties)
 	}
 	return nil
 }
@@ -131,7 +101,7 @@ func (z *Reader) startCoded(control, properties byte) error {
 	if control >= codedResetState {
 		d.reset()
 	}
-	if err := z.fill(d.input[:z.packed]); err != nil {
+	if err := fill(z.input, d.input[:z.packed]); err != nil {
 		return err
 	}
 	if d.input[0] != 0 {

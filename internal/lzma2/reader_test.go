@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"testing/iotest"
 
@@ -71,10 +72,18 @@ func TestReadsOfAnySize(t *testing.T) {
 func TestWindowReset(t *testing.T) {
 	first, second := sample(1, 10_001), sample(2, 10_000)
 	packed := encode(t, first, usual, 4096)
-	packed = append(packed[:len(packed)-1], encode(t, second, usual, 4096)...)
-	got, err := io.ReadAll(NewReader(bytes.NewReader(packed), 4096))
-	if err != nil || !bytes.Equal(got, append(first, second...)) {
+	entry := Entry{int64(len(packed) - 1), int64(len(first))}
+	packed = append(packed[:entry.Packed], encode(t, second, usual, 4096)...)
+	z := NewReader(bytes.NewReader(packed), 4096)
+	if got, err := io.ReadAll(z); err != nil || !bytes.Equal(got, append(first, second...)) {
 		t.Errorf("got %d bytes, error %v", len(got), err)
+	}
+	if got := Entries(bytes.NewReader(packed), 1); !slices.Equal(got, []Entry{{}, entry}) {
+		t.Errorf("entries %v, want the start and %v", got, entry)
+	}
+	z.Reset(bytes.NewReader(packed[entry.Packed:]))
+	if got, err := io.ReadAll(z); err != nil || !bytes.Equal(got, second) {
+		t.Errorf("from the entry, got %d bytes, error %v", len(got), err)
 	}
 }
 
@@ -108,6 +117,7 @@ func FuzzReader(f *testing.F) {
 	f.Add([]byte("\x01\x00\x01ab\x02\x00\x00c\x00"))
 	f.Fuzz(func(t *testing.T, input []byte) {
 		const window, most = 4096, 1 << 20
+		Entries(bytes.NewReader(input), 1)
 		if got, err := io.ReadAll(io.LimitReader(NewReader(bytes.NewReader(input), window), most)); err == nil && len(got) < most {
 			other, _ := lzma.Reader2Config{DictCap: 4 << 20}.NewReader2(bytes.NewReader(input))
 			if want, err := io.ReadAll(other); err == nil && !bytes.Equal(got, want) {

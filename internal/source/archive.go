@@ -22,7 +22,10 @@ type member struct {
 	index    int    // among all the archive's entries
 	block    int    // members of one block decode only in order
 	checksum uint32 // CRC-32 of the content; 0 if the archive has none
-	stored   zipEntry
+
+	stored zipEntry
+	direct *directBlock // nil unless it is in a 7z block of LZMA2 alone
+	offset int64        // in that block, unpacked
 }
 
 // archive is shared by the members that were found in it.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"io"
 	"runtime"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -15,19 +14,17 @@ import (
 type Visit func(index int, readers []io.Reader, err error) error
 
 // Each calls visit once for every group, from up to workers goroutines (0 means one for each core), the largest
-// first. A solid archive is decoded once, whatever the order of its members. progress, which may be nil, is told
-// of Bytes bytes for each file of each group, from many goroutines.
+// first. A solid archive is decoded once, whatever the order of its members, or up to half as much again where that
+// lets workers share it. progress, which may be nil, is told of Bytes bytes for each file of each group,
+// from many goroutines.
 func Each(ctx context.Context, groups [][]File, workers int, progress func(int64), visit Visit) error {
 	if workers <= 0 {
 		workers = runtime.GOMAXPROCS(0)
 	}
-	chains := chainsOf(groups)
-	slices.SortStableFunc(chains, func(a, b chain) int { return cmp.Compare(b.bytes, a.bytes) })
-
 	pool, poolCtx := errgroup.WithContext(ctx)
 	pool.SetLimit(workers)
 	j := job{poolCtx, groups, progress, visit}
-	for _, c := range chains {
+	for _, c := range j.share(chainsOf(groups), workers) {
 		if poolCtx.Err() != nil {
 			break
 		}

@@ -23,11 +23,13 @@ type tester interface {
 	Fatal(args ...any)
 }
 
-// readGroups reads each group's last file first, which only works if they are open together.
-func readGroups(t tester, groups [][]File) (contents [][][]byte, errs []error) {
+func readGroups(t tester, groups [][]File) ([][][]byte, []error) { return readGroupsWith(t, groups, 3) }
+
+// readGroupsWith reads each group's last file first, which only works if they are open together.
+func readGroupsWith(t tester, groups [][]File, workers int) (contents [][][]byte, errs []error) {
 	contents, errs = make([][][]byte, len(groups)), make([]error, len(groups))
 	var reported, visits atomic.Int64
-	err := Each(context.Background(), groups, 3, func(n int64) { reported.Add(n) }, func(i int, readers []io.Reader, err error) error {
+	err := Each(context.Background(), groups, workers, func(n int64) { reported.Add(n) }, func(i int, readers []io.Reader, err error) error {
 		visits.Add(1)
 		contents[i] = make([][]byte, len(readers))
 		for j := len(readers) - 1; j >= 0 && err == nil; j-- {
@@ -65,23 +67,58 @@ func numbered(n, rowsEach int) (members []m) {
 	return members
 }
 
-func TestEachDecodesABlockOnceForAnyGroups(t *testing.T) {
-	all := numbered(14, 50)
-	dir := packtest.Folder(t, packed("a.7z", packtest.SevenZip(all[:5], all[5:8])), packed("b.7z", packtest.SevenZip(all[8:10])),
-		packed("c.tar", packtest.Tar(all[10:12]...)), packed("d.zip", packtest.Zip(all[12])), packed("e/13.csv", all[13].Content))
-	files, started := find(t, dir), countDecoders(t)
+// watched counts the members that a cursor is asked for, and insists that it never has to go back.
+type watched struct {
+	cursor
+	last     int
+	advances *atomic.Int64
+}
+
+func (w *watched) advance(f File) (io.Reader, error) {
+	if w.advances.Add(1); f.member.index <= w.last {
+		return nil, errors.New("the cursor was sent back")
+	}
+	w.last = f.member.index
+	return w.cursor.advance(f)
+}
+
+func watchCursors(files []File) (opened, advances *atomic.Int64) {
+	opened, advances = new(atomic.Int64), new(atomic.Int64)
+	for _, f := range files {
+		if !f.sequential() || f.member.index > 0 {
+			continue
+		}
+		open := f.member.archive.kind.cursor
+		f.member.archive.kind = &archiveKind{cursor: func(ctx context.Context, path string) (cursor, error) {
+			opened.Add(1)
+			c, err := open(ctx, path)
+			return &watched{c, -1, advances}, err
+		}}
+	}
+	return opened, advances
+}
+
+func TestEachServesAnyGroupsInOnePass(t *testing.T) {
+	all := numbered(16, 1000)
+	dir := packtest.Folder(t, packed("a.7z", packtest.SevenZip(all[:8], all[8:10])), packed("b.7z.001", packtest.SevenZip(all[10:12])),
+		packed("c.tar", packtest.Tar(all[12:14]...)), packed("d.zip", packtest.Zip(all[14])), packed("e/15.csv", all[15].Content))
+	files := find(t, dir)
+	opened, advances := watchCursors(files)
 	rapid.Check(t, func(t *rapid.T) {
-		picks := rapid.SliceOfN(rapid.SliceOfN(rapid.IntRange(0, len(all)-1), 0, 3), 0, 10).Draw(t, "groups")
-		groups, blocks := make([][]File, len(picks)), map[string]bool{}
+		last := rapid.SampledFrom([]int{7, len(all) - 1}).Draw(t, "last")
+		picks := rapid.SliceOfN(rapid.SliceOfN(rapid.IntRange(0, last), 0, 3), 0, 8).Draw(t, "groups")
+		workers := rapid.IntRange(1, 3).Draw(t, "workers")
+		groups, blocks, members := make([][]File, len(picks)), map[string]bool{}, map[int]bool{}
 		for i, pick := range picks {
 			for _, at := range pick {
-				if groups[i] = append(groups[i], files[at]); at < 10 {
-					blocks[files[at].Container()] = true
+				if groups[i] = append(groups[i], files[at]); at < 14 {
+					blocks[files[at].Container()], members[at] = true, true
 				}
 			}
 		}
-		started.Store(0)
-		got, errs := readGroups(t, groups)
+		opened.Store(0)
+		advances.Store(0)
+		got, errs := readGroupsWith(t, groups, workers)
 		for i, pick := range picks {
 			for j, at := range pick {
 				if errs[i] != nil || !bytes.Equal(got[i][j], all[at].Content) {
@@ -89,10 +126,34 @@ func TestEachDecodesABlockOnceForAnyGroups(t *testing.T) {
 				}
 			}
 		}
-		if int(started.Load()) != len(blocks) {
-			t.Fatalf("%d decoders for %d blocks", started.Load(), len(blocks))
+		if workers == 1 && (int(opened.Load()) > len(blocks) || int(advances.Load()) != len(members)) {
+			t.Fatalf("%d passes through %d blocks read %d members, not %d", opened.Load(), len(blocks), advances.Load(), len(members))
 		}
 	})
+}
+
+func TestWorkersShareASolidBlock(t *testing.T) {
+	files := find(t, packtest.Folder(t, packed("a.7z", packtest.SevenZip(numbered(40, 1000)))))
+	adjacent := slices.Collect(slices.Chunk(files, 2))
+	var apart, mirrored [][]File
+	for i := range 20 {
+		apart, mirrored = append(apart, []File{files[i], files[20+i]}), append(mirrored, []File{files[i], files[39-i]})
+	}
+	opened, _ := watchCursors(files)
+	for _, groups := range [][][]File{adjacent, apart, mirrored} {
+		for _, workers := range []int{2, 64} {
+			opened.Store(0)
+			readGroupsWith(t, groups, workers)
+			j := job{groups: groups}
+			var decoded int64
+			for _, c := range j.share(chainsOf(groups), workers) {
+				decoded += j.work(c.groups)
+			}
+			if whole := files[39].member.offset + files[39].Bytes; opened.Load() < 2 || decoded > whole+whole/2 {
+				t.Errorf("%d workers: %d passes decode %d bytes of a block of %d", workers, opened.Load(), decoded, whole)
+			}
+		}
+	}
 }
 
 func TestMembersFarApartWaitOnDisk(t *testing.T) {
@@ -135,17 +196,23 @@ func TestMemberNamesAreNeverPaths(t *testing.T) {
 	}
 }
 
-func TestDamageSparesOtherBlocksAndIsMetOnce(t *testing.T) {
-	all := numbered(8, 2000)
-	archive := packtest.SevenZip(all[:6], all[6:])
+func TestDamageSparesWhatDoesNotDependOnIt(t *testing.T) {
+	all := numbered(10, 1000) // of 20 KB each, so that the encoder starts afresh in the third
+	archive := packtest.SevenZip(all[:8], all[8:])
 	archive[100] ^= 1
-	files, started := find(t, packtest.Folder(t, packed("a.7z", archive))), countDecoders(t)
-	_, errs := readGroups(t, slices.Collect(slices.Chunk(files, 2)))
-	for _, err := range errs[:3] {
-		wantError(t, err, "a.7z[", "cut off or corrupt")
-	}
-	if errs[3] != nil || started.Load() != 2 {
-		t.Errorf("the other block gave %v, and %d decoders started", errs[3], started.Load())
+	started := countDecoders(t)
+	for name, spoiled := range map[string]int{"a.7z": 2, "a.7z.001": 4} {
+		files := find(t, packtest.Folder(t, packed(name, archive)))
+		for workers := 1; workers <= 4; workers++ {
+			started.Store(0)
+			_, errs := readGroupsWith(t, slices.Collect(slices.Chunk(files, 2)), workers)
+			for _, err := range errs[:spoiled] {
+				wantError(t, err, name+"[", "cut off or corrupt")
+			}
+			if err := errors.Join(errs[spoiled:]...); err != nil || started.Load() > 2 {
+				t.Errorf("%s, %d workers: the library started %d decoders, and the later members gave %v", name, workers, started.Load(), err)
+			}
+		}
 	}
 }
 

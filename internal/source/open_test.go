@@ -3,8 +3,10 @@ package source
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/binary"
 	"encoding/hex"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -65,7 +67,8 @@ func TestOpen(t *testing.T) {
 func TestArchivesOfOtherPrograms(t *testing.T) {
 	members := []m{packed("a.csv", rows(1, 20_000)), file("empty.csv", ""), packed("é b/c.csv", rows(2, 20_000))}
 	for _, command := range []string{
-		"7z a x.7z", "7z a -ms=off x.7z", "7z a -mx1 -md64k x.7z", "7z a -m0=lzma2:d64k:c128k:lc1:lp2 x.7z", "7z a -m0=lzma x.7z", "7z a -v20k x.7z",
+		"7z a x.7z", "7z a -ms=off x.7z", "7z a -mx1 -md64k x.7z", "7z a -m0=lzma2:d64k:c128k:lc1:lp2 x.7z", "7z a -m0=lzma x.7z", "7z a -mhc=off x.7z", "7z a -mf=bcj2 x.7z", "7z a -m0=delta:4 -m1=lzma2 x.7z", "7z a -mx0 x.7z",
+		"7z a -v20k x.7z",
 		"7z a -mm=bzip2 x.zip", "zip -r x.zip", "zip -r -0 -fz x.zip", "tar czf x.tgz",
 	} {
 		t.Run(command, func(t *testing.T) {
@@ -162,8 +165,33 @@ func TestBombs(t *testing.T) {
 		t.Errorf("%d bytes came first", n)
 	}
 
-	_, err = openLZMA2([]byte{40}, 1<<32, []io.ReadCloser{io.NopCloser(nil)})
-	wantError(t, err, "dictionary of over 1024 MiB")
+	// Each edit swaps the last mention of a number in a 7z header, which is then sealed with good checksums.
+	sound := packtest.SevenZip([]m{file("a.csv", "1234567")})
+	edit := func(archive []byte, before string, value uint64) []byte {
+		archive = bytes.Clone(archive)
+		binary.LittleEndian.PutUint64(archive[bytes.LastIndex(archive, []byte(before+"\xff"))+len(before)+1:], value)
+		return seal(archive)
+	}
+	for want, archive := range map[string][]byte{
+		"table of contents":           edit(sound, "\x05", 4e9),
+		"over 10000 times":            edit(sound, "\x0c", 1<<35),
+		"dictionary of over 1024 MiB": edit(bytes.Replace(sound, []byte("\x21\x21\x01\x08"), []byte("\x21\x21\x01\x28"), 1), "\x0c", 1<<32),
+	} {
+		_, err := readOnly(packtest.Folder(t, packed("a.7z", archive)))
+		wantError(t, err, "a.7z: ", want)
+	}
+}
+
+// seal repairs the checksums of a 7z archive whose header comes last.
+func seal(archive []byte) []byte {
+	if len(archive) < startBytes || binary.LittleEndian.Uint64(archive[12:]) > uint64(len(archive)-startBytes) {
+		return archive
+	}
+	header := archive[startBytes+binary.LittleEndian.Uint64(archive[12:]):]
+	binary.LittleEndian.PutUint64(archive[20:], uint64(len(header)))
+	binary.LittleEndian.PutUint32(archive[28:], crc32.ChecksumIEEE(header))
+	binary.LittleEndian.PutUint32(archive[8:], crc32.ChecksumIEEE(archive[12:startBytes]))
+	return archive
 }
 
 // FuzzArchive checks that no archive brings a panic or an error without its name.
@@ -175,6 +203,9 @@ func FuzzArchive(f *testing.F) {
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, kind uint8, content []byte) {
 		path := filepath.Join(dir, seeds[int(kind)%len(seeds)].Name)
+		if filepath.Ext(path) == ".7z" { // or no change would get past the checksums
+			content = seal(bytes.Clone(content))
+		}
 		os.WriteFile(path, content, 0o666)
 		if _, err := readOnly(path); err != nil && !strings.Contains(err.Error(), path) {
 			t.Errorf("the error does not name the file: %v", err)

@@ -3,10 +3,8 @@ package source
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"os"
 	"strings"
@@ -16,56 +14,35 @@ import (
 	"passiveimpact/internal/lzma2"
 )
 
-// The library's LZMA2 decoder is several times slower than reading the text that it yields.
-func init() { sevenzip.RegisterDecompressor([]byte{0x21}, openLZMA2) }
+// Blocks of LZMA2 alone, which is what 7-Zip writes for text, are decoded here. The library lists
+// the members, and decodes any other block, though with the faster decoder for an LZMA2 stage.
+func init() { sevenzip.RegisterDecompressor([]byte{lzma2Method}, openLZMA2) }
 
 var errWindow = fmt.Errorf("it needs a dictionary of over %d MiB, which is the limit: pack it again with a smaller one", MaxWindowBytes>>20)
+
+func windowBytes(property byte, unpacked uint64) (int, error) {
+	window := min(lzma2.WindowBytes(property), unpacked)
+	if window > MaxWindowBytes {
+		return 0, errWindow
+	}
+	return int(window), nil
+}
 
 func openLZMA2(properties []byte, unpacked uint64, inputs []io.ReadCloser) (io.ReadCloser, error) {
 	if len(properties) != 1 || len(inputs) != 1 {
 		return nil, lzma2.ErrCorrupt
 	}
-	window := min(lzma2.WindowBytes(properties[0]), unpacked)
-	if window > MaxWindowBytes {
-		return nil, errWindow
+	window, err := windowBytes(properties[0], unpacked)
+	if err != nil {
+		return nil, err
 	}
-	return readCloser{lzma2.NewReader(inputs[0], int(window)), inputs[0].Close}, nil
+	return readCloser{lzma2.NewReader(inputs[0], window), inputs[0].Close}, nil
 }
 
 func openSevenZip(path string) (archive *sevenzip.ReadCloser, err error) {
 	defer recoverDamage(&err)
-	if !strings.HasSuffix(path, ".001") {
-		err = checkSevenZipHeader(path)
-	}
-	if err == nil {
-		archive, err = sevenzip.OpenReader(path)
-	}
+	archive, err = sevenzip.OpenReader(path)
 	return archive, explainSevenZip(path, err)
-}
-
-// checkSevenZipHeader does first what the library does only after it has trusted the header's counts with memory.
-func checkSevenZipHeader(path string) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	var start struct {
-		Signature          [6]byte
-		Version            uint16
-		Checksum           uint32
-		Offset, HeaderSize int64
-		HeaderChecksum     uint32
-	}
-	if binary.Read(file, binary.LittleEndian, &start) != nil || string(start.Signature[:]) != "7z\xbc\xaf\x27\x1c" {
-		return errors.New("it does not begin as a 7z archive does")
-	}
-	sum := crc32.NewIEEE()
-	n, err := io.Copy(sum, io.NewSectionReader(file, int64(binary.Size(start))+start.Offset, start.HeaderSize))
-	if err != nil || n != start.HeaderSize || sum.Sum32() != start.HeaderChecksum {
-		return errors.New("its table of contents is missing or damaged")
-	}
-	return nil
 }
 
 // recoverDamage turns the library's panics on impossible headers into errors.
@@ -87,6 +64,10 @@ func explainSevenZip(path string, err error) error {
 }
 
 func listSevenZip(outer File, add func(File) error) error {
+	blocks, err := readBlocks(outer.path)
+	if err != nil {
+		return explainSevenZip(outer.path, err)
+	}
 	archive, err := openSevenZip(outer.path)
 	if err != nil {
 		return err
@@ -98,8 +79,13 @@ func listSevenZip(outer File, add func(File) error) error {
 			packed += info.Size()
 		}
 	}
+	offsets := map[int]int64{}
 	for index, entry := range archive.File {
 		f := File{Bytes: declaredBytes(entry.UncompressedSize), member: &member{name: entry.Name, index: index, block: entry.Stream, checksum: entry.CRC32}}
+		if entry.Stream < len(blocks) {
+			f.member.direct, f.member.offset = blocks[entry.Stream], offsets[entry.Stream]
+			offsets[entry.Stream] += f.Bytes
+		}
 		// Reaching a member means decoding those before it, so all count.
 		unpacked += f.Bytes
 		if err := cmp.Or(checkSize(f.Bytes), checkRatio(packed, unpacked)); err != nil {
@@ -118,32 +104,60 @@ func listSevenZip(outer File, add func(File) error) error {
 	return nil
 }
 
-// sevenZipCursor relies on the library to resume a block's decoder where the last closed member left it.
+// sevenZipCursor opens what its members turn out to need.
 type sevenZipCursor struct {
+	ctx     context.Context
+	path    string
+	direct  directCursor
+	library *libraryCursor
+}
+
+func openSevenZipCursor(ctx context.Context, path string) (cursor, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	return &sevenZipCursor{ctx: ctx, path: path, direct: directCursor{ctx: ctx, file: file}}, nil
+}
+
+func (c *sevenZipCursor) advance(f File) (io.Reader, error) {
+	switch {
+	case f.Bytes == 0:
+		return strings.NewReader(""), nil
+	case f.member.direct != nil:
+		return c.direct.advance(f)
+	case c.library == nil:
+		archive, err := openSevenZip(c.path)
+		if err != nil {
+			return nil, err
+		}
+		c.library = &libraryCursor{ctx: c.ctx, path: c.path, archive: archive, broken: map[int]error{}}
+	}
+	return c.library.advance(f)
+}
+
+func (c *sevenZipCursor) Close() error {
+	if c.library != nil {
+		c.library.archive.Close()
+	}
+	return c.direct.file.Close()
+}
+
+// libraryCursor relies on the library to resume a block's decoder where the last closed member left it.
+type libraryCursor struct {
 	ctx     context.Context
 	path    string
 	archive *sevenzip.ReadCloser
 	next    int           // the first entry not yet opened
 	current io.ReadCloser // of the entry before that
-	broken  map[int]error // blocks that cannot be decoded further, and must not be started over
 	block   int           // of current
+	broken  map[int]error // blocks that cannot be decoded further, and must not be started over
 }
 
-func openSevenZipCursor(ctx context.Context, path string) (cursor, error) {
-	archive, err := openSevenZip(path)
-	if err != nil {
-		return nil, err
-	}
-	return &sevenZipCursor{ctx: ctx, path: path, archive: archive, broken: map[int]error{}}, nil
-}
-
-func (c *sevenZipCursor) advance(f File) (io.Reader, error) {
+func (c *libraryCursor) advance(f File) (io.Reader, error) {
 	wanted, entries := f.member, c.archive.File
 	if wanted.index >= len(entries) || entries[wanted.index].CRC32 != wanted.checksum {
 		return nil, fault(c.path, errChanged)
-	}
-	if f.Bytes == 0 {
-		return strings.NewReader(""), nil
 	}
 	if c.block != wanted.block {
 		c.closeCurrent()
@@ -161,7 +175,7 @@ func (c *sevenZipCursor) advance(f File) (io.Reader, error) {
 }
 
 // moveTo reads through the current entry, where the library would seek and so could not be interrupted.
-func (c *sevenZipCursor) moveTo(entry *sevenzip.File) (err error) {
+func (c *libraryCursor) moveTo(entry *sevenzip.File) (err error) {
 	defer recoverDamage(&err)
 	if c.current != nil {
 		if _, err := io.Copy(io.Discard, c); err != nil {
@@ -173,7 +187,7 @@ func (c *sevenZipCursor) moveTo(entry *sevenzip.File) (err error) {
 	return err
 }
 
-func (c *sevenZipCursor) Read(p []byte) (int, error) {
+func (c *libraryCursor) Read(p []byte) (int, error) {
 	n, err := c.read(p)
 	if err != nil && err != io.EOF {
 		err = explainSevenZip(c.path, err)
@@ -182,7 +196,7 @@ func (c *sevenZipCursor) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (c *sevenZipCursor) read(p []byte) (n int, err error) {
+func (c *libraryCursor) read(p []byte) (n int, err error) {
 	defer recoverDamage(&err)
 	if err := c.ctx.Err(); err != nil {
 		return 0, err
@@ -190,11 +204,9 @@ func (c *sevenZipCursor) read(p []byte) (n int, err error) {
 	return c.current.Read(p)
 }
 
-func (c *sevenZipCursor) closeCurrent() {
+func (c *libraryCursor) closeCurrent() {
 	if c.current != nil {
 		c.current.Close()
 		c.current = nil
 	}
 }
-
-func (c *sevenZipCursor) Close() error { return c.archive.Close() }

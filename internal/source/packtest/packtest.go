@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"unicode/utf16"
 
@@ -95,6 +96,9 @@ func Tar(members ...Member) []byte {
 	return packed.Bytes()
 }
 
+// RestartBytes is how often SevenZip's encoder starts afresh, as 7-Zip's does when it has several threads.
+const RestartBytes = 48 << 10
+
 // SevenZip returns a 7z archive with one solid LZMA2 block for each list. No member may be empty.
 func SevenZip(blocks ...[]Member) []byte {
 	const dictionaryProperty, dictionaryBytes = 8, 64 << 10
@@ -110,9 +114,14 @@ func SevenZip(blocks ...[]Member) []byte {
 			checksums = binary.LittleEndian.AppendUint32(checksums, crc32.ChecksumIEEE(m.Content))
 			names = must(binary.Append(names, binary.LittleEndian, utf16.Encode([]rune(m.Name+"\x00"))))
 		}
-		stream := through(joined, func(w io.Writer) io.WriteCloser {
-			return must(lzma.Writer2Config{DictCap: dictionaryBytes}.NewWriter2(w))
-		})
+		var stream []byte
+		for part := range slices.Chunk(joined, RestartBytes) {
+			stream = append(stream, through(part, func(w io.Writer) io.WriteCloser {
+				return must(lzma.Writer2Config{DictCap: dictionaryBytes}.NewWriter2(w))
+			})...)
+			stream = stream[:len(stream)-1]
+		}
+		stream = append(stream, 0) // one end marker for all the parts
 		streams, packedSizes = append(streams, stream...), append(packedSizes, number(len(stream))...)
 		coders = append(coders, 1, 0x21, 0x21, 1, dictionaryProperty)
 		blockSizes, counts = append(blockSizes, number(len(joined))...), append(counts, number(len(block))...)
