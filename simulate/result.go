@@ -4,7 +4,7 @@ package simulate
 type Result struct {
 	Metrics   Metrics[Metric] `json:"metrics"`
 	Inventory []Band          `json:"inventory"` // at 101 even times
-	Warnings  []string        `json:"-"`
+	Warnings  []string        `json:"warnings"`
 }
 
 // Metrics holds something for each of the paper's four metrics, and for the objective.

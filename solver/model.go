@@ -34,8 +34,8 @@ type Model struct {
 	K         float64  `json:"k"`                // 1 / price
 	Eta       float64  `json:"eta"`              // price / second
 	M         float64  `json:"m"`                // 1 / price
-	Phi       float64  `json:"phi"`              // running penalty, price / (second * unit^2); unused with Gamma
-	Alpha     float64  `json:"alpha"`            // terminal penalty, price / unit^2
+	Phi       float64  `json:"phi"`              // running penalty, price / (second * unit); unused with Gamma
+	Alpha     float64  `json:"alpha"`            // terminal penalty, price / unit
 	Rho       float64  `json:"rho"`              // decay of impact, 1 / second; 0 is permanent impact
 	Gamma     float64  `json:"gamma"`            // CARA risk aversion, 1 / (price * unit); 0 is none
 	Target    Schedule `json:"target,omitempty"` // the inventory that Phi pulls towards; nil is 0

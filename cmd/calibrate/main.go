@@ -62,6 +62,7 @@ func newRootCommand(a *app) *cobra.Command {
 	root.AddCommand(newLobsterCommand(a))
 	root.AddCommand(newFXCommand(a))
 	root.AddCommand(newInspectCommand(a))
+	root.AddCommand(newSolveCommand(a), newSimulateCommand(a))
 	root.AddCommand(newReportCommand(a))
 	root.AddCommand(newSynthCommand(a))
 	root.AddCommand(newValidateCommand(a))

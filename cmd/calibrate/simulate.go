@@ -1,0 +1,50 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"passiveimpact/internal/handoff"
+)
+
+func newSimulateCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "simulate",
+		Short: "Simulate an order under the best quotes, and say what it costs",
+		Long: `Solves for the best quotes, as solve does, and runs them through random markets. It reports the final
+inventory, P&L, implementation shortfall, trading time and objective, with intervals and quantiles.
+The quotes that solve stored are left as they are.
+
+` + orderHelp,
+		Example: `  calibrate simulate --params calibration/params.json --symbol AMZN --paths 100000
+  calibrate simulate --params calibration --symbol AMZN --estimation-risk
+  calibrate simulate --m 60 --compare
+  calibrate simulate --sweep eta=0,0.005,0.01`,
+		Args: cobra.NoArgs,
+	}
+	flags := cmd.Flags()
+	f := bindOrderFlags(a, flags)
+	var study handoff.Study
+	flags.IntVar(&study.Paths, "paths", 10_000, "simulate `N` paths")
+	flags.BoolVar(&study.Compare, "compare", false, "also run the policy that ignores impact and the best constant depth, and give the differences")
+	flags.StringVar(&study.Sweep, "sweep", "", "also solve and simulate at each of one parameter's `values`, such as eta=0,0.005,0.01")
+	flags.BoolVar(&study.EstimationRisk, "estimation-risk", false, "also run the policy in markets drawn from the bootstrap in --params")
+	flags.IntVar(&study.SamplePaths, "sample-paths", 0, "write `N` paths in full to --out, and add them to JSON output")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		problem, err := f.problem()
+		if err != nil {
+			return err
+		}
+		study.Seed, study.Workers = f.seed, f.workers
+		s, err := problem.Simulate(cmd.Context(), study)
+		if err != nil {
+			return orderError(err)
+		}
+		return f.publish(cmd.Context(), &s.Solution,
+			func() ([]string, error) { return s.Save(f.out) },
+			func() error {
+				s.SamplePaths = s.SamplePaths[:study.SamplePaths]
+				return s.Print(a.stdout, f.format)
+			})
+	}
+	return cmd
+}

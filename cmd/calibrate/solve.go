@@ -1,0 +1,35 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func newSolveCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "solve",
+		Short: "Find the best depth to quote at, for each time and inventory",
+		Long: `Finds how far from the mid to rest an order of one unit, so as to trade --inventory units within --horizon.
+The table goes to --out as CSV, JSON and Parquet, beside a policy that a Go program can load.
+
+` + orderHelp,
+		Example: `  calibrate solve --params calibration/params.json --symbol AMZN --inventory 20 --horizon 300
+  calibrate solve --m 60 --target twap --side buy --times 0,150 --format json
+  calibrate solve --rho 0.01 --impacts 0,0.01,0.02`,
+		Args: cobra.NoArgs,
+	}
+	f := bindOrderFlags(a, cmd.Flags())
+	times := cmd.Flags().Float64Slice("times", nil, "tabulate these `seconds` from the start, as a comma list (default 31 even times)")
+	impacts := cmd.Flags().Float64Slice("impacts", nil, "with --rho, tabulate these `prices` of impact (default three likely ones)")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		problem, err := f.problem()
+		if err != nil {
+			return err
+		}
+		quotes, policy, err := problem.Quotes(cmd.Context(), *times, *impacts)
+		if err != nil {
+			return orderError(err)
+		}
+		return f.publish(cmd.Context(), &quotes.Solution,
+			func() ([]string, error) { return quotes.Save(f.out, policy) },
+			func() error { return quotes.Print(a.stdout, f.format, len(*times) == 0) })
+	}
+	return cmd
+}
