@@ -29,3 +29,7 @@ fuzz:
 .PHONY: test-cluster
 test-cluster:
 	scripts/test-cluster.sh
+
+.PHONY: study
+study:
+	go run ./internal/study

@@ -174,6 +174,7 @@ func (f *fitter) addIntervals() {
 	}
 	if interval := result.Intervals.Ell; interval != nil {
 		result.EqualDecayRejected = new(interval[0] > 0 || interval[1] < 0)
+		f.warnOfPenalisedVerdict()
 	}
 	if result.Intervals.K != nil {
 		result.Bootstrap.Draws = r.draws(estimate)

@@ -83,6 +83,24 @@ func TestEqualDecay(t *testing.T) {
 	}
 }
 
+// A penalty shrinks most the levels with the least flow, which makes flat betas seem to decay.
+func TestWarnsWhenThePenaltyDecidesEqualDecay(t *testing.T) {
+	days := small(2*time.Hour, 4).Days(1, 20)
+	random := rand.New(rand.NewPCG(1, 1))
+	editBuckets(days, func(bids, asks []int64, halfTicks *int64) {
+		*halfTicks = random.Int64N(5) - 2
+		for d := range bids {
+			bids[d], asks[d] = bids[d]>>(d+4), 0
+			*halfTicks += bids[d]
+		}
+	})
+	fit := mustFit(t, days, withRidge(0.1))
+	if !*fit.EqualDecayRejected || math.Abs(*fit.Impact.LeastSquaresEll) > 0.002 {
+		t.Fatalf("ell is %g, and %g by least squares", *fit.Ell, *fit.Impact.LeastSquaresEll)
+	}
+	warns(t, fit, "change the test of m = k", "--ridge 0")
+}
+
 func TestNoIntervalFromFewRegressionWindows(t *testing.T) {
 	s := defaults()
 	s.RegressionWindow = 2 * time.Hour

@@ -38,9 +38,6 @@ func driftLimit(parameter, n int) float64 {
 	return studentQuantile(0.9995, n)
 }
 
-// assumedVariation is the day-to-day standard deviation, as a share of the value, taken when too few days measure it.
-var assumedVariation = point{spread: 0.2, sigma: 0.3, lambda: 0.3, fillDecay: 0.05, xi: 0.3, ell: unknown}
-
 // axis is the scale on which a parameter's changes are compared: logarithmic, unless it may not be positive.
 type axis struct{ log bool }
 
@@ -104,12 +101,27 @@ func outside(value float64, i params.Interval) bool {
 	return finite(i[0]) && finite(i[1]) && (value < i[0] || value > i[1])
 }
 
+// steadyDaily returns the newest days' own estimates, with lambda and k by the Poisson fit whatever Settings.Fit is.
+// A single day has thin bins, which swing the loglinear fit enough both to raise false alarms and to hide a real jump.
+func (f *fitter) steadyDaily() []params.Daily {
+	from := max(len(f.days)-1-driftHistory, 0)
+	daily := slices.Clone(f.result.Daily[from:])
+	for i := range daily {
+		fit := f.curve(f.byDay[from+i]).poisson()
+		daily[i].Lambda, daily[i].K = known(round(fit.scale)), known(round(fit.rate))
+	}
+	return daily
+}
+
 // checkNewestDay sets the newest day's own estimates against Student's prediction intervals from the days before it.
 func (f *fitter) checkNewestDay() {
-	daily := f.result.Daily
-	newest, earlier := daily[len(daily)-1], daily[max(len(daily)-1-driftHistory, 0):len(daily)-1]
+	daily := f.steadyDaily()
+	newest, earlier := daily[len(daily)-1], daily[:len(daily)-1]
 	if len(earlier) < minDriftHistory {
 		return
+	}
+	if newest.K == nil && len(series(earlier, fillDecay)) == len(earlier) {
+		f.warn("the newest day, %s, has too few fills to estimate k, unlike the %s before it: check its files", newest.Date, count(len(earlier), "day"))
 	}
 	var buckets []float64
 	for _, day := range earlier {
@@ -121,16 +133,15 @@ func (f *fitter) checkNewestDay() {
 		if len(values) < minDriftHistory {
 			continue
 		}
-		if parameter == fillDecay && !finite(value) && len(values) == len(earlier) {
-			f.warn("the newest day, %s, has too few fills to estimate k, unlike the %s before it: check its files", newest.Date, count(len(earlier), "day"))
-		}
 		a := axisFor(parameter, values)
 		mean, deviation, n := a.variation(values)
 		reach := driftLimit(parameter, n) * deviation * math.Sqrt(shortness+1/float64(n))
 		if expected := a.around(parameter, mean, reach, *f.result.K); outside(value, expected) {
-			f.result.Drift = append(f.result.Drift, params.Drift{
-				Kind: params.DayDrift, Date: newest.Date, Parameter: parameterNames[parameter], Value: value, Expected: expected,
-			})
+			d := params.Drift{Kind: params.DayDrift, Date: newest.Date, Parameter: parameterNames[parameter], Value: value, Expected: expected}
+			if parameter == lambda || parameter == fillDecay {
+				d.Fit = string(Poisson)
+			}
+			f.result.Drift = append(f.result.Drift, d)
 		}
 	}
 	if len(f.result.Drift) > 0 {
@@ -139,81 +150,11 @@ func (f *fitter) checkNewestDay() {
 	}
 }
 
-// EstimateDrift returns current, with drift and a warning added if its estimates are far outside what
-// previous, an earlier fit of the same instrument, supports. Fits with unlike settings are not compared.
-func EstimateDrift(previous, current params.Instrument) params.Instrument {
-	if !alike(previous, current) {
-		return current
-	}
-	var drift []params.Drift
-	before, now := pointOf(previous.Estimates), pointOf(current.Estimates)
-	for _, parameter := range watched {
-		if parameter >= xi && !likePenalties(previous.Ridge, current.Ridge) {
-			continue
-		}
-		if expected := supported(previous, current, parameter, before); outside(now[parameter], expected) {
-			drift = append(drift, params.Drift{
-				Kind: params.EstimateDrift, Date: current.LastDay, Parameter: parameterNames[parameter], Value: now[parameter], Expected: expected,
-			})
-		}
-	}
-	if len(drift) > 0 {
-		current.Drift = slices.Concat(current.Drift, drift)
-		current.Warnings = append(slices.Clip(current.Warnings), fmt.Sprintf(
-			"drift: the estimate is far from the previous one, of %s to %s: %s; check the new days before trading on it",
-			previous.FirstDay, previous.LastDay, describeDrift(drift)))
-	}
-	return current
-}
-
-// supported returns where a steady market would put current's estimate, given previous.
-func supported(previous, current params.Instrument, parameter int, before point) params.Interval {
-	values := series(previous.Daily, parameter)
-	a := axisFor(parameter, append(slices.Clip(values), before[parameter]))
-	within, withinNow := a.standardError(previous, parameter), a.standardError(current, parameter)
-	share := math.Sqrt(1/float64(previous.Days) + 1/float64(current.Days))
-	if len(values) < minDriftHistory {
-		between := assumedVariation[parameter] * share
-		if !a.log {
-			between *= math.Abs(before[parameter])
-		}
-		reach := driftLimit(parameter, driftHistory) * math.Hypot(between, math.Hypot(within, withinNow))
-		return a.around(parameter, a.to(before[parameter]), reach, before[fillDecay])
-	}
-	// The new fit's own error is left out: a break inside its days would widen it, and so hide itself.
-	_, deviation, n := a.variation(values)
-	deviation = max(deviation, within*math.Sqrt(float64(previous.Days)))
-	return a.around(parameter, a.to(before[parameter]), driftLimit(parameter, n)*deviation*share, before[fillDecay])
-}
-
-// standardError reads a standard error off an interval. It is unknown without one, which rules out a verdict.
-func (a axis) standardError(in params.Instrument, parameter int) float64 {
-	interval := *intervalFields(&in.Intervals)[parameter]
-	if interval == nil || in.Bootstrap.Blocks < minBlocks {
-		return unknown
-	}
-	return (a.to(interval[1]) - a.to(interval[0])) / 2 / studentQuantile(1-tail, in.Bootstrap.Blocks)
-}
-
-func alike(a, b params.Instrument) bool {
-	s, t := a.Settings, b.Settings
-	if (s.FX == nil) != (t.FX == nil) || s.FX != nil && *s.FX != *t.FX {
-		return false
-	}
-	s.FX, s.Ridge, s.Seed = t.FX, t.Ridge, t.Seed
-	return s == t && a.Market == b.Market && a.Symbol == b.Symbol && a.Generated == b.Generated && a.Tick == b.Tick
-}
-
-// likePenalties allows one step of the cross-validation's grid. A larger change moves xi and ell by itself.
-func likePenalties(a, b *float64) bool {
-	const step = 1.3
-	return a != nil && b != nil && *a <= step**b && *b <= step**a
-}
-
 func describeDrift(drift []params.Drift) string {
 	var parts []string
 	for _, d := range drift {
-		parts = append(parts, fmt.Sprintf("%s is %.4g (expected %.4g to %.4g)", d.Parameter, d.Value, d.Expected[0], d.Expected[1]))
+		by := noteIf(d.Fit != "", " by the %s fit", d.Fit)
+		parts = append(parts, fmt.Sprintf("%s is %.4g%s (expected %.4g to %.4g)", d.Parameter, d.Value, by, d.Expected[0], d.Expected[1]))
 	}
 	return strings.Join(parts, ", ")
 }

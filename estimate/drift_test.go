@@ -98,6 +98,12 @@ func TestEstimateDrift(t *testing.T) {
 		}
 		warns(t, got, "far from the previous one", "k is ")
 
+		summary := previous
+		summary.Daily, summary.Bootstrap = nil, params.Bootstrap{}
+		if got := EstimateDrift(summary, current); !slices.Equal(drifted(got, params.EstimateDrift), []string{"k"}) {
+			t.Errorf("%d days against only the estimates and intervals gave %v", days, got.Drift)
+		}
+
 		for _, unlike := range []func(*params.Instrument){
 			func(p *params.Instrument) { p.Settings.MaxDistanceTicks++ },
 			func(p *params.Instrument) { p.Settings.FX = &params.FXSettings{} },

@@ -107,7 +107,8 @@ func (f *fitter) fitPooled() error {
 	s := f.regression.survey(f.ridge)
 	r.Impact.Windows, r.Impact.Buckets = s.windows, s.buckets
 	if s.windows > 0 {
-		r.Ridge = known(f.ridge)
+		ols := s.leastSquares(f.distancesTicks)
+		r.Ridge, r.Impact.LeastSquaresXi, r.Impact.LeastSquaresEll = known(f.ridge), known(ols.scale), known(ols.rate)
 	} else {
 		r.Impact = params.ImpactFit{}
 	}

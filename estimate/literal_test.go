@@ -275,6 +275,10 @@ func checkImpact(t *testing.T, fit params.Instrument, days []*book.Day, s Settin
 	near(t, "eta", fit.Eta, xi**fit.Lambda, exact)
 	near(t, "m", fit.M, *fit.K+ell, exact)
 
+	xi, ell, _ = literalImpact(distances, literalBetas(windows, levels, 0))
+	near(t, "least squares xi", fit.Impact.LeastSquaresXi, xi, exact)
+	near(t, "least squares ell", fit.Impact.LeastSquaresEll, ell, exact)
+
 	both := literalBetas(literalWindows(days, levels, true, s.RegressionWindow), 2*levels, ridge)
 	for side, got := range []params.Side{fit.Sides.Buy, fit.Sides.Sell} {
 		xi, ell, _ := literalImpact(distances, both[side*levels:][:levels])

@@ -27,13 +27,17 @@ func (r *regression) eachWindow(visit func([]piece)) {
 // survey describes the windows behind an instrument's betas.
 type survey struct {
 	windows, buckets int
-	singular         int     // windows left out because their flows are collinear
-	idle             []int   // by level: windows in which it had no flow
-	ridgeSum, olsSum float64 // of all betas, over the windows that least squares can solve
+	singular         int   // windows left out because their flows are collinear
+	idle             []int // by level: windows in which it had no flow
+
+	// Over the windows that least squares can solve:
+	ridgeSum   float64   // of all betas at the penalty
+	olsBetas   []float64 // by level, summed
+	olsWindows int
 }
 
 func (r *regression) survey(ridge float64) survey {
-	s := survey{idle: make([]int, r.columns())}
+	s := survey{idle: make([]int, r.columns()), olsBetas: make([]float64, r.columns())}
 	r.eachWindow(func(pieces []piece) {
 		if !r.system.solve(ridge, r.betas) {
 			s.singular++
@@ -49,10 +53,16 @@ func (r *regression) survey(ridge float64) survey {
 			}
 		}
 		if sum := floats.Sum(r.betas); r.system.solve(0, r.betas) {
-			s.ridgeSum, s.olsSum = s.ridgeSum+sum, s.olsSum+floats.Sum(r.betas)
+			s.ridgeSum, s.olsWindows = s.ridgeSum+sum, s.olsWindows+1
+			floats.Add(s.olsBetas, r.betas)
 		}
 	})
 	return s
+}
+
+// leastSquares returns the impact decay that the betas would give with no penalty.
+func (s survey) leastSquares(distancesTicks []float64) decay {
+	return fitImpact(distancesTicks, floats.ScaleTo(make([]float64, len(s.olsBetas)), 1/float64(s.olsWindows), s.olsBetas))
 }
 
 // sandwichErrors returns the standard errors of the mean betas from each window's own residuals (White's estimator,

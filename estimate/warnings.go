@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -68,8 +69,9 @@ func (f *fitter) warnOfRegression(s survey, buckets float64) {
 		}
 		return
 	}
-	if share := s.ridgeSum / s.olsSum; s.olsSum > 0 && share < minShrinkage {
-		f.warn("the ridge penalty %.3g shrinks the betas to %.0f%% of their least squares sum, so xi and eta are understated; compare with --ridge 0", f.ridge, 100*share)
+	if olsSum := floats.Sum(s.olsBetas); olsSum > 0 && s.ridgeSum < minShrinkage*olsSum {
+		f.warn("the ridge penalty %.3g shrinks the betas to %.0f%% of their least squares sum, so xi and eta are understated; compare with --ridge 0",
+			f.ridge, 100*s.ridgeSum/olsSum)
 	}
 	if level := slices.IndexFunc(s.idle, func(n int) bool { return float64(n) > maxIdleShare*float64(s.windows) }); level >= 0 {
 		f.warn("level %d has no flow in %d of %s, where its beta counts as 0; lower --levels or lengthen --regression-window",
@@ -100,6 +102,20 @@ func (f *fitter) warnOfImpact() {
 	case f.impact.scatter > maxImpactScatter:
 		f.warn("an exponential does not fit the betas: they are typically a factor of %.1f from it (R² %.2f), so xi and ell are rough; add days or lower --levels",
 			math.Exp(f.impact.scatter), f.impact.r2)
+	}
+}
+
+// warnOfPenalisedVerdict says when the penalty, which shrinks the levels unevenly, is what decides the test of m = k.
+func (f *fitter) warnOfPenalisedVerdict() {
+	r := &f.result
+	interval, ols := r.Intervals.Ell, r.Impact.LeastSquaresEll
+	if interval == nil || ols == nil {
+		return
+	}
+	// Least squares is the noisier, so only a shift larger than the interval itself allows is put down to the penalty.
+	sides := func(shift float64) [2]bool { return [2]bool{interval[0]+shift > 0, interval[1]+shift < 0} }
+	if outside(*ols, *interval) && sides(0) != sides(*ols-*r.Ell) {
+		f.warn("the ridge penalty %.3g moves ell from %.3g by least squares to %.3g, enough to change the test of m = k; check it with --ridge 0", f.ridge, *ols, *r.Ell)
 	}
 }
 

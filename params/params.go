@@ -119,12 +119,14 @@ type FillFit struct {
 
 // ImpactFit describes the MLOFI regression and the fit of xi * exp(-ell * distance) to its coefficients.
 type ImpactFit struct {
-	R2            *float64 `json:"r2"` // of log beta
-	Levels        int      `json:"levels_used"`
-	Windows       int      `json:"regression_windows"`
-	Buckets       int      `json:"buckets"`
-	RMSEOneLevel  *float64 `json:"rmse_one_level"`  // held out, in ticks
-	RMSEAllLevels *float64 `json:"rmse_all_levels"` // held out, in ticks
+	R2              *float64 `json:"r2"` // of log beta
+	Levels          int      `json:"levels_used"`
+	Windows         int      `json:"regression_windows"`
+	Buckets         int      `json:"buckets"`
+	RMSEOneLevel    *float64 `json:"rmse_one_level"`  // held out, in ticks
+	RMSEAllLevels   *float64 `json:"rmse_all_levels"` // held out, in ticks
+	LeastSquaresXi  *float64 `json:"ols_xi"`          // with no penalty
+	LeastSquaresEll *float64 `json:"ols_ell"`         // with no penalty
 }
 
 // Sides holds the fits of resting buy orders and of resting sell orders alone.

@@ -146,7 +146,7 @@ func splitByValidation(instruments []params.Instrument) (tested []params.Instrum
 			continue
 		}
 		untested = errors.Join(untested, fmt.Errorf(
-			"%s: no day of the %s can be predicted: it takes more days than --train-days, and enough fills in those to fit; add days or change --train-days",
+			"%s: nothing can be predicted from its %s: the test needs more days than --train-days, with enough fills to fit; add days or change --train-days",
 			in.Symbol, console.Count(in.Days, "day")))
 	}
 	return tested, untested

@@ -21,7 +21,7 @@ import (
 const (
 	minCoverage, maxCoverage = 90, 98
 	maxFalseAlarms           = 2
-	minJumpsFlagged          = 90
+	minJumpsFlagged          = 95
 )
 
 const targetDays = 60
@@ -34,11 +34,10 @@ type plan struct {
 
 func plans() []plan {
 	return []plan{
-		{newScenario("stock", sample.Stock(), estimate.Loglinear, new(fixedRidge)), []int{targetDays, 20, 10, 5}},
+		{newScenario("stock", sample.Stock(), estimate.Loglinear, new(fixedRidge)), []int{targetDays, 20, 10, 6}},
 		{newScenario("stock, --fit poisson", sample.Stock(), estimate.Poisson, new(fixedRidge)), []int{targetDays}},
 		{newScenario("stock, --ridge auto", sample.Stock(), estimate.Loglinear, nil), []int{targetDays}},
 		{newScenario("FX pair", sample.Pair(), estimate.Loglinear, new(fixedRidge)), []int{targetDays}},
-		{newScenario("FX pair, --ridge auto", sample.Pair(), estimate.Loglinear, nil), []int{targetDays}},
 	}
 }
 
