@@ -59,6 +59,7 @@ func newRootCommand(a *app) *cobra.Command {
 		SilenceUsage:  true,
 	}
 	bindRootFlags(a, root)
+	root.AddCommand(newDemoCommand(a))
 	root.AddCommand(newLobsterCommand(a))
 	root.AddCommand(newFXCommand(a))
 	root.AddCommand(newInspectCommand(a))

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -17,6 +19,9 @@ import (
 // maxFitsAtOnce bounds memory on a large machine: a fit holds all of its instrument's records.
 const maxFitsAtOnce = 8
 
+// manyDays is the number of records from which they take most of a run's memory.
+const manyDays = 40
+
 // outcome is what became of one instrument.
 type outcome struct {
 	done       bool
@@ -26,6 +31,10 @@ type outcome struct {
 }
 
 func (r *Run) fitAll(ctx context.Context) (*params.Document, error) {
+	if len(r.keys) > manyDays && os.Getenv("GOGC") == "" {
+		// Records hold few pointers, so frequent collections are cheap, and keep memory near the size of the records.
+		defer debug.SetGCPercent(debug.SetGCPercent(30))
+	}
 	outcomes := make([]outcome, len(r.instruments))
 	for rebuilt := false; ; rebuilt = true {
 		unreadable, err := r.fitPending(ctx, outcomes)

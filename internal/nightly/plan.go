@@ -3,6 +3,7 @@
 package nightly
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -22,6 +23,8 @@ type Market struct {
 	Found []book.Source
 	// Symbols are the instruments asked for. None means all.
 	Symbols []string
+	// Absent may say why a symbol that was asked for has no days in Found.
+	Absent map[string]error
 	// Settings returns, as text, the settings that shape a symbol's records.
 	Settings func(symbol string) string
 	// Measure measures the days of Found that indexes names. Job.Emit is given positions in indexes.
@@ -61,7 +64,7 @@ func NewPlan(market Market, selection days.Selection) (*Plan, error) {
 	for _, symbol := range symbols {
 		in := p.pick(symbol, bySymbol[symbol], selection, common)
 		if bySymbol[symbol] == nil {
-			in.absent = fmt.Errorf("the data has no such symbol; it has %s", brief(present))
+			in.absent = cmp.Or(market.Absent[symbol], fmt.Errorf("the data has no such symbol; it has %s", brief(present)))
 		}
 		if in.absent == nil || len(market.Symbols) > 0 {
 			p.instruments = append(p.instruments, in)
