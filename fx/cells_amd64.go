@@ -8,7 +8,10 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
+var (
+	hasAVX2   = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
+	hasAVX512 = hasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512VBMI2
+)
 
 // findCells is findCellsPortably, with vector instructions where the processor has them.
 func findCells(line []byte, delimiter byte, starts []int32, count int) bool {
@@ -16,7 +19,12 @@ func findCells(line []byte, delimiter byte, starts []int32, count int) bool {
 		return findCellsPortably(line, delimiter, starts, count)
 	}
 	_ = starts[count+spareStarts-1]
-	found := afterDelimiters(unsafe.SliceData(line), len(line), uint64(delimiter), &starts[1], count)
+	var found int
+	if hasAVX512 {
+		found = afterDelimiters512(unsafe.SliceData(line), len(line), uint64(delimiter), &starts[1], count)
+	} else {
+		found = afterDelimiters(unsafe.SliceData(line), len(line), uint64(delimiter), &starts[1], count)
+	}
 	starts[0], starts[count] = 0, int32(len(line)+1)
 	return found == count-1
 }
@@ -26,3 +34,8 @@ func findCells(line []byte, delimiter byte, starts []int32, count int) bool {
 //
 //go:noescape
 func afterDelimiters(line *byte, length int, delimiter uint64, out *int32, limit int) int
+
+// afterDelimiters512 is afterDelimiters in a third of the time.
+//
+//go:noescape
+func afterDelimiters512(line *byte, length int, delimiter uint64, out *int32, limit int) int

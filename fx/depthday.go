@@ -116,17 +116,15 @@ func (d *depthDay) take(r *row, at *place) {
 		d.takeInvalid(r, inWindow)
 		return
 	}
-	fits, occupied, large := d.grid.fits(r.levels)
-	if !fits {
+	bids, asks := r.levels[:d.day.Depth], r.levels[d.day.Depth:]
+	if bidsFit, asksFit := d.checkSide(bids), d.checkSide(asks); !bidsFit || !asksFit {
 		d.fail(d.grid.refine(r.levels, *at, r.line))
 	}
 	d.grid.sample(r.levels)
-	d.occupiedLevels += occupied
-	d.largeLevels += large
 
 	d.advance(r.timeNs)
-	all, depth := record.Span{To: d.day.Levels}, d.day.Depth
-	d.builder.Book(r.levels[:depth], r.levels[depth:], all, all)
+	all := record.Span{To: d.day.Levels}
+	d.builder.Book(bids, asks, all, all)
 	d.validNs = r.timeNs
 	if mid := d.builder.Touch().MidHalfTicks(); mid != d.mids.last.value && r.timeNs <= int64(window.End) {
 		if r.timeNs < int64(window.Start-d.settings.TradeLag) {
@@ -135,6 +133,27 @@ func (d *depthDay) take(r *row, at *place) {
 		d.mids.add(point{r.timeNs, mid})
 	}
 }
+
+// checkSide counts the sizes of one side of a valid book, and reports whether its prices are on the grid.
+func (d *depthDay) checkSide(levels []book.Level) bool {
+	for !occupied(levels[len(levels)-1]) {
+		levels = levels[:len(levels)-1]
+	}
+	fits, sizeBound := d.grid.fits(levels)
+	d.occupiedLevels += int64(len(levels))
+	if sizeBound >= unitsFrom*sizeScale {
+		var large int64
+		for _, level := range levels {
+			if level.Size >= unitsFrom*sizeScale {
+				large++
+			}
+		}
+		d.largeLevels += large
+	}
+	return fits
+}
+
+func occupied(level book.Level) bool { return uint64(level.PriceTicks) < book.NoAskTicks }
 
 func (d *depthDay) takeInvalid(r *row, inWindow bool) {
 	if d.invalidNs == never {

@@ -17,9 +17,8 @@ type grid struct {
 	step  int64 // the tick in price steps; 0 until a price has been seen
 	given bool
 
-	// A multiple of step, times inverse and rotated right by shift, is at most limit (Hacker's Delight, 10-17).
-	inverse, limit uint64
-	shift          int
+	// A multiple of step has none of lowBits, and times inverse it is at most limit (Hacker's Delight, 10-17).
+	lowBits, inverse, limit uint64
 
 	// One stray price would make a found tick too fine, so the ticks of some single books are tallied.
 	books       int
@@ -37,28 +36,27 @@ func newGrid(tick float64) grid {
 }
 
 func (g *grid) setStep(step int64) {
-	g.step, g.shift, g.limit = step, bits.TrailingZeros64(uint64(step)), math.MaxUint64/uint64(step)
-	odd := uint64(step) >> g.shift
-	g.inverse = odd
+	shift := bits.TrailingZeros64(uint64(step))
+	odd := uint64(step) >> shift
+	g.step, g.lowBits, g.inverse, g.limit = step, 1<<shift-1, odd, math.MaxUint64/odd
 	for range 5 { // Newton's method doubles the right bits
 		g.inverse *= 2 - odd*g.inverse
 	}
 }
 
-// fits reports whether every occupied price is a multiple of the tick, and counts the occupied levels and
-// those whose size suggests units.
-func (g *grid) fits(levels []book.Level) (ok bool, occupied, large int64) {
-	inverse, limit, shift := g.inverse, g.limit, -g.shift
-	ok, occupied = true, int64(len(levels))
+// fits reports whether the prices of some occupied levels are all multiples of the tick. It also returns
+// a bound on their sizes, which spares most books from having their large sizes counted. Inlined, its loop would spill.
+//
+//go:noinline
+func (g *grid) fits(levels []book.Level) (ok bool, sizeBound int64) {
+	var priceBits, worst uint64
+	inverse := g.inverse
 	for _, level := range levels {
-		large += int64(uint64(unitsFrom*sizeScale-1-level.Size) >> 63)
-		if uint64(level.PriceTicks) >= book.NoAskTicks {
-			occupied--
-		} else if bits.RotateLeft64(uint64(level.PriceTicks)*inverse, shift) > limit {
-			ok = false
-		}
+		priceBits |= uint64(level.PriceTicks)
+		worst = max(worst, uint64(level.PriceTicks)*inverse)
+		sizeBound |= level.Size
 	}
-	return ok, occupied, large
+	return priceBits&g.lowBits == 0 && worst <= g.limit, sizeBound
 }
 
 // refine takes a book that does not fit.
@@ -69,7 +67,7 @@ func (g *grid) refine(levels []book.Level, at place, line int) error {
 		return nil
 	}
 	for _, level := range levels {
-		if uint64(level.PriceTicks) < book.NoAskTicks && level.PriceTicks%g.step != 0 {
+		if occupied(level) && level.PriceTicks%g.step != 0 {
 			return at.errorf(line, "the price %s is not a multiple of the tick %s: give the right one with --tick (this row fits %s)",
 				priceText(level.PriceTicks), priceText(g.step), priceText(commonStep(0, levels)))
 		}
@@ -99,7 +97,7 @@ func (g *grid) check() error {
 // commonStep returns the greatest common divisor of step and the occupied prices.
 func commonStep(step int64, levels []book.Level) int64 {
 	for _, level := range levels {
-		if price := level.PriceTicks; uint64(price) < book.NoAskTicks {
+		if price := level.PriceTicks; occupied(level) {
 			for step != 0 {
 				price, step = step, price%step
 			}
