@@ -33,10 +33,14 @@ type plan struct {
 }
 
 func plans() []plan {
+	// Fills fall so fast here that which bins reach --min-fills depends on the sample.
+	largeTick := sample.Stock()
+	largeTick.K, largeTick.Orders, largeTick.SpreadTicks, largeTick.GapTicks = 1.6, 0.5, 1.2, 1
 	return []plan{
 		{newScenario("stock", sample.Stock(), estimate.Loglinear, new(fixedRidge)), []int{targetDays, 20, 10, 6}},
 		{newScenario("stock, --fit poisson", sample.Stock(), estimate.Poisson, new(fixedRidge)), []int{targetDays}},
 		{newScenario("stock, --ridge auto", sample.Stock(), estimate.Loglinear, nil), []int{targetDays}},
+		{newScenario("large-tick stock", largeTick, estimate.Loglinear, new(fixedRidge)), []int{targetDays}},
 		{newScenario("FX pair", sample.Pair(), estimate.Loglinear, new(fixedRidge)), []int{targetDays}},
 	}
 }
