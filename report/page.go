@@ -2,6 +2,7 @@ package report
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -59,20 +60,27 @@ func loadPage(dir string) (*page.Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(doc.Instruments)+len(doc.Provenance) == 0 {
+	executions, unread := loadExecutions(dir)
+	if len(doc.Instruments)+len(doc.Provenance)+len(executions) == 0 {
+		if len(unread) > 0 {
+			return nil, errors.Join(unread...)
+		}
 		return nil, fmt.Errorf("%s holds no results: name their folder with --out, or run 'calibrate lobster', 'calibrate fx' or 'calibrate demo' first", dir)
 	}
-	return newPage(doc), nil
+	return newPage(doc, executions, unread), nil
 }
 
 const credit = `The model is that of Barzykin, Boyce, Neuman and Tuschmann, "Optimal Execution with Passive Market Impact".`
 
-func newPage(doc *params.Document) *page.Page {
+func newPage(doc *params.Document, executions []execution, unread []error) *page.Page {
 	p := &page.Page{Title: "Fill decay and passive impact", Footer: "Drawn by calibrate " + version.Release + ". " + credit}
 	if len(doc.Instruments) > 0 {
 		p.Subtitle = count(len(doc.Instruments), "instrument") + ", " + daysCovered(doc.Instruments)
 	}
-	if anyGenerated(doc.Instruments) {
+	if len(doc.Instruments)+len(doc.Provenance) == 0 {
+		p.Title, p.Subtitle = "Optimal passive execution", count(len(executions), "order")
+	}
+	if anyGenerated(doc.Instruments) || slices.ContainsFunc(executions, func(e execution) bool { return e.Source != nil && e.Source.Generated }) {
 		p.Title += " (generated data)"
 		p.Banner = "Generated data. These numbers describe calibrate's own generator, not any market: do not trade on them."
 	}
@@ -100,6 +108,21 @@ func newPage(doc *params.Document) *page.Page {
 		if _, unfitted := origins[instrumentID{origin.Market, origin.Symbol}]; unfitted {
 			notices = append(notices, about(origin.Symbol, "", instrumentNotices(nil, origin))...)
 		}
+	}
+	for i := range executions {
+		section := executions[i].section(names, doc)
+		notices = append(notices, about(section.Title, section.ID, warnings(executions[i].cautions(doc)))...)
+		// An order follows its instrument, and any earlier orders in it.
+		after := len(p.Sections)
+		for at, s := range p.Sections {
+			if s.Title == section.Title {
+				after = at + 1
+			}
+		}
+		p.Sections = slices.Insert(p.Sections, after, section)
+	}
+	for _, err := range unread {
+		notices = append(notices, page.Notice{Tone: page.Alert, Text: err.Error()})
 	}
 	p.Summary = append(p.Summary, warningsBlock(notices))
 	return p

@@ -15,7 +15,7 @@ func TestReferenceAnswers(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, group := range []string{"lobster"} {
+	for _, group := range []string{"lobster", "fx", "solve", "simulate"} {
 		t.Run(group, func(t *testing.T) {
 			t.Parallel()
 			if out, err := exec.Command("python3", filepath.Join(sharedDir(), "check"), binary, group).CombinedOutput(); err != nil {

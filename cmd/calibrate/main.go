@@ -59,13 +59,7 @@ func newRootCommand(a *app) *cobra.Command {
 		SilenceUsage:  true,
 	}
 	bindRootFlags(a, root)
-	root.AddCommand(newDemoCommand(a))
-	root.AddCommand(newLobsterCommand(a))
-	root.AddCommand(newFXCommand(a))
-	root.AddCommand(newInspectCommand(a))
-	root.AddCommand(newSolveCommand(a), newSimulateCommand(a))
-	root.AddCommand(newReportCommand(a))
-	root.AddCommand(newSynthCommand(a))
-	root.AddCommand(newValidateCommand(a))
+	root.AddCommand(newDemoCommand(a), newLobsterCommand(a), newFXCommand(a), newInspectCommand(a), newValidateCommand(a),
+		newSolveCommand(a), newSimulateCommand(a), newReportCommand(a), newReproduceCommand(a), newSynthCommand(a))
 	return root
 }

@@ -22,6 +22,8 @@ import (
 const orderHelp = `Without --params the market is the paper's. With it, the symbol's estimates are converted to price units
 and to inventory units of --unit-size, and a flag overrides its estimate. Flags are in those converted units.`
 
+const nothingCachedUsage = "accepted for scripts that pass it to every command; nothing is cached here"
+
 // orderFlags are what solve and simulate share.
 type orderFlags struct {
 	*app
@@ -97,7 +99,7 @@ func bindOrderFlags(a *app, flags *pflag.FlagSet) *orderFlags {
 	flags.StringVar(&f.out, "out", "calibration", "the `DIR` for results")
 	flags.StringVar(&f.formatText, "format", "table", "the `form` of standard output: table, json, csv, markdown or latex")
 	flags.BoolVar(&f.noReport, "no-report", false, "do not draw report.html")
-	flags.Bool("no-cache", false, "accepted for scripts that pass it to every command; nothing is cached here")
+	flags.Bool("no-cache", false, nothingCachedUsage)
 	flags.IntVar(&f.workers, "workers", 0, "use `N` cores (default all)")
 	flags.Uint64Var(&f.seed, "seed", 1, "the seed of simulated paths, `N`; quotes do not depend on it")
 	return f

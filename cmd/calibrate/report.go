@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"passiveimpact/internal/chart"
-	"passiveimpact/internal/dirlock"
 	"passiveimpact/report"
 )
 
@@ -50,7 +49,7 @@ func (o *reportOptions) run(ctx context.Context, a *app) error {
 	if info, err := os.Stat(o.out); err != nil || !info.IsDir() {
 		return fmt.Errorf("%s is not a folder of results: name one with --out, or run 'calibrate lobster', 'calibrate fx' or 'calibrate demo' first", o.out)
 	}
-	unlock, err := dirlock.Lock(ctx, o.out, func() { a.log.Infof("Waiting for another run to finish with %s", o.out) })
+	unlock, err := a.lockOut(ctx, o.out)
 	if err != nil {
 		return err
 	}
@@ -58,7 +57,7 @@ func (o *reportOptions) run(ctx context.Context, a *app) error {
 	if err := report.WritePage(o.out); err != nil {
 		return err
 	}
-	a.log.Infof("Wrote %s", filepath.Join(o.out, report.PageFile))
+	a.log.Infof("wrote %s", filepath.Join(o.out, report.PageFile))
 	if len(o.charts) == 0 {
 		return nil
 	}
@@ -66,6 +65,6 @@ func (o *reportOptions) run(ctx context.Context, a *app) error {
 	if err != nil {
 		return err
 	}
-	a.log.Infof("Wrote %d chart files in %s", files, filepath.Join(o.out, report.ChartsDir))
+	a.log.Infof("wrote %d chart files in %s", files, filepath.Join(o.out, report.ChartsDir))
 	return nil
 }

@@ -28,9 +28,10 @@ type Scale uint8
 const (
 	Linear Scale = iota
 	Log
-	Whole // linear, with ticks at whole numbers only
-	Date  // days since 1970-01-01
-	Clock // hours since midnight
+	Whole    // linear, with ticks at whole numbers only
+	Date     // days since 1970-01-01
+	Clock    // hours since midnight
+	Unmarked // linear, with no ticks: the legend names what stands on it
 )
 
 // Axis is one axis. Its range is that of the data.

@@ -38,6 +38,8 @@ func (a Axis) padded(e extent, share float64) (low, high float64) {
 // ticks returns at most about `most` labelled ticks from low to high.
 func (a Axis) ticks(low, high float64, most int) plot.ConstantTicks {
 	switch a.Scale {
+	case Unmarked:
+		return nil
 	case Log:
 		return logTicks(low, high, most)
 	case Date:

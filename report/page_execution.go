@@ -1,0 +1,116 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+
+	"passiveimpact/internal/chart"
+	"passiveimpact/internal/page"
+	"passiveimpact/internal/policychart"
+	"passiveimpact/internal/table"
+	"passiveimpact/params"
+	"passiveimpact/simulate"
+)
+
+// section is the page's account of one order.
+func (e *execution) section(names page.Names, doc *params.Document) page.Section {
+	title := "Order"
+	if e.Source != nil {
+		title = e.Source.Symbol
+	}
+	cautions := e.cautions(doc)
+	s := page.Section{
+		ID: names.Add(title + " " + string(e.Model.Side)), Title: title, Details: e.subject(), Credit: e.subject(),
+		Blocks: func() []page.Block { return e.blocks(cautions) },
+	}
+	if len(cautions) > 0 {
+		s.Tags = []page.Tag{{Text: count(len(cautions), "warning"), Tone: page.Warning}}
+	}
+	return s
+}
+
+func warnings(texts []string) (notices []page.Notice) {
+	for _, text := range texts {
+		notices = append(notices, page.Notice{Tone: page.Warning, Text: text})
+	}
+	return notices
+}
+
+func (e *execution) blocks(cautions []string) []page.Block {
+	model := e.modelTable()
+	model.Title = "The model"
+	blocks := []page.Block{{Notices: warnings(cautions), Table: &model}, {Heading: "The policy", Figure: e.depthFigure()}}
+	s := e.simulation
+	if s == nil {
+		return append(blocks, page.Block{Text: "Run calibrate simulate with the same flags to add what the order costs."})
+	}
+	blocks = append(blocks, page.Block{Heading: "The simulation", Table: new(s.metricsTable())})
+	if len(s.SamplePaths) > 0 {
+		blocks = append(blocks, page.Block{Figure: &chart.Figure{
+			Name: "path", Title: "One simulated path", Columns: 1, Panels: []chart.Chart{policychart.Path(s.SamplePaths[0])},
+			Caption: "The resting order pushes the mid away from where it would have been. The quote stops when the last unit fills.",
+		}})
+	}
+	var target func(float64) float64
+	if len(s.Model.Target) > 0 {
+		target = s.Model.Target.At
+	}
+	blocks = append(blocks,
+		page.Block{Figure: &chart.Figure{Name: "metrics", Title: "Outcomes over " + count(s.Paths, "path"), Columns: 2, Panels: policychart.Histograms(s.Metrics),
+			Caption: "The end bars also hold the one path in a thousand that lies beyond them."}},
+		page.Block{Figure: &chart.Figure{Name: "inventory", Title: "Inventory over time", Columns: 1, Caption: policychart.FanCaption,
+			Panels: []chart.Chart{policychart.Fan("", chart.Blue, s.Inventory, target)}}})
+	if len(s.Comparison) == 0 {
+		blocks = append(blocks, page.Block{Text: "Add --compare to see what ignoring impact costs."})
+	} else {
+		blocks = append(blocks, page.Block{Figure: s.comparisonFigure()})
+	}
+	for _, t := range s.furtherTables() {
+		blocks = append(blocks, page.Block{Table: &t})
+	}
+	return blocks
+}
+
+func (s *Solution) depthFigure() *chart.Figure {
+	panel := func(title string, curves []Curve, label func(Curve) string) chart.Chart {
+		var drawn []policychart.Curve
+		for _, c := range curves {
+			drawn = append(drawn, policychart.Curve{Label: label(c), Depths: c.Depths})
+		}
+		c := policychart.Depths(title, s.Curves.Seconds, drawn, s.Tick)
+		if s.Source != nil && s.Source.FittedTicks != nil {
+			fitted := chart.Series{Label: "range on which k was fitted", Mark: chart.YSpan, Ink: chart.Muted, Y: s.Source.FittedTicks[:], Clipped: true}
+			c.Series = append([]chart.Series{fitted}, c.Series...)
+		}
+		return c
+	}
+	f := &chart.Figure{Name: "depth", Title: "Optimal depth over time", Columns: 1,
+		Caption: "Lighter curves have more units q left. A gap is a state in which the best action is not to quote, and a negative depth crosses the mid.",
+		Panels:  []chart.Chart{panel("", s.Curves.ByInventory, func(c Curve) string { return fmt.Sprint("q = ", c.Units) })}}
+	if len(s.Curves.ByImpact) > 0 {
+		f.Columns, f.Panels[0].Title = 2, "By inventory, with no impact"
+		f.Panels = append(f.Panels, panel(fmt.Sprint("By impact, with q = ", s.Model.Inventory), s.Curves.ByImpact,
+			func(c Curve) string { return "i = " + table.Plain(c.Impact) }))
+	}
+	return f
+}
+
+func (s *Simulation) comparisonFigure() *chart.Figure {
+	panel := func(title, axis string, pick func(*simulate.Metrics[simulate.Estimate]) simulate.Estimate) chart.Chart {
+		var gaps []policychart.Gap
+		for _, a := range s.Comparison {
+			if a.Difference != nil {
+				gaps = append(gaps, policychart.Gap{Label: cmp.Or(policyLabels[a.Policy], a.Policy), Estimate: pick(a.Difference)})
+			}
+		}
+		return policychart.Gaps(title, axis, gaps)
+	}
+	type metrics = simulate.Metrics[simulate.Estimate]
+	return &chart.Figure{Name: "comparison", Title: "Other policies less the optimal one", Columns: 3,
+		Caption: "Differences on the same random numbers, with 95% intervals. The optimal policy maximises the objective, so another may beat it on P&L by holding more risk.",
+		Panels: []chart.Chart{
+			panel("Objective", "difference (price × unit)", func(m *metrics) simulate.Estimate { return m.Objective }),
+			panel("P&L", "difference (price × unit)", func(m *metrics) simulate.Estimate { return m.PnL }),
+			panel("Final inventory", "difference (units)", func(m *metrics) simulate.Estimate { return m.FinalInventory }),
+		}}
+}
