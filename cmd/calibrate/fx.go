@@ -60,8 +60,8 @@ func bindFX(c *calibration) opener {
 		if err != nil {
 			return nightly.Market{}, err
 		}
-		market := nightly.Market{Name: book.FX, Symbols: names}
-		days, err := c.findPairDays(ctx, requests, *holidays, map[string]error{})
+		market := nightly.Market{Name: book.FX, Symbols: names, Absent: map[string]error{}}
+		days, err := c.findPairDays(ctx, requests, *holidays, market.Absent)
 		for _, day := range days {
 			market.Found = append(market.Found, day.Source)
 		}
@@ -99,7 +99,7 @@ func (c *calibration) findPairDays(ctx context.Context, requests []fx.Request, h
 		Keep: func(date book.Date) bool {
 			return c.selection.Names(date) || fx.BusinessDay(date, holidays) && len(c.selection.Pick([]book.Date{date})) > 0
 		},
-
+		Absent:  func(pair string, err error) { absent[pair] = err },
 		Reading: c.showReading("scanning"),
 		Warn:    func(err error) { c.log.Warnf("%v", err) },
 	})

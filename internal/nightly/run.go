@@ -130,8 +130,8 @@ func (r *Run) measure(ctx context.Context, indexes []int, onFault func(index int
 		return nil
 	}})
 	progress.Stop()
-	if err == nil {
-		r.Log.Infof("read %s in %.1f s", console.Bytes(bytes), time.Since(started).Seconds())
+	if elapsed := time.Since(started); err == nil && elapsed > time.Second {
+		r.Log.Infof("read %s in %.1f s", console.Bytes(bytes), elapsed.Seconds())
 	}
 	return err
 }

@@ -21,6 +21,7 @@ type Curve struct {
 func Depths(title string, seconds []float64, curves []Curve, tick *float64) chart.Chart {
 	const mostLabels = 6
 	c := chart.Chart{Title: title, X: timeAxis, Y: chart.Axis{Label: "depth from the mid (price)"}, Empty: "The policy never quotes."}
+	c.X.Include = seconds // so that a stretch with no quote shows at either end
 	perPrice := 1.0
 	if tick != nil {
 		c.Y.Label, perPrice = "depth from the mid (ticks)", 1 / *tick
