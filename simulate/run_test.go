@@ -47,15 +47,17 @@ func near(t *testing.T, name string, e Estimate, want float64) {
 func TestObjectiveMatchesTheValueInEveryVariant(t *testing.T) {
 	// With no noise in the mid, which has mean 0, the test is several times sharper.
 	calm := func(m *solver.Model) { m.Sigma, m.Inventory, m.Eta, m.Phi = 0, 8, 0.008, 4e-5 }
-	decays := map[string]float64{"m=k": 48, "m<k": 25, "m>k": 70}
+	decays := map[string]float64{"m=k": 48, "m<k": 40, "m>k": 70}
 	targets := map[string]solver.Schedule{"none": nil, "twap": solver.TWAP(8, 300), "curve": {{Units: 8}, {Seconds: 50, Units: 3}, {Seconds: 400}}}
 	cases := map[string]change{
-		"buy":         func(m *solver.Model) { m.Side = solver.Buy },
-		"large alpha": func(m *solver.Model) { m.Alpha = 0.05 },
-		"no penalty":  func(m *solver.Model) { m.Alpha, m.Phi, m.Eta = 0, 0, 0 },
-		"fast decay":  func(m *solver.Model) { m.Rho = 2 },
-		"cara":        func(m *solver.Model) { m.Gamma, m.Sigma = 2, 0.003 },
-		"many units":  func(m *solver.Model) { m.Inventory = 150 },
+		"buy":                  func(m *solver.Model) { m.Side = solver.Buy },
+		"large alpha":          func(m *solver.Model) { m.Alpha = 0.05 },
+		"no penalty":           func(m *solver.Model) { m.Alpha, m.Phi, m.Eta = 0, 0, 0 },
+		"fast decay":           func(m *solver.Model) { m.Rho = 2 },
+		"cara":                 func(m *solver.Model) { m.Gamma, m.Sigma = 2, 0.003 },
+		"many units":           func(m *solver.Model) { m.Inventory = 150 },
+		"withdraws":            func(m *solver.Model) { m.M, m.Target = 25, targets["twap"] },
+		"withdraws, transient": func(m *solver.Model) { m.M, m.Rho = 25, 0.02 },
 	}
 	for decayName, decay := range decays {
 		for targetName, target := range targets {

@@ -31,6 +31,6 @@ func ExampleLoad() {
 	}
 	fmt.Println(testing.AllocsPerRun(100, func() { policy.Depth(seconds, unitsLeft, impact) }), "allocations")
 	// Output:
-	// rest the order DEPTH from the mid
+	// rest the order 0.099 from the mid
 	// 0 allocations
 }

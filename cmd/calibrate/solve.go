@@ -18,6 +18,9 @@ The table goes to --out as CSV, JSON and Parquet, beside a policy that a Go prog
 	f := bindOrderFlags(a, cmd.Flags())
 	times := cmd.Flags().Float64Slice("times", nil, "tabulate these `seconds` from the start, as a comma list (default 31 even times)")
 	impacts := cmd.Flags().Float64Slice("impacts", nil, "with --rho, tabulate these `prices` of impact (default three likely ones)")
+	for _, name := range []string{"times", "impacts"} {
+		cmd.Flags().Lookup(name).DefValue = "" // else the help adds "(default [])"
+	}
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		problem, err := f.problem()
 		if err != nil {

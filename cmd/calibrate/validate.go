@@ -44,6 +44,7 @@ Otherwise it is 'validate lobster'; for currency pairs use 'validate fx'.`,
 	})
 	cmd.AddCommand(
 		newValidateMarketCommand(a, "lobster", "stocks", "--symbols AMZN --days 2016", bindLobster),
+		newValidateMarketCommand(a, "fx", "currency pairs", "--pair GBPUSD", bindFX),
 	)
 	return cmd
 }

@@ -27,7 +27,8 @@ func estimateTable(doc *params.Document, market book.Market, name, title string)
 		}
 		var ours params.Instrument
 		if at := slices.IndexFunc(unmatched, func(in params.Instrument) bool { return strings.EqualFold(in.Symbol, published.symbol) }); at >= 0 {
-			ours, unmatched = unmatched[at], slices.Delete(unmatched, at, at+1)
+			ours = unmatched[at]
+			unmatched = slices.Delete(unmatched, at, at+1)
 			t.Notes = append(t.Notes, describe(ours, published.tick))
 		}
 		t.Rows = append(t.Rows, estimateRows(published.symbol, ours, [4]*float64{&published.spread, &published.k, &published.ell, &published.m})...)

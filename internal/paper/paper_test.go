@@ -40,7 +40,8 @@ func TestVerdictsAndFigures(t *testing.T) {
 		}
 	}
 	pairs := r.Tables[len(r.Tables)-1]
-	if k := pairs.Rows[5]; k.Case != "GBPUSD" || *k.Ours.Mean != 0.8 || *k.Paper.Mean != 0.49 || !strings.Contains(pairs.Notes[1], "different units") {
+	at := slices.IndexFunc(pairs.Rows, func(row Row) bool { return row.Case == "GBPUSD" && row.Quantity == "k" })
+	if k := pairs.Rows[at]; *k.Ours.Mean != 0.8 || *k.Paper.Mean != 0.49 || !strings.Contains(pairs.Notes[1], "different units") {
 		t.Errorf("got %+v, with the notes %q", k, pairs.Notes)
 	}
 
