@@ -8,7 +8,6 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/record"
 )
 
 // The columns of a batch. Row n joins message n to the book after it.
@@ -28,21 +27,12 @@ const (
 // batchBytes keeps a batch within the processor's second-level cache, beside the text that it is parsed from.
 const batchBytes = 192 << 10
 
-// span is the half-open range of one side's levels that differ from the row before. Both ends are 0 if none does.
-type span struct {
-	from, to int16
-}
-
-func (s span) changed() bool { return s.to != 0 }
-
-func (s span) record() record.Span { return record.Span{From: int(s.from), To: int(s.to)} }
-
 // columns is a typed view of a batch's Arrow buffers.
 type columns struct {
 	timeNs, orderID, size, price, line []int64
 	kind, direction                    []int8
 	levels                             [2][]book.Level // by side; depth values for each row
-	changed                            [][2]span
+	changed                            [][2]change
 	depth                              int
 }
 
@@ -60,7 +50,7 @@ func batchSchema(depth int) *arrow.Schema {
 		lineColumn:      {Name: "orderbook_line", Type: int64s},
 		bidsColumn:      {Name: "bids", Type: side},
 		asksColumn:      {Name: "asks", Type: side},
-		changedColumn:   {Name: "changed_levels", Type: arrow.FixedSizeListOfNonNullable(4, arrow.PrimitiveTypes.Int16)},
+		changedColumn:   {Name: "changes", Type: arrow.FixedSizeListOfNonNullable(4, arrow.PrimitiveTypes.Int16)},
 	}, nil)
 }
 
@@ -98,13 +88,13 @@ func view(batch arrow.Record) columns {
 			book.Buy:  listValues[book.Level](batch.Column(bidsColumn), rows*depth),
 			book.Sell: listValues[book.Level](batch.Column(asksColumn), rows*depth),
 		},
-		changed: listValues[[2]span](batch.Column(changedColumn), rows),
+		changed: listValues[[2]change](batch.Column(changedColumn), rows),
 		depth:   depth,
 	}
 }
 
 // listValues reads the values of a list column, which must start at its first row, as n structs of the same layout.
-func listValues[T book.Level | [2]span](column arrow.Array, n int) []T {
+func listValues[T book.Level | [2]change](column arrow.Array, n int) []T {
 	bytes := column.Data().Children()[0].Buffers()[1].Bytes()
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(bytes))), n)
 }

@@ -6,10 +6,10 @@ import (
 )
 
 // sizeAt returns the size displayed at a price, in LOBSTER's units, and the level that has it, or -1.
-// A price behind the deepest level is out of sight. The search starts at level from.
-func sizeAt(levels []book.Level, side book.Side, from int, price, tickUnits int64) (size int64, level int, inSight bool) {
+// A price behind the deepest level is out of sight.
+func sizeAt(levels []book.Level, side book.Side, price, tickUnits int64) (size int64, level int, inSight bool) {
 	sign := 1 - 2*int64(side)
-	for d := from; d < len(levels); d++ {
+	for d := range levels {
 		if levels[d].Size == 0 {
 			return 0, -1, true
 		}
@@ -25,14 +25,21 @@ func sizeAt(levels []book.Level, side book.Side, from int, price, tickUnits int6
 
 // explain checks one side's change against a message that moves the size at a price by shares.
 // It also returns the level that has the price afterwards, or -1.
-func explain(before, after []book.Level, side book.Side, changed span, price, shares, tickUnits int64) (explained bool, level int) {
-	// Nearly always the price is at the first level that changed, in one row or the other.
-	from := int(changed.from)
-	if before[from].PriceTicks*tickUnits != price && after[from].PriceTicks*tickUnits != price {
-		from = 0
+func explain(before, after []book.Level, side book.Side, c change, price, shares, tickUnits int64) (explained bool, level int) {
+	// Nearly always the message is the very edit that the side had.
+	level = int(c.level)
+	edited, was := after[level], before[level].Size
+	if c.kind == inserted {
+		was = 0
 	}
-	was, _, seenBefore := sizeAt(before, side, from, price, tickUnits)
-	is, level, seenAfter := sizeAt(after, side, from, price, tickUnits)
+	if c.kind == removed {
+		edited, level = book.Level{PriceTicks: before[level].PriceTicks}, -1
+	}
+	if c.kind != rewritten && edited.PriceTicks*tickUnits == price && edited.Size-was == shares && shares != 0 {
+		return true, level
+	}
+	was, _, seenBefore := sizeAt(before, side, price, tickUnits)
+	is, level, seenAfter := sizeAt(after, side, price, tickUnits)
 	return !seenBefore || !seenAfter || is-was == shares, level
 }
 

@@ -32,7 +32,7 @@ func readAll(t *testing.T, messages, orderbook string, fast bool) (rows []string
 		for n := range c.timeNs {
 			for side := range before {
 				after := slices.Clone(c.levels[side][n*c.depth:][:c.depth])
-				checkSpan(t, before[side], after, c.changed[n][side])
+				checkChange(t, before[side], after, c.changed[n][side])
 				before[side] = after
 			}
 			rows = append(rows, fmt.Sprint(c.line[n], c.timeNs[n], c.kind[n], c.orderID[n], c.size[n], c.price[n], c.direction[n], before))
@@ -40,14 +40,25 @@ func readAll(t *testing.T, messages, orderbook string, fast bool) (rows []string
 	}
 }
 
-// checkSpan requires that a span starts at the first change and covers the last.
-func checkSpan(t *testing.T, before, after []book.Level, changed span) {
+// checkChange requires that a change, applied to before, gives after.
+func checkChange(t *testing.T, before, after []book.Level, c change) {
 	if before == nil {
 		return
 	}
-	from, to := int(changed.from), int(changed.to)
-	if !slices.Equal(before[:from], after[:from]) || !slices.Equal(before[to:], after[to:]) || to > 0 && before[from] == after[from] {
-		t.Fatalf("%v is not the change from %v to %v", changed, before, after)
+	d, last := int(c.level), len(before)-1
+	want := slices.Clone(before)
+	switch c.kind {
+	case resized:
+		want[d].Size = after[d].Size
+	case inserted:
+		want = slices.Insert(want[:last], d, after[d])
+	case removed:
+		want = append(slices.Delete(want, d, d+1), after[last])
+	case rewritten:
+		copy(want[d:], after[d:])
+	}
+	if !slices.Equal(want, after) || c.kind == removed && slices.ContainsFunc(after, func(l book.Level) bool { return l.PriceTicks == before[d].PriceTicks }) {
+		t.Fatalf("%+v is not the change from %v to %v", c, before, after)
 	}
 }
 

@@ -91,7 +91,8 @@ func observe(batch arrow.Record, quality *book.Quality, intervals *survey.Interv
 			quality.Trades, quality.UnsignedTrades = quality.Trades+1, quality.UnsignedTrades+1
 		}
 		for side, changed := range c.changed[n] {
-			for _, level := range c.levels[side][n*c.depth:][changed.from:changed.to] {
+			span := changed.span(c.depth)
+			for _, level := range c.levels[side][n*c.depth:][span.From:span.To] {
 				for price := level.PriceTicks; level.Size > 0 && price != 0; {
 					tickUnits, price = price, tickUnits%price
 				}

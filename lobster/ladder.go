@@ -1,6 +1,7 @@
 package lobster
 
 import (
+	"slices"
 	"unsafe"
 
 	"passiveimpact/book"
@@ -22,50 +23,60 @@ var unmatchable = levelText{head: 0, tail: 1, tailAt: 0}
 // commaToNewline turns the comma that ends a levelText into a newline, and back.
 const commaToNewline = uint64(','^'\n') << 56
 
-// ladder is one side of the last row, in order from the best price.
+// matches reports whether the text is at p+at, and ends as ending says.
+func (t *levelText) matches(p unsafe.Pointer, at int, ending uint64) bool {
+	return (swar.Load(p, at)^t.head)|(swar.Load(p, at+t.tailAt)^t.tail^ending) == 0
+}
+
+// ladder is one side of the last row, in order from the best price. Its slices have room for as many levels
+// again, so that every move copies the same number of bytes, which the processor predicts.
 type ladder struct {
-	levels  []book.Level
-	texts   []levelText
-	empty   book.Level
-	sign    int64 // prices are multiplied by this, so that higher is better on both sides
-	changed span
+	levels []book.Level
+	texts  []levelText
+	empty  book.Level
+	sign   int64 // prices are multiplied by this, so that higher is better on both sides
+	change change
 }
 
 func newLadder(side book.Side, depth int) ladder {
 	l := ladder{empty: book.Empty(side), sign: 1 - 2*int64(side)}
-	for range depth {
-		l.levels, l.texts = append(l.levels, l.empty), append(l.texts, unmatchable)
-	}
+	l.levels, l.texts = slices.Repeat([]book.Level{l.empty}, 2*depth)[:depth], slices.Repeat([]levelText{unmatchable}, 2*depth)[:depth]
 	return l
+}
+
+func (l *ladder) move(to, from int) {
+	depth := len(l.levels)
+	copy(l.levels[to:to+depth], l.levels[from:from+depth])
+	copy(l.texts[to:to+depth], l.texts[from:from+depth])
+}
+
+func (l *ladder) remove(d int) {
+	l.move(d, d+1)
+	last := len(l.levels) - 1
+	l.levels[last], l.texts[last] = l.empty, unmatchable
+	l.change.note(removed, d)
 }
 
 // put sets level d, once those before it have been set, and moves the levels behind it to where they probably are now.
 // It reports whether the level is in order.
 func (l *ladder) put(d int, level book.Level, text levelText) bool {
-	levels, texts := l.levels[d:], l.texts[d:]
 	rank := level.PriceTicks * l.sign
 	if d > 0 && rank >= l.levels[d-1].PriceTicks*l.sign && level.Size != 0 {
 		return false
 	}
-	if levels[0] != level {
-		if !l.changed.changed() {
-			l.changed.from = int16(d)
-		}
-		l.changed.to = max(l.changed.to, int16(d+1))
+	old := &l.levels[d]
+	for old.PriceTicks*l.sign > rank {
+		l.remove(d)
 	}
-	if levels[0].PriceTicks != level.PriceTicks {
-		l.changed.to = int16(len(l.levels))
-		for last := len(levels) - 1; levels[0].PriceTicks*l.sign > rank; {
-			copy(levels, levels[1:])
-			copy(texts, texts[1:])
-			levels[last], texts[last] = l.empty, unmatchable
-		}
-		if levels[0].PriceTicks != level.PriceTicks {
-			copy(levels[1:], levels)
-			copy(texts[1:], texts)
-		}
+	switch {
+	case l.change.kind == removed && d == len(l.levels)-1: // it has come into sight
+	case old.PriceTicks != level.PriceTicks:
+		l.move(d+1, d)
+		l.change.note(inserted, d)
+	case old.Size != level.Size:
+		l.change.note(resized, d)
 	}
-	levels[0], texts[0] = level, text
+	*old, l.texts[d] = level, text
 	return true
 }
 
@@ -76,7 +87,7 @@ func (r *bookReader) parsePlain(p unsafe.Pointer, at int) int {
 	bids := r.sides[book.Buy].texts[:len(asks)]
 	var ending uint64
 	for d := range asks {
-		if t := &asks[d]; (swar.Load(p, at)^t.head)|(swar.Load(p, at+t.tailAt)^t.tail) == 0 {
+		if t := &asks[d]; t.matches(p, at, 0) {
 			at += t.tailAt + 8
 		} else if at = r.parseLevel(&r.sides[book.Sell], d, p, at, 0); at == 0 {
 			return 0
@@ -84,7 +95,7 @@ func (r *bookReader) parsePlain(p unsafe.Pointer, at int) int {
 		if d == len(asks)-1 {
 			ending = commaToNewline
 		}
-		if t := &bids[d]; (swar.Load(p, at)^t.head)|(swar.Load(p, at+t.tailAt)^t.tail^ending) == 0 {
+		if t := &bids[d]; t.matches(p, at, ending) {
 			at += t.tailAt + 8
 		} else if at = r.parseLevel(&r.sides[book.Buy], d, p, at, ending); at == 0 {
 			return 0
@@ -95,11 +106,15 @@ func (r *bookReader) parsePlain(p unsafe.Pointer, at int) int {
 
 // parseLevel parses "price,size" and the comma or line end after it, and returns what follows, or 0.
 func (r *bookReader) parseLevel(l *ladder, d int, p unsafe.Pointer, start int, ending uint64) int {
+	if d+1 < len(l.texts) && l.texts[d+1].matches(p, start, ending) && l.levels[d].Size != 0 {
+		l.remove(d)
+		return start + l.texts[d].tailAt + 8
+	}
 	at := start
 	if swar.Byte(p, at) == '-' {
 		at++
 	}
-	price, n := swar.Number(p, at)
+	price, n := r.price.Number(p, at)
 	if at += n; n == 0 || swar.Byte(p, at) != ',' {
 		return 0
 	}

@@ -25,6 +25,9 @@ type messageReader struct {
 	scanner *text.Scanner
 	form    *messageForm
 	lastNs  int64
+
+	fraction  swar.Width
+	id, price swar.Field
 }
 
 // fill reads rows messages. If it reads fewer it says why, with io.EOF at the file's end.
@@ -72,7 +75,7 @@ func (r *messageReader) fillPlain(c *columns, from, to int) int {
 	p, at, row := unsafe.Pointer(unsafe.SliceData(window)), 0, from
 	for ; row < to && at < len(window); row++ {
 		var m message
-		end := parsePlainMessage(p, at, &m)
+		end := r.parsePlain(p, at, &m)
 		if end == 0 || m.timeNs < r.lastNs {
 			break
 		}
@@ -84,11 +87,11 @@ func (r *messageReader) fillPlain(c *columns, from, to int) int {
 	return row
 }
 
-// parsePlainMessage parses a line of types 1 to 5 such as "34200.0174,1,16113575,18,5853300,-1", and returns the
+// parsePlain parses a line of types 1 to 5 such as "34200.0174,1,16113575,18,5853300,-1", and returns the
 // start of the next line. It returns 0 for anything else.
-func parsePlainMessage(p unsafe.Pointer, at int, m *message) int {
+func (r *messageReader) parsePlain(p unsafe.Pointer, at int, m *message) int {
 	whole, fraction := swar.Load(p, at), swar.Load(p, at+6)
-	n := swar.Count(fraction)
+	n := r.fraction.Count(fraction)
 	if swar.Count(whole) != 5 || byte(whole>>40) != '.' || n == 0 {
 		return 0
 	}
@@ -107,7 +110,7 @@ func parsePlainMessage(p unsafe.Pointer, at int, m *message) int {
 	}
 	at += 3
 
-	if m.orderID, n = swar.Number(p, at); n == 0 || swar.Byte(p, at+n) != ',' {
+	if m.orderID, n = r.id.Number(p, at); n == 0 || swar.Byte(p, at+n) != ',' {
 		return 0
 	}
 	at += n + 1
@@ -117,7 +120,7 @@ func parsePlainMessage(p unsafe.Pointer, at int, m *message) int {
 	}
 	m.size = swar.Value(size, n)
 	at += n + 1
-	if m.price, n = swar.Number(p, at); m.price == 0 || m.size == 0 || swar.Byte(p, at+n) != ',' {
+	if m.price, n = r.price.Number(p, at); m.price == 0 || m.size == 0 || swar.Byte(p, at+n) != ',' {
 		return 0
 	}
 	at += n + 1

@@ -7,6 +7,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"passiveimpact/book"
+	"passiveimpact/internal/swar"
 	"passiveimpact/internal/text"
 )
 
@@ -23,6 +24,7 @@ type bookReader struct {
 	tickUnits int64
 	sides     [2]ladder
 	cells     []int64
+	price     swar.Field
 }
 
 func newBookReader(scanner *text.Scanner, form *bookForm, tickUnits int64) *bookReader {
@@ -71,8 +73,8 @@ func (r *bookReader) store(c *columns, row int, line int64) {
 	bids, asks := &r.sides[book.Buy], &r.sides[book.Sell]
 	copy(c.levels[book.Buy][row*r.depth:], bids.levels)
 	copy(c.levels[book.Sell][row*r.depth:], asks.levels)
-	c.line[row], c.changed[row] = line, [2]span{bids.changed, asks.changed}
-	bids.changed, asks.changed = span{}, span{}
+	c.line[row], c.changed[row] = line, [2]change{bids.change, asks.change}
+	bids.change, asks.change = change{}, change{}
 }
 
 func (r *bookReader) nextGeneral() error {

@@ -53,7 +53,7 @@ func newReplay(day *book.Day, tickUnits int64, bookName string) *replay {
 type row struct {
 	side          book.Side
 	before, after [2][]book.Level
-	changed       [2]span
+	changed       [2]change
 }
 
 func (r *replay) consume(batch arrow.Record) error {
@@ -96,7 +96,7 @@ func (r *replay) consume(batch arrow.Record) error {
 // check counts the row, and notes it if its message does not explain its book.
 // For types 1 to 4 it returns the level that now has the message's price, or else -1.
 func (r *replay) check(c *columns, n int, now *row) (level int) {
-	explained, level := !now.changed[now.side].changed(), -1
+	explained, level := now.changed[now.side].kind == unchanged, -1
 	if kind := c.kind[n]; kind <= kindExecute {
 		shares := c.size[n]
 		if kind != kindSubmit {
@@ -104,7 +104,7 @@ func (r *replay) check(c *columns, n int, now *row) (level int) {
 		}
 		explained, level = explain(now.before[now.side], now.after[now.side], now.side, now.changed[now.side], c.price[n], shares, r.tickUnits)
 	}
-	if (!explained || now.changed[1-now.side].changed()) && r.quality.Rows > 0 {
+	if (!explained || now.changed[1-now.side].kind != unchanged) && r.quality.Rows > 0 {
 		if r.quality.UnexplainedChanges++; r.quality.UnexplainedChanges == 1 {
 			r.quality.FirstUnexplainedLine = c.line[n]
 		}
@@ -147,10 +147,12 @@ func (r *replay) execute(id, shares int64) {
 
 func (r *replay) takeBook(now *row) {
 	clockNs := r.builder.ClockNs()
-	for side, changed := range now.changed {
-		if d := changed.from; changed.to > d+1 || now.before[side][d].PriceTicks != now.after[side][d].PriceTicks {
-			r.tracker.realign(book.Side(side), now.after[side], int(d), clockNs)
-		}
+	// The message's side comes first, so that the second test nearly always fails.
+	if c := now.changed[now.side]; c.kind > resized {
+		r.tracker.follow(now.side, now.after[now.side], c, clockNs)
+	}
+	if other := 1 - now.side; now.changed[other].kind > resized {
+		r.tracker.follow(other, now.after[other], now.changed[other], clockNs)
 	}
 	inWindow := int64(0)
 	if r.builder.InWindow() {
@@ -170,7 +172,7 @@ func (r *replay) takeBook(now *row) {
 		r.quality.CrossedBooks += inWindow
 		r.builder.Invalid()
 	default:
-		r.builder.Book(bids, asks, now.changed[book.Buy].record(), now.changed[book.Sell].record())
+		r.builder.Book(bids, asks, now.changed[book.Buy].span(len(bids)), now.changed[book.Sell].span(len(asks)))
 		r.tracker.moveMid(bids[0].PriceTicks+asks[0].PriceTicks, clockNs)
 	}
 }

@@ -18,7 +18,7 @@ const (
 type tracker struct {
 	orders  orderTable
 	queues  []queue    // queue 0 is unused
-	shown   [2][]int32 // by side, the queue of each level
+	shown   [2][]int32 // by side, the queue of each level, with room for as many again
 	scratch []int32
 	tracked int
 
@@ -43,6 +43,7 @@ type bin struct {
 func newTracker(depth int) *tracker {
 	t := &tracker{orders: newOrderTable(1024), queues: make([]queue, 1, 1+2*depth), scratch: make([]int32, depth)}
 	for _, side := range []book.Side{book.Buy, book.Sell} {
+		t.shown[side] = make([]int32, 0, 2*depth)
 		for range depth {
 			t.shown[side] = append(t.shown[side], int32(len(t.queues)))
 			t.queues = append(t.queues, queue{priceTicks: book.Empty(side).PriceTicks, side: side})
@@ -115,7 +116,25 @@ func (t *tracker) remove(id, clockNs int64) *bin {
 	return t.binOf(q)
 }
 
-// realign follows one side's displayed prices, from level from down, and drops the orders at those that have gone.
+// follow takes a change in one side's displayed prices, and drops the orders at those that have gone.
+func (t *tracker) follow(side book.Side, levels []book.Level, c change, clockNs int64) {
+	if c.kind == rewritten {
+		t.realign(side, levels, int(c.level), clockNs)
+		return
+	}
+	// One price leaves and one arrives, and takes over its queue.
+	shown, d := t.shown[side], int(c.level)
+	leaves, arrives, from, to := len(shown)-1, d, d, d+1
+	if c.kind == removed {
+		leaves, arrives, from, to = arrives, leaves, to, from
+	}
+	n := shown[leaves]
+	copy(shown[to:to+len(shown)], shown[from:from+len(shown)])
+	shown[arrives] = n
+	t.reuse(&t.queues[n], levels[arrives].PriceTicks, clockNs)
+}
+
+// realign is follow for any change from level from down.
 func (t *tracker) realign(side book.Side, levels []book.Level, from int, clockNs int64) {
 	shown := t.shown[side][from:]
 	levels = levels[from:][:len(shown)]
