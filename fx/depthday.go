@@ -123,8 +123,7 @@ func (d *depthDay) take(r *row, at *place) {
 	d.grid.sample(r.levels)
 
 	d.advance(r.timeNs)
-	all := record.Span{To: d.day.Levels}
-	d.builder.Book(bids, asks, all, all)
+	d.builder.Book(bids, asks)
 	d.validNs = r.timeNs
 	if mid := d.builder.Touch().MidHalfTicks(); mid != d.mids.last.value && r.timeNs <= int64(window.End) {
 		if r.timeNs < int64(window.Start-d.settings.TradeLag) {

@@ -186,7 +186,7 @@ func quickMinutes(s []byte) (ns int64, n int) {
 	if s[5] != '.' {
 		return ns, 5
 	}
-	fraction, digits := new(swar.Field).Number(unsafe.Pointer(unsafe.SliceData(s[:24])), 6)
+	fraction, digits := swar.Number(unsafe.Pointer(unsafe.SliceData(s[:24])), 6)
 	if digits == 0 || digits > 9 {
 		return 0, 0
 	}

@@ -19,27 +19,38 @@ const (
 	priceColumn
 	directionColumn
 	lineColumn
-	bidsColumn
-	asksColumn
-	changedColumn
+	editColumn
+	levelColumn
+	bookColumn
 )
 
-// batchBytes keeps a batch within the processor's second-level cache, beside the text that it is parsed from.
-const batchBytes = 192 << 10
+const (
+	// batchRows keep the columns that every row fills within the processor's cache, beside their text.
+	batchRows = 1024
+	// maxBatchLevels bounds the book column of a deep file.
+	maxBatchLevels = 32 << 10
+)
 
 // columns is a typed view of a batch's Arrow buffers.
 type columns struct {
 	timeNs, orderID, size, price, line []int64
 	kind, direction                    []int8
-	levels                             [2][]book.Level // by side; depth values for each row
-	changed                            [][2]change
+	edit                               []edit
+	level                              []book.Level // the one that the edit brought
+	books                              []book.Level // depth bids, then depth asks; set only in rewritten rows
 	depth                              int
+}
+
+// book returns both sides of a rewritten row.
+func (c *columns) book(row int) [2][]book.Level {
+	levels := c.books[2*row*c.depth:]
+	return [2][]book.Level{levels[:c.depth], levels[c.depth : 2*c.depth]}
 }
 
 func batchSchema(depth int) *arrow.Schema {
 	int64s, int8s := arrow.PrimitiveTypes.Int64, arrow.PrimitiveTypes.Int8
 	// Price in ticks and size, for each level.
-	side := arrow.FixedSizeListOfNonNullable(int32(2*depth), int64s)
+	levels := func(n int) arrow.DataType { return arrow.FixedSizeListOfNonNullable(int32(2*n), int64s) }
 	return arrow.NewSchema([]arrow.Field{
 		timeColumn:      {Name: "time_ns", Type: int64s},
 		kindColumn:      {Name: "type", Type: int8s},
@@ -48,16 +59,16 @@ func batchSchema(depth int) *arrow.Schema {
 		priceColumn:     {Name: "price", Type: int64s},
 		directionColumn: {Name: "direction", Type: int8s},
 		lineColumn:      {Name: "orderbook_line", Type: int64s},
-		bidsColumn:      {Name: "bids", Type: side},
-		asksColumn:      {Name: "asks", Type: side},
-		changedColumn:   {Name: "changes", Type: arrow.FixedSizeListOfNonNullable(4, arrow.PrimitiveTypes.Int16)},
+		editColumn:      {Name: "edit", Type: &arrow.FixedSizeBinaryType{ByteWidth: int(unsafe.Sizeof(edit{}))}},
+		levelColumn:     {Name: "edited_level", Type: levels(1)},
+		bookColumn:      {Name: "rewritten_book", Type: levels(2 * depth)},
 	}, nil)
 }
 
 // newBatch returns a record whose buffers the reader fills again and again.
 func newBatch(depth int) arrow.Record {
 	schema := batchSchema(depth)
-	rows := max(16, batchBytes/(32*depth+50))
+	rows := min(batchRows, maxBatchLevels/(2*depth))
 	arrays := make([]arrow.Array, schema.NumFields())
 	for n, field := range schema.Fields() {
 		arrays[n] = array.MakeFromData(newData(field.Type, rows))
@@ -79,22 +90,20 @@ func view(batch arrow.Record) columns {
 	rows := int(batch.NumRows())
 	int64s := func(n int) []int64 { return batch.Column(n).(*array.Int64).Int64Values() }
 	int8s := func(n int) []int8 { return batch.Column(n).(*array.Int8).Int8Values() }
-	depth := int(batch.Column(bidsColumn).DataType().(*arrow.FixedSizeListType).Len()) / 2
+	levels := func(n int) arrow.ArrayData { return batch.Column(n).Data().Children()[0] }
+	depth := int(batch.Column(bookColumn).DataType().(*arrow.FixedSizeListType).Len()) / 4
 	return columns{
 		timeNs: int64s(timeColumn), orderID: int64s(orderIDColumn), size: int64s(sizeColumn),
 		price: int64s(priceColumn), line: int64s(lineColumn),
 		kind: int8s(kindColumn), direction: int8s(directionColumn),
-		levels: [2][]book.Level{
-			book.Buy:  listValues[book.Level](batch.Column(bidsColumn), rows*depth),
-			book.Sell: listValues[book.Level](batch.Column(asksColumn), rows*depth),
-		},
-		changed: listValues[[2]change](batch.Column(changedColumn), rows),
-		depth:   depth,
+		edit:  structs[edit](batch.Column(editColumn).Data(), rows),
+		level: structs[book.Level](levels(levelColumn), rows),
+		books: structs[book.Level](levels(bookColumn), 2*rows*depth),
+		depth: depth,
 	}
 }
 
-// listValues reads the values of a list column, which must start at its first row, as n structs of the same layout.
-func listValues[T book.Level | [2]change](column arrow.Array, n int) []T {
-	bytes := column.Data().Children()[0].Buffers()[1].Bytes()
-	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(bytes))), n)
+// structs reads values, which must start at their buffer's start, as n structs of the same layout.
+func structs[T book.Level | edit](values arrow.ArrayData, n int) []T {
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(values.Buffers()[1].Bytes()))), n)
 }

@@ -1,9 +1,60 @@
 package lobster
 
 import (
+	"slices"
+
 	"passiveimpact/book"
 	"passiveimpact/internal/text"
 )
+
+// checkEdit reports whether row n's edit is just what its message says, as it nearly always is.
+// It then returns the level that has the message's price afterwards, or -1.
+func (r *replay) checkEdit(c *columns, n int, side book.Side) (level int, simple bool) {
+	e, edited, shares := c.edit[n], c.level[n], c.size[n]
+	if kind := c.kind[n]; kind > kindExecute {
+		return -1, e.kind == unchanged
+	} else if kind != kindSubmit {
+		shares = -shares
+	}
+	level = int(e.at)
+	switch e.kind {
+	case inserted:
+	case removed:
+		edited = r.tracker.level(side, level)
+		edited.Size, level = -edited.Size, -1
+	case resized:
+		edited.Size -= r.tracker.level(side, level).Size
+	default:
+		return -1, false
+	}
+	return level, e.side == side && edited.PriceTicks*r.tickUnits == c.price[n] && edited.Size == shares
+}
+
+// checkBooks is checkEdit for any row. It sets r.after, and notes the row if its message does not explain it.
+func (r *replay) checkBooks(c *columns, n int, side book.Side) (level int) {
+	r.tracker.copyBook(r.before)
+	whole := r.before
+	if c.edit[n].kind == rewritten {
+		whole = c.book(n)
+	}
+	copy(r.after[book.Buy], whole[book.Buy])
+	copy(r.after[book.Sell], whole[book.Sell])
+	c.edit[n].apply(r.after, c.level[n])
+
+	explained, level := slices.Equal(r.before[side], r.after[side]), -1
+	if kind, shares := c.kind[n], c.size[n]; kind <= kindExecute {
+		if kind != kindSubmit {
+			shares = -shares
+		}
+		explained, level = explain(r.before[side], r.after[side], side, c.price[n], shares, r.tickUnits)
+	}
+	if (!explained || !slices.Equal(r.before[1-side], r.after[1-side])) && r.quality.Rows > 0 {
+		if r.quality.UnexplainedChanges++; r.quality.UnexplainedChanges == 1 {
+			r.quality.FirstUnexplainedLine = c.line[n]
+		}
+	}
+	return level
+}
 
 // sizeAt returns the size displayed at a price, in LOBSTER's units, and the level that has it, or -1.
 // A price behind the deepest level is out of sight.
@@ -25,19 +76,7 @@ func sizeAt(levels []book.Level, side book.Side, price, tickUnits int64) (size i
 
 // explain checks one side's change against a message that moves the size at a price by shares.
 // It also returns the level that has the price afterwards, or -1.
-func explain(before, after []book.Level, side book.Side, c change, price, shares, tickUnits int64) (explained bool, level int) {
-	// Nearly always the message is the very edit that the side had.
-	level = int(c.level)
-	edited, was := after[level], before[level].Size
-	if c.kind == inserted {
-		was = 0
-	}
-	if c.kind == removed {
-		edited, level = book.Level{PriceTicks: before[level].PriceTicks}, -1
-	}
-	if c.kind != rewritten && edited.PriceTicks*tickUnits == price && edited.Size-was == shares && shares != 0 {
-		return true, level
-	}
+func explain(before, after []book.Level, side book.Side, price, shares, tickUnits int64) (explained bool, level int) {
 	was, _, seenBefore := sizeAt(before, side, price, tickUnits)
 	is, level, seenAfter := sizeAt(after, side, price, tickUnits)
 	return !seenBefore || !seenAfter || is-was == shares, level

@@ -12,7 +12,7 @@ import (
 )
 
 // readAll returns every row of every batch as text, and then how reading ended.
-func readAll(t *testing.T, messages, orderbook string, fast bool) (rows []string) {
+func readAll(messages, orderbook string, fast bool) (rows []string) {
 	m, b := text.NewScanner("m", strings.NewReader(messages)), text.NewScanner("b", strings.NewReader(orderbook))
 	defer m.Close()
 	defer b.Close()
@@ -22,7 +22,7 @@ func readAll(t *testing.T, messages, orderbook string, fast bool) (rows []string
 	}
 	r.messages.form.plain = r.messages.form.plain && fast
 	r.books.form.plain = r.books.form.plain && fast
-	var before [2][]book.Level
+	sides := emptyBook(r.books.depth)
 	for {
 		batch, err := r.next()
 		if err != nil {
@@ -30,40 +30,16 @@ func readAll(t *testing.T, messages, orderbook string, fast bool) (rows []string
 		}
 		c := view(batch)
 		for n := range c.timeNs {
-			for side := range before {
-				after := slices.Clone(c.levels[side][n*c.depth:][:c.depth])
-				checkChange(t, before[side], after, c.changed[n][side])
-				before[side] = after
+			if c.edit[n].apply(sides, c.level[n]); c.edit[n].kind == rewritten {
+				sides = [2][]book.Level{slices.Clone(c.book(n)[0]), slices.Clone(c.book(n)[1])}
 			}
-			rows = append(rows, fmt.Sprint(c.line[n], c.timeNs[n], c.kind[n], c.orderID[n], c.size[n], c.price[n], c.direction[n], before))
+			rows = append(rows, fmt.Sprint(c.line[n], c.timeNs[n], c.kind[n], c.orderID[n], c.size[n], c.price[n], c.direction[n], sides))
 		}
 	}
 }
 
-// checkChange requires that a change, applied to before, gives after.
-func checkChange(t *testing.T, before, after []book.Level, c change) {
-	if before == nil {
-		return
-	}
-	d, last := int(c.level), len(before)-1
-	want := slices.Clone(before)
-	switch c.kind {
-	case resized:
-		want[d].Size = after[d].Size
-	case inserted:
-		want = slices.Insert(want[:last], d, after[d])
-	case removed:
-		want = append(slices.Delete(want, d, d+1), after[last])
-	case rewritten:
-		copy(want[d:], after[d:])
-	}
-	if !slices.Equal(want, after) || c.kind == removed && slices.ContainsFunc(after, func(l book.Level) bool { return l.PriceTicks == before[d].PriceTicks }) {
-		t.Fatalf("%+v is not the change from %v to %v", c, before, after)
-	}
-}
-
 func checkFastPath(t *testing.T, messages, orderbook string) {
-	if fast, general := readAll(t, messages, orderbook, true), readAll(t, messages, orderbook, false); !slices.Equal(fast, general) {
+	if fast, general := readAll(messages, orderbook, true), readAll(messages, orderbook, false); !slices.Equal(fast, general) {
 		t.Errorf("the fast path reads\n%q\nand the general one\n%q", fast, general)
 	}
 }

@@ -144,6 +144,9 @@ func (f *bookForm) checkSample(h *head) error {
 		if rows++; values[0] < values[2] {
 			crossed++
 		}
+		if crossed < rows && prices.fine > 0 {
+			return nil
+		}
 	}
 	if rows >= enoughTimes && crossed == rows {
 		return h.errorf("the first column is below the third in each of the first %d rows, so the columns are not LOBSTER's "+

@@ -80,22 +80,22 @@ func inspectDay(seen *survey.Day, messages, orderbook *text.Scanner) error {
 
 // observe counts a batch's executions and intervals, and returns the greatest common divisor of its prices and tickUnits.
 func observe(batch arrow.Record, quality *book.Quality, intervals *survey.Intervals, tickUnits int64) int64 {
-	const hiddenExecution = kindExecute + 1
 	c := view(batch)
 	for n, kind := range c.kind {
 		intervals.Add(c.timeNs[n])
 		switch kind {
 		case kindExecute:
 			quality.Trades, quality.FlaggedTrades = quality.Trades+1, quality.FlaggedTrades+1
-		case hiddenExecution: // whose direction says nothing
+		case kindHidden: // whose direction says nothing
 			quality.Trades, quality.UnsignedTrades = quality.Trades+1, quality.UnsignedTrades+1
 		}
-		for side, changed := range c.changed[n] {
-			span := changed.span(c.depth)
-			for _, level := range c.levels[side][n*c.depth:][span.From:span.To] {
-				for price := level.PriceTicks; level.Size > 0 && price != 0; {
-					tickUnits, price = price, tickUnits%price
-				}
+		levels := c.level[n : n+1]
+		if c.edit[n].kind == rewritten {
+			levels = c.books[2*n*c.depth:][:2*c.depth]
+		}
+		for _, level := range levels {
+			for price := level.PriceTicks; level.Size > 0 && price != 0; {
+				tickUnits, price = price, tickUnits%price
 			}
 		}
 	}

@@ -11,134 +11,160 @@ import (
 // Successive book rows differ in a level or two, or in one side having moved by a place. So each level of the last row
 // is kept with its text, and only text that does not match is parsed.
 
-// levelText is "price,size," as its first and last eight bytes, which between them cover it.
-type levelText struct {
+// rung is a level and its text, "price,size,", as the first and last eight bytes, which between them cover it.
+type rung struct {
+	book.Level
 	head, tail uint64
-	tailAt     int
+	length     int
 }
 
-// unmatchable asks for the same eight bytes to have two values.
-var unmatchable = levelText{head: 0, tail: 1, tailAt: 0}
+// textless returns a rung that no text matches, as it asks for the same eight bytes to have two values.
+func textless(level book.Level) rung { return rung{level, 0, 1, 8} }
 
-// commaToNewline turns the comma that ends a levelText into a newline, and back.
+// commaToNewline turns the comma that ends a rung's text into a newline, and back.
 const commaToNewline = uint64(','^'\n') << 56
 
-// matches reports whether the text is at p+at, and ends as ending says.
-func (t *levelText) matches(p unsafe.Pointer, at int, ending uint64) bool {
-	return (swar.Load(p, at)^t.head)|(swar.Load(p, at+t.tailAt)^t.tail^ending) == 0
+func (r *rung) matches(p unsafe.Pointer, at int, ending uint64) bool {
+	return swar.Load(p, at) == r.head && swar.Load(p, at+r.length-8)^ending == r.tail
 }
 
-// ladder is one side of the last row, in order from the best price. Its slices have room for as many levels
-// again, so that every move copies the same number of bytes, which the processor predicts.
-type ladder struct {
-	levels []book.Level
-	texts  []levelText
-	empty  book.Level
-	sign   int64 // prices are multiplied by this, so that higher is better on both sides
-	change change
+// ladders are both sides of the last row, in order from the best price.
+type ladders struct {
+	sides [2][]rung
+
+	// The row's edit so far, and the level that it brought.
+	edit  edit
+	level book.Level
 }
 
-func newLadder(side book.Side, depth int) ladder {
-	l := ladder{empty: book.Empty(side), sign: 1 - 2*int64(side)}
-	l.levels, l.texts = slices.Repeat([]book.Level{l.empty}, 2*depth)[:depth], slices.Repeat([]levelText{unmatchable}, 2*depth)[:depth]
+func newLadders(depth int) (l ladders) {
+	for side := range l.sides {
+		l.sides[side] = slices.Repeat([]rung{textless(book.Empty(book.Side(side)))}, depth)
+	}
 	return l
 }
 
-func (l *ladder) move(to, from int) {
-	depth := len(l.levels)
-	copy(l.levels[to:to+depth], l.levels[from:from+depth])
-	copy(l.texts[to:to+depth], l.texts[from:from+depth])
-}
-
-func (l *ladder) remove(d int) {
-	l.move(d, d+1)
-	last := len(l.levels) - 1
-	l.levels[last], l.texts[last] = l.empty, unmatchable
-	l.change.note(removed, d)
+func (l *ladders) remove(side book.Side, d int) {
+	rungs := l.sides[side&1][d:]
+	copy(rungs, rungs[1:])
+	l.level = book.Empty(side)
+	rungs[len(rungs)-1] = textless(l.level)
+	l.edit.note(removed, side, d)
 }
 
 // put sets level d, once those before it have been set, and moves the levels behind it to where they probably are now.
-// It reports whether the level is in order.
-func (l *ladder) put(d int, level book.Level, text levelText) bool {
-	rank := level.PriceTicks * l.sign
-	if d > 0 && rank >= l.levels[d-1].PriceTicks*l.sign && level.Size != 0 {
-		return false
+// It returns the level's rung, whose text the caller may set, or nil if the level is out of order.
+func (l *ladders) put(side book.Side, d int, level book.Level) *rung {
+	rungs, sign := l.sides[side&1], 1-2*int64(side) // with the sign, higher is better on both sides
+	rank, r := level.PriceTicks*sign, &rungs[d]
+	if d > 0 && rank >= rungs[d-1].PriceTicks*sign && level.Size != 0 {
+		return nil
 	}
-	old := &l.levels[d]
-	for old.PriceTicks*l.sign > rank {
-		l.remove(d)
+	for r.PriceTicks*sign > rank {
+		l.remove(side, d)
 	}
 	switch {
-	case l.change.kind == removed && d == len(l.levels)-1: // it has come into sight
-	case old.PriceTicks != level.PriceTicks:
-		l.move(d+1, d)
-		l.change.note(inserted, d)
-	case old.Size != level.Size:
-		l.change.note(resized, d)
+	case r.Level == level:
+		return r
+	case d == len(rungs)-1 && l.edit.kind == removed && l.edit.side == side: // it has come into sight
+	case r.PriceTicks != level.PriceTicks:
+		copy(rungs[d+1:], rungs[d:])
+		l.edit.note(inserted, side, d)
+	default:
+		l.edit.note(resized, side, d)
 	}
-	*old, l.texts[d] = level, text
-	return true
+	*r, l.level = textless(level), level
+	return r
 }
 
-// parsePlain updates both ladders from the line at p+at and returns the start of the next line.
-// It returns 0 for a line that the general parser must judge.
+// parsePlain updates the ladders from the line at p+at and returns the start of the next line.
+// It returns -1 for a line that the general parser must judge.
 func (r *bookReader) parsePlain(p unsafe.Pointer, at int) int {
-	asks := r.sides[book.Sell].texts
-	bids := r.sides[book.Buy].texts[:len(asks)]
-	var ending uint64
-	for d := range asks {
-		if t := &asks[d]; t.matches(p, at, 0) {
-			at += t.tailAt + 8
-		} else if at = r.parseLevel(&r.sides[book.Sell], d, p, at, 0); at == 0 {
-			return 0
-		}
-		if d == len(asks)-1 {
-			ending = commaToNewline
-		}
-		if t := &bids[d]; t.matches(p, at, ending) {
-			at += t.tailAt + 8
-		} else if at = r.parseLevel(&r.sides[book.Buy], d, p, at, ending); at == 0 {
-			return 0
+	last := 2*r.depth - 1
+	for n := 0; at >= 0; n++ {
+		if n, at = r.skipKnown(p, at, n); n < last {
+			at = r.parseLevel(book.Side(^n&1), n>>1, p, at, 0)
+		} else if bid := &r.sides[book.Buy][n>>1]; bid.matches(p, at, commaToNewline) {
+			return at + bid.length
+		} else {
+			return r.parseLevel(book.Buy, n>>1, p, at, commaToNewline)
 		}
 	}
-	return at
+	return -1
 }
 
-// parseLevel parses "price,size" and the comma or line end after it, and returns what follows, or 0.
-func (r *bookReader) parseLevel(l *ladder, d int, p unsafe.Pointer, start int, ending uint64) int {
-	if d+1 < len(l.texts) && l.texts[d+1].matches(p, start, ending) && l.levels[d].Size != 0 {
-		l.remove(d)
-		return start + l.texts[d].tailAt + 8
+// skipKnown passes the levels that are as in the last row. They are numbered as they come, asks and bids by turns.
+// It starts at the nth, and stops at the last bid at the latest. It calls nothing, so its loop stays in registers.
+func (l *ladders) skipKnown(p unsafe.Pointer, at, n int) (stoppedAt, offset int) {
+	asks, bids := l.sides[book.Sell], l.sides[book.Buy]
+	last := 2*len(bids) - 1
+	if n&1 == 1 {
+		if n == last || !bids[n>>1].matches(p, at, 0) {
+			return n, at
+		}
+		n, at = n+1, at+bids[n>>1].length
 	}
-	at := start
-	if swar.Byte(p, at) == '-' {
-		at++
+	for ask, bid := &asks[n>>1], &bids[n>>1]; ask.matches(p, at, 0); ask, bid = ask.next(), bid.next() {
+		if at += ask.length; n+1 == last || !bid.matches(p, at, 0) {
+			return n + 1, at
+		}
+		n, at = n+2, at+bid.length
 	}
-	price, n := r.price.Number(p, at)
-	if at += n; n == 0 || swar.Byte(p, at) != ',' {
-		return 0
-	}
-	word := swar.Load(p, at+1)
-	if n = swar.Count(word); n == 0 {
-		return 0
-	}
-	at += 1 + n
-	if swar.Byte(p, at) != ','^byte(ending>>56) {
-		return 0
-	}
+	return n, at
+}
 
-	level := book.Level{PriceTicks: price / r.tickUnits, Size: swar.Value(word, n)}
+// next returns the rung behind r, which must exist.
+func (r *rung) next() *rung { return (*rung)(unsafe.Add(unsafe.Pointer(r), unsafe.Sizeof(*r))) }
+
+// parseLevel parses "price,size" and the comma or line end after it, and returns what follows, or -1.
+func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start int, ending uint64) int {
+	if rungs := r.sides[side&1]; d+1 < len(rungs) && rungs[d+1].matches(p, start, ending) && rungs[d].Size != 0 {
+		r.remove(side, d)
+		return start + rungs[d].length
+	}
+	ticks, n := r.prices.Recall(p, start)
+	if n == 0 {
+		ticks, n = r.parsePrice(p, start)
+	}
+	at := start + n + 1
+	word := swar.Load(p, at)
+	digits := swar.Count(word)
+	if at += digits; n == 0 || digits == 0 || swar.Byte(p, at) != ','^byte(ending>>56) {
+		return -1
+	}
+	level := book.Level{PriceTicks: ticks, Size: swar.Value(word, digits)}
 	if level.Size == 0 {
-		level = l.empty
-	} else if level.PriceTicks*r.tickUnits != price || price == 0 || price >= dummyPrice || swar.Byte(p, start) == '-' {
-		return 0
+		level = book.Empty(side)
+	} else if ticks == 0 {
+		return -1
 	}
-	text := unmatchable
-	if tailAt := at - 7 - start; 0 < tailAt && tailAt <= 8 {
-		text = levelText{swar.Load(p, start), swar.Load(p, start+tailAt) ^ ending, tailAt}
+	rung := r.put(side, d, level)
+	if rung == nil {
+		return -1
 	}
-	if !l.put(d, level, text) {
-		return 0
+	if length := at + 1 - start; 8 <= length && length <= 16 {
+		rung.head, rung.tail, rung.length = swar.Load(p, start), swar.Load(p, at-7)^ending, length
+		if length == 8 {
+			rung.head = rung.tail
+		}
 	}
 	return at + 1
+}
+
+// parsePrice reads a price before a comma, and returns its length, or 0 if there is none.
+// Its ticks are 0 if it can only stand for an empty level.
+func (r *bookReader) parsePrice(p unsafe.Pointer, at int) (ticks int64, length int) {
+	minus := 0
+	if swar.Byte(p, at) == '-' {
+		minus = 1
+	}
+	price, n := swar.Number(p, at+minus)
+	if n == 0 || swar.Byte(p, at+minus+n) != ',' {
+		return 0, 0
+	}
+	if minus == 0 && price < dummyPrice && price%r.tickUnits == 0 {
+		ticks = price / r.tickUnits
+	}
+	r.prices.Remember(p, at, ticks, minus+n)
+	return ticks, minus + n
 }

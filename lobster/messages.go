@@ -26,8 +26,9 @@ type messageReader struct {
 	form    *messageForm
 	lastNs  int64
 
-	fraction  swar.Width
-	id, price swar.Field
+	second   uint64 // the text of the last row's whole seconds and point
+	secondNs int64
+	prices   swar.Memo
 }
 
 // fill reads rows messages. If it reads fewer it says why, with io.EOF at the file's end.
@@ -69,76 +70,77 @@ func (r *messageReader) nextGeneral() (message, error) {
 	return message{}, io.EOF
 }
 
-// fillPlain reads lines in the vendor's usual form, and stops before the first that is not, or at the end of the buffered text.
+// fillPlain reads lines of types 1 to 5 in the vendor's usual form, such as "34200.0174,1,16113575,18,5853300,-1".
+// It stops before any other line, or at the end of the buffered text.
 func (r *messageReader) fillPlain(c *columns, from, to int) int {
 	window := r.scanner.Window()
-	p, at, row := unsafe.Pointer(unsafe.SliceData(window)), 0, from
-	for ; row < to && at < len(window); row++ {
-		var m message
-		end := r.parsePlain(p, at, &m)
-		if end == 0 || m.timeNs < r.lastNs {
+	p, done, row := unsafe.Pointer(unsafe.SliceData(window)), 0, from
+	for ; row < to && done < len(window); row++ {
+		if second := swar.Load(p, done) << 16; (second != r.second || second == 0) && !r.startSecond(second>>16) {
 			break
 		}
-		c.timeNs[row], c.orderID[row], c.size[row], c.price[row] = m.timeNs, m.orderID, m.size, m.price
-		c.kind[row], c.direction[row] = m.kind, m.direction
-		r.lastNs, at = m.timeNs, end
+		word := swar.Load(p, done+6)
+		n := swar.Count(word)
+		timeNs, at := r.secondNs+swar.Value(word, n)*swar.Pow10[(9-n)&15], done+6+n
+		// Only after eight digits can this be another.
+		if ninth := swar.Byte(p, at) - '0'; ninth <= 9 {
+			timeNs, at = timeNs+int64(ninth), at+1
+		}
+		word = swar.Load(p, at)
+		kind := int8(word>>8) - '0'
+		if n == 0 || timeNs < r.lastNs || word&0xff00ff != ','<<16|',' || uint8(kind-kindSubmit) > kindHidden-kindSubmit {
+			break
+		}
+		c.timeNs[row], c.kind[row] = timeNs, kind
+
+		at += 3
+		if c.orderID[row], n = swar.Number(p, at); n == 0 || swar.Byte(p, at+n) != ',' {
+			break
+		}
+		at += n + 1
+		word = swar.Load(p, at)
+		n = swar.Count(word)
+		if c.size[row] = swar.Value(word, n); n == 0 || swar.Byte(p, at+n) != ',' {
+			break
+		}
+		at += n + 1
+		price, n := r.prices.Recall(p, at)
+		if n == 0 {
+			if price, n = swar.Number(p, at); n == 0 || swar.Byte(p, at+n) != ',' {
+				break
+			}
+			r.prices.Remember(p, at, price, n)
+		}
+		c.price[row], at = price, at+n+1
+
+		minus := int(^swar.Byte(p, at) >> 4 & 1) // of '-' and '1', only '1' has this bit
+		c.direction[row] = int8(1 - 2*minus)
+		if word = swar.Load(p, at); word&0xffff == '\n'<<8|'1' || word&0xffffff == '\n'<<16|'1'<<8|'-' {
+			at += 2 + minus
+		} else if at = plainMessageEnd(p, at); at == 0 {
+			break
+		}
+		r.lastNs, done = timeNs, at
 	}
-	r.scanner.Skip(at, row-from)
+	r.scanner.Skip(done, row-from)
 	return row
 }
 
-// parsePlain parses a line of types 1 to 5 such as "34200.0174,1,16113575,18,5853300,-1", and returns the
-// start of the next line. It returns 0 for anything else.
-func (r *messageReader) parsePlain(p unsafe.Pointer, at int, m *message) int {
-	whole, fraction := swar.Load(p, at), swar.Load(p, at+6)
-	n := r.fraction.Count(fraction)
-	if swar.Count(whole) != 5 || byte(whole>>40) != '.' || n == 0 {
-		return 0
+// startSecond reads five digits and a point.
+func (r *messageReader) startSecond(word uint64) bool {
+	ns := swar.Value(word, 5) * 1e9
+	if swar.Count(word) != 5 || byte(word>>40) != '.' || ns >= 86400e9 {
+		return false
 	}
-	m.timeNs = swar.Value(whole, 5)*1e9 + swar.Value(fraction, n)*swar.Pow10[(9-n)&15]
-	at += 6 + n
-	// Only after eight digits can this be another.
-	if ninth := swar.Byte(p, at) - '0'; ninth <= 9 {
-		m.timeNs += int64(ninth)
-		at++
-	}
-
-	kind := swar.Load(p, at)
-	m.kind = int8(kind>>8) - '0'
-	if kind&0xff00ff != ','<<16|',' || uint8(m.kind-kindSubmit) > kindHidden-kindSubmit || m.timeNs >= 86400e9 {
-		return 0
-	}
-	at += 3
-
-	if m.orderID, n = r.id.Number(p, at); n == 0 || swar.Byte(p, at+n) != ',' {
-		return 0
-	}
-	at += n + 1
-	size := swar.Load(p, at)
-	if n = swar.Count(size); n == 0 || swar.Byte(p, at+n) != ',' {
-		return 0
-	}
-	m.size = swar.Value(size, n)
-	at += n + 1
-	if m.price, n = r.price.Number(p, at); m.price == 0 || m.size == 0 || swar.Byte(p, at+n) != ',' {
-		return 0
-	}
-	at += n + 1
-
-	minus := 0
-	if swar.Byte(p, at) == '-' {
-		minus = 1
-	}
-	m.direction = int8(1 - 2*minus)
-	at += minus
-	if uint16(swar.Load(p, at)) == '\n'<<8|'1' {
-		return at + 2
-	}
-	return plainMessageEnd(p, at)
+	r.second, r.secondNs = word<<16, ns
+	return true
 }
 
-// plainMessageEnd passes the direction's "1", a participant code if there is one, and the line's end.
+// plainMessageEnd passes the direction, a participant code if there is one, and the line's end. It returns 0 if it cannot.
 func plainMessageEnd(p unsafe.Pointer, at int) int {
+	if swar.Byte(p, at) == '-' {
+		at++
+	}
 	if swar.Byte(p, at) != '1' {
 		return 0
 	}

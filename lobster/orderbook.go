@@ -22,16 +22,15 @@ type bookReader struct {
 	form      *bookForm
 	depth     int
 	tickUnits int64
-	sides     [2]ladder
-	cells     []int64
-	price     swar.Field
+	ladders
+	prices swar.Memo // in ticks
+	cells  []int64
 }
 
 func newBookReader(scanner *text.Scanner, form *bookForm, tickUnits int64) *bookReader {
 	return &bookReader{
 		scanner: scanner, form: form, depth: form.levels, tickUnits: tickUnits,
-		sides: [2]ladder{newLadder(book.Buy, form.levels), newLadder(book.Sell, form.levels)},
-		cells: make([]int64, 4*form.levels),
+		ladders: newLadders(form.levels), cells: make([]int64, 4*form.levels),
 	}
 }
 
@@ -59,7 +58,7 @@ func (r *bookReader) fillPlain(c *columns, from int) int {
 	firstLine := int64(r.scanner.Line()) + 1
 	for ; row < len(c.line) && at < len(window); row++ {
 		end := r.parsePlain(p, at)
-		if end == 0 {
+		if end < 0 {
 			break
 		}
 		r.store(c, row, firstLine+int64(row-from))
@@ -70,11 +69,15 @@ func (r *bookReader) fillPlain(c *columns, from int) int {
 }
 
 func (r *bookReader) store(c *columns, row int, line int64) {
-	bids, asks := &r.sides[book.Buy], &r.sides[book.Sell]
-	copy(c.levels[book.Buy][row*r.depth:], bids.levels)
-	copy(c.levels[book.Sell][row*r.depth:], asks.levels)
-	c.line[row], c.changed[row] = line, [2]change{bids.change, asks.change}
-	bids.change, asks.change = change{}, change{}
+	c.line[row], c.edit[row], c.level[row] = line, r.edit, r.level
+	if r.edit.kind == rewritten {
+		for side, levels := range c.book(row) {
+			for d := range levels {
+				levels[d] = r.sides[side][d].Level
+			}
+		}
+	}
+	r.edit = edit{}
 }
 
 func (r *bookReader) nextGeneral() error {
@@ -110,7 +113,7 @@ func (r *bookReader) putCells() error {
 			return r.scanner.Errorf("%s level %d is at $%g, off the grid of $%g ticks: give this stock's tick with --tick",
 				sideNames[side], d+1, float64(price)/unitsPerDollar, float64(r.tickUnits)/unitsPerDollar)
 		}
-		if !r.sides[side].put(d, level, unmatchable) {
+		if r.put(side, d, level) == nil {
 			return r.scanner.Errorf("%s level %d, at price %d, is not behind level %d: "+
 				"check that the columns are in LOBSTER's order, or download the day again", sideNames[side], d+1, price, d)
 		}

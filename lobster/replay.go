@@ -29,8 +29,9 @@ type replay struct {
 	tickUnits int64
 	bookName  string
 
-	last    [2][]book.Level // the last row of the batch before
-	closeNs int64           // rows after this count for nothing
+	before, after [2][]book.Level // scratch for the rows that need whole books
+
+	closeNs int64 // rows after this count for nothing
 	halted  bool
 	ended   bool
 }
@@ -41,19 +42,12 @@ func newReplay(day *book.Day, tickUnits int64, bookName string) *replay {
 		tickUnits: tickUnits, bookName: bookName, closeNs: math.MaxInt64,
 	}
 	r.builder.BlockEnd = func(block *book.Block) { block.Bins = r.tracker.takeBins(r.builder.ClockNs()) }
-	r.last = [2][]book.Level{make([]book.Level, day.Depth), make([]book.Level, day.Depth)}
+	r.before, r.after = emptyBook(day.Depth), emptyBook(day.Depth)
 	if isHalfDay(day.Date) {
 		r.closeNs = int64(halfDayClose)
 		r.quality.Close = min(r.quality.Close, halfDayClose)
 	}
 	return r
-}
-
-// row is one message with the books around it.
-type row struct {
-	side          book.Side
-	before, after [2][]book.Level
-	changed       [2]change
 }
 
 func (r *replay) consume(batch arrow.Record) error {
@@ -62,55 +56,43 @@ func (r *replay) consume(batch arrow.Record) error {
 		r.quality.FirstRow = time.Duration(c.timeNs[0])
 		r.day.Generated = c.orderID[0] == mark.FirstOrderID
 	}
-	now := row{after: r.last}
 	for n, timeNs := range c.timeNs {
-		now.before, now.changed, now.side = now.after, c.changed[n], book.Side(uint8(c.direction[n])>>7)
-		now.after[book.Buy] = c.levels[book.Buy][n*c.depth:][:c.depth]
-		now.after[book.Sell] = c.levels[book.Sell][n*c.depth:][:c.depth]
+		e, side := c.edit[n], book.Side(uint8(c.direction[n])>>7)
+		level, simple := r.checkEdit(&c, n, side)
+		if !simple {
+			level = r.checkBooks(&c, n, side)
+		}
+		r.quality.Rows++
 
-		level := r.check(&c, n, &now)
-		if timeNs > r.closeNs {
-			if !r.ended && r.closeNs != closedNow {
-				r.builder.Advance(r.closeNs)
-			}
+		if timeNs <= r.closeNs {
+			r.builder.Advance(timeNs)
+		} else if !r.ended {
+			r.builder.Advance(max(r.closeNs, r.builder.NowNs()))
 			r.finish()
+		}
+		submitted := c.kind[n] == kindSubmit && level >= 0
+		if !submitted && !r.ended {
+			r.takeMessage(&c, n)
+		}
+		clockNs := r.builder.ClockNs()
+		if !simple {
+			r.tracker.realign(book.Buy, r.after[book.Buy], clockNs)
+			r.tracker.realign(book.Sell, r.after[book.Sell], clockNs)
+			e.kind = rewritten
+		} else if e.kind != unchanged {
+			r.tracker.follow(e, c.level[n], clockNs)
+		}
+		if r.ended {
 			r.quality.OutsideRows++
 			continue
 		}
-		r.builder.Advance(timeNs)
-		submitted := c.kind[n] == kindSubmit && level >= 0
-		if !submitted {
-			r.takeMessage(&c, n)
-		}
-		r.takeBook(&now)
-		if submitted && !r.tracker.add(c.orderID[n], now.side, level, r.builder.ClockNs()) {
+		r.takeBook(e, c.level[n])
+		if submitted && !r.tracker.add(c.orderID[n], side, level, clockNs) {
 			return text.Errorf(r.bookName, int(c.line[n]), "over %d orders rest in the displayed levels, which is the limit: "+
 				"check that the message file still has its deletions", maxTrackedOrders)
 		}
 	}
-	copy(r.last[book.Buy], now.after[book.Buy])
-	copy(r.last[book.Sell], now.after[book.Sell])
 	return nil
-}
-
-// check counts the row, and notes it if its message does not explain its book.
-// For types 1 to 4 it returns the level that now has the message's price, or else -1.
-func (r *replay) check(c *columns, n int, now *row) (level int) {
-	explained, level := now.changed[now.side].kind == unchanged, -1
-	if kind := c.kind[n]; kind <= kindExecute {
-		shares := c.size[n]
-		if kind != kindSubmit {
-			shares = -shares
-		}
-		explained, level = explain(now.before[now.side], now.after[now.side], now.side, now.changed[now.side], c.price[n], shares, r.tickUnits)
-	}
-	if (!explained || now.changed[1-now.side].kind != unchanged) && r.quality.Rows > 0 {
-		if r.quality.UnexplainedChanges++; r.quality.UnexplainedChanges == 1 {
-			r.quality.FirstUnexplainedLine = c.line[n]
-		}
-	}
-	r.quality.Rows++
-	return level
 }
 
 // takeMessage applies any message but a displayed submission, against the book of the row before.
@@ -145,35 +127,49 @@ func (r *replay) execute(id, shares int64) {
 	}
 }
 
-func (r *replay) takeBook(now *row) {
-	clockNs := r.builder.ClockNs()
-	// The message's side comes first, so that the second test nearly always fails.
-	if c := now.changed[now.side]; c.kind > resized {
-		r.tracker.follow(now.side, now.after[now.side], c, clockNs)
+// takeBook hands the builder the book that the tracker now has.
+func (r *replay) takeBook(e edit, level book.Level) {
+	inWindow := int64(1)
+	if !r.builder.InWindow() {
+		inWindow = 0
+		r.quality.OutsideRows++
 	}
-	if other := 1 - now.side; now.changed[other].kind > resized {
-		r.tracker.follow(other, now.after[other], now.changed[other], clockNs)
-	}
-	inWindow := int64(0)
-	if r.builder.InWindow() {
-		inWindow = 1
-	}
-	r.quality.OutsideRows += 1 - inWindow
 	if r.halted {
 		r.quality.HaltedRows += inWindow
 	}
-
-	bids, asks := now.after[book.Buy], now.after[book.Sell]
-	switch {
-	case bids[0].Size == 0 || asks[0].Size == 0:
+	// Behind the best prices, an edit leaves a valid book valid.
+	follows := r.builder.Valid() && e.kind != rewritten
+	if follows && e.at > 0 {
+		r.passEdit(e, level)
+		return
+	}
+	switch bid, ask := r.tracker.level(book.Buy, 0), r.tracker.level(book.Sell, 0); {
+	case bid.Size == 0 || ask.Size == 0:
 		r.quality.OneSidedBooks += inWindow
 		r.builder.Invalid()
-	case asks[0].PriceTicks <= bids[0].PriceTicks:
+	case ask.PriceTicks <= bid.PriceTicks:
 		r.quality.CrossedBooks += inWindow
 		r.builder.Invalid()
 	default:
-		r.builder.Book(bids, asks, now.changed[book.Buy].span(len(bids)), now.changed[book.Sell].span(len(asks)))
-		r.tracker.moveMid(bids[0].PriceTicks+asks[0].PriceTicks, clockNs)
+		if follows {
+			r.passEdit(e, level)
+		} else {
+			r.tracker.copyBook(r.after)
+			r.builder.Book(r.after[book.Buy], r.after[book.Sell])
+		}
+		r.tracker.moveMid(bid.PriceTicks+ask.PriceTicks, r.builder.ClockNs())
+	}
+}
+
+func (r *replay) passEdit(e edit, level book.Level) {
+	switch d := int(e.at); {
+	case d >= r.day.Levels:
+	case e.kind == inserted:
+		r.builder.Insert(e.side, d, level)
+	case e.kind == removed:
+		r.builder.Remove(e.side, d, r.tracker.level(e.side, r.day.Levels-1))
+	case e.kind == resized:
+		r.builder.Resize(e.side, d, level.Size)
 	}
 }
 

@@ -18,7 +18,7 @@ const (
 type tracker struct {
 	orders  orderTable
 	queues  []queue    // queue 0 is unused
-	shown   [2][]int32 // by side, the queue of each level, with room for as many again
+	shown   [2][]int32 // by side, the queue of each level
 	scratch []int32
 	tracked int
 
@@ -27,9 +27,9 @@ type tracker struct {
 	dropped      int64
 }
 
-// queue counts the tracked orders at one displayed price.
+// queue counts the tracked orders at one displayed level.
 type queue struct {
-	priceTicks int64
+	book.Level
 	orders     int64
 	sinceNs    int64
 	generation uint32 // changes when the price leaves the display, which drops its orders all at once
@@ -43,19 +43,21 @@ type bin struct {
 func newTracker(depth int) *tracker {
 	t := &tracker{orders: newOrderTable(1024), queues: make([]queue, 1, 1+2*depth), scratch: make([]int32, depth)}
 	for _, side := range []book.Side{book.Buy, book.Sell} {
-		t.shown[side] = make([]int32, 0, 2*depth)
 		for range depth {
 			t.shown[side] = append(t.shown[side], int32(len(t.queues)))
-			t.queues = append(t.queues, queue{priceTicks: book.Empty(side).PriceTicks, side: side})
+			t.queues = append(t.queues, queue{Level: book.Empty(side), side: side})
 		}
 	}
 	return t
 }
 
-func (t *tracker) binOf(q *queue) *bin {
-	distance := t.midHalfTicks - 2*q.priceTicks
-	return &t.bins[q.side&1][min(max(distance, -distance), 2*reachTicks+1)]
+func binIndex(midHalfTicks int64, q *queue) uint64 {
+	distance := midHalfTicks - 2*q.PriceTicks
+	negative := distance >> 63 // a branch here would be guessed wrong half the time
+	return min(uint64(distance^negative-negative), 2*reachTicks+1)
 }
+
+func (t *tracker) binOf(q *queue) *bin { return &t.bins[q.side&1][binIndex(t.midHalfTicks, q)] }
 
 func (t *tracker) settle(q *queue, clockNs int64) {
 	t.binOf(q).exposureNs += q.orders * (clockNs - q.sinceNs)
@@ -63,8 +65,14 @@ func (t *tracker) settle(q *queue, clockNs int64) {
 }
 
 func (t *tracker) settleAll(clockNs int64) {
-	for n := range t.queues[1:] {
-		t.settle(&t.queues[n+1], clockNs)
+	depth, mid := len(t.scratch), t.midHalfTicks
+	for side := range t.bins {
+		bins, queues := &t.bins[side], t.queues[1+side*depth:][:depth]
+		for n := range queues {
+			q := &queues[n]
+			bins[binIndex(mid, q)].exposureNs += q.orders * (clockNs - q.sinceNs)
+			q.sinceNs = clockNs
+		}
 	}
 }
 
@@ -116,29 +124,43 @@ func (t *tracker) remove(id, clockNs int64) *bin {
 	return t.binOf(q)
 }
 
-// follow takes a change in one side's displayed prices, and drops the orders at those that have gone.
-func (t *tracker) follow(side book.Side, levels []book.Level, c change, clockNs int64) {
-	if c.kind == rewritten {
-		t.realign(side, levels, int(c.level), clockNs)
-		return
+// level returns the dth displayed level of a side.
+func (t *tracker) level(side book.Side, d int) book.Level { return t.queues[t.shown[side&1][d]].Level }
+
+// copyBook fills in the displayed levels.
+func (t *tracker) copyBook(sides [2][]book.Level) {
+	for side, levels := range sides {
+		for d := range levels {
+			levels[d] = t.level(book.Side(side), d)
+		}
 	}
-	// One price leaves and one arrives, and takes over its queue.
-	shown, d := t.shown[side], int(c.level)
-	leaves, arrives, from, to := len(shown)-1, d, d, d+1
-	if c.kind == removed {
-		leaves, arrives, from, to = arrives, leaves, to, from
-	}
-	n := shown[leaves]
-	copy(shown[to:to+len(shown)], shown[from:from+len(shown)])
-	shown[arrives] = n
-	t.reuse(&t.queues[n], levels[arrives].PriceTicks, clockNs)
 }
 
-// realign is follow for any change from level from down.
-func (t *tracker) realign(side book.Side, levels []book.Level, from int, clockNs int64) {
-	shown := t.shown[side][from:]
-	levels = levels[from:][:len(shown)]
-	before := t.scratch[:len(shown)]
+// follow takes a resized, inserted or removed level. The price that arrives takes over the queue of the one that leaves.
+func (t *tracker) follow(e edit, level book.Level, clockNs int64) {
+	shown := t.shown[e.side&1][e.at:]
+	n, last := shown[0], len(shown)-1
+	switch e.kind {
+	case resized:
+		t.queues[n].Size = level.Size
+		return
+	case inserted:
+		for d, next := range shown[1:] {
+			shown[d+1], n = n, next
+		}
+		shown[0] = n
+	default:
+		for d, next := range shown[1:] {
+			shown[d] = next
+		}
+		shown[last] = n
+	}
+	t.reuse(&t.queues[n], level, clockNs)
+}
+
+// realign takes any change in one side, and drops the orders at the prices that have gone.
+func (t *tracker) realign(side book.Side, levels []book.Level, clockNs int64) {
+	shown, before := t.shown[side], t.scratch
 	copy(before, shown)
 	sign := 1 - 2*int64(side)
 
@@ -146,13 +168,14 @@ func (t *tracker) realign(side book.Side, levels []book.Level, from int, clockNs
 	next, spare := 0, 0
 	for d := range levels {
 		rank := levels[d].PriceTicks * sign
-		for next < len(before) && t.queues[before[next]].priceTicks*sign > rank {
+		for next < len(before) && t.queues[before[next]].PriceTicks*sign > rank {
 			before[spare] = before[next]
 			spare, next = spare+1, next+1
 		}
 		shown[d] = 0
-		if next < len(before) && t.queues[before[next]].priceTicks*sign == rank {
+		if next < len(before) && t.queues[before[next]].PriceTicks*sign == rank {
 			shown[d] = before[next]
+			t.queues[shown[d]].Size = levels[d].Size
 			next++
 		}
 	}
@@ -161,17 +184,19 @@ func (t *tracker) realign(side book.Side, levels []book.Level, from int, clockNs
 		if shown[d] == 0 {
 			spare--
 			shown[d] = before[spare]
-			t.reuse(&t.queues[shown[d]], levels[d].PriceTicks, clockNs)
+			t.reuse(&t.queues[shown[d]], levels[d], clockNs)
 		}
 	}
 }
 
-// reuse drops a queue's orders and gives it a new price.
-func (t *tracker) reuse(q *queue, priceTicks, clockNs int64) {
-	t.settle(q, clockNs)
-	t.dropped += q.orders
-	t.tracked -= int(q.orders)
-	q.priceTicks, q.orders = priceTicks, 0
+// reuse drops a queue's orders and gives it a new level.
+func (t *tracker) reuse(q *queue, level book.Level, clockNs int64) {
+	if q.orders != 0 {
+		t.settle(q, clockNs)
+		t.dropped += q.orders
+		t.tracked -= int(q.orders)
+	}
+	q.Level, q.orders = level, 0
 	q.generation++
 }
 

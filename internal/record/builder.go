@@ -17,12 +17,8 @@ type Touch struct {
 // MidHalfTicks returns twice the mid, which is always whole.
 func (t Touch) MidHalfTicks() int64 { return t.BidTicks + t.AskTicks }
 
-// Span is the half-open range of levels that may differ from the previous book's.
-type Span struct {
-	From, To int
-}
-
 // A Builder takes a day's books in time order: call Advance with a row's time, then Book, Invalid, Pause or Resume.
+// Where a valid book follows another by one edit, Insert, Remove or Resize does what Book would, in less time.
 //
 // Its clock runs only inside the window, while a valid book stands and nothing is paused. Time integrals are
 // differences of that clock, taken when a value changes, so a row costs nothing for what it leaves alone.
@@ -82,6 +78,12 @@ func (b *Builder) Advance(timeNs int64) {
 // ClockNs returns the time that has counted so far.
 func (b *Builder) ClockNs() int64 { return b.clockNs }
 
+// NowNs returns the time of the last Advance.
+func (b *Builder) NowNs() int64 { return b.nowNs }
+
+// Valid reports whether the last book was valid.
+func (b *Builder) Valid() bool { return b.valid }
+
 // InWindow reports whether the current time is after the window's start and not after its end.
 func (b *Builder) InWindow() bool { return b.inWindow }
 
@@ -91,21 +93,39 @@ func (b *Builder) Counting() bool { return b.running != 0 }
 // Touch returns the best prices of the last valid book.
 func (b *Builder) Touch() Touch { return b.touch }
 
-// Book takes a valid book. Outside the given spans it must equal the book of the row before; after an invalid
-// row, and for the first, the spans are ignored. The slices hold at least Day.Levels levels and are not kept.
-func (b *Builder) Book(bids, asks []book.Level, bidSpan, askSpan Span) {
+// Book takes a valid book. The slices hold at least Day.Levels levels and are not kept.
+func (b *Builder) Book(bids, asks []book.Level) {
 	if !b.valid {
-		bidSpan, askSpan = Span{0, len(bids)}, Span{0, len(asks)}
 		b.valid, b.hasBook = true, true
 		b.updateRunning()
 	}
-	if bidSpan.From < bidSpan.To {
-		b.sides[book.Buy].update(bids, bidSpan, b.clockNs)
+	b.sides[book.Buy].update(bids, b.clockNs-b.blockSinceNs)
+	b.sides[book.Sell].update(asks, b.clockNs-b.blockSinceNs)
+	b.updateTouch()
+}
+
+// Insert puts a new price at level d, which is under Day.Levels, and moves the others back.
+func (b *Builder) Insert(s book.Side, d int, level book.Level) {
+	if b.sides[s&1].insert(d, level, b.clockNs-b.blockSinceNs); d == 0 {
+		b.updateTouch()
 	}
-	if askSpan.From < askSpan.To {
-		b.sides[book.Sell].update(asks, askSpan, b.clockNs)
+}
+
+// Remove takes out level d and moves the others up. The last of Day.Levels levels is then last.
+func (b *Builder) Remove(s book.Side, d int, last book.Level) {
+	if b.sides[s&1].remove(d, last, b.clockNs-b.blockSinceNs); d == 0 {
+		b.updateTouch()
 	}
-	if touch := (Touch{bids[0].PriceTicks, asks[0].PriceTicks}); touch != b.touch {
+}
+
+// Resize changes the size at level d.
+func (b *Builder) Resize(s book.Side, d int, size int64) {
+	l := &b.sides[s&1].levels[d]
+	l.flow, l.size = l.flow+size-l.size, size
+}
+
+func (b *Builder) updateTouch() {
+	if touch := (Touch{b.sides[book.Buy].levels[0].rank, -b.sides[book.Sell].levels[0].rank}); touch != b.touch {
 		b.settleSpread()
 		b.touch = touch
 	}

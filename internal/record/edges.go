@@ -63,7 +63,8 @@ func (b *Builder) closeBlock() {
 	b.settleSpread()
 	block.BookNs, b.blockSinceNs = b.clockNs-b.blockSinceNs, b.clockNs
 	for s := range b.sides {
-		b.sides[s].moveGaps(block.Gaps, b.clockNs)
+		b.sides[s].addGaps(block.Gaps, block.BookNs)
+		b.sides[s].clearGaps()
 	}
 	if b.BlockEnd != nil {
 		b.BlockEnd(block)

@@ -35,25 +35,10 @@ func Value(word uint64, n int) int64 {
 // Pow10 holds the powers of ten up to 1e15.
 var Pow10 = [16]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
 
-// A Width counts the digits of a field that seldom changes its length. Count has the answer no sooner, but from
-// a Width the processor guesses it, and goes on to the next field without waiting.
-type Width int
-
-// Count is the package's Count.
-func (w *Width) Count(word uint64) int {
-	if n := Width(Count(word)); n != *w {
-		*w = n
-	}
-	return int(*w)
-}
-
-// A Field reads whole numbers of up to 16 digits, fastest when each is as long as the last.
-type Field [2]Width
-
-// Number reads the digits at p+offset, where 16 bytes must exist. It returns their value and their count.
-func (f *Field) Number(p unsafe.Pointer, offset int) (value int64, n int) {
+// Number reads up to 16 digits at p+offset, where 16 bytes must exist. It returns their value and their count.
+func Number(p unsafe.Pointer, offset int) (value int64, n int) {
 	word := Load(p, offset)
-	if n = f[0].Count(word); n == 0 {
+	if n = Count(word); n == 0 {
 		return 0, 0
 	}
 	value = Value(word, n)
@@ -61,7 +46,7 @@ func (f *Field) Number(p unsafe.Pointer, offset int) (value int64, n int) {
 		return value, n
 	}
 	word = Load(p, offset+8)
-	if more := f[1].Count(word); more > 0 {
+	if more := Count(word); more > 0 {
 		return value*Pow10[more&15] + Value(word, more), 8 + more
 	}
 	return value, 8

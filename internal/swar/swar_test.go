@@ -17,7 +17,7 @@ func FuzzNumber(f *testing.F) {
 		for ; digits < len(padded) && '0' <= padded[digits] && padded[digits] <= '9'; digits++ {
 			want = 10*want + int64(padded[digits]-'0')
 		}
-		if got, n := (&Field{7, 1}).Number(unsafe.Pointer(&padded), 0); got != want || n != digits {
+		if got, n := Number(unsafe.Pointer(&padded), 0); got != want || n != digits {
 			t.Errorf("%q: got %d in %d digits, want %d in %d", text, got, n, want, digits)
 		}
 	})
