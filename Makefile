@@ -1,6 +1,6 @@
 export CGO_ENABLED := 0
 
-.PHONY: build test lint
+.PHONY: build test lint fuzz test-cluster study bench dist test-dist chart
 
 build:
 	go build -trimpath -o bin/calibrate ./cmd/calibrate
@@ -16,7 +16,6 @@ lint:
 # Runs every fuzz target in turn. FUZZ picks targets by a regular expression.
 FUZZTIME ?= 30s
 FUZZ ?= .
-.PHONY: fuzz
 fuzz:
 	@set -e; for package in $$(go list ./...); do \
 		targets=$$(go test -list '^Fuzz' $$package) || { echo "$$targets"; exit 1; }; \
@@ -26,10 +25,19 @@ fuzz:
 		done; \
 	done
 
-.PHONY: test-cluster
 test-cluster:
 	scripts/test-cluster.sh
 
-.PHONY: study
 study:
 	go run ./internal/study
+
+# BENCH_DIR keeps the generated data for the next run. BENCH picks the file cases by a regular expression.
+bench: build
+	go run ./internal/bench -dir '$(BENCH_DIR)' -only '$(BENCH)'
+	go test -p 1 -run '^$$' -bench 'Solve|Depth|MillionPaths|Fit|Page' -benchmem ./solver ./simulate ./estimate ./report
+
+dist:
+	scripts/dist.sh
+
+test-dist:
+	scripts/test-dist.sh
