@@ -41,3 +41,7 @@ dist:
 
 test-dist:
 	scripts/test-dist.sh
+
+chart: build
+	dir=$$(mktemp -d) && bin/calibrate demo --out $$dir >/dev/null && bin/calibrate report --out $$dir --charts svg && \
+		cp $$dir/charts/SMALL-fill-decay.svg docs/img/ && rm -r $$dir

@@ -78,6 +78,23 @@ func TestGeneratedDaysAgreeWithLiteralMeasurement(t *testing.T) {
 	}
 }
 
+func TestDeepGeneratedBooksStayTogether(t *testing.T) {
+	stock := fixtures.SmallTick()
+	stock.Levels, stock.CancelRate, stock.Session = 50, 8*stock.CancelRate, settingsIn("10:00-10:15").Window
+	messages, orderbook := generateText(t, stock)
+	settings := DefaultSettings()
+	settings.Levels = stock.Levels
+	day, err := measureText(messages, orderbook, ordinaryDay, settings, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for d, gap := range day.Blocks[0].Gaps {
+		if ticks := gap.TickNs / float64(gap.OccupiedNs); ticks > 100 {
+			t.Errorf("level %d is %.0f ticks behind the one before", d+2, ticks)
+		}
+	}
+}
+
 // chaoticDay has everything that real files are allowed to: crossed and empty books, halts, crosses, repeated ids,
 // rows on the edges of buckets, and changes that have nothing to do with their message.
 func chaoticDay(rng *rand.Rand, depth, rows int) (messages, orderbook string) {

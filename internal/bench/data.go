@@ -24,10 +24,10 @@ type dataSet struct {
 // A liquid day has about 600,000 rows, as real ones do.
 var (
 	liquidDays        = generated("liquid", "lobster --kind small --activity 8 --days 8")
-	largeTickDays     = generated("large-tick", "lobster --kind large --activity 8 --days 8")
+	largeTickDays     = generated("large-tick", "lobster --kind large --activity 4 --days 8")
 	gzipDays          = generated("gzip", "lobster --kind small --activity 8 --days 8 --gzip")
 	longDay           = generated("long", "lobster --kind small --activity 100 --days 1")
-	deepDays          = generated("deep", "lobster --kind small --activity 8 --days 4 --levels 50")
+	deepDays          = generated("deep", "lobster --kind small --days 4 --levels 50")
 	unequalDays       = generated("unequal", "lobster --kind small --days 4", "lobster --kind small --activity 100 --days 1 --start 2016-01-06")
 	pairDays          = generated("fx", "fx --days 100")
 	pairDaysInOneFile = generated("fx-one-file", "fx --days 100 --one-file")
