@@ -59,21 +59,3 @@ func stepsOf(price float64) int64 { return int64(math.Round(price * priceScale))
 func priceOf(steps int64) float64 { return float64(steps) / priceScale }
 
 func priceText(steps int64) string { return strconv.FormatFloat(priceOf(steps), 'f', -1, 64) }
-
-const memoBits = 12
-
-// memo remembers the values of short cells by their text. A book repeats a few dozen prices and sizes,
-// so nearly every cell is found here, and is by construction read as the general parser reads it.
-type memo [1 << memoBits]struct {
-	text  uint64 // the cell, then the byte that ends it if there is room
-	value int64
-}
-
-func memoSlot(cell uint64) uint64 { return cell * 0x9E3779B97F4A7C15 >> (64 - memoBits) }
-
-// clear fills every slot with the empty cell, as zeros would stand for a cell of eight NULs.
-func (m *memo) clear(delimiter byte) {
-	for n := range m {
-		m[n].text, m[n].value = uint64(delimiter), blank
-	}
-}

@@ -3,6 +3,7 @@
 package fx
 
 import (
+	"math/bits"
 	"unsafe"
 
 	"golang.org/x/sys/cpu"
@@ -12,6 +13,16 @@ var (
 	hasAVX2   = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
 	hasAVX512 = hasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512VBMI2
 )
+
+// afterBits lists, for each byte, the offsets that follow its set bits.
+var afterBits = func() (table [256][8]uint8) {
+	for mask := range table {
+		for n, rest := 0, uint8(mask); rest != 0; n, rest = n+1, rest&(rest-1) {
+			table[mask][n] = uint8(bits.TrailingZeros8(rest) + 1)
+		}
+	}
+	return table
+}()
 
 // findCells is findCellsPortably, with vector instructions where the processor has them.
 func findCells(line []byte, delimiter byte, starts []int32, count int) bool {
@@ -35,7 +46,7 @@ func findCells(line []byte, delimiter byte, starts []int32, count int) bool {
 //go:noescape
 func afterDelimiters(line *byte, length int, delimiter uint64, out *int32, limit int) int
 
-// afterDelimiters512 is afterDelimiters in a third of the time.
+// afterDelimiters512 is afterDelimiters in less time.
 //
 //go:noescape
 func afterDelimiters512(line *byte, length int, delimiter uint64, out *int32, limit int) int

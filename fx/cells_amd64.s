@@ -2,14 +2,17 @@
 
 #include "textflag.h"
 
-// STORE moves the lowest set bit of AX, plus the block's offset in R8, to the nth value at R10.
-#define STORE(n) \
-	TZCNTQ AX, DX; \
-	BLSRQ  AX, AX; \
-	ADDL   R8, DX; \
-	MOVL   DX, (4*n)(R10)
-
-#define STORE4(n) STORE(n); STORE((n+1)); STORE((n+2)); STORE((n+3))
+// STORE appends the offsets of the lowest eight bits of AX to the BX values at DI, and moves AX and Y3 on by eight.
+// It always writes eight values, which spares a branch that could not be predicted.
+#define STORE \
+	MOVBLZX   AX, DX; \
+	VPMOVZXBD (R10)(DX*8), Y1; \
+	VPADDD    Y3, Y1, Y1; \
+	VMOVDQU   Y1, (DI)(BX*4); \
+	POPCNTL   DX, DX; \
+	ADDQ      DX, BX; \
+	SHRQ      $8, AX; \
+	VPADDD    Y4, Y3, Y3
 
 // func afterDelimiters(line *byte, length int, delimiter uint64, out *int32, limit int) int
 TEXT ·afterDelimiters(SB), NOSPLIT, $0-48
@@ -21,51 +24,29 @@ TEXT ·afterDelimiters(SB), NOSPLIT, $0-48
 	VMOVQ        AX, X0
 	VPBROADCASTB X0, Y0
 	XORQ         BX, BX               // delimiters so far
-	MOVQ         $1, R8
-	MOVQ         $64, R12
+	LEAQ         ·afterBits(SB), R10
+	MOVQ         $32, R12
+	MOVQ         $8, AX
+	VMOVQ        AX, X4
+	VPBROADCASTD X4, Y4
+	VPXOR        Y3, Y3, Y3           // the offset, in every lane
 
 block:
 	VPCMPEQB  (SI), Y0, Y1
-	VPCMPEQB  32(SI), Y0, Y2
 	VPMOVMSKB Y1, AX
-	VPMOVMSKB Y2, DX
-	SHLQ      $32, DX
-	ORQ       DX, AX
+	CMPQ      CX, R12
+	JGE       whole
+	BZHIQ     CX, AX, AX // drop what lies after the line's end
 
-	// Drop what lies after the line's end.
-	MOVQ    CX, DX
-	CMPQ    DX, R12
-	CMOVQGT R12, DX
-	BZHIQ   DX, AX, AX
-
-	LEAQ    (DI)(BX*4), R10
-	POPCNTQ AX, DX
-	ADDQ    DX, BX
-
-	// Storing a fixed number, needed or not, spares a branch that could not be predicted.
-	STORE4(0)
-	STORE4(4)
-	STORE4(8)
-	STORE4(12)
-	STORE(16)
-	STORE(17)
-	TESTQ AX, AX
-	JZ    next
-	ADDQ  $72, R10
-
-crowded:
-	STORE4(0)
-	STORE4(4)
-	ADDQ  $32, R10
-	TESTQ AX, AX
-	JNZ   crowded
-
-next:
-	ADDQ $64, SI
-	ADDQ $64, R8
+whole:
+	STORE
+	STORE
+	STORE
+	STORE
+	ADDQ R12, SI
 	CMPQ BX, R11
 	JGE  done
-	SUBQ $64, CX
+	SUBQ R12, CX
 	JG   block
 
 done:

@@ -112,18 +112,19 @@ func (d *depthDay) take(r *row, at *place) {
 	if d.intervals != nil {
 		d.intervals.Add(r.timeNs)
 	}
-	if r.state != validBook {
+	if r.state&^unitSizes != validBook {
 		d.takeInvalid(r, inWindow)
 		return
 	}
 	bids, asks := r.levels[:d.day.Depth], r.levels[d.day.Depth:]
-	if bidsFit, asksFit := d.checkSide(bids), d.checkSide(asks); !bidsFit || !asksFit {
+	d.countSizes(bids, r.state)
+	d.countSizes(asks, r.state)
+	d.advance(r.timeNs)
+	// Prices that have not moved were checked with an earlier book, unless they lie deeper than the builder looks.
+	if moved := d.builder.Book(bids, asks); (moved || d.day.Levels < d.day.Depth) && !d.grid.fits(r.levels) {
 		d.fail(d.grid.refine(r.levels, *at, r.line))
 	}
 	d.grid.sample(r.levels)
-
-	d.advance(r.timeNs)
-	d.builder.Book(bids, asks)
 	d.validNs = r.timeNs
 	if mid := d.builder.Touch().MidHalfTicks(); mid != d.mids.last.value && r.timeNs <= int64(window.End) {
 		if r.timeNs < int64(window.Start-d.settings.TradeLag) {
@@ -133,14 +134,13 @@ func (d *depthDay) take(r *row, at *place) {
 	}
 }
 
-// checkSide counts the sizes of one side of a valid book, and reports whether its prices are on the grid.
-func (d *depthDay) checkSide(levels []book.Level) bool {
+// countSizes takes one side of a valid book.
+func (d *depthDay) countSizes(levels []book.Level, state bookState) {
 	for !occupied(levels[len(levels)-1]) {
 		levels = levels[:len(levels)-1]
 	}
-	fits, sizeBound := d.grid.fits(levels)
 	d.occupiedLevels += int64(len(levels))
-	if sizeBound >= unitsFrom*sizeScale {
+	if state&unitSizes != 0 {
 		var large int64
 		for _, level := range levels {
 			if level.Size >= unitsFrom*sizeScale {
@@ -149,7 +149,6 @@ func (d *depthDay) checkSide(levels []book.Level) bool {
 		}
 		d.largeLevels += large
 	}
-	return fits
 }
 
 func occupied(level book.Level) bool { return uint64(level.PriceTicks) < book.NoAskTicks }

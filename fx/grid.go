@@ -44,19 +44,19 @@ func (g *grid) setStep(step int64) {
 	}
 }
 
-// fits reports whether the prices of some occupied levels are all multiples of the tick. It also returns
-// a bound on their sizes, which spares most books from having their large sizes counted. Inlined, its loop would spill.
+// fits reports whether the occupied prices are all multiples of the tick. Inlined, its loop would spill.
 //
 //go:noinline
-func (g *grid) fits(levels []book.Level) (ok bool, sizeBound int64) {
+func (g *grid) fits(levels []book.Level) bool {
 	var priceBits, worst uint64
 	inverse := g.inverse
 	for _, level := range levels {
-		priceBits |= uint64(level.PriceTicks)
-		worst = max(worst, uint64(level.PriceTicks)*inverse)
-		sizeBound |= level.Size
+		if occupied(level) {
+			priceBits |= uint64(level.PriceTicks)
+			worst = max(worst, uint64(level.PriceTicks)*inverse)
+		}
 	}
-	return priceBits&g.lowBits == 0 && worst <= g.limit, sizeBound
+	return priceBits&g.lowBits == 0 && worst <= g.limit
 }
 
 // refine takes a book that does not fit.

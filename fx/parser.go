@@ -51,8 +51,7 @@ var parsers = sync.Pool{New: func() any {
 func newParser(l *layout, wants func(dayKey) bool) *parser {
 	p := parsers.Get().(*parser)
 	if p.rows.layout == nil || p.rows.format != l.format {
-		p.rows.memos[0].clear(l.format.Delimiter)
-		p.rows.memos[1].clear(l.format.Delimiter)
+		p.rows.memo.clear(l.format.Delimiter)
 	}
 	p.wants, p.keys.layout, p.rows.layout, p.keys.last = wants, l, l, nil
 	p.keys.splitter.Format, p.rows.splitter.Format = l.format, l.format
@@ -71,7 +70,7 @@ func (p *parser) parse(chunk []byte) {
 	p.chunk++
 	p.lines, p.parts, p.strays = 0, p.parts[:0], p.strays[:0]
 	clear(p.byKey)
-	nextQuote := -1
+	nextQuote, trades := -1, p.rows.report == tradesReport
 	for offset := 0; offset < len(chunk); {
 		line, rest := text.CutLine(chunk[offset:])
 		from := offset
@@ -94,7 +93,7 @@ func (p *parser) parse(chunk []byte) {
 		if !to.wanted {
 			continue
 		}
-		if p.rows.report == tradesReport {
+		if trades {
 			err = p.addTrade(to, line, timeNs)
 		} else {
 			if nextQuote < from {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"unsafe"
 	"time"
 
 	"passiveimpact/internal/text"
@@ -105,6 +106,12 @@ func FuzzQuickPaths(f *testing.F) {
 			if !bytes.Contains(line, []byte{'"'}) && p.rows.quickLevels(line, quick) {
 				if err := p.rows.readLevels(line, general); err != nil || !slices.Equal(quick, general) {
 					t.Fatalf("%q: the levels are %v, want %v, %v", line, quick, general, err)
+				}
+				r, base := &p.rows, unsafe.Pointer(unsafe.SliceData(line))
+				for n := range quick {
+					if r.memo.recall(base, r.starts, r.levelColumns, quick, n) != r.memo.recallPortably(base, r.starts, r.levelColumns, general, n) || !slices.Equal(quick, general) {
+						t.Fatalf("%q: from cell %d, the memo gives %v and its portable path %v", line, n, quick, general)
+					}
 				}
 			}
 		}

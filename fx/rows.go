@@ -6,7 +6,6 @@ import (
 	"unsafe"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/swar"
 	"passiveimpact/internal/text"
 )
 
@@ -14,7 +13,7 @@ import (
 type rowReader struct {
 	*layout
 	splitter text.Splitter
-	memos    [2]memo // of prices, and of sizes
+	memo     memo
 	starts   []int32 // where each cell of the row starts
 }
 
@@ -41,46 +40,20 @@ func (r *rowReader) quickLevels(line []byte, amounts []int64) bool {
 	if !findCells(line, r.format.Delimiter, r.starts, len(r.keys)) {
 		return false
 	}
-	base, starts, columns := unsafe.Pointer(unsafe.SliceData(line)), r.starts, r.levelColumns
+	base := unsafe.Pointer(unsafe.SliceData(line))
 	for n := 0; ; n++ {
-		if n = recall(base, starts, columns, &r.memos, amounts, n); n == len(columns) {
+		if n = r.memo.recall(base, r.starts, r.levelColumns, amounts, n); n == len(amounts) {
 			return true
 		}
-		from, to := starts[columns[n]], starts[columns[n]+1]-1
+		column := r.levelColumns[n]
+		from, to := r.starts[column], r.starts[column+1]-1
 		value, err := levelKinds[n%2].parse(r.format, text.Trim(line[from:to]))
 		if err != nil {
 			return false
 		}
-		if amounts[n] = value; to-from <= 8 {
-			cell := swar.Load(base, int(from)) & cellMasks[to-from+1]
-			slot := &r.memos[n%2][memoSlot(cell)]
-			slot.text, slot.value = cell, value
-		}
+		amounts[n] = value
+		r.memo.remember(n, base, from, to+1-from, value)
 	}
-}
-
-// cellMasks keep the first n bytes of a word.
-var cellMasks = [10]uint64{0, 1<<8 - 1, 1<<16 - 1, 1<<24 - 1, 1<<32 - 1, 1<<40 - 1, 1<<48 - 1, 1<<56 - 1, 1<<64 - 1, 1<<64 - 1}
-
-// recall fills amounts from the nth on, and stops at the first cell that is not remembered.
-// It calls nothing, which lets its loop stay in registers.
-func recall(line unsafe.Pointer, starts []int32, columns []int, memos *[2]memo, amounts []int64, n int) int {
-	amounts = amounts[:len(columns)]
-	first := unsafe.Pointer(unsafe.SliceData(starts))
-	for ; uint(n) < uint(len(columns)); n++ {
-		bounds := (*[2]int32)(unsafe.Add(first, 4*columns[n]))
-		width := uint32(bounds[1] - bounds[0])
-		if width >= uint32(len(cellMasks)) {
-			break
-		}
-		cell := swar.Load(line, int(bounds[0])) & cellMasks[width]
-		slot := &memos[n&1][memoSlot(cell)]
-		if slot.text != cell {
-			break
-		}
-		amounts[n] = slot.value
-	}
-	return n
 }
 
 func (r *rowReader) split(line []byte) ([][]byte, error) {
@@ -105,35 +78,54 @@ const (
 	malformedBook
 )
 
+// unitSizes is added to the state of a valid book that may have a size of unitsFrom or more.
+const unitSizes bookState = 0x80
+
 // tidyBook gives empty levels the form that package book expects, and judges the book.
 func tidyBook(levels []book.Level) bookState {
 	bids, asks := levels[:len(levels)/2], levels[len(levels)/2:]
-	bidsOK, asksOK := tidySide(bids, book.Buy), tidySide(asks, book.Sell)
+	sizeBits := fullBook(bids, asks)
+	if sizeBits < 0 {
+		sizeBits = tidySide(bids, book.Buy) | tidySide(asks, book.Sell)
+	}
 	switch {
-	case !bidsOK || !asksOK:
+	case sizeBits < 0:
 		return malformedBook
 	case bids[0].PriceTicks == book.NoBidTicks || asks[0].PriceTicks == book.NoAskTicks:
 		return oneSidedBook
 	case asks[0].PriceTicks <= bids[0].PriceTicks:
 		return crossedBook
+	case sizeBits >= unitsFrom*sizeScale:
+		return validBook | unitSizes
 	}
 	return validBook
 }
 
-func tidySide(levels []book.Level, side book.Side) (wellFormed bool) {
+// fullBook is tidySide for both sides of the usual book, which has no empty level. For any other it is negative.
+func fullBook(bids, asks []book.Level) (sizeBits int64) {
+	asks = asks[:len(bids)]
+	bid, ask, steps := int64(book.NoAskTicks), int64(0), int64(-1)
+	for d := range bids {
+		steps &= (bids[d].PriceTicks - bid) & (ask - asks[d].PriceTicks) // negative while every price is worse than the last
+		bid, ask, sizeBits = bids[d].PriceTicks, asks[d].PriceTicks, sizeBits|bids[d].Size|asks[d].Size
+	}
+	return sizeBits | (^steps|(bid-1))>>63
+}
+
+// tidySide returns the bits of all the sizes, or a negative number if a price is out of order or has no size.
+func tidySide(levels []book.Level, side book.Side) (sizeBits int64) {
 	sign := 1 - 2*int64(side)
 	above := int64(book.NoAskTicks)
-	var faults int64 // negative once a price is out of order or has no size
 	for d, level := range levels {
 		if level.PriceTicks <= 0 {
 			levels[d], above = book.Empty(side), book.NoBidTicks
 			continue
 		}
 		rank := level.PriceTicks * sign
-		faults |= (above - rank - 1) | level.Size
+		sizeBits |= (above-rank-1)>>63 | level.Size
 		above = rank
 	}
-	return faults >= 0
+	return sizeBits
 }
 
 // aggressor is the side that a trade's flag names.

@@ -179,14 +179,21 @@ func cutTime(cell []byte) (ns int64, rest []byte, ok bool) {
 // quickMinutes reads MM:SS and up to nine decimals from the start of s, which must have 24 bytes of capacity
 // and be followed by a line ending. It returns the number of bytes read, or 0 if s is anything else.
 func quickMinutes(s []byte) (ns int64, n int) {
-	if len(s) < 6 || s[2] != ':' || s[0]-'0' > 5 || s[1]-'0' > 9 || s[3]-'0' > 5 || s[4]-'0' > 9 {
+	const pattern, headroom = 0x30303a3030, 0x767a7f767a // "00:00", and what takes each byte past "59:59" to 0x80
+	p := unsafe.Pointer(unsafe.SliceData(s[:24]))
+	clock := swar.Load(p, 0) ^ pattern
+	if len(s) < 6 || (clock|(clock+headroom))&0x8080808080 != 0 {
 		return 0, 0
 	}
-	ns = (int64(s[0]-'0')*600 + int64(s[1]-'0')*60 + int64(s[3]-'0')*10 + int64(s[4]-'0')) * 1e9
+	both := 10*(clock&0x0f00000f) + clock>>8&0x0f00000f
+	ns = int64(60*(both&0xff)+both>>24) * 1e9
 	if s[5] != '.' {
 		return ns, 5
 	}
-	fraction, digits := swar.Number(unsafe.Pointer(unsafe.SliceData(s[:24])), 6)
+	if word, ninth := swar.Load(p, 6), swar.Byte(p, 14)-'0'; swar.Count(word) == 8 && ninth <= 9 && swar.Byte(p, 15)-'0' > 9 {
+		return ns + 10*swar.Value(word, 8) + int64(ninth), 15
+	}
+	fraction, digits := swar.Number(p, 6)
 	if digits == 0 || digits > 9 {
 		return 0, 0
 	}

@@ -94,14 +94,16 @@ func (b *Builder) Counting() bool { return b.running != 0 }
 func (b *Builder) Touch() Touch { return b.touch }
 
 // Book takes a valid book. The slices hold at least Day.Levels levels and are not kept.
-func (b *Builder) Book(bids, asks []book.Level) {
+// It reports whether the price of any of those differs from the last valid book's.
+func (b *Builder) Book(bids, asks []book.Level) (moved bool) {
 	if !b.valid {
 		b.valid, b.hasBook = true, true
 		b.updateRunning()
 	}
-	b.sides[book.Buy].update(bids, b.clockNs-b.blockSinceNs)
-	b.sides[book.Sell].update(asks, b.clockNs-b.blockSinceNs)
+	bidsMoved := b.sides[book.Buy].update(bids, b.clockNs-b.blockSinceNs)
+	asksMoved := b.sides[book.Sell].update(asks, b.clockNs-b.blockSinceNs)
 	b.updateTouch()
+	return bidsMoved || asksMoved
 }
 
 // Insert puts a new price at level d, which is under Day.Levels, and moves the others back.

@@ -69,12 +69,19 @@ func (s *side) occupy(levels int, elapsedNs int64) {
 	}
 }
 
-// update adds the flows from the previous book to next.
-func (s *side) update(next []book.Level, elapsedNs int64) {
+// update adds the flows from the previous book to next, and reports whether any price differs.
+func (s *side) update(next []book.Level, elapsedNs int64) (moved bool) {
 	levels, sign, elapsed := s.levels, s.sign, float64(elapsedNs)
 	next = next[:len(levels)]
-	above := next[0].PriceTicks * sign
-	for d := range levels {
+	d := 0
+	for ; d < len(levels) && next[d].PriceTicks*sign == levels[d].rank; d++ {
+		l := &levels[d]
+		l.flow, l.size = l.flow+next[d].Size-l.size, next[d].Size
+	}
+	if d == len(levels) {
+		return false
+	}
+	for above := next[max(d-1, 0)].PriceTicks * sign; d < len(levels); d++ {
 		l := &levels[d]
 		q := quote{rank: next[d].PriceTicks * sign, size: next[d].Size}.behind(above)
 		fell, rose := (q.rank-l.rank)>>63, (l.rank-q.rank)>>63
@@ -85,6 +92,7 @@ func (s *side) update(next []book.Level, elapsedNs int64) {
 		levels = levels[:len(levels)-1]
 	}
 	s.occupy(len(levels), elapsedNs)
+	return true
 }
 
 // insert is update for a book in which every price from level d on has risen.

@@ -1,0 +1,18 @@
+//go:build !purego
+
+package fx
+
+import "unsafe"
+
+// recall is recallPortably in half the instructions, where the processor can mask a word as it loads it.
+func (m *memo) recall(line unsafe.Pointer, starts []int32, columns []int, amounts []int64, n int) int {
+	if !hasAVX2 {
+		return m.recallPortably(line, starts, columns, amounts, n)
+	}
+	return recallBMI2(m, line, &starts[0], &columns[0], &amounts[:len(columns)][0], n, len(columns))
+}
+
+// recallBMI2 needs an even count.
+//
+//go:noescape
+func recallBMI2(m *memo, line unsafe.Pointer, starts *int32, columns *int, amounts *int64, n, count int) int
