@@ -106,7 +106,7 @@ func measureDay(day *book.Day, messages, orderbook *text.Scanner, cores *cores) 
 		}
 		if r.ahead == nil && cores.claim() {
 			defer cores.release()
-			r.ahead = startReadAhead(r.books)
+			r.ahead = startReadAhead(r)
 		}
 	}
 	replay.finish()

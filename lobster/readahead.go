@@ -10,29 +10,42 @@ import (
 // batchesAhead is enough to ride out the time that a sleeping core takes to wake.
 const batchesAhead = 16
 
-// readAhead parses the orderbook file on a second core, while the first parses messages and measures.
+// readAhead parses the two files beside the goroutine that measures them. No two of the three jobs are half the
+// work, so each has a goroutine, and the scheduler shares them out.
 type readAhead struct {
 	empty  chan arrow.Record
-	filled chan books
+	joined chan joined
 	quit   chan struct{}
 	done   sync.WaitGroup
 }
 
-func startReadAhead(r *bookReader) *readAhead {
-	a := &readAhead{
-		empty:  make(chan arrow.Record, batchesAhead+1),
-		filled: make(chan books, batchesAhead+1),
-		quit:   make(chan struct{}),
-	}
+// joined is what reader.join made of a whole batch.
+type joined struct {
+	whole, batch arrow.Record
+	err          error
+}
+
+func startReadAhead(r *reader) *readAhead {
+	a := &readAhead{empty: make(chan arrow.Record, batchesAhead+1), joined: make(chan joined, batchesAhead+1), quit: make(chan struct{})}
+	filled := make(chan books, batchesAhead+1)
 	for range batchesAhead {
-		a.empty <- newBatch(r.depth)
+		a.empty <- newBatch(r.books.depth)
 	}
 	a.done.Go(func() {
+		defer close(filled)
 		for {
 			select {
 			case batch := <-a.empty:
-				a.filled <- r.fill(batch)
+				filled <- r.books.fill(batch)
 			case <-a.quit:
+				return
+			}
+		}
+	})
+	a.done.Go(func() {
+		for books := range filled {
+			batch, err := r.join(books)
+			if a.joined <- (joined{books.batch, batch, err}); err != nil {
 				return
 			}
 		}
@@ -40,10 +53,10 @@ func startReadAhead(r *bookReader) *readAhead {
 	return a
 }
 
-// swap hands back a used batch and returns the next one.
-func (a *readAhead) swap(used arrow.Record) books {
+// swap hands back a used batch and returns the next one. There is none after an error.
+func (a *readAhead) swap(used arrow.Record) joined {
 	a.empty <- used
-	return <-a.filled
+	return <-a.joined
 }
 
 func (a *readAhead) stop() {

@@ -41,17 +41,18 @@ func openReader(messages, orderbook *text.Scanner, tickUnits int64) (*reader, er
 }
 
 // next returns the next batch, which is valid until the following call, or io.EOF.
-// Of several faults it reports the one in the earliest row.
 func (r *reader) next() (arrow.Record, error) {
-	var filled books
-	if r.ahead != nil {
-		filled = r.ahead.swap(r.batch)
-	} else {
-		filled = r.books.fill(r.batch)
+	if r.ahead == nil {
+		return r.join(r.books.fill(r.batch))
 	}
-	r.batch = filled.batch
+	joined := r.ahead.swap(r.batch)
+	r.batch = joined.whole
+	return joined.batch, joined.err
+}
 
-	c := view(r.batch)
+// join adds the messages to a batch of books. Of several faults it reports the one in the earliest row.
+func (r *reader) join(filled books) (arrow.Record, error) {
+	c := view(filled.batch)
 	rows, err := r.messages.fill(&c, filled.rows)
 	r.rows += int64(rows)
 	switch {
@@ -60,11 +61,11 @@ func (r *reader) next() (arrow.Record, error) {
 	case err != nil:
 		return nil, err
 	case filled.err == nil:
-		return r.batch, nil
+		return filled.batch, nil
 	case filled.err != io.EOF:
 		return nil, filled.err
 	case rows > 0:
-		return r.batch.NewSlice(0, int64(rows)), nil
+		return filled.batch.NewSlice(0, int64(rows)), nil
 	}
 	if _, err := r.messages.fill(&c, 1); err != nil {
 		return nil, err
