@@ -108,7 +108,9 @@ func (r *results) add(p plan, samples, truthDays int) error {
 		row := []table.Cell{table.Text(p.name), table.Int(days)}
 		for _, parameter := range parameters {
 			covered := parameter.coverage(steady, truth)
-			row = append(row, cell("the coverage of "+parameter.name, covered, minCoverage <= covered && covered <= maxCoverage))
+			// No interval may be too narrow. Those of the two decays, which pick the model, may not be too wide either.
+			tooWide := covered > maxCoverage && (parameter.name == "k" || parameter.name == "ell")
+			row = append(row, cell("the coverage of "+parameter.name, covered, covered >= minCoverage && !tooWide))
 		}
 		r.coverage.Rows = append(r.coverage.Rows, row)
 		flagged, falseDays, falseEstimates := jumpsFlagged(jumped), alarms(steady), estimateAlarms(steady)
