@@ -4,6 +4,8 @@ package estimate
 
 import (
 	"fmt"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -26,12 +28,13 @@ func Fit(days []*book.Day, s Settings) (params.Instrument, error) {
 	if err := f.fitPooled(); err != nil {
 		return params.Instrument{}, err
 	}
-	f.fitSides()
+	finishSides := f.fitSides()
 	f.result.Daily = f.daily()
 	f.addIntervals()
 	f.result.ByTimeOfDay = f.byTimeOfDay()
 	f.result.ByMonth = f.byMonth()
 	f.result.Validation = f.walkForward()
+	finishSides()
 	f.checkNewestDay()
 	f.warnOfData()
 	return f.result, nil
@@ -143,17 +146,26 @@ func (f *fitter) missingFills(c curve) error {
 }
 
 // fitSides fits each side's own fills, and its own columns of one regression on both sides' flows, at the instrument's penalty.
-func (f *fitter) fitSides() {
-	betas := make([]float64, 2*f.levels)
+// That regression is half the work of a long fit, so it runs beside the rest until finish is called.
+func (f *fitter) fitSides() (finish func()) {
+	betas, distancesTicks := make([]float64, 2*f.levels), slices.Clone(f.distancesTicks)
 	fillUnknown(betas)
+	var regressed sync.WaitGroup
 	if f.result.Ridge != nil {
 		r := newRegression(nil, design{levels: f.levels, bySide: true}, f.settings.RegressionWindow, nil)
-		r.solve(r.streamTerms(f.days, f.ridge), f.ridge, betas)
+		regressed.Go(func() { r.solve(r.streamTerms(f.days, f.ridge), f.ridge, betas) })
 	}
+	return func() {
+		regressed.Wait()
+		f.setSides(distancesTicks, betas)
+	}
+}
+
+func (f *fitter) setSides(distancesTicks, betas []float64) {
 	for side, fit := range []*params.Side{book.Buy: &f.result.Sides.Buy, book.Sell: &f.result.Sides.Sell} {
 		own := betas[side*f.levels:][:f.levels]
 		fill := sideCurve(f.result.Bins, book.Side(side), f.bins).fit(f.settings.Fit, f.settings.MinFills)
-		impact := fitImpact(f.distancesTicks, own)
+		impact := fitImpact(distancesTicks, own)
 		*fit = params.Side{Lambda: known(fill.scale), K: known(fill.rate), Xi: known(impact.scale), Ell: known(impact.rate)}
 		for len(own) > 0 && f.knownBeta(own[len(own)-1]) == nil {
 			own = own[:len(own)-1]

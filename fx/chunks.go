@@ -12,7 +12,7 @@ import (
 
 const (
 	// chunkBytes is small enough for a chunk and its batches to stay in a core's cache.
-	chunkBytes = 192 << 10
+	chunkBytes = 512 << 10
 	// overhangBytes is read past a chunk's end, in the hope that its last line ends there.
 	overhangBytes = 2 << 10
 )

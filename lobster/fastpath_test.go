@@ -38,9 +38,14 @@ func readAll(messages, orderbook string, fast bool) (rows []string) {
 	}
 }
 
+// checkFastPath requires the same rows and errors with vector instructions, without them, and with no fast path.
 func checkFastPath(t *testing.T, messages, orderbook string) {
-	if fast, general := readAll(messages, orderbook, true), readAll(messages, orderbook, false); !slices.Equal(fast, general) {
-		t.Errorf("the fast path reads\n%q\nand the general one\n%q", fast, general)
+	general := readAll(messages, orderbook, false)
+	defer func(had bool) { hasAVX2 = had }(hasAVX2)
+	for _, hasAVX2 = range []bool{hasAVX2, false} {
+		if fast := readAll(messages, orderbook, true); !slices.Equal(fast, general) {
+			t.Errorf("the fast path (AVX2: %t) reads\n%q\nand the general one\n%q", hasAVX2, fast, general)
+		}
 	}
 }
 
@@ -69,6 +74,17 @@ func FuzzMessageFastPath(f *testing.F) {
 	f.Fuzz(func(t *testing.T, lines string) {
 		checkFastPath(t, strings.Repeat(plainMessage, 3)+lines, strings.Repeat(plainRow, 3+rowsIn(lines)))
 	})
+}
+
+func TestNumbersOfEveryLength(t *testing.T) {
+	const digits = "918273645546372819"
+	for id := 1; id <= 17; id++ {
+		var messages strings.Builder
+		for n := range 11 * 9 * 10 {
+			fmt.Fprintf(&messages, "%d.%s,%d,%s,%s,%s,%d\n", 34200+n, digits[:1+n%11], 1+n%5, digits[:id], digits[1:2+n/11%9], digits[2:3+n/99], 1-n%2*2)
+		}
+		checkFastPath(t, messages.String(), strings.Repeat(plainRow, rowsIn(messages.String())))
+	}
 }
 
 func FuzzBookFastPath(f *testing.F) {

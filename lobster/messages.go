@@ -5,6 +5,8 @@ import (
 	"time"
 	"unsafe"
 
+	"golang.org/x/sys/cpu"
+
 	"passiveimpact/internal/swar"
 	"passiveimpact/internal/text"
 )
@@ -19,6 +21,8 @@ const (
 	kindCross
 	kindHalt
 )
+
+var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1
 
 // messageReader fills the message columns of batches.
 type messageReader struct {
@@ -75,7 +79,13 @@ func (r *messageReader) nextGeneral() (message, error) {
 func (r *messageReader) fillPlain(c *columns, from, to int) int {
 	window := r.scanner.Window()
 	p, done, row := unsafe.Pointer(unsafe.SliceData(window)), 0, from
-	for ; row < to && done < len(window); row++ {
+	for ; ; row++ {
+		if hasAVX2 {
+			row, done = r.fillVector(c, row, to, p, done, len(window))
+		}
+		if row == to || done == len(window) {
+			break
+		}
 		if second := swar.Load(p, done) << 16; (second != r.second || second == 0) && !r.startSecond(second>>16) {
 			break
 		}
