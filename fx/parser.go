@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"sync"
+	"time"
 
 	"passiveimpact/book"
 	"passiveimpact/internal/text"
@@ -36,6 +37,9 @@ type parser struct {
 	wants  func(dayKey) bool
 	buffer []byte // for the chunk's text
 
+	run       [128]stampedRow
+	nextQuote int // an offset in the chunk, if it is not behind the row being read
+
 	chunk  int
 	lines  int
 	parts  []*part
@@ -65,46 +69,67 @@ func (p *parser) release() {
 	parsers.Put(p)
 }
 
-// parse reads whole lines, which must be followed by text.Slack readable bytes.
+// parse reads whole lines, which must end in a newline and be followed by text.Slack readable bytes.
 func (p *parser) parse(chunk []byte) {
 	p.chunk++
 	p.lines, p.parts, p.strays = 0, p.parts[:0], p.strays[:0]
 	clear(p.byKey)
-	nextQuote, trades := -1, p.rows.report == tradesReport
+	p.nextQuote = -1
+	var last *instrument
 	for offset := 0; offset < len(chunk); {
 		line, rest := text.CutLine(chunk[offset:])
-		from := offset
-		offset = len(chunk) - len(rest)
-		p.lines++
 		in, timeNs, err := p.keys.key(line)
 		if err != nil {
+			p.lines++
 			p.addStray(in, err)
+			offset = len(chunk) - len(rest)
 			continue
 		}
 		to := in.part
 		if to == nil || to.chunk != p.chunk || to.RIC != in.ric || uint64(timeNs-to.midnightNs) >= uint64(dayNs) {
-			to = p.partFor(in, timeNs, from)
+			to = p.partFor(in, timeNs, offset)
 		}
-		timeNs -= to.midnightNs
-		to.Rows++
-		to.Bytes += int64(offset - from)
-		to.To, to.LastLine, to.Generated = int64(offset), p.lines, to.Generated || in.generated
-		to.FirstNs, to.LastNs = min(to.FirstNs, timeNs), max(to.LastNs, timeNs)
-		if !to.wanted {
-			continue
+		p.run[0] = stampedRow{timeNs, len(chunk) - len(rest) - 1}
+		rows := 1
+		// Two rows of one RIC promise more. With a zone such as +05:30, their hour can span two days.
+		if in == last && uint64(in.hourNs-to.midnightNs) <= uint64(dayNs-int64(time.Hour)) {
+			rows += in.follow(chunk, p.run[0].end+1, p.run[1:])
 		}
-		if trades {
-			err = p.addTrade(to, line, timeNs)
-		} else {
-			if nextQuote < from {
-				nextQuote = from + indexOrLength(chunk[from:], '"')
-			}
-			err = p.addBook(to, line, timeNs, nextQuote >= offset)
-		}
-		if err != nil {
-			to.fault, to.wanted = fault{line: p.lines, err: err}, false
-		}
+		to.Generated, last = to.Generated || in.generated, in
+		offset = p.addRun(to, chunk, offset, p.run[:rows])
 	}
+}
+
+// addRun takes rows that start at offset, and returns the offset after them.
+func (p *parser) addRun(to *part, chunk []byte, offset int, rows []stampedRow) int {
+	start, firstNs, lastNs, trades := offset, to.FirstNs, to.LastNs, p.rows.report == tradesReport
+	for n, row := range rows {
+		timeNs := row.timeNs - to.midnightNs
+		firstNs, lastNs = min(firstNs, timeNs), max(lastNs, timeNs)
+		if to.wanted {
+			line, number := chunk[offset:row.end], p.lines+n+1
+			for line[len(line)-1] == '\r' {
+				line = line[:len(line)-1]
+			}
+			var err error
+			if trades {
+				err = p.addTrade(to, line, number, timeNs)
+			} else {
+				if p.nextQuote < offset {
+					p.nextQuote = offset + indexOrLength(chunk[offset:], '"')
+				}
+				err = p.addBook(to, line, number, timeNs, p.nextQuote > row.end)
+			}
+			if err != nil {
+				to.fault, to.wanted = fault{line: number, err: err}, false
+			}
+		}
+		offset = row.end + 1
+	}
+	p.lines += len(rows)
+	to.Rows, to.Bytes = to.Rows+int64(len(rows)), to.Bytes+int64(offset-start)
+	to.To, to.LastLine, to.FirstNs, to.LastNs = int64(offset), p.lines, firstNs, lastNs
+	return offset
 }
 
 func indexOrLength(s []byte, c byte) int {
@@ -138,29 +163,29 @@ func (p *parser) partFor(in *instrument, timeNs int64, offset int) *part {
 	to := p.parts[n]
 	to.reset()
 	*to = part{
-		piece:      piece{dayKey: key, From: int64(offset), FirstLine: p.lines, FirstNs: dayNs},
+		piece:      piece{dayKey: key, From: int64(offset), FirstLine: p.lines + 1, FirstNs: dayNs},
 		midnightNs: int64(key.Date) * dayNs, chunk: p.chunk, wanted: p.wants(key), columns: to.columns,
 	}
 	in.part, p.byKey[key] = to, to
 	return to
 }
 
-func (p *parser) addBook(to *part, line []byte, timeNs int64, unquoted bool) error {
+func (p *parser) addBook(to *part, line []byte, number int, timeNs int64, unquoted bool) error {
 	amounts := to.room(len(p.rows.levelColumns))
 	if !unquoted || p.rows.format.Delimiter == ' ' || !p.rows.quickLevels(line, amounts) {
 		if err := p.rows.readLevels(line, amounts); err != nil {
 			return err
 		}
 	}
-	to.commit(timeNs, p.lines, uint8(tidyBook(asLevels(amounts))), len(amounts))
+	to.commit(timeNs, number, uint8(tidyBook(asLevels(amounts))), len(amounts))
 	return nil
 }
 
-func (p *parser) addTrade(to *part, line []byte, timeNs int64) error {
+func (p *parser) addTrade(to *part, line []byte, number int, timeNs int64) error {
 	price, flag, err := p.rows.readTrade(line)
 	if price > 0 {
 		to.room(1)[0] = price
-		to.commit(timeNs, p.lines, uint8(flag), 1)
+		to.commit(timeNs, number, uint8(flag), 1)
 	}
 	return err
 }

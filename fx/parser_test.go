@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"unsafe"
 	"time"
+	"unsafe"
 
 	"passiveimpact/internal/text"
 )
@@ -91,6 +91,9 @@ func FuzzQuickPaths(f *testing.F) {
 	f.Add(uint8(0), "A=,x,2026-01-05T07:00:00.1Z,0,1.25,5,1,1.2501,\nB,x,2026-01-05T07:00:01+01,0,1.25,5e1,1, 1.2501 ,NaN\r\nA=,x,2026-01-05T07:10:00Z,0,1.250000001,5,1,1.2501,7\n")
 	f.Add(uint8(1), "A;20150102;05:00:00,5;+5,5;1,5;2;1,75;3\nA;20150102;05:40:00.25;+5,5;1,5;2;1,75;3\n\"A\";20150102;\"05:41:00\";+5,5;1,5;2;1,75;3\n")
 	f.Add(uint8(2), "1\t07:00:00\t12345.678\tA\t5-JAN-2026\t2\t\n1\t07:00:01\t12345.678\tA\t5-JAN-2026\t2\t9\n")
+	for decimals := range 11 {
+		f.Add(uint8(0), strings.Repeat("A=,x,2026-01-05T07:59:48."+"7654321987"[:decimals]+"Z,0,1.25,5,1,1.2501,7\n", 3))
+	}
 	f.Fuzz(func(t *testing.T, form uint8, rows string) {
 		p, chunk := parserOf(t, fuzzHeaders[int(form)%len(fuzzHeaders)]+"\n"+rows+"\n", true)
 		defer p.release()
@@ -99,6 +102,13 @@ func FuzzQuickPaths(f *testing.F) {
 			var line []byte
 			line, rest = text.CutLine(rest)
 			in, ns, err := p.keys.key(line)
+			if err == nil {
+				var got, want [4]stampedRow
+				at := len(chunk) - len(rest)
+				if n := in.follow(chunk, at, got[:]); n > in.followPortably(chunk, at, want[:]) || !slices.Equal(got[:n], want[:n]) {
+					t.Fatalf("after %q come %v, want %v", line, got[:n], want)
+				}
+			}
 			generalIn, generalNs, generalErr := p.keys.generalKey(line)
 			if (err == nil) != (generalErr == nil) || err == nil && (in != generalIn || ns != generalNs) {
 				t.Fatalf("%q: the key is %d, %v; want %d, %v", line, ns, err, generalNs, generalErr)

@@ -1,0 +1,38 @@
+//go:build !purego
+
+package fx
+
+import "unsafe"
+
+// shape is an instrument's head and tail, laid out for vector comparisons.
+type shape struct {
+	head               [64]byte
+	tail               [16]byte
+	headBytes          int
+	headBits, tailBits uint64 // one for each byte that counts
+	hourNs             int64
+}
+
+// follow is followPortably, with vector instructions where the processor has them. Those stop at a time
+// with no decimals.
+func (in *instrument) follow(chunk []byte, offset int, rows []stampedRow) int {
+	s := shape{headBytes: len(in.head), headBits: 1<<len(in.head) - 1, tailBits: 1<<len(in.tail) - 1, hourNs: in.hourNs}
+	if !hasAVX2 || len(in.head) == 0 || copy(s.head[:], in.head) < len(in.head) || copy(s.tail[:], in.tail) < len(in.tail) {
+		return in.followPortably(chunk, offset, rows)
+	}
+	return followAVX2(&s, unsafe.SliceData(chunk), offset, len(chunk), unsafe.SliceData(rows), len(rows), &fractionShuffles)
+}
+
+// fractionShuffles turn MM:SS.fffffffff, by its number of decimals, into the 16 digits 00MM0SSfffffffff.
+var fractionShuffles = func() (shuffles [10][16]int8) {
+	for decimals := range shuffles {
+		shuffles[decimals] = [16]int8{-1, -1, 0, 1, -1, 3, 4, 6, 7, 8, 9, 10, 11, 12, 13, 14}
+		for n := 7 + decimals; n < 16; n++ {
+			shuffles[decimals][n] = -1
+		}
+	}
+	return shuffles
+}()
+
+//go:noescape
+func followAVX2(s *shape, chunk *byte, offset, length int, rows *stampedRow, limit int, shuffles *[10][16]int8) int
