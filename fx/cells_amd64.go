@@ -34,7 +34,7 @@ func findCells(line []byte, delimiter byte, starts []int32, count int) bool {
 	if hasAVX512 {
 		found = afterDelimiters512(unsafe.SliceData(line), len(line), uint64(delimiter), &starts[1], count)
 	} else {
-		found = afterDelimiters(unsafe.SliceData(line), len(line), uint64(delimiter), &starts[1], count)
+		found = afterDelimiters(unsafe.SliceData(line), len(line), uint64(delimiter), &starts[1], count, &afterBits)
 	}
 	starts[0], starts[count] = 0, int32(len(line)+1)
 	return found == count-1
@@ -44,7 +44,7 @@ func findCells(line []byte, delimiter byte, starts []int32, count int) bool {
 // has reached limit, and may store up to spareStarts values too many.
 //
 //go:noescape
-func afterDelimiters(line *byte, length int, delimiter uint64, out *int32, limit int) int
+func afterDelimiters(line *byte, length int, delimiter uint64, out *int32, limit int, table *[256][8]uint8) int
 
 // afterDelimiters512 is afterDelimiters in less time.
 //

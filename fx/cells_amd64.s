@@ -14,8 +14,8 @@
 	SHRQ      $8, AX; \
 	VPADDD    Y4, Y3, Y3
 
-// func afterDelimiters(line *byte, length int, delimiter uint64, out *int32, limit int) int
-TEXT ·afterDelimiters(SB), NOSPLIT, $0-48
+// func afterDelimiters(line *byte, length int, delimiter uint64, out *int32, limit int, table *[256][8]uint8) int
+TEXT ·afterDelimiters(SB), NOSPLIT, $0-56
 	MOVQ         line+0(FP), SI
 	MOVQ         length+8(FP), CX
 	MOVQ         delimiter+16(FP), AX
@@ -24,7 +24,7 @@ TEXT ·afterDelimiters(SB), NOSPLIT, $0-48
 	VMOVQ        AX, X0
 	VPBROADCASTB X0, Y0
 	XORQ         BX, BX               // delimiters so far
-	LEAQ         ·afterBits(SB), R10
+	MOVQ         table+40(FP), R10
 	MOVQ         $32, R12
 	MOVQ         $8, AX
 	VMOVQ        AX, X4
@@ -51,7 +51,7 @@ whole:
 
 done:
 	VZEROUPPER
-	MOVQ BX, ret+40(FP)
+	MOVQ BX, ret+48(FP)
 	RET
 
 DATA oneTo64<>+0(SB)/8, $0x0807060504030201

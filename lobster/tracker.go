@@ -145,14 +145,11 @@ func (t *tracker) follow(e edit, level book.Level, clockNs int64) {
 		t.queues[n].Size = level.Size
 		return
 	case inserted:
-		for d, next := range shown[1:] {
-			shown[d+1], n = n, next
-		}
+		n = shown[last]
+		copy(shown[1:], shown)
 		shown[0] = n
 	default:
-		for d, next := range shown[1:] {
-			shown[d] = next
-		}
+		copy(shown, shown[1:])
 		shown[last] = n
 	}
 	t.reuse(&t.queues[n], level, clockNs)
