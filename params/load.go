@@ -47,7 +47,7 @@ func decode(path string, content []byte) (*Document, error) {
 	}
 	switch {
 	case d.SchemaVersion > SchemaVersion:
-		return nil, text.Errorf(path, 0, "its schema version is %d, and this release knows up to %d: upgrade calibrate", d.SchemaVersion, SchemaVersion)
+		return nil, text.Errorf(path, 0, "its schema_version is %d, and this release knows up to %d: upgrade calibrate", d.SchemaVersion, SchemaVersion)
 	case err != nil:
 		return nil, locate(path, content, err)
 	case d.SchemaVersion < 1:

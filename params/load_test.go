@@ -35,7 +35,7 @@ func TestLoadReadsAResavedDocument(t *testing.T) {
 func TestLoadRefuses(t *testing.T) {
 	const start = "{\"schema_version\": 1,\n\"instruments\": [\n"
 	for content, want := range map[string]string{
-		`{"instruments": [{"first_day": "new"}], "schema_version": 2}`: ": its schema version is 2",
+		`{"instruments": [{"first_day": "new"}], "schema_version": 2}`: ": its schema_version is 2",
 		`{"k": 0.49}`:                                    `: it has no "schema_version"`,
 		"symbol,k\nAAA,0.49\n":                           ": this is not a params.json",
 		"PAR1\x15\x00":                                   ": this is not a params.json",
