@@ -73,17 +73,25 @@ type Quality struct {
 	Pauses         int64         // halts or feed gaps that overlap the window
 	Paused         time.Duration // their length inside the window
 
+	// Silence is the longest time in the window, pauses apart, with no row (LOBSTER) or no trade (FX).
+	Silence, SilenceEnd time.Duration
+
 	HaltedRows           int64 // LOBSTER: rows in the window during a halt
 	UnexplainedChanges   int64 // LOBSTER: book changes, at any time of day, that their message does not explain
 	FirstUnexplainedLine int64 // LOBSTER: the orderbook file's line of the first one
 	DroppedOrders        int64 // LOBSTER: tracked orders that left the displayed depth
+	RepeatedIDs          int64 // LOBSTER: submissions with the id of an order that was still tracked
 	UntrackedExecutions  int64 // LOBSTER: visible executions in the window of orders that were not tracked
 
 	SupersededRows     int64 // FX: depth rows followed by another with the same timestamp
 	Trades             int64 // FX: trades in the window
 	FlaggedTrades      int64 // FX: those with an aggressor flag
 	UnsignedTrades     int64 // FX: those with no side by flag or by the quote rule
+	DistantTrades      int64 // FX: those over three of the day's mean spreads from the mid
 	FlagsAgreeing      int64 // FX: flagged trades that the quote rule gives the same side
 	FlagsContradicting int64 // FX: flagged trades that the quote rule gives the other side
 	SizesInUnits       bool  // FX: sizes were read as units of base currency, not as millions
 }
+
+// TradesStray reports whether too many trades lie far from the book for the two to belong together.
+func (q Quality) TradesStray() bool { return q.DistantTrades >= 10 && 4*q.DistantTrades > q.Trades }

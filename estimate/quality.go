@@ -13,7 +13,10 @@ const (
 	edgeSlack        = 15 * time.Minute // rows may start or stop this far inside the window, or a tenth of it if that is less
 	maxInvalidShare  = 0.05             // of a day's rows in the window
 	maxUnsignedShare = 0.5              // of a day's trades
-	namedDays        = 3
+	maxRepeatedShare = 1e-4             // of a day's rows
+	// A silence is a hole once it is longer than the slack, and than this many mean intervals.
+	holeIntervals = 100
+	namedDays     = 3
 )
 
 func invalidBooks(q book.Quality) int64 { return q.OneSidedBooks + q.CrossedBooks + q.MalformedBooks }
@@ -27,6 +30,17 @@ func stopsEarly(day *book.Day) bool { return day.Quality.Close-day.Quality.LastR
 
 func startsLate(day *book.Day) bool {
 	return day.Quality.FirstRow-day.Settings.Window.Start > slack(day)
+}
+
+// hole describes a silence that the rest of the day makes implausible.
+func hole(day *book.Day) string {
+	q, events := day.Quality, day.Quality.Trades
+	if day.Market == book.LOBSTER {
+		events = q.Rows - q.OutsideRows
+	}
+	rest := q.LastRow - max(q.FirstRow, day.Settings.Window.Start) - q.Silence
+	return noteIf(q.Silence > slack(day) && q.Silence.Seconds()*float64(events) > holeIntervals*rest.Seconds(),
+		"for %s up to %s", shortDuration(q.Silence.Round(time.Second)), book.Clock(q.SilenceEnd))
 }
 
 // daysWhere describes the days that note has something to say about, as "2 days (DATE note, DATE note)".
@@ -87,6 +101,12 @@ func (f *fitter) warnOfBooks() {
 	}
 	if days := f.daysWhere(func(day *book.Day) string {
 		q := day.Quality
+		return noteIf(float64(q.RepeatedIDs) > maxRepeatedShare*float64(q.Rows), "has %d", q.RepeatedIDs)
+	}); days != "" {
+		f.warn("new orders have the ids of resting ones on %s, so lambda and k are wrong; the ids may have been rounded, so use the files as delivered", days)
+	}
+	if days := f.daysWhere(func(day *book.Day) string {
+		q := day.Quality
 		share := float64(invalidBooks(q)) / float64(max(q.Rows-q.OutsideRows, 1))
 		return noteIf(share > maxInvalidShare, "%.0f%%", 100*share)
 	}); days != "" {
@@ -104,6 +124,11 @@ func (f *fitter) warnOfMissingTime() {
 		return noteIf(startsLate(day), "at %s", book.Clock(day.Quality.FirstRow))
 	}); days != "" {
 		f.warn("the rows start late on %s; check that the files are complete and that --window %s is in their time zone", days, f.result.Settings.Window)
+	}
+	if days := f.daysWhere(hole); days != "" && f.result.Market == book.FX {
+		f.warn("an otherwise busy day has books but no trades for a while, on %s; if trades are missing, lambda is understated: check the Time and Sales files, or narrow --window", days)
+	} else if days != "" {
+		f.warn("an otherwise busy day has no rows for a while, on %s; that time counts as exposure, so if rows are missing lambda and k are wrong: fetch the day again", days)
 	}
 	kind, remedy := "trading halt", "leave out of --days any day that was not normal trading"
 	if f.result.Market == book.FX {
@@ -126,6 +151,12 @@ func (f *fitter) warnOfTrades() {
 		return noteIf(q.FlagsContradicting > q.FlagsAgreeing, "%d of %d", q.FlagsContradicting, q.FlagsAgreeing+q.FlagsContradicting)
 	}); days != "" && (2*contradicting > compared || f.anyDaySwapped()) {
 		f.warn("most aggressor flags contradict the quote rule on %s; if the flag names the passive side, use --swap-aggressor (or drop it if it is set)", days)
+	}
+	if days := f.daysWhere(func(day *book.Day) string {
+		q := day.Quality
+		return noteIf(q.TradesStray(), "%d of %d", q.DistantTrades, q.Trades)
+	}); days != "" {
+		f.warn("many trades lie far from the book on %s, so lambda and k are wrong; check that the trades are of the same market and time zone as the depth, and have all their decimals", days)
 	}
 	if days := f.daysWhere(func(day *book.Day) string {
 		q := day.Quality

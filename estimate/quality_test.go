@@ -24,6 +24,11 @@ func TestOneWarningForEachKindOfFault(t *testing.T) {
 		{book.FX, func(q *book.Quality) { q.FlagsAgreeing, q.FlagsContradicting = 10, 90 }, []string{"90 of 100", "--swap-aggressor"}},
 		{book.FX, func(q *book.Quality) { q.FlagsAgreeing, q.FlagsContradicting = 90, 10 }, nil},
 		{book.FX, func(q *book.Quality) { q.UnsignedTrades = q.Trades }, []string{"no side", "--trade-lag"}},
+		{book.LOBSTER, func(q *book.Quality) { q.RepeatedIDs = q.Rows / 100 }, []string{"ids of resting ones", "rounded"}},
+		{book.LOBSTER, func(q *book.Quality) { q.Silence, q.SilenceEnd = 20*time.Minute, 11*time.Hour }, []string{"no rows", "for 20m up to 11:00"}},
+		{book.FX, func(q *book.Quality) { q.Silence = 20 * time.Minute }, []string{"no trades for a while"}},
+		{book.FX, func(q *book.Quality) { q.Silence, q.Trades = 20*time.Minute, 50 }, nil},
+		{book.FX, func(q *book.Quality) { q.DistantTrades = q.Trades / 2 }, []string{"far from the book", "time zone"}},
 		{book.FX, func(q *book.Quality) { q.Trades = 0 }, []string{"no trades"}},
 	}
 	for _, c := range cases {

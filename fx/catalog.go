@@ -31,7 +31,8 @@ type holding struct {
 var lobsterName = regexp.MustCompile(`_\d{4}-\d\d-\d\d_\d+_\d+_(message|orderbook)_\d+`)
 
 func newCatalog(ctx context.Context, paths []string, o FindOptions, early *earlyWork) (*catalog, error) {
-	found, err := source.Find(paths)
+	c := &catalog{holdings: map[report]map[string]map[book.Date][]holding{depthReport: {}, tradesReport: {}}, early: early}
+	found, err := source.FindSkipping(paths, func(err error) { c.damage = append(c.damage, err) })
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +50,6 @@ func newCatalog(ctx context.Context, paths []string, o FindOptions, early *early
 	if err := indexFiles(ctx, unread, o, cache, early); err != nil {
 		return nil, err
 	}
-	c := &catalog{holdings: map[report]map[string]map[book.Date][]holding{depthReport: {}, tradesReport: {}}, early: early}
 	for _, f := range files {
 		c.add(f)
 	}

@@ -13,8 +13,6 @@ import (
 )
 
 const (
-	// unitsFrom is the median displayed size from which sizes are taken as units of base currency.
-	unitsFrom = 100_000
 	// usualBuckets is the most buckets that a record makes room for in advance.
 	usualBuckets = 8640
 	never        = -1
@@ -37,8 +35,8 @@ type depthDay struct {
 	invalidNs int64 // of the first invalid book since, which the builder has yet to hear of
 	mids      series
 
-	occupiedLevels, largeLevels int64
-	intervals                   *survey.Intervals // kept only for Inspect
+	sizes     sizeTally
+	intervals *survey.Intervals // kept only for Inspect
 }
 
 type row struct {
@@ -63,6 +61,9 @@ func (d *depthDay) add(batch arrow.Record, at place) {
 	levels, width := asLevels(c.amounts), 2*d.day.Depth
 	if quality.Rows == 0 {
 		quality.FirstRow = time.Duration(c.times[0])
+	}
+	if at.file != d.heldAt.file {
+		d.fail(d.sizes.endFile(d.heldAt.file))
 	}
 	quality.Rows += int64(len(c.times))
 	d.makeRoom(time.Duration(c.times[len(c.times)-1]))
@@ -117,8 +118,8 @@ func (d *depthDay) take(r *row, at *place) {
 		return
 	}
 	bids, asks := r.levels[:d.day.Depth], r.levels[d.day.Depth:]
-	d.countSizes(bids, r.state)
-	d.countSizes(asks, r.state)
+	d.sizes.add(bids, r.state)
+	d.sizes.add(asks, r.state)
 	d.advance(r.timeNs)
 	// Prices that have not moved were checked with an earlier book, unless they lie deeper than the builder looks.
 	if moved := d.builder.Book(bids, asks); (moved || d.day.Levels < d.day.Depth) && !d.grid.fits(r.levels) {
@@ -131,23 +132,6 @@ func (d *depthDay) take(r *row, at *place) {
 			d.mids.clear()
 		}
 		d.mids.add(point{r.timeNs, mid})
-	}
-}
-
-// countSizes takes one side of a valid book.
-func (d *depthDay) countSizes(levels []book.Level, state bookState) {
-	for !occupied(levels[len(levels)-1]) {
-		levels = levels[:len(levels)-1]
-	}
-	d.occupiedLevels += int64(len(levels))
-	if state&unitSizes != 0 {
-		var large int64
-		for _, level := range levels {
-			if level.Size >= unitsFrom*sizeScale {
-				large++
-			}
-		}
-		d.largeLevels += large
 	}
 }
 
@@ -190,6 +174,7 @@ var errNoValidBook = errors.New("no row is a valid book, with both sides occupie
 // finish completes the record but for its fills, and returns the touch, in price steps, at each bucket's start.
 func (d *depthDay) finish() ([]record.Touch, error) {
 	d.takeHeld()
+	d.fail(d.sizes.endFile(d.heldAt.file))
 	switch {
 	case d.err != nil:
 		return nil, d.err
@@ -232,7 +217,7 @@ func (d *depthDay) convertPrices() {
 func (d *depthDay) convertSizes() {
 	d.day.SizeScale = 1.0 / sizeScale
 	unit := d.settings.SizeUnit
-	if unit == Units || unit == AutoSizes && 2*d.largeLevels >= d.occupiedLevels {
+	if unit == Units || unit == AutoSizes && d.sizes.day.inUnits() {
 		d.day.Quality.SizesInUnits = true
 		for n := range d.day.Buckets.Flows {
 			d.day.Buckets.Flows[n] /= sizeScale

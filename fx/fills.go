@@ -2,6 +2,7 @@ package fx
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -17,6 +18,8 @@ type tradeDay struct {
 	count  int64  // at any time of day
 	trades series // those in the window; a value is four times the price, plus the aggressor
 	err    error
+
+	hasSeconds bool // some trade is not on a whole minute
 }
 
 func (t *tradeDay) fail(err error) { t.err = cmp.Or(t.err, err) }
@@ -28,13 +31,14 @@ func (t *tradeDay) add(batch arrow.Record, _ place) {
 		if time.Duration(at) > t.window.Start && time.Duration(at) <= t.window.End {
 			t.trades.add(point{int64(at), c.amounts[n]<<2 | int64(c.tags[n])})
 		}
+		t.hasSeconds = t.hasSeconds || time.Duration(at)%time.Minute != 0
 	}
 }
 
 // merge adds the trades of another file. Their order does not matter.
 func (t *tradeDay) merge(other *tradeDay) {
 	t.fail(other.err)
-	t.count += other.count
+	t.count, t.hasSeconds = t.count+other.count, t.hasSeconds || other.hasSeconds
 	next := other.trades.reader()
 	for p, ok := next(); ok; p, ok = next() {
 		t.trades.add(p)
@@ -48,7 +52,8 @@ type trade struct {
 }
 
 // sign gives each trade up to the day's last book row its side, and returns those that have one in time order.
-func (t *tradeDay) sign(mids *series, settings Settings, quality *book.Quality) []trade {
+func (t *tradeDay) sign(mids *series, settings Settings, day *book.Day, step int64) []trade {
+	quality := &day.Quality
 	var points []point
 	next := t.trades.reader()
 	for p, ok := next(); ok; p, ok = next() {
@@ -58,7 +63,9 @@ func (t *tradeDay) sign(mids *series, settings Settings, quality *book.Quality) 
 	}
 	slices.SortFunc(points, func(a, b point) int { return cmp.Compare(a.timeNs, b.timeNs) })
 
-	signed := make([]trade, 0, len(points))
+	noteSilence(day, points)
+
+	signed, distant := make([]trade, 0, len(points)), distantSpreads*meanSpreadTicks(day)*float64(step)
 	nextMid := mids.reader()
 	coming, more := nextMid()
 	var twiceMid int64 // 0 before the first valid book
@@ -67,6 +74,9 @@ func (t *tradeDay) sign(mids *series, settings Settings, quality *book.Quality) 
 			twiceMid = coming.value
 		}
 		price, flag := p.value>>2, aggressor(p.value&3)
+		if twiceMid != 0 && math.Abs(float64(2*price-twiceMid))/2 > distant {
+			quality.DistantTrades++
+		}
 		if settings.SwapAggressor && flag != unflagged {
 			flag = buyer + seller - flag
 		}

@@ -31,15 +31,18 @@ type FindOptions struct {
 	// IndexOnly stops Find from measuring compressed files as it reads them. That work spares MeasureEach a second
 	// pass, so set this only when few of the days will be measured by this process.
 	IndexOnly bool
-	// SkipDamaged makes a file that cannot be read through a warning, and a Problem of the days seen in it.
-	SkipDamaged bool
+	// Unread, if set, is told of each file that cannot be read through, and Find goes on without it.
+	// The days that were seen in it get a Problem.
+	Unread func(error)
+	// WrongReport, if set, is told of each Tick History file that is neither depth nor trades, if others are.
+	WrongReport func(error)
 	// Workers is the number of cores to use; 0 means all.
 	Workers int
 	// Reading, if set, is called before files are read. It returns what to tell of bytes read, and of the end.
 	Reading func(totalBytes int64) (progress func(int64), stop func())
 	// Absent, if set, is told why a pair has no days, and Find goes on without it. It fails if no pair has any.
 	Absent func(pair string, err error)
-	// Warn, if set, is told of files that were passed over.
+	// Warn, if set, is told of trouble with the cache, which changes no result.
 	Warn func(error)
 }
 
@@ -88,8 +91,13 @@ func Find(ctx context.Context, paths []string, o FindOptions) ([]PairDay, error)
 	if len(days) == 0 {
 		return nil, errors.Join(errs...)
 	}
-	for _, err := range slices.Concat(c.damage, c.wrong) {
-		o.warn(fmt.Errorf("passing over %w", err))
+	for _, err := range c.damage {
+		o.Unread(err)
+	}
+	for _, err := range c.wrong {
+		if o.WrongReport != nil {
+			o.WrongReport(err)
+		}
 	}
 	slices.SortStableFunc(days, func(a, b PairDay) int { return cmp.Compare(a.Symbol, b.Symbol) })
 	early.keepOnly(days)
@@ -98,7 +106,7 @@ func Find(ctx context.Context, paths []string, o FindOptions) ([]PairDay, error)
 
 func (c *catalog) usable(paths []string, o FindOptions) error {
 	switch {
-	case len(c.damage) > 0 && (!o.SkipDamaged || c.empty()):
+	case len(c.damage) > 0 && (o.Unread == nil || c.empty()):
 		return firstOf(c.damage)
 	case c.empty() && len(c.wrong) > 0:
 		return firstOf(c.wrong)

@@ -173,7 +173,7 @@ func TestDamagedFilesCanBeSkipped(t *testing.T) {
 	dir := files{"d1": header + strings.Join(rows[:split], ""), "d2.gz": second[:len(second)-9], "t": trades}.write(t)
 	o := options(DefaultSettings(), "GBPUSD")
 	var warning error
-	o.SkipDamaged, o.Warn = true, func(err error) { warning = err }
+	o.Unread = func(err error) { warning = err }
 	days, err := Find(t.Context(), []string{dir}, o)
 	must(t, err)
 	_, errs := outcomes(t, days, 1)

@@ -93,6 +93,10 @@ func inspectDay(day PairDay, name survey.Name, expectsBoth bool, into *survey.Su
 			seen.Problems = append(seen.Problems, fmt.Sprintf("the prices need a tick of %s, not the paper's %s: state it with --tick",
 				priceText(stepsOf(record.Settings.Tick)), priceText(stepsOf(tick))))
 		}
+		if err == nil && record.Quality.TradesStray() {
+			seen.Problems = append(seen.Problems, fmt.Sprintf("%d of %d trades lie far from the book: check their RIC, time zone and decimals",
+				record.Quality.DistantTrades, record.Quality.Trades))
+		}
 		into.Add(seen)
 		seen = survey.Day{}
 		return nil

@@ -157,9 +157,12 @@ func (t *task) record() (*book.Day, error) {
 	if len(t.trades) > 0 && trades.count == 0 {
 		return nil, text.Errorf(t.trades[0].file.String(), t.trades[0].FirstLine, "%w", errNoTrades)
 	}
+	if trades.count >= enoughTrades && !trades.hasSeconds {
+		return nil, text.Errorf(t.trades[0].file.String(), t.trades[0].FirstLine, "%w", errNoSeconds)
+	}
 	day := t.books.day
 	day.Symbol, day.Date = t.Symbol, t.Date
 	day.Generated = slices.ContainsFunc(slices.Concat(t.depth, t.trades), func(h holding) bool { return h.Generated })
-	addFills(day, openings, trades.sign(&t.books.mids, t.settings, &day.Quality), t.books.grid.step, t.settings.QuoteSize)
+	addFills(day, openings, trades.sign(&t.books.mids, t.settings, day, t.books.grid.step), t.books.grid.step, t.settings.QuoteSize)
 	return day, nil
 }

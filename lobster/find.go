@@ -21,17 +21,19 @@ type Pair struct {
 	message, orderbook source.File
 }
 
-// FindOptions supply what file names leave out. A name that has its own ticker or date keeps it.
+// FindOptions mostly supply what file names leave out. A name that has its own ticker or date keeps it.
 type FindOptions struct {
 	Symbol string
 	Date   book.Date // 0 for none
+	// Unread, if set, is told of each archive that cannot be listed, and Find goes on without it.
+	Unread func(error)
 }
 
 // Find lists the symbol-days under paths, each a folder, an archive or a file, in order of symbol and date.
 // Files that are not LOBSTER's are passed over. A day that lacks a file, or has one twice, is listed with its
 // Problem. A LOBSTER file whose symbol or date cannot be told is an error.
 func Find(paths []string, options FindOptions) ([]Pair, error) {
-	files, err := source.Find(paths)
+	files, err := source.FindSkipping(paths, options.Unread)
 	if err != nil {
 		return nil, err
 	}

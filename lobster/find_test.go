@@ -58,8 +58,8 @@ func TestDeliveriesGiveTheCleanRecord(t *testing.T) {
 		"a suffix":            {files: named("TEST_2016-01-04_34200000_57600000_message_10_subset.csv", "TEST_2016-01-04_34200000_57600000_orderbook_10 (1).csv")},
 		"letter case":         {files: named(strings.ToLower(messageName), strings.ToUpper(bookName))},
 		"no date":             {named("TEST_message.csv", "TEST_orderbook.csv"), FindOptions{Date: ordinaryDay}},
-		"no ticker or date":   {named("message.csv", "orderbook.csv"), FindOptions{"test", ordinaryDay}},
-		"only the content":    {named("a.csv", "b.csv"), FindOptions{"TEST", ordinaryDay}},
+		"no ticker or date":   {named("message.csv", "orderbook.csv"), FindOptions{Symbol: "test", Date: ordinaryDay}},
+		"only the content":    {named("a.csv", "b.csv"), FindOptions{Symbol: "TEST", Date: ordinaryDay}},
 		"day and month":       {named("TEST_04-01-2016_message.csv", "TEST_04-01-2016_orderbook.csv"), FindOptions{Date: ordinaryDay}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -112,6 +112,7 @@ var nameCases = map[string]string{
 	"MSG_2016-03-04_34200000_57600000_orderbook_5.csv": "MSG 2016-03-04 2",
 	"Copy of KO_20160304_order_book.txt":               "KO 2016-03-04 2",
 	"message_KO_2016-03-04.csv":                        "KO 2016-03-04 1",
+	"export_2026-07-03_KO_2016-03-04_message_1.csv":    "KO 2016-03-04 1",
 	"KO_25.03.2016_messages.csv":                       "KO 2016-03-25 1",
 	"KO_2016-02-30_message_1.csv":                      "2016-02-30 in the name is not a date",
 }

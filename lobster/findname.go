@@ -52,7 +52,9 @@ var (
 		regexp.MustCompile(`(?:^|\D)(\d\d?[-_.]\d\d?[-_.](?:19|20)\d\d)(?:\D|$)`),
 		regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d[01]\d[0-3]\d)(?:\D|$)`),
 	}
-	namePrefix  = regexp.MustCompile(`(?i)^(copy of |lobster_(samplefile_)?)`)
+	namePrefix = regexp.MustCompile(`(?i)^(copy of |lobster_(samplefile_)?)`)
+	// datedPrefix is what comes before a ticker and its date, if that has a date of its own.
+	datedPrefix = regexp.MustCompile(`^.*\d{4}-?\d\d-?\d\d[-_ ]+([A-Z][A-Z.]*_\d{4}-\d\d-\d\d)`)
 	tickerAlone = regexp.MustCompile(`^[A-Z]{1,6}([.-][A-Z]{1,2})?$`)
 	timesSuffix = regexp.MustCompile(`(_\d{7,8}){2}$`)
 	extension   = regexp.MustCompile(`^\.[a-z][a-z0-9]*~?$`)
@@ -63,7 +65,7 @@ const nameSeparators = "_-. "
 func parseName(base string) fileName {
 	stem, format := cutFormat(base)
 	n := fileName{format: format}
-	stem = namePrefix.ReplaceAllString(stem, "")
+	stem = datedPrefix.ReplaceAllString(namePrefix.ReplaceAllString(stem, ""), "$1")
 
 	dateAt := len(stem)
 	for _, pattern := range datePatterns {

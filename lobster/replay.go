@@ -65,7 +65,11 @@ func (r *replay) consume(batch arrow.Record) error {
 		r.quality.Rows++
 
 		if timeNs <= r.closeNs {
+			sinceNs := r.builder.ClockNs()
 			r.builder.Advance(timeNs)
+			if silence := time.Duration(r.builder.ClockNs() - sinceNs); silence > r.quality.Silence {
+				r.quality.Silence, r.quality.SilenceEnd = silence, time.Duration(timeNs)
+			}
 		} else if !r.ended {
 			r.builder.Advance(max(r.closeNs, r.builder.NowNs()))
 			r.finish()
@@ -177,6 +181,6 @@ func (r *replay) passEdit(e edit, level book.Level) {
 func (r *replay) finish() {
 	if !r.ended {
 		r.builder.Finish()
-		r.quality.DroppedOrders, r.ended = r.tracker.dropped, true
+		r.quality.DroppedOrders, r.quality.RepeatedIDs, r.ended = r.tracker.dropped, r.tracker.repeated, true
 	}
 }

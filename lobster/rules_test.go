@@ -233,3 +233,15 @@ func TestTrackedOrdersAreLimited(t *testing.T) {
 		t.Errorf("got %v, want %s...", err, want)
 	}
 }
+
+func TestHolesAndRepeatedIDsAreCounted(t *testing.T) {
+	messages, orderbook := script(`
+		  0 1 1 5 1000 1 | 5@1000  | 9@1002
+		 40 1 1 5 1000 1 | 10@1000 | 9@1002
+		 41 7 0 0 -1  -1 | 10@1000 | 9@1002
+		900 7 0 0 1   -1 | 10@1000 | 9@1002`)
+	day, err := measureText(messages, orderbook, ordinaryDay, DefaultSettings(), 0)
+	if q := day.Quality; err != nil || q.RepeatedIDs != 1 || q.Silence != 40*time.Second || q.SilenceEnd != 10*time.Hour+40*time.Second {
+		t.Errorf("got %+v, %v", q, err)
+	}
+}

@@ -22,9 +22,9 @@ type tracker struct {
 	scratch []int32
 	tracked int
 
-	midHalfTicks int64
-	bins         [2][2*reachTicks + 2]bin // by side and distance; the last takes all that is further
-	dropped      int64
+	midHalfTicks      int64
+	bins              [2][2*reachTicks + 2]bin // by side and distance; the last takes all that is further
+	dropped, repeated int64                    // orders
 }
 
 // queue counts the tracked orders at one displayed level.
@@ -93,7 +93,9 @@ func (t *tracker) add(id int64, side book.Side, d int, clockNs int64) bool {
 	}
 	slot := t.orders.find(id)
 	if t.orders.slots[slot].queue != 0 {
-		t.remove(id, clockNs)
+		if t.remove(id, clockNs) != nil {
+			t.repeated++
+		}
 		slot = t.orders.find(id)
 	}
 	n := t.shown[side][d]

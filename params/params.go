@@ -26,8 +26,9 @@ type Provenance struct {
 	Version string            `json:"version"`
 	Files   []book.SourceFile `json:"files"`
 	Skipped []SkippedDay      `json:"skipped_days"`
-	Missing []book.Date       `json:"missing_days"`    // that other symbols have
-	Error   string            `json:"error,omitempty"` // why the newest run could not fit the instrument
+	Missing []book.Date       `json:"missing_days"`           // that other symbols have
+	Unread  []string          `json:"unread_files,omitempty"` // why each damaged file was left out; it may hold any instrument
+	Error   string            `json:"error,omitempty"`        // why the newest run could not fit the instrument
 }
 
 // SkippedDay is a bad day that was left out.

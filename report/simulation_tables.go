@@ -168,7 +168,7 @@ func (s *Simulation) riskTable() table.Table {
 			metricCells("mean, as estimated", s.Metrics, meanCell),
 			metricCells("mean, across draws", s.Risk.Expected, estimateCell),
 		},
-		Notes: []string{"The interval across draws holds the mean in 95% of the drawn markets. More days of data narrow it; more paths do not."},
+		Notes: []string{"The interval across draws holds the mean in 95% of the drawn markets. It is the estimates' error, and more days of data narrow it."},
 	}
 	pair := func(label string, cell func(simulate.Metric) table.Cell) {
 		t.Rows = append(t.Rows, metricCells(label+", as estimated", s.Metrics, cell), metricCells(label+", across draws", s.Risk.Metrics, cell))

@@ -61,6 +61,13 @@ func TestEstimationRiskSpansTheDrawnMarkets(t *testing.T) {
 	if e := risk(point, point); *e.Low != *e.High {
 		t.Errorf("a certain market has the risk %g to %g", *e.Low, *e.High)
 	}
+	// The volatility moves no mean, and the objective's is known exactly.
+	wild := point
+	wild.Sigma *= 3
+	r, err := EstimationRisk(t.Context(), p, []solver.Model{point, wild}, Options{Paths: 500, Seed: 7})
+	if e := r.Expected.Objective; err != nil || *e.Low != p.Value() || *e.High != p.Value() {
+		t.Errorf("the expected objective is from %g to %g, want %g: %v", *e.Low, *e.High, p.Value(), err)
+	}
 	// Impact is linear in eta under a fixed policy, so doubling eta costs what removing it gains.
 	free := point
 	free.Eta = 0

@@ -21,20 +21,28 @@ func EstimationRisk(ctx context.Context, p *solver.Policy, draws []solver.Model,
 	if err = errors.Join(err, o.Validate(m)); err != nil {
 		return nil, err
 	}
-	point := newRunner(scenario{m, follow(p)})
+	point, calmPoint := newRunner(scenario{m, follow(p)}), newRunner(scenario{calm(m), follow(p)})
 	u := point.utility(o)
 	batchesEach := (o.batches() + len(markets) - 1) / len(markets)
 	workers := make([]sketches, o.workersFor(len(markets)))
 	var pooled, plain sums
 	var shifts [objective + 1][]float64
 	err = inOrder(ctx, len(markets), len(workers), func(worker, draw int) (d drawSums) {
-		drawn := newRunner(scenario{markets[draw], follow(p)})
+		drawn, calmDrawn := newRunner(scenario{markets[draw], follow(p)}), newRunner(scenario{calm(markets[draw]), follow(p)})
 		var a, b outcomes
 		for batch := draw * batchesEach; batch < (draw+1)*batchesEach && ctx.Err() == nil; batch++ {
-			drawn.run(o.Seed, batch*batchPaths, batchPaths, &a, nil)
-			point.run(o.Seed, batch*batchPaths, batchPaths, &b, nil)
-			workers[worker].add(&a)
-			d.add(&a, &b, u)
+			run := func(r *runner, out *outcomes) *outcomes {
+				r.run(o.Seed, batch*batchPaths, batchPaths, out, nil)
+				return out
+			}
+			d.calm.merge(sumsOf(run(calmDrawn, &a)))
+			d.plain.merge(sumsOf(run(calmPoint, &a)))
+			workers[worker].add(run(drawn, &a))
+			if u.gamma > 0 {
+				d.equivalents.merge(moments{n: 1, mean: certaintyEquivalent(&a, u.gamma) - certaintyEquivalent(run(point, &b), u.gamma)})
+			}
+			u.apply(&a)
+			d.drawn.merge(sumsOf(&a))
 		}
 		return d
 	}, func(d drawSums) {
@@ -54,8 +62,14 @@ func EstimationRisk(ctx context.Context, p *solver.Policy, draws []solver.Model,
 	}
 	return &Risk{
 		Draws: len(markets), Paths: len(markets) * batchesEach * batchPaths,
-		Metrics:  workers[0].metrics(&pooled, u),
-		Expected: newMetrics(func(metric int) Estimate { return spread(u.estimate(&plain, metric).Mean, shifts[metric]) }),
+		Metrics: workers[0].metrics(&pooled, u),
+		Expected: newMetrics(func(metric int) Estimate {
+			centre := new(p.Value())
+			if metric != objective {
+				centre = u.estimate(&plain, metric).Mean
+			}
+			return spread(centre, shifts[metric], metric == finalInventory)
+		}),
 	}, nil
 }
 
@@ -77,31 +91,27 @@ func drawnMarkets(m solver.Model, draws []solver.Model) ([]solver.Model, error) 
 	return markets, nil
 }
 
-// drawSums holds the same paths in a drawn market and in the estimated one. The gap between their means is
-// nearly free of the noise of the paths, which would otherwise pass for estimation risk.
-type drawSums struct {
-	drawn, plain sums
-	equivalents  moments // of the gap in each batch's certainty equivalent
+// calm takes the noise out of the mid. Under a given policy that changes no mean, and leaves the means far sharper.
+func calm(m solver.Model) solver.Model {
+	m.Sigma = 0
+	return m
 }
 
-func (d *drawSums) add(drawn, plain *outcomes, u utility) {
-	if u.gamma > 0 {
-		d.equivalents.merge(moments{n: 1, mean: certaintyEquivalent(drawn, u.gamma) - certaintyEquivalent(plain, u.gamma)})
-	}
-	u.apply(drawn)
-	u.apply(plain)
-	d.drawn.merge(sumsOf(drawn))
-	d.plain.merge(sumsOf(plain))
+// drawSums holds the same paths in a drawn market, in that market made calm, and in the estimated one made calm.
+// The gap between the last two is nearly free of the noise of the paths, which would otherwise pass for estimation risk.
+type drawSums struct {
+	drawn, calm, plain sums
+	equivalents        moments // of the gap in each batch's certainty equivalent
 }
 
 func (d *drawSums) shift(metric int, u utility) float64 {
 	switch {
 	case metric == objective && u.gamma > 0:
 		return d.equivalents.mean
-	case d.drawn[metric].n == 0 || d.plain[metric].n == 0:
+	case d.calm[metric].n == 0 || d.plain[metric].n == 0:
 		return math.NaN()
 	}
-	return d.drawn[metric].mean - d.plain[metric].mean
+	return d.calm[metric].mean - d.plain[metric].mean
 }
 
 func certaintyEquivalent(out *outcomes, gamma float64) float64 {
@@ -113,13 +123,18 @@ func certaintyEquivalent(out *outcomes, gamma float64) float64 {
 	return wealth
 }
 
-func spread(centre *float64, shifts []float64) Estimate {
+// spread sets the shifts about a centre. A positive metric falls in proportion, which for small shifts is the same.
+func spread(centre *float64, shifts []float64, positive bool) Estimate {
 	if centre == nil || len(shifts) == 0 {
 		return Estimate{}
 	}
-	slices.Sort(shifts)
-	at := func(share float64) *float64 {
-		return finite(*centre + stat.Quantile(share, stat.Empirical, shifts, nil))
+	means := make([]float64, len(shifts))
+	for n, shift := range shifts {
+		if means[n] = *centre + shift; positive && shift < 0 {
+			means[n] = *centre * math.Exp(shift / *centre)
+		}
 	}
-	return Estimate{finite(*centre + stat.Mean(shifts, nil)), at(0.025), at(0.975)}
+	slices.Sort(means)
+	at := func(share float64) *float64 { return finite(stat.Quantile(share, stat.Empirical, means, nil)) }
+	return Estimate{finite(stat.Mean(means, nil)), at(0.025), at(0.975)}
 }

@@ -28,7 +28,7 @@ func Solve(ctx context.Context, m Model, o Options) (*Policy, error) {
 	if m.Rho == 0 {
 		return solvePermanent(ctx, m)
 	}
-	if limit := maxAskedImpact / m.K; !(o.MaxImpact >= 0 && o.MaxImpact <= limit) {
+	if limit := MaxImpactDecays / m.K; !(o.MaxImpact >= 0 && o.MaxImpact <= limit) {
 		return nil, fmt.Errorf("--impacts %g: an impact must be a price from 0 to %g", o.MaxImpact, limit)
 	}
 	return solveTransient(ctx, m, o.MaxImpact*m.K)

@@ -7,8 +7,8 @@ import (
 
 const (
 	coarsestIntervals = 8
-	// maxAskedImpact is far beyond any market: at that distance the fill rate has fallen by exp(-1e4).
-	maxAskedImpact = 1e4
+	// MaxImpactDecays bounds Options.MaxImpact times K, far beyond any market: at that distance the fill rate has fallen by exp(-1e4).
+	MaxImpactDecays = 1e4
 )
 
 // A span is the range of impacts that a transient policy must cover, times k.
@@ -61,7 +61,7 @@ func findSpan(ctx context.Context, m Model, asked float64) (s span, p *Policy, e
 		return span{peak, max(asked, 1.25*peak+4*math.Sqrt(peak*perFill)+6*perFill, 1)}
 	}
 	perFill := m.K * m.Eta / m.Lambda
-	s = around(min(maxAskedImpact, perFill*float64(m.Inventory)/2), min(perFill, 1))
+	s = around(min(MaxImpactDecays, perFill*float64(m.Inventory)/2), min(perFill, 1))
 	for attempt := 0; ; attempt++ {
 		if p, _, err = s.solve(ctx, m, 0); err != nil {
 			return s, nil, err

@@ -106,6 +106,14 @@ func (c *calibration) dataPaths() ([]string, error) {
 	return paths, nil
 }
 
+// unread returns what takes note of the files that cannot be read, or nil if one must end the run.
+func (c *calibration) unread(market *nightly.Market) func(error) {
+	if !c.skipBadDays {
+		return nil
+	}
+	return func(err error) { market.Unread = append(market.Unread, err.Error()) }
+}
+
 func (c *calibration) newRun(ctx context.Context, open opener) (*nightly.Run, error) {
 	market, err := open(ctx)
 	if err != nil {

@@ -61,7 +61,7 @@ func bindFX(c *calibration) opener {
 			return nightly.Market{}, err
 		}
 		market := nightly.Market{Name: book.FX, Symbols: names, Absent: map[string]error{}}
-		days, err := c.findPairDays(ctx, requests, *holidays, market.Absent)
+		days, err := c.findPairDays(ctx, requests, *holidays, &market)
 		for _, day := range days {
 			market.Found = append(market.Found, day.Source)
 		}
@@ -81,7 +81,7 @@ func pairNames(typed []string) (names []string) {
 	return names
 }
 
-func (c *calibration) findPairDays(ctx context.Context, requests []fx.Request, holidaysPath string, absent map[string]error) ([]fx.PairDay, error) {
+func (c *calibration) findPairDays(ctx context.Context, requests []fx.Request, holidaysPath string, market *nightly.Market) ([]fx.PairDay, error) {
 	paths, err := c.dataPaths()
 	if err != nil {
 		return nil, err
@@ -93,15 +93,16 @@ func (c *calibration) findPairDays(ctx context.Context, requests []fx.Request, h
 		}
 	}
 	days, err := fx.Find(ctx, paths, fx.FindOptions{
-		Pairs: requests, CacheDir: c.cacheDir(), Workers: c.workers, SkipDamaged: c.skipBadDays,
+		Pairs: requests, CacheDir: c.cacheDir(), Workers: c.workers, Unread: c.unread(market),
 		// Which days are the newest is not known until every file has been seen.
 		IndexOnly: !c.readsHere() || strings.Contains(strings.ToLower(c.days), "last:"),
 		Keep: func(date book.Date) bool {
 			return c.selection.Names(date) || fx.BusinessDay(date, holidays) && len(c.selection.Pick([]book.Date{date})) > 0
 		},
-		Absent:  func(pair string, err error) { absent[pair] = err },
-		Reading: c.showReading("scanning"),
-		Warn:    func(err error) { c.log.Warnf("%v", err) },
+		Absent:      func(pair string, err error) { market.Absent[pair] = err },
+		WrongReport: func(err error) { market.Ignored = append(market.Ignored, err.Error()) },
+		Reading:     c.showReading("scanning"),
+		Warn:        func(err error) { c.log.Warnf("%v", err) },
 	})
 	if errors.Is(err, fx.ErrNoData) {
 		err = fmt.Errorf("%w: their headers have #RIC, and L1-BidPrice or Price. %s", err, noDataRemedy)
@@ -143,7 +144,6 @@ func (a *app) fitPair(days []*book.Day, flags *pairFlags) (params.Instrument, er
 	in.Settings.FX = &params.FXSettings{
 		MaxGapSeconds: s.MaxGap.Seconds(), TradeLagSeconds: s.TradeLag.Seconds(), QuoteSize: s.QuoteSize, SwapAggressor: s.SwapAggressor,
 	}
-	in.Warnings = append(in.Warnings, fx.Doubts(days)...)
 	if s.Tick == 0 && fx.PaperTick(pair) == 0 {
 		a.log.Infof("%s: the prices show a tick of %s; --tick overrides that", pair, table.Plain(in.Tick))
 	}

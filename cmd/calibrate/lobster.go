@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -67,28 +68,26 @@ func bindLobster(c *calibration) opener {
 		if err := common.resolve(); err != nil {
 			return nightly.Market{}, err
 		}
-		wanted := capitals(append([]string{*symbol}, *symbols...))
-		pairs, err := findPairs(c, strings.ToUpper(*symbol), *date)
+		market := nightly.Market{Name: book.LOBSTER, Symbols: capitals(append([]string{*symbol}, *symbols...))}
+		pairs, err := findPairs(c, strings.ToUpper(*symbol), *date, &market)
 		if err != nil {
 			return nightly.Market{}, err
 		}
-		found, present := make([]book.Source, len(pairs)), make([]string, len(pairs))
-		for n, pair := range pairs {
-			found[n], present[n] = pair.Source, pair.Symbol
+		var present []string
+		for _, pair := range pairs {
+			market.Found, present = append(market.Found, pair.Source), append(present, pair.Symbol)
 		}
 		flagsOf, err := resolveInstruments(c.app, c.cmd, slices.Compact(present), common, bindStockFlags)
-		return nightly.Market{
-			Name: book.LOBSTER, Found: found, Symbols: wanted,
-			Settings: func(symbol string) string { return fmt.Sprintf("%+v", flagsOf(symbol).record.settings) },
-			Measure:  measurePairs(pairs, flagsOf),
-			Fit: func(symbol string, days []*book.Day) (params.Instrument, error) {
-				settings, err := flagsOf(symbol).fit.settingsFor(symbol)
-				if err != nil {
-					return params.Instrument{}, err
-				}
-				return estimate.Fit(days, settings)
-			},
-		}, err
+		market.Settings = func(symbol string) string { return fmt.Sprintf("%+v", flagsOf(symbol).record.settings) }
+		market.Measure = measurePairs(pairs, flagsOf)
+		market.Fit = func(symbol string, days []*book.Day) (params.Instrument, error) {
+			settings, err := flagsOf(symbol).fit.settingsFor(symbol)
+			if err != nil {
+				return params.Instrument{}, err
+			}
+			return estimate.Fit(days, settings)
+		}
+		return market, err
 	}
 }
 
@@ -101,8 +100,8 @@ func capitals(symbols []string) (kept []string) {
 	return kept
 }
 
-func findPairs(c *calibration, symbol, date string) ([]lobster.Pair, error) {
-	options := lobster.FindOptions{Symbol: symbol}
+func findPairs(c *calibration, symbol, date string, market *nightly.Market) ([]lobster.Pair, error) {
+	options := lobster.FindOptions{Symbol: symbol, Unread: c.unread(market)}
 	if date != "" {
 		var err error
 		if options.Date, err = book.ParseDate(date); err != nil {
@@ -114,7 +113,9 @@ func findPairs(c *calibration, symbol, date string) ([]lobster.Pair, error) {
 		return nil, err
 	}
 	pairs, err := lobster.Find(paths, options)
-	if err == nil && len(pairs) == 0 {
+	if err == nil && len(pairs) == 0 && len(market.Unread) > 0 {
+		err = errors.New(market.Unread[0])
+	} else if err == nil && len(pairs) == 0 {
 		err = fmt.Errorf("no LOBSTER files in %s: they have names like AMZN_2016-03-04_34200000_57600000_message_10.csv. %s",
 			strings.Join(paths, ", "), noDataRemedy)
 	}

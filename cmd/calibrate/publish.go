@@ -108,9 +108,9 @@ func (a *app) warnOf(doc *params.Document) {
 
 // leftOut returns an error with status exitIncomplete if the estimates lack a day or an instrument.
 func leftOut(doc *params.Document) error {
-	days, instruments := 0, 0
+	days, files, instruments := 0, 0, 0
 	for _, p := range doc.Provenance {
-		days += len(p.Skipped)
+		days, files = days+len(p.Skipped), max(files, len(p.Unread))
 		if p.Error != "" {
 			instruments++
 		}
@@ -118,6 +118,9 @@ func leftOut(doc *params.Document) error {
 	var parts []string
 	if days > 0 {
 		parts = append(parts, console.Count(days, "bad day"))
+	}
+	if files > 0 {
+		parts = append(parts, console.Count(files, "damaged file"))
 	}
 	if instruments > 0 {
 		parts = append(parts, console.Count(instruments, "instrument")+" that could not be fitted")

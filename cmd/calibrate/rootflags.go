@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"passiveimpact/fx"
 	"passiveimpact/internal/config"
 	"passiveimpact/internal/text"
 )
@@ -92,7 +93,8 @@ type instrumentFlags interface {
 func resolveInstruments[F instrumentFlags](a *app, cmd *cobra.Command, symbols []string, common F, bind func(*pflag.FlagSet) F) (func(symbol string) F, error) {
 	overridden := map[string]F{}
 	for _, symbol := range a.config.Symbols() {
-		if !slices.ContainsFunc(symbols, func(s string) bool { return strings.EqualFold(s, symbol) }) {
+		at := slices.IndexFunc(symbols, func(s string) bool { return strings.EqualFold(s, symbol) || s == fx.PairName(symbol) })
+		if at < 0 {
 			a.log.Infof("--config has overrides for %s, which is not among this run's instruments", symbol)
 			continue
 		}
@@ -108,7 +110,7 @@ func resolveInstruments[F instrumentFlags](a *app, cmd *cobra.Command, symbols [
 		if err := own.resolve(); err != nil {
 			return nil, fmt.Errorf("--config, for %s: %w", symbol, err)
 		}
-		overridden[symbol] = own
+		overridden[strings.ToUpper(symbols[at])] = own
 	}
 	return func(symbol string) F {
 		if own, ok := overridden[strings.ToUpper(symbol)]; ok {

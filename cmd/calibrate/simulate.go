@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 
 	"passiveimpact/internal/handoff"
@@ -26,7 +28,13 @@ The quotes that solve stored are left as they are.
 	var study handoff.Study
 	flags.IntVar(&study.Paths, "paths", 10_000, "simulate `N` paths")
 	flags.BoolVar(&study.Compare, "compare", false, "also run the policy that ignores impact and the best constant depth, and give the differences")
-	flags.StringVar(&study.Sweep, "sweep", "", "also solve and simulate at each of one parameter's `values`, such as eta=0,0.005,0.01")
+	flags.Func("sweep", "also solve and simulate at each of one parameter's `values`, such as eta=0,0.005,0.01", func(values string) error {
+		if study.Sweep != "" {
+			return errors.New("a run sweeps one parameter")
+		}
+		study.Sweep = values
+		return nil
+	})
 	flags.BoolVar(&study.EstimationRisk, "estimation-risk", false, "also run the policy in markets drawn from the bootstrap in --params")
 	flags.IntVar(&study.SamplePaths, "sample-paths", 0, "write `N` paths in full to --out, and add them to JSON output")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {

@@ -103,6 +103,13 @@ func (p *Problem) convert(in params.Instrument) error {
 	if in.M == nil && !o.gives("m") {
 		p.warnings = append(p.warnings, "m was not estimated, so m = k is assumed: calibrate on three levels or more, or give --m")
 	}
+	if in.M != nil && o.gives("k") && !o.gives("m") {
+		p.warnings = append(p.warnings, "m stays at its estimate while k is changed, which changes ell = m - k: give --m too, or --m k")
+	}
+	// Whoever solves may never have seen what the calibration printed.
+	for _, warning := range in.Warnings {
+		p.warnings = append(p.warnings, "from the calibration: "+warning)
+	}
 	var err error
 	p.Model, err = o.convert(in, unitSize)
 	return err

@@ -76,40 +76,6 @@ func (p *Problem) simulate(ctx context.Context, study Study) (*report.Simulation
 	return s, policy, err
 }
 
-// draws converts the bootstrap's replicates. A parameter that a flag sets is the same in all of them.
-func (p *Problem) draws() (models []solver.Model, warnings []string, err error) {
-	o := p.order
-	if o.Instrument == nil {
-		return nil, nil, usagef("--estimation-risk draws from the bootstrap of a calibration, so it needs --params")
-	}
-	bootstrap := o.Instrument.Bootstrap
-	for _, d := range bootstrap.Draws {
-		in := *o.Instrument
-		in.Sigma, in.Lambda, in.K, in.Eta = d.Sigma, d.Lambda, d.K, d.Eta
-		if in.M != nil {
-			in.M = d.M
-		}
-		if m, err := o.convert(in, p.Source.UnitSize); err == nil {
-			o.override(&m, &in)
-			models = append(models, m)
-		}
-	}
-	switch unfit := len(bootstrap.Draws) - len(models); {
-	case len(bootstrap.Draws) == 0:
-		reason := "calibrate it again with this release"
-		if bootstrap.Reason != "" {
-			reason = bootstrap.Reason
-		}
-		return nil, nil, fmt.Errorf("--estimation-risk: %s has no bootstrap draws: %s", o.Instrument.Symbol, reason)
-	case len(models) == 0:
-		return nil, nil, fmt.Errorf("--estimation-risk: none of the bootstrap draws of %s is a possible market: calibrate on more data", o.Instrument.Symbol)
-	case unfit > 0:
-		warnings = append(warnings, fmt.Sprintf("%d of %d bootstrap draws are not possible markets (a parameter is missing or not positive) "+
-			"and are left out, so the estimation risk is understated: calibrate on more data", unfit, len(bootstrap.Draws)))
-	}
-	return models, warnings, nil
-}
-
 type sweep struct {
 	parameter string
 	settings  []float64

@@ -57,6 +57,8 @@ func checkStates(m solver.Model, times, impacts []float64) error {
 		switch {
 		case !(impact >= 0) || math.IsInf(impact, 0):
 			return usagef("--impacts %g: an impact is how far the order has moved the mid against itself, a price of 0 or more", impact)
+		case impact*m.K > solver.MaxImpactDecays:
+			return usagef("--impacts %g: an impact must be a price from 0 to %g", impact, solver.MaxImpactDecays/m.K)
 		case impact > 0 && m.Rho == 0:
 			return usagef("--impacts needs --rho: permanent impact does not change the best quote")
 		}
@@ -105,7 +107,7 @@ func (p *Problem) judge(ctx context.Context, policy *solver.Policy) (warnings []
 	}
 	if max(time.Crossing, fills.Crossing) > crossingShare {
 		warn("the policy crosses the mid for %s of its fills, where the fill curve is an extrapolation and a real order would take liquidity: "+
-			"lower --inventory, --phi or --alpha, or lengthen --horizon", percent(fills.Crossing))
+			"lower --inventory, %s or --alpha, or lengthen --horizon", percent(fills.Crossing), map[bool]string{false: "--phi", true: "--gamma"}[m.Gamma > 0])
 	}
 	if habits.UnitsLeft > leftShare*float64(m.Inventory) {
 		warn("the policy is expected to leave %.1f of its %d units untraded, since what is left is valued at the mid: raise --alpha or lengthen --horizon",
@@ -113,7 +115,7 @@ func (p *Problem) judge(ctx context.Context, policy *solver.Policy) (warnings []
 	}
 	if depth := policy.Accuracy().Depth; depth*m.K > roughDepth {
 		warn("the solver stopped at its limit of work, and in some states a depth may be off by %.2g, and the value by %.2g: "+
-			"fewer, larger units (--unit-size) give a finer solution", depth, policy.Accuracy().Value)
+			"a lower --inventory, counted in larger units, gives a finer solution", depth, policy.Accuracy().Value)
 	}
 	return warnings, nil
 }

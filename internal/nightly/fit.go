@@ -101,6 +101,10 @@ func (r *Run) fit(in instrument) outcome {
 		return o
 	}
 	estimates.Warnings = append(estimates.Warnings, gapWarnings(o.provenance)...)
+	if passed := slices.Concat(r.Unread, r.Ignored); len(passed) > 0 {
+		estimates.Warnings = append(estimates.Warnings, fmt.Sprintf("passed over %s, and any days or trades in them; the first is %s",
+			console.Count(len(passed), "file"), passed[0]))
+	}
 	o.estimates = &estimates
 	return o
 }
@@ -133,6 +137,7 @@ func (r *Run) provenance(in instrument) params.Provenance {
 	p := params.Provenance{
 		Symbol: in.symbol, Market: r.Name, Version: version.Release,
 		Files: []book.SourceFile{}, Skipped: []params.SkippedDay{}, Missing: append([]book.Date{}, in.lacking...),
+		Unread: r.Unread,
 	}
 	listed := map[book.SourceFile]bool{}
 	for _, index := range in.days {

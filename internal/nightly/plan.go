@@ -25,6 +25,8 @@ type Market struct {
 	Symbols []string
 	// Absent may say why a symbol that was asked for has no days in Found.
 	Absent map[string]error
+	// Unread says why some files could not be read, and Ignored why others are of no use. Either may hide any day.
+	Unread, Ignored []string
 	// Settings returns, as text, the settings that shape a symbol's records.
 	Settings func(symbol string) string
 	// Measure measures the days of Found that indexes names. Job.Emit is given positions in indexes.
@@ -37,6 +39,7 @@ type Market struct {
 type Plan struct {
 	Market
 	instruments []instrument
+	idle        []string          // symbols in the data that have none of the days, if none was asked for by name
 	keys        map[int]cache.Key // by index in Found
 }
 
@@ -68,6 +71,8 @@ func NewPlan(market Market, selection days.Selection) (*Plan, error) {
 		}
 		if in.absent == nil || len(market.Symbols) > 0 {
 			p.instruments = append(p.instruments, in)
+		} else {
+			p.idle = append(p.idle, symbol)
 		}
 	}
 	switch {

@@ -37,6 +37,9 @@ func (r *Run) workers() int { return cmp.Or(r.Workers, runtime.GOMAXPROCS(0)) }
 
 // Calibrate returns the estimates of every instrument that could be fitted. The provenance says what was left out.
 func (r *Run) Calibrate(ctx context.Context) (*params.Document, error) {
+	if len(r.idle) > 0 {
+		r.Log.Warnf("no files of these days for %s, which the data has on other days: check that the delivery is complete", brief(r.idle))
+	}
 	r.store = r.Cache
 	if r.Cache == "" {
 		s := newScratch(heldBytes)

@@ -17,7 +17,7 @@ type Curve struct {
 	Depths []*float64
 }
 
-// Depths draws ordered curves from dark to light. With a tick, depths are in ticks.
+// Depths draws ordered curves from the inside out. With a tick, depths are in ticks.
 func Depths(title string, seconds []float64, curves []Curve, tick *float64) chart.Chart {
 	const mostLabels = 6
 	c := chart.Chart{Title: title, X: timeAxis, Y: chart.Axis{Label: "depth from the mid (price)"}, Empty: "The policy never quotes."}

@@ -1,6 +1,7 @@
 package smallfile
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 
@@ -28,7 +29,7 @@ func parseBetas(name string, content []byte) (map[string][]float64, error) {
 	betas := map[string][]float64{}
 	for at, heading := range header.cells {
 		symbol := strings.ToUpper(string(heading))
-		if at == levelAt || at < levelAt && isIndexHeading(text.Key(heading)) {
+		if at == levelAt || at < levelAt && isIndexHeading(text.Key(heading)) || isRemarks(rows, at) {
 			continue
 		}
 		values, err := s.betasOf(rows, at, symbol)
@@ -53,6 +54,13 @@ func parseBetas(name string, content []byte) (map[string][]float64, error) {
 const betasLayout = "start with a header such as level,AMZN,TSLA and give a row for each level"
 
 func isIndexHeading(key string) bool { return key == "" || key == "index" || key == "unnamed0" }
+
+// isRemarks reports whether a column has no digit at the start of any cell.
+func isRemarks(rows []row, at int) bool {
+	return !slices.ContainsFunc(rows, func(r row) bool {
+		return at < len(r.cells) && bytes.ContainsAny(r.cells[at][:min(len(r.cells[at]), 2)], "0123456789")
+	})
+}
 
 func (s *sheet) betasHeader() (header row, levelAt int, err error) {
 	for _, header := range slices.Backward(s.above) {

@@ -72,7 +72,7 @@ func archiveOfName(name string) *archiveKind {
 var errEncrypted = errors.New("it is encrypted: unpack it with its password, or pack it again without one")
 
 func (s *search) addArchive(outer File, kind *archiveKind) error {
-	shared := &archive{outer.path, kind}
+	shared, before := &archive{outer.path, kind}, len(s.files)
 	err := kind.list(outer, func(f File) error {
 		if len(f.member.name) > MaxNameBytes {
 			return fault(outer.path, fmt.Errorf("a member's name is longer than the limit of %d bytes: pack the files again", MaxNameBytes))
@@ -87,8 +87,13 @@ func (s *search) addArchive(outer File, kind *archiveKind) error {
 		}
 		return s.count(outer.path, 1)
 	})
-	if err != nil {
+	switch {
+	case err == nil:
+	case s.skip == nil || s.looked > MaxFiles:
 		return damage(outer.path, err)
+	default:
+		s.files = s.files[:before]
+		s.skip(damage(outer.path, err))
 	}
 	return nil
 }

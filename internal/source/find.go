@@ -22,8 +22,11 @@ const (
 // is reached twice under one name is listed once; see Distinct for two names.
 //
 // A folder or an archive that cannot be listed is an error. A file that cannot be read is listed, and fails to open.
-func Find(paths []string) ([]File, error) {
-	s := search{seen: visited{}}
+func Find(paths []string) ([]File, error) { return FindSkipping(paths, nil) }
+
+// FindSkipping is Find, but tells skip, if it is set, of each archive that cannot be listed, and goes on without it.
+func FindSkipping(paths []string, skip func(error)) ([]File, error) {
+	s := search{seen: visited{}, skip: skip}
 	for _, path := range paths {
 		info, err := os.Stat(path)
 		if err != nil {
@@ -53,6 +56,7 @@ type search struct {
 	files  []File
 	seen   visited
 	looked int
+	skip   func(error)
 }
 
 // visited remembers files, under a key that leaves few to compare.
