@@ -26,12 +26,17 @@ func sharedDir() string {
 }
 
 // TestScripts runs testdata/script. In a script, $SHARED is the shared folder and [shared] tests for it;
-// "status N ARGS..." runs calibrate and requires that exit status.
+// $STORED holds the files of each released format; "status N ARGS..." runs calibrate and requires that exit status.
 func TestScripts(t *testing.T) {
+	stored, err := filepath.Abs("testdata")
+	if err != nil {
+		t.Fatal(err)
+	}
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("SHARED", sharedDir())
+			env.Setenv("STORED", stored)
 			return nil
 		},
 		Condition: scriptCondition,
