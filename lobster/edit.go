@@ -7,7 +7,7 @@ import (
 )
 
 // edit is how a book row differs from the row before. A message touches one level, so nearly every row is one
-// small edit, and the replay's work for it does not depend on the book's depth.
+// small edit, which spares copying and comparing whole books.
 type edit struct {
 	kind editKind
 	side book.Side

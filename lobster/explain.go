@@ -7,14 +7,20 @@ import (
 	"passiveimpact/internal/text"
 )
 
+// sizeChange returns what message n, of types 1 to 4, adds to the size at its price.
+func (c *columns) sizeChange(n int) int64 {
+	if c.kind[n] == kindSubmit {
+		return c.size[n]
+	}
+	return -c.size[n]
+}
+
 // checkEdit reports whether row n's edit is just what its message says, as it nearly always is.
 // It then returns the level that has the message's price afterwards, or -1.
 func (r *replay) checkEdit(c *columns, n int, side book.Side) (level int, simple bool) {
-	e, edited, shares := c.edit[n], c.level[n], c.size[n]
-	if kind := c.kind[n]; kind > kindExecute {
+	e, edited := c.edit[n], c.level[n]
+	if c.kind[n] > kindExecute {
 		return -1, e.kind == unchanged
-	} else if kind != kindSubmit {
-		shares = -shares
 	}
 	level = int(e.at)
 	switch e.kind {
@@ -27,7 +33,7 @@ func (r *replay) checkEdit(c *columns, n int, side book.Side) (level int, simple
 	default:
 		return -1, false
 	}
-	return level, e.side == side && edited.PriceTicks*r.tickUnits == c.price[n] && edited.Size == shares
+	return level, e.side == side && edited.PriceTicks*r.tickUnits == c.price[n] && edited.Size == c.sizeChange(n)
 }
 
 // checkBooks is checkEdit for any row. It sets r.after, and notes the row if its message does not explain it.
@@ -42,11 +48,8 @@ func (r *replay) checkBooks(c *columns, n int, side book.Side) (level int) {
 	c.edit[n].apply(r.after, c.level[n])
 
 	explained, level := slices.Equal(r.before[side], r.after[side]), -1
-	if kind, shares := c.kind[n], c.size[n]; kind <= kindExecute {
-		if kind != kindSubmit {
-			shares = -shares
-		}
-		explained, level = explain(r.before[side], r.after[side], side, c.price[n], shares, r.tickUnits)
+	if c.kind[n] <= kindExecute {
+		explained, level = explain(r.before[side], r.after[side], side, c.price[n], c.sizeChange(n), r.tickUnits)
 	}
 	if (!explained || !slices.Equal(r.before[1-side], r.after[1-side])) && r.quality.Rows > 0 {
 		if r.quality.UnexplainedChanges++; r.quality.UnexplainedChanges == 1 {

@@ -106,8 +106,12 @@ func (p *Problem) judge(ctx context.Context, policy *solver.Policy) (warnings []
 			p.Source.FittedTicks[0], p.Source.FittedTicks[1], percent(time.Nearer+time.Deeper), percent(time.Nearer), percent(time.Deeper), percent(fills.Nearer+fills.Deeper))
 	}
 	if max(time.Crossing, fills.Crossing) > crossingShare {
+		aversion := "--phi"
+		if m.Gamma > 0 {
+			aversion = "--gamma"
+		}
 		warn("the policy crosses the mid for %s of its fills, where the fill curve is an extrapolation and a real order would take liquidity: "+
-			"lower --inventory, %s or --alpha, or lengthen --horizon", percent(fills.Crossing), map[bool]string{false: "--phi", true: "--gamma"}[m.Gamma > 0])
+			"lower --inventory, %s or --alpha, or lengthen --horizon", percent(fills.Crossing), aversion)
 	}
 	if habits.UnitsLeft > leftShare*float64(m.Inventory) {
 		warn("the policy is expected to leave %.1f of its %d units untraded, since what is left is valued at the mid: raise --alpha or lengthen --horizon",

@@ -63,8 +63,7 @@ func (b *Builder) closeBlock() {
 	b.settleSpread()
 	block.BookNs, b.blockSinceNs = b.clockNs-b.blockSinceNs, b.clockNs
 	for s := range b.sides {
-		b.sides[s].addGaps(block.Gaps, block.BookNs)
-		b.sides[s].clearGaps()
+		b.sides[s].moveGaps(block.Gaps, block.BookNs)
 	}
 	if b.BlockEnd != nil {
 		b.BlockEnd(block)

@@ -142,15 +142,8 @@ func (s *side) appendFlows(flows []int64) []int64 {
 	return flows
 }
 
-// clearGaps starts a block.
-func (s *side) clearGaps() {
-	for d := range s.levels {
-		s.levels[d].changes = book.Gap{}
-	}
-}
-
-// addGaps adds the gaps of a block of this length to sums.
-func (s *side) addGaps(sums []book.Gap, lengthNs int64) {
+// moveGaps adds the gaps of a block of this length to sums, and starts new ones.
+func (s *side) moveGaps(sums []book.Gap, lengthNs int64) {
 	for d := range sums {
 		l := &s.levels[d+1]
 		occupiedNs := l.changes.OccupiedNs
@@ -161,5 +154,6 @@ func (s *side) addGaps(sums []book.Gap, lengthNs int64) {
 			sums[d].TickNs += l.changes.TickNs + float64(l.gapTicks*float64(lengthNs))
 			sums[d].OccupiedNs += occupiedNs
 		}
+		l.changes = book.Gap{}
 	}
 }
