@@ -29,11 +29,11 @@ test-cluster:
 	scripts/test-cluster.sh
 
 study:
-	go run ./internal/study
+	go run ./internal/dev/study
 
 # BENCH_DIR keeps the generated data for the next run. BENCH picks the file cases by a regular expression.
 bench: build
-	go run ./internal/bench -dir '$(BENCH_DIR)' -only '$(BENCH)'
+	go run ./internal/dev/bench -dir '$(BENCH_DIR)' -only '$(BENCH)'
 	go test -p 1 -run '^$$' -bench 'Solve|Depth|MillionPaths|Fit|Page' -benchmem ./solver ./simulate ./estimate ./report
 
 dist:

@@ -1,6 +1,10 @@
 package book
 
-import "time"
+import (
+	"time"
+
+	"passiveimpact/finding"
+)
 
 // BlockLength is the length of the blocks that a day record is split into.
 const BlockLength = 30 * time.Minute
@@ -20,6 +24,11 @@ type Day struct {
 	Blocks     []Block // every half hour from the window's start; the last may be shorter
 	Buckets    Buckets
 	Quality    Quality
+
+	Traits Traits  `json:",omitzero"`  // read it with MarketTraits
+	Probes *Probes `json:",omitempty"` // nil in a record of format 1
+	// Findings are the doubts that the vendor had about this day.
+	Findings finding.List `json:",omitempty"`
 }
 
 // Block holds the sums of one half hour. They cover only the time for which a valid book stood
@@ -30,6 +39,7 @@ type Block struct {
 	SpreadTickNs float64       // the spread, integrated over BookNs
 	Gaps         []Gap         // Gaps[d] lies between levels d+1 and d+2
 	Bins         []Bin         // those with exposure or fills, by side and then by distance
+	MidTickNs    float64       // the mid, integrated over BookNs; 0 in a record of format 1
 }
 
 // Gap is the price gap between two successive levels, summed over both sides.
@@ -90,6 +100,8 @@ type Quality struct {
 	DistantTrades      int64 // FX: those over three of the day's mean spreads from the mid
 	FlagsAgreeing      int64 // FX: flagged trades that the quote rule gives the same side
 	FlagsContradicting int64 // FX: flagged trades that the quote rule gives the other side
+	Corrections        int64 // FX: rows that correct or cancel a trade
+	SizelessTrades     int64 // FX: trades with no size
 	SizesInUnits       bool  // FX: sizes were read as units of base currency, not as millions
 }
 

@@ -1,5 +1,7 @@
 package book
 
+import "context"
+
 // Source is a symbol-day that has been found on disk and not yet measured.
 type Source struct {
 	Symbol string
@@ -9,6 +11,9 @@ type Source struct {
 	Bytes int64
 	// Identity changes whenever the day's files do. With the settings, it keys the day's record in a cache.
 	Identity string
+	// Content, if set, returns a digest of what the day's files hold. Unlike Identity it survives a copy, a chmod
+	// or another machine, but it may have to read the files.
+	Content func(context.Context) (string, error)
 	// Container, if set, names a solid archive or a compressed file that holds other days too.
 	// Days that share one are best read together, so shards keep them together.
 	Container string

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"passiveimpact/internal/sample"
+	"passiveimpact/internal/dev/sample"
 )
 
 func BenchmarkFit(b *testing.B) {

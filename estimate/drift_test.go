@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"passiveimpact/internal/sample"
+	"passiveimpact/internal/dev/sample"
 	"passiveimpact/params"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/estimate"
-	"passiveimpact/internal/sample"
+	"passiveimpact/internal/dev/sample"
 )
 
 func ExampleFit() {

@@ -35,6 +35,7 @@ func Fit(days []*book.Day, s Settings) (params.Instrument, error) {
 	f.result.ByMonth = f.byMonth()
 	f.result.Validation = f.walkForward()
 	finishSides()
+	f.addProbes()
 	f.checkNewestDay()
 	f.warnOfData()
 	return f.result, nil

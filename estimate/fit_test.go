@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/sample"
+	"passiveimpact/internal/dev/sample"
 )
 
 func TestRecoversPlantedParameters(t *testing.T) {

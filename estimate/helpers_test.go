@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/sample"
+	"passiveimpact/internal/dev/sample"
 	"passiveimpact/params"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // Prices and sizes are held as whole numbers of a small step, so that ticks can be counted exactly.

@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/source"
+	"passiveimpact/internal/input/source"
 )
 
 // catalog says what all the files hold.

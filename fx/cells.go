@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"unsafe"
 
-	"passiveimpact/internal/swar"
+	"passiveimpact/internal/input/wordscan"
 )
 
 // spareStarts is the room that findCells needs after the starts that it is asked for.
@@ -18,7 +18,7 @@ func findCellsPortably(line []byte, delimiter byte, starts []int32, count int) b
 	for offset := 0; offset < len(line) && found <= count; offset += 64 {
 		var mask uint64
 		for shift := 0; shift < 64; shift += 8 {
-			word := swar.Load(base, offset+shift) ^ pattern
+			word := wordscan.Load(base, offset+shift) ^ pattern
 			matches := ^((word&low7 + low7) | word | low7) // the top bit of each byte that was the delimiter
 			mask = mask>>8 | matches*0x0002040810204081&(0xff<<56)
 		}

@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 const (

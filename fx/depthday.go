@@ -9,7 +9,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/internal/record"
-	"passiveimpact/internal/survey"
+	"passiveimpact/survey"
 )
 
 const (

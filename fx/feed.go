@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/source"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/text"
 )
 
 // feed asks for one piece's rows.

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // withCell changes one cell of a line, counted from 1.

@@ -8,8 +8,8 @@ import (
 	"io"
 	"slices"
 
-	"passiveimpact/internal/source"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/text"
 )
 
 // maxPieces is the most RIC-days that one file may hold.

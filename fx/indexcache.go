@@ -12,7 +12,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"passiveimpact/internal/atomicfile"
+	"passiveimpact/internal/store/atomicfile"
 )
 
 // indexVersion changes with the stored form of an index, and with anything that changes what one would say.

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/survey"
+	"passiveimpact/survey"
 )
 
 // Inspect reads whole days of every RIC under paths, for the inspect command. pick chooses among each

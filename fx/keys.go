@@ -7,8 +7,8 @@ import (
 	"unicode/utf8"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/mark"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
+	"passiveimpact/internal/input/watermark"
 )
 
 const (
@@ -127,7 +127,7 @@ func (k *keyReader) generalKey(line []byte) (*instrument, int64, error) {
 		return nil, 0, fmt.Errorf("%s is not a RIC: repair or remove the row", text.Quote(ric))
 	}
 	in := k.instrument(ric)
-	in.generated = k.domain != absent && k.domain < len(cells) && is(cells[k.domain], mark.Domain)
+	in.generated = k.domain != absent && k.domain < len(cells) && is(cells[k.domain], watermark.Domain)
 	timeNs, err := k.stamp(cells)
 	return in, timeNs, err
 }

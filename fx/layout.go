@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // report is the kind of Tick History file.

@@ -11,8 +11,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/survey"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
+	"passiveimpact/survey"
 )
 
 // Measure returns the record of each day, in order. It fails if any day is bad.

@@ -3,7 +3,7 @@ package fx
 import (
 	"unsafe"
 
-	"passiveimpact/internal/swar"
+	"passiveimpact/internal/input/wordscan"
 )
 
 const (
@@ -33,7 +33,7 @@ func (m *memo) clear(delimiter byte) {
 
 // find returns the slot for the nth amount of a row, and that amount's text.
 func (m *memo) find(n int, line unsafe.Pointer, from, width int32) (*memoSlot, uint64) {
-	text := swar.Load(line, int(from)) & (1<<(8*uint32(width)) - 1)
+	text := wordscan.Load(line, int(from)) & (1<<(8*uint32(width)) - 1)
 	return &m[n&1][text*memoMultiplier>>(64-memoBits)], text
 }
 

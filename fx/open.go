@@ -8,8 +8,8 @@ import (
 	"os"
 	"slices"
 
-	"passiveimpact/internal/source"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/text"
 )
 
 // maxTitleLines is the most lines that may stand above a header.

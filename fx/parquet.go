@@ -13,8 +13,8 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
-	"passiveimpact/internal/source"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/text"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // part is what one chunk holds of one RIC and day. Its lines and offsets count from the chunk's start.

@@ -8,7 +8,7 @@ import (
 	"time"
 	"unsafe"
 
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 func withSlack(s string) []byte {

@@ -6,7 +6,7 @@ import (
 	"unsafe"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // rowReader reads the prices and sizes of rows.

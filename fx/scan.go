@@ -9,7 +9,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // maxLanes is the most goroutines that share one scan. More would only wait for their turn.

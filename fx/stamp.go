@@ -10,8 +10,8 @@ import (
 	"unsafe"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/swar"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
+	"passiveimpact/internal/input/wordscan"
 )
 
 const dayNs = int64(24 * time.Hour)
@@ -181,7 +181,7 @@ func cutTime(cell []byte) (ns int64, rest []byte, ok bool) {
 func quickMinutes(s []byte) (ns int64, n int) {
 	const pattern, headroom = 0x30303a3030, 0x767a7f767a // "00:00", and what takes each byte past "59:59" to 0x80
 	p := unsafe.Pointer(unsafe.SliceData(s[:24]))
-	clock := swar.Load(p, 0) ^ pattern
+	clock := wordscan.Load(p, 0) ^ pattern
 	if len(s) < 6 || (clock|(clock+headroom))&0x8080808080 != 0 {
 		return 0, 0
 	}
@@ -190,14 +190,14 @@ func quickMinutes(s []byte) (ns int64, n int) {
 	if s[5] != '.' {
 		return ns, 5
 	}
-	if word, ninth := swar.Load(p, 6), swar.Byte(p, 14)-'0'; swar.Count(word) == 8 && ninth <= 9 && swar.Byte(p, 15)-'0' > 9 {
-		return ns + 10*swar.Value(word, 8) + int64(ninth), 15
+	if word, ninth := wordscan.Load(p, 6), wordscan.Byte(p, 14)-'0'; wordscan.Count(word) == 8 && ninth <= 9 && wordscan.Byte(p, 15)-'0' > 9 {
+		return ns + 10*wordscan.Value(word, 8) + int64(ninth), 15
 	}
-	fraction, digits := swar.Number(p, 6)
+	fraction, digits := wordscan.Number(p, 6)
 	if digits == 0 || digits > 9 {
 		return 0, 0
 	}
-	return ns + fraction*swar.Pow10[9-digits], 6 + digits
+	return ns + fraction*wordscan.Pow10[9-digits], 6 + digits
 }
 
 // leadingNumber reads up to nine digits.

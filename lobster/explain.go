@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // sizeChange returns what message n, of types 1 to 4, adds to the size at its price.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // readAll returns every row of every batch as text, and then how reading ended.

@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/source"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/text"
 )
 
 // Pair is the message file and the orderbook file of one symbol-day.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/source/packtest"
+	"passiveimpact/internal/input/source/packtest"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"io"
 
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // roleOfContent says what a file is, given a name that leaves doubt. The more the name tells, the less the

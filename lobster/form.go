@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // message is one row of a message file.

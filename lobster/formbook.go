@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // dummyPrice is the ask price of an empty level; the bid's is its negative.

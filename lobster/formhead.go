@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 const (

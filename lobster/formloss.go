@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // This file finds what a spreadsheet rounded away. Each cell of such a file is a good number,

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // The columns of a message file, in LOBSTER's order.

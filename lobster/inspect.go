@@ -9,9 +9,9 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/source"
-	"passiveimpact/internal/survey"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/text"
+	"passiveimpact/survey"
 )
 
 // Inspect reads whole days, for the inspect command. Faults in the files are findings, not errors. Of the job

@@ -5,7 +5,7 @@ import (
 	"unsafe"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/swar"
+	"passiveimpact/internal/input/wordscan"
 )
 
 // Successive book rows differ in a level or two, or in one side having moved by a place. So each level of the last row
@@ -25,7 +25,7 @@ func textless(level book.Level) rung { return rung{level, 0, 1, 8} }
 const commaToNewline = uint64(','^'\n') << 56
 
 func (r *rung) matches(p unsafe.Pointer, at int, ending uint64) bool {
-	return swar.Load(p, at) == r.head && swar.Load(p, at+r.length-8)^ending == r.tail
+	return wordscan.Load(p, at) == r.head && wordscan.Load(p, at+r.length-8)^ending == r.tail
 }
 
 // ladders are both sides of the last row, in order from the best price.
@@ -127,12 +127,12 @@ func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start i
 		ticks, n = r.parsePrice(p, start)
 	}
 	at := start + n + 1
-	word := swar.Load(p, at)
-	digits := swar.Count(word)
-	if at += digits; n == 0 || digits == 0 || swar.Byte(p, at) != ','^byte(ending>>56) {
+	word := wordscan.Load(p, at)
+	digits := wordscan.Count(word)
+	if at += digits; n == 0 || digits == 0 || wordscan.Byte(p, at) != ','^byte(ending>>56) {
 		return -1
 	}
-	level := book.Level{PriceTicks: ticks, Size: swar.Value(word, digits)}
+	level := book.Level{PriceTicks: ticks, Size: wordscan.Value(word, digits)}
 	if level.Size == 0 {
 		level = book.Empty(side)
 	} else if ticks == 0 {
@@ -143,7 +143,7 @@ func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start i
 		return -1
 	}
 	if length := at + 1 - start; 8 <= length && length <= 16 {
-		rung.head, rung.tail, rung.length = swar.Load(p, start), swar.Load(p, at-7)^ending, length
+		rung.head, rung.tail, rung.length = wordscan.Load(p, start), wordscan.Load(p, at-7)^ending, length
 		if length == 8 {
 			rung.head = rung.tail
 		}
@@ -155,11 +155,11 @@ func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start i
 // Its ticks are 0 if it can only stand for an empty level.
 func (r *bookReader) parsePrice(p unsafe.Pointer, at int) (ticks int64, length int) {
 	minus := 0
-	if swar.Byte(p, at) == '-' {
+	if wordscan.Byte(p, at) == '-' {
 		minus = 1
 	}
-	price, n := swar.Number(p, at+minus)
-	if n == 0 || swar.Byte(p, at+minus+n) != ',' {
+	price, n := wordscan.Number(p, at+minus)
+	if n == 0 || wordscan.Byte(p, at+minus+n) != ',' {
 		return 0, 0
 	}
 	if minus == 0 && price < dummyPrice && price%r.tickUnits == 0 {

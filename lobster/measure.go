@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/source"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/text"
 )
 
 // DefaultSettings returns the paper's: 10:00 to 15:30, buckets of 10 s, a tick of one cent and ten levels.

@@ -14,7 +14,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/fixtures"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 var ordinaryDay, _ = book.ParseDate("2016-01-04")

@@ -7,8 +7,8 @@ import (
 
 	"golang.org/x/sys/cpu"
 
-	"passiveimpact/internal/swar"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
+	"passiveimpact/internal/input/wordscan"
 )
 
 // LOBSTER's message types.
@@ -32,7 +32,7 @@ type messageReader struct {
 
 	second   uint64 // the text of the last row's whole seconds and point
 	secondNs int64
-	prices   swar.Memo
+	prices   wordscan.Memo
 }
 
 // fill reads rows messages. If it reads fewer it says why, with io.EOF at the file's end.
@@ -86,17 +86,17 @@ func (r *messageReader) fillPlain(c *columns, from, to int) int {
 		if row == to || done == len(window) {
 			break
 		}
-		if second := swar.Load(p, done) << 16; (second != r.second || second == 0) && !r.startSecond(second>>16) {
+		if second := wordscan.Load(p, done) << 16; (second != r.second || second == 0) && !r.startSecond(second>>16) {
 			break
 		}
-		word := swar.Load(p, done+6)
-		n := swar.Count(word)
-		timeNs, at := r.secondNs+swar.Value(word, n)*swar.Pow10[(9-n)&15], done+6+n
+		word := wordscan.Load(p, done+6)
+		n := wordscan.Count(word)
+		timeNs, at := r.secondNs+wordscan.Value(word, n)*wordscan.Pow10[(9-n)&15], done+6+n
 		// Only after eight digits can this be another.
-		if ninth := swar.Byte(p, at) - '0'; ninth <= 9 {
+		if ninth := wordscan.Byte(p, at) - '0'; ninth <= 9 {
 			timeNs, at = timeNs+int64(ninth), at+1
 		}
-		word = swar.Load(p, at)
+		word = wordscan.Load(p, at)
 		kind := int8(word>>8) - '0'
 		if n == 0 || timeNs < r.lastNs || word&0xff00ff != ','<<16|',' || uint8(kind-kindSubmit) > kindHidden-kindSubmit {
 			break
@@ -104,28 +104,28 @@ func (r *messageReader) fillPlain(c *columns, from, to int) int {
 		c.timeNs[row], c.kind[row] = timeNs, kind
 
 		at += 3
-		if c.orderID[row], n = swar.Number(p, at); n == 0 || swar.Byte(p, at+n) != ',' {
+		if c.orderID[row], n = wordscan.Number(p, at); n == 0 || wordscan.Byte(p, at+n) != ',' {
 			break
 		}
 		at += n + 1
-		word = swar.Load(p, at)
-		n = swar.Count(word)
-		if c.size[row] = swar.Value(word, n); n == 0 || swar.Byte(p, at+n) != ',' {
+		word = wordscan.Load(p, at)
+		n = wordscan.Count(word)
+		if c.size[row] = wordscan.Value(word, n); n == 0 || wordscan.Byte(p, at+n) != ',' {
 			break
 		}
 		at += n + 1
 		price, n := r.prices.Recall(p, at)
 		if n == 0 {
-			if price, n = swar.Number(p, at); n == 0 || swar.Byte(p, at+n) != ',' {
+			if price, n = wordscan.Number(p, at); n == 0 || wordscan.Byte(p, at+n) != ',' {
 				break
 			}
 			r.prices.Remember(p, at, price, n)
 		}
 		c.price[row], at = price, at+n+1
 
-		minus := int(^swar.Byte(p, at) >> 4 & 1) // of '-' and '1', only '1' has this bit
+		minus := int(^wordscan.Byte(p, at) >> 4 & 1) // of '-' and '1', only '1' has this bit
 		c.direction[row] = int8(1 - 2*minus)
-		if word = swar.Load(p, at); word&0xffff == '\n'<<8|'1' || word&0xffffff == '\n'<<16|'1'<<8|'-' {
+		if word = wordscan.Load(p, at); word&0xffff == '\n'<<8|'1' || word&0xffffff == '\n'<<16|'1'<<8|'-' {
 			at += 2 + minus
 		} else if at = plainMessageEnd(p, at); at == 0 {
 			break
@@ -138,8 +138,8 @@ func (r *messageReader) fillPlain(c *columns, from, to int) int {
 
 // startSecond reads five digits and a point.
 func (r *messageReader) startSecond(word uint64) bool {
-	ns := swar.Value(word, 5) * 1e9
-	if swar.Count(word) != 5 || byte(word>>40) != '.' || ns >= 86400e9 {
+	ns := wordscan.Value(word, 5) * 1e9
+	if wordscan.Count(word) != 5 || byte(word>>40) != '.' || ns >= 86400e9 {
 		return false
 	}
 	r.second, r.secondNs = word<<16, ns
@@ -148,17 +148,17 @@ func (r *messageReader) startSecond(word uint64) bool {
 
 // plainMessageEnd passes the direction, a participant code if there is one, and the line's end. It returns 0 if it cannot.
 func plainMessageEnd(p unsafe.Pointer, at int) int {
-	if swar.Byte(p, at) == '-' {
+	if wordscan.Byte(p, at) == '-' {
 		at++
 	}
-	if swar.Byte(p, at) != '1' {
+	if wordscan.Byte(p, at) != '1' {
 		return 0
 	}
-	if at++; swar.Byte(p, at) == ',' {
-		for at++; (swar.Byte(p, at)|0x20)-'a' < 26; at++ {
+	if at++; wordscan.Byte(p, at) == ',' {
+		for at++; (wordscan.Byte(p, at)|0x20)-'a' < 26; at++ {
 		}
 	}
-	if swar.Byte(p, at) != '\n' {
+	if wordscan.Byte(p, at) != '\n' {
 		return 0
 	}
 	return at + 1

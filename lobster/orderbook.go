@@ -7,8 +7,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/swar"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
+	"passiveimpact/internal/input/wordscan"
 )
 
 const (
@@ -23,7 +23,7 @@ type bookReader struct {
 	depth     int
 	tickUnits int64
 	ladders
-	prices swar.Memo // in ticks
+	prices wordscan.Memo // in ticks
 	cells  []int64
 }
 

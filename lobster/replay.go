@@ -7,9 +7,9 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/mark"
+	"passiveimpact/internal/input/text"
+	"passiveimpact/internal/input/watermark"
 	"passiveimpact/internal/record"
-	"passiveimpact/internal/text"
 )
 
 const (
@@ -54,7 +54,7 @@ func (r *replay) consume(batch arrow.Record) error {
 	c := view(batch)
 	if r.quality.Rows == 0 {
 		r.quality.FirstRow = time.Duration(c.timeNs[0])
-		r.day.Generated = c.orderID[0] == mark.FirstOrderID
+		r.day.Generated = c.orderID[0] == watermark.FirstOrderID
 	}
 	for n, timeNs := range c.timeNs {
 		e, side := c.edit[n], book.Side(uint8(c.direction[n])>>7)

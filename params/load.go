@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/input/text"
 )
 
 // maxDocumentBytes is room for years of daily estimates of thousands of instruments.

@@ -4,7 +4,10 @@
 // A value that could not be estimated is nil, which JSON writes as null.
 package params
 
-import "passiveimpact/book"
+import (
+	"passiveimpact/book"
+	"passiveimpact/finding"
+)
 
 // SchemaVersion is the version of params.json that this release writes.
 const SchemaVersion = 1
@@ -70,6 +73,22 @@ type Instrument struct {
 	Drift       []Drift     `json:"drift"`
 
 	Warnings []string `json:"warnings"`
+	// Findings are the warnings as typed values, the most serious first.
+	Findings finding.List `json:"findings"`
+
+	Traits book.Traits `json:"traits,omitzero"` // read it with MarketTraits
+	// MeanPrice is the time-weighted mean mid, in price units.
+	MeanPrice *float64 `json:"mean_price"`
+	Probed
+}
+
+// MarketTraits returns the traits of the instrument's market.
+func (in *Instrument) MarketTraits() book.Traits { return book.TraitsOf(in.Market, in.Traits) }
+
+// Note adds findings, and their text to Warnings.
+func (in *Instrument) Note(found ...finding.Finding) {
+	in.Findings = in.Findings.With(found...)
+	in.Warnings = append(in.Warnings, finding.List(found).Messages()...)
 }
 
 // Settings holds what shapes the numbers, not how the run was executed.

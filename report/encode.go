@@ -9,7 +9,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/internal/version"
 	"passiveimpact/params"
 )

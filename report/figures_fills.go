@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/chart"
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
 )
 

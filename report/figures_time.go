@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/chart"
+	"passiveimpact/internal/render/chart"
 	"passiveimpact/params"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"passiveimpact/internal/atomicfile"
-	"passiveimpact/internal/chart"
-	"passiveimpact/internal/page"
+	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/page"
+	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/internal/version"
 	"passiveimpact/params"
 )

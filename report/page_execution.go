@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 
-	"passiveimpact/internal/chart"
-	"passiveimpact/internal/page"
-	"passiveimpact/internal/policychart"
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/page"
+	"passiveimpact/internal/render/policychart"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
 	"passiveimpact/simulate"
 )

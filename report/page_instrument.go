@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/chart"
-	"passiveimpact/internal/page"
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/page"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
 )
 

@@ -14,9 +14,9 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/estimate"
-	"passiveimpact/internal/page"
-	"passiveimpact/internal/page/pagetest"
-	"passiveimpact/internal/sample"
+	"passiveimpact/internal/dev/sample"
+	"passiveimpact/internal/render/page"
+	"passiveimpact/internal/render/page/pagetest"
 	"passiveimpact/params"
 )
 

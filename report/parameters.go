@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
 )
 

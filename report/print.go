@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
 )
 

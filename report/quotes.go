@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/atomicfile"
+	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/params"
 	"passiveimpact/solver"
 )

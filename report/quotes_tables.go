@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/solver"
 )
 

@@ -12,7 +12,7 @@ import (
 	"syscall"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/atomicfile"
+	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/params"
 )
 

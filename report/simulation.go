@@ -3,7 +3,7 @@ package report
 import (
 	"io"
 
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/simulate"
 	"passiveimpact/solver"
 )

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/simulate"
 )
 

@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"passiveimpact/internal/cache"
 	"passiveimpact/internal/days"
 	"passiveimpact/internal/nightly"
+	"passiveimpact/internal/store/cache"
 	"passiveimpact/params"
 	"passiveimpact/report"
 )

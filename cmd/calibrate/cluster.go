@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"passiveimpact/internal/console"
+	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/cli/slurm"
 	"passiveimpact/internal/nightly"
-	"passiveimpact/internal/slurm"
 )
 
 // clusterFlags shares the reading of days among processes.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"passiveimpact/internal/console"
+	"passiveimpact/internal/cli/console"
 )
 
 var fence = regexp.MustCompile("(?ms)^```(\\w+)\n(.*?)^```$")

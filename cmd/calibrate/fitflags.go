@@ -12,7 +12,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/estimate"
-	"passiveimpact/internal/smallfile"
+	"passiveimpact/internal/input/smallfile"
 )
 
 // publishedSize is the number of size units that the coefficients of --betas are quoted for.

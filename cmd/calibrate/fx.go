@@ -12,10 +12,10 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/estimate"
 	"passiveimpact/fx"
-	"passiveimpact/internal/console"
+	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/input/smallfile"
 	"passiveimpact/internal/nightly"
-	"passiveimpact/internal/smallfile"
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/fx"
-	"passiveimpact/internal/survey"
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/lobster"
+	"passiveimpact/survey"
 )
 
 // inspection borrows a calibration's handling of --data, --days and --workers.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"passiveimpact/internal/config"
-	"passiveimpact/internal/console"
+	"passiveimpact/internal/cli/config"
+	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/version"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"passiveimpact/internal/handoff"
-	"passiveimpact/internal/smallfile"
+	"passiveimpact/handoff"
+	"passiveimpact/internal/input/smallfile"
 	"passiveimpact/params"
 	"passiveimpact/report"
 	"passiveimpact/solver"

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"passiveimpact/estimate"
-	"passiveimpact/internal/atomicfile"
-	"passiveimpact/internal/console"
-	"passiveimpact/internal/dirlock"
+	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/store/atomicfile"
+	"passiveimpact/internal/store/dirlock"
 	"passiveimpact/params"
 	"passiveimpact/report"
 )

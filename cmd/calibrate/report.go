@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"passiveimpact/internal/chart"
+	"passiveimpact/internal/render/chart"
 	"passiveimpact/report"
 )
 

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"passiveimpact/internal/atomicfile"
-	"passiveimpact/internal/chart"
-	"passiveimpact/internal/page"
-	"passiveimpact/internal/paper"
+	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/page"
+	"passiveimpact/internal/reproduction"
+	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/params"
 	"passiveimpact/report"
 	"passiveimpact/simulate"
@@ -74,7 +74,7 @@ func (o *reproduceOptions) run(ctx context.Context, a *app) error {
 			return fmt.Errorf("--params: %w", err)
 		}
 	}
-	r, err := paper.Reproduce(ctx, o.Options, estimates)
+	r, err := reproduction.Reproduce(ctx, o.Options, estimates)
 	if err != nil {
 		return err
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"passiveimpact/fx"
-	"passiveimpact/internal/config"
-	"passiveimpact/internal/text"
+	"passiveimpact/internal/cli/config"
+	"passiveimpact/internal/input/text"
 )
 
 const maxConfigBytes = 16 << 20

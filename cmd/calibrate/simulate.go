@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"passiveimpact/internal/handoff"
+	"passiveimpact/handoff"
 )
 
 func newSimulateCommand(a *app) *cobra.Command {

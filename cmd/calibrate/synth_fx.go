@@ -11,8 +11,8 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/fixtures"
 	"passiveimpact/fx"
-	"passiveimpact/internal/atomicfile"
-	"passiveimpact/internal/console"
+	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/store/atomicfile"
 )
 
 type synthFXOptions struct {

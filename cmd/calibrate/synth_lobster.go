@@ -9,7 +9,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/fixtures"
-	"passiveimpact/internal/console"
+	"passiveimpact/internal/cli/console"
 )
 
 const maxGeneratedDays = 100_000

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"passiveimpact/internal/console"
+	"passiveimpact/internal/cli/console"
 	"passiveimpact/params"
 	"passiveimpact/report"
 )

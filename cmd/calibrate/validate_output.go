@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/console"
-	"passiveimpact/internal/table"
+	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
 )
 

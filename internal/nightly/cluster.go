@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"passiveimpact/internal/console"
-	"passiveimpact/internal/slurm"
+	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/cli/slurm"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/console"
+	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/version"
 	"passiveimpact/params"
 )

@@ -13,10 +13,10 @@ import (
 	"testing"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/cache"
-	"passiveimpact/internal/console"
+	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/days"
-	"passiveimpact/internal/sample"
+	"passiveimpact/internal/dev/sample"
+	"passiveimpact/internal/store/cache"
 	"passiveimpact/params"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/cache"
 	"passiveimpact/internal/days"
+	"passiveimpact/internal/store/cache"
 	"passiveimpact/params"
 )
 

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/cache"
-	"passiveimpact/internal/console"
+	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/store/cache"
 	"passiveimpact/params"
 )
 

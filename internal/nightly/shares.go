@@ -6,7 +6,7 @@ import (
 	"io"
 	"os"
 
-	"passiveimpact/internal/atomicfile"
+	"passiveimpact/internal/store/atomicfile"
 )
 
 // A share file tells each task of one job array its days, by the names of their records. The submitter decides,

@@ -6,7 +6,7 @@ import (
 	"unsafe"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/cache"
+	"passiveimpact/internal/store/cache"
 )
 
 // store holds day records between their measuring and their fit.

@@ -1,0 +1,106 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"runtime"
+	"slices"
+	"syscall"
+	"time"
+
+	"passiveimpact/internal/render/table"
+)
+
+type bench struct {
+	binary, dir string
+	rounds      int
+}
+
+// measure returns a case's row, or nil if a tool is missing. The two programs run by turns, so that a busy
+// moment slows both, after one round that brings the files into memory.
+func (b *bench) measure(c benchCase) ([]table.Cell, error) {
+	for _, tool := range []string{c.ours.needs, c.against.needs} {
+		if _, err := exec.LookPath(tool); tool != "" && err != nil {
+			log.Printf("left out: %s is not installed", tool)
+			return nil, nil
+		}
+	}
+	dir, err := b.prepare(c.data)
+	if err != nil {
+		return nil, err
+	}
+	var ours, theirs, ratios []float64
+	var peakBytes int64
+	for range 1 + b.rounds {
+		our, err := b.once(c.ours, dir)
+		if err != nil {
+			return nil, err
+		}
+		ours, peakBytes = append(ours, our.seconds), max(peakBytes, our.peakBytes)
+		if c.against.command != nil {
+			their, err := b.once(c.against, dir)
+			if err != nil {
+				return nil, err
+			}
+			theirs, ratios = append(theirs, their.seconds), append(ratios, our.seconds/their.seconds)
+		}
+	}
+	return []table.Cell{
+		table.Text(c.name), table.Int(totalBytes(dir) / 1e6), warmMedian(ours), table.Int(peakBytes / 1e6),
+		table.Text(c.against.name), warmMedian(theirs), warmMedian(ratios), table.Text(c.target),
+	}, nil
+}
+
+func warmMedian(rounds []float64) table.Cell {
+	if len(rounds) == 0 {
+		return table.Text("")
+	}
+	warm := slices.Sorted(slices.Values(rounds[1:]))
+	return table.Number(warm[len(warm)/2]).Decimals(2)
+}
+
+func totalBytes(dir string) (total int64) {
+	for _, path := range dataFiles(dir) {
+		if info, err := os.Stat(path); err == nil {
+			total += info.Size()
+		}
+	}
+	return total
+}
+
+type usage struct {
+	seconds   float64
+	peakBytes int64
+}
+
+func (b *bench) once(p program, dir string) (usage, error) {
+	cmd, err := p.command(b, dir)
+	if err != nil {
+		return usage{}, err
+	}
+	return timed(cmd)
+}
+
+// timed runs a command, whose standard output goes to the null device.
+func timed(cmd *exec.Cmd) (usage, error) {
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	start := time.Now()
+	if err := cmd.Run(); err != nil {
+		return usage{}, fmt.Errorf("%s: %w\n%s", cmd.Path, err, stderr.Bytes())
+	}
+	return usage{time.Since(start).Seconds(), peakBytes(cmd.ProcessState)}, nil
+}
+
+func peakBytes(process *os.ProcessState) int64 {
+	peak := int64(process.SysUsage().(*syscall.Rusage).Maxrss)
+	if runtime.GOOS == "darwin" {
+		return peak
+	}
+	return peak << 10
+}

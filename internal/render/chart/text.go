@@ -1,0 +1,91 @@
+package chart
+
+import (
+	"strings"
+	"sync"
+
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+
+	"passiveimpact/internal/render/table"
+)
+
+// typeface has the same widths as Arial and Helvetica, so a browser without it lays text out alike.
+var typeface = font.Font{Typeface: "Liberation", Variant: "Sans"}
+
+const fontFamily = "Arial,Helvetica,'Liberation Sans',sans-serif"
+
+// Sizes of text.
+const (
+	tickSize  = 11
+	labelSize = 12
+	titleSize = 13
+)
+
+func face(size vg.Length) font.Face { return font.DefaultCache.Lookup(typeface, size) }
+
+// metrics are those of text of size 1. Laying a plot out asks for them hundreds of times,
+// and reading them from the font each time would be most of a chart's cost.
+var metrics = sync.OnceValue(func() (m struct {
+	font.Extents
+	ascii [128]vg.Length
+}) {
+	f := face(1)
+	m.Extents = f.Extents()
+	for r := range m.ascii {
+		m.ascii[r] = f.Width(string(rune(r)))
+	}
+	return m
+})
+
+func textWidth(s string, size vg.Length) (width vg.Length) {
+	m := metrics()
+	for _, r := range s {
+		if int(r) < len(m.ascii) {
+			width += m.ascii[r]
+		} else {
+			f := face(1)
+			width += f.Width(string(r))
+		}
+	}
+	return width * size
+}
+
+// shorten makes s one printable line of at most the given width.
+func shorten(s string, size, width vg.Length) string {
+	s = table.Printable(s)
+	if textWidth(s, size) <= width {
+		return s
+	}
+	used := textWidth("…", size)
+	for i, r := range s {
+		if used += textWidth(string(r), size); used > width {
+			return strings.TrimSpace(s[:i]) + "…"
+		}
+	}
+	return s
+}
+
+// lettering is gonum's plain text with remembered metrics.
+type lettering struct{ text.Plain }
+
+func (lettering) Extents(f font.Font) font.Extents {
+	m := metrics()
+	return font.Extents{Ascent: m.Ascent * f.Size, Descent: m.Descent * f.Size, Height: m.Height * f.Size}
+}
+
+func (l lettering) Box(s string, f font.Font) (width, height, depth vg.Length) {
+	extents := l.Extents(f)
+	return textWidth(s, f.Size), extents.Ascent, extents.Descent
+}
+
+func restyle(style *text.Style, ink Ink, size vg.Length) {
+	style.Color, style.Font, style.Handler = solid(ink), font.From(typeface, size), lettering{text.Plain{Fonts: font.DefaultCache}}
+}
+
+// write puts one line of text with the left end of its baseline at p.
+func write(c vg.Canvas, p vg.Point, ink Ink, size vg.Length, s string) {
+	c.SetColor(solid(ink))
+	c.FillString(face(size), p, s)
+}

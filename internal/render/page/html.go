@@ -1,0 +1,160 @@
+package page
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	_ "embed" // for the template, the style sheet and the script
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"io"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/klauspost/compress/gzip"
+	"golang.org/x/sync/errgroup"
+
+	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/table"
+)
+
+// MostOpen is the number of sections up to which all are shown at once. With more, each is stored
+// compressed and is unpacked when the reader opens it, so that the page loads as fast as its summary.
+const MostOpen = 12
+
+// longList is the number of rows or notices past which they scroll in a box.
+const longList = 16
+
+// darkTheme is here because the style sheet needs it twice: for the system's preference and for the reader's.
+const darkTheme = "color-scheme: dark; --back: #10141b; --warning: #f2b95e; --warning-back: #2b2414; --alert: #ff8f96; --alert-back: #331b1f; "
+
+var (
+	//go:embed page.html
+	layout string
+	//go:embed page.css
+	styleSheet string
+	//go:embed page.js
+	script string
+)
+
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("page").Funcs(template.FuncMap{
+		"text": table.Printable,
+		"long": func(n int) bool { return n > longList },
+		"panels": func(f *chart.Figure) template.HTML {
+			return template.HTML(strings.Join(f.Inline(), "")) // chart escapes its text
+		},
+		"rows": rows,
+	}).Parse(layout))
+})
+
+type head struct {
+	*Page
+	Packed bool
+	Policy string
+	Style  template.CSS
+	Script template.JS
+}
+
+type sectionView struct {
+	*Section
+	Body   template.HTML
+	Packed template.HTMLAttr
+}
+
+// Write writes the page.
+func (p *Page) Write(w io.Writer) error {
+	rules, light, dark := chart.Styles()
+	style := strings.NewReplacer("/*light inks*/", light, "/*dark theme*/", darkTheme+dark, "/*ink rules*/", rules).Replace(styleSheet)
+	// A browser hashes the script after turning CRLF, which a checkout on Windows may have, into LF.
+	code := strings.ReplaceAll(script, "\r\n", "\n")
+	digest := sha256.Sum256([]byte(code))
+	h := head{Page: p, Packed: len(p.Sections) > MostOpen, Style: template.CSS(style), Script: template.JS(code),
+		Policy: fmt.Sprintf("default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-%s'", base64.StdEncoding.EncodeToString(digest[:]))}
+	if err := templates().ExecuteTemplate(w, "top", h); err != nil {
+		return err
+	}
+	for batch := range slices.Chunk(p.Sections, 8*runtime.GOMAXPROCS(0)) {
+		drawn := make([]bytes.Buffer, len(batch))
+		if err := forEach(context.Background(), len(batch), func(i int) error { return batch[i].write(&drawn[i], h.Packed) }); err != nil {
+			return err
+		}
+		for i := range drawn {
+			if _, err := drawn[i].WriteTo(w); err != nil {
+				return err
+			}
+		}
+	}
+	return templates().ExecuteTemplate(w, "bottom", h)
+}
+
+// forEach runs n jobs on all cores.
+func forEach(ctx context.Context, n int, job func(i int) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range n {
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			return job(i)
+		})
+	}
+	return group.Wait()
+}
+
+func (s *Section) write(w io.Writer, packed bool) error {
+	var body bytes.Buffer
+	if err := templates().ExecuteTemplate(&body, "blocks", s.Blocks()); err != nil {
+		return err
+	}
+	view := sectionView{Section: s}
+	if packed {
+		view.Packed = template.HTMLAttr(`data-packed="` + pack(body.Bytes()) + `"`)
+	} else {
+		view.Body = template.HTML(body.String())
+	}
+	return templates().ExecuteTemplate(w, "section", view)
+}
+
+// pack writes only to memory, which cannot fail.
+func pack(body []byte) string {
+	var packed bytes.Buffer
+	zip := gzip.NewWriter(&packed)
+	zip.Write(body)
+	zip.Close()
+	return base64.StdEncoding.EncodeToString(packed.Bytes())
+}
+
+// rows writes a table's body. The template would take longer over it than all the charts do.
+func rows(t *table.Table, links []string) template.HTML {
+	escape := template.HTMLEscapeString
+	opening := make([]string, len(t.Columns))
+	for i := range opening {
+		if opening[i] = "<td>"; t.Numeric(i) {
+			opening[i] = `<td class="n">`
+		}
+	}
+	var b strings.Builder
+	for r, row := range t.Rows {
+		b.WriteString("<tr>")
+		for i, cell := range row {
+			text := escape(cell.String())
+			switch {
+			case i == 0 && r < len(links):
+				text = `<a href="#` + escape(links[r]) + `">` + text + "</a>"
+			case text == table.Missing:
+				text = `<span class="muted">` + text + "</span>"
+			}
+			if cell.Low() != "" {
+				text += "<small>" + cell.Low() + " to " + cell.High() + "</small>"
+			}
+			b.WriteString(opening[i] + text + "</td>")
+		}
+		b.WriteString("</tr>\n")
+	}
+	return template.HTML(b.String())
+}

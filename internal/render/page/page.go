@@ -1,0 +1,96 @@
+// Package page writes tables, notices and charts as one HTML file that needs no network,
+// and saves the same charts as image files.
+package page
+
+import (
+	"fmt"
+	"strings"
+
+	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/table"
+)
+
+// Page is a summary followed by sections.
+type Page struct {
+	Title    string
+	Subtitle string
+	Banner   string // what the reader must know before any number
+	Summary  []Block
+	Sections []Section
+	Footer   string
+}
+
+// Section is the part of a page about one subject.
+type Section struct {
+	ID      string // from Names.Add: its anchor, and the start of its charts' file names
+	Title   string
+	Details string
+	Tags    []Tag
+	Credit  string // ends the heading of each saved chart, which will be seen without the page
+	// Blocks is called when the section is drawn, so that few sections are in memory at a time.
+	// Calls for different sections may run at once.
+	Blocks func() []Block
+}
+
+// Tone is how much attention something asks for.
+type Tone string
+
+// The tones.
+const (
+	Plain   Tone = "plain"
+	Warning Tone = "warning"
+	Alert   Tone = "alert"
+)
+
+// Tag is a word or two beside a section's title.
+type Tag struct {
+	Text string
+	Tone Tone
+}
+
+// Block is shown as whichever of its parts are set, in this order.
+type Block struct {
+	Heading string
+	Text    string
+	Facts   []Fact
+	Notices []Notice
+	Table   *table.Table
+	Links   []string // the section that each row of Table leads to; they make it sortable too
+	Folded  bool     // Table is behind its title until the reader asks for it
+	Figure  *chart.Figure
+}
+
+// Fact is a named value.
+type Fact struct{ Name, Value string }
+
+// Notice is a warning or an error.
+type Notice struct {
+	Tone    Tone
+	Subject string
+	Link    string // the section of Subject, if it has one
+	Text    string
+}
+
+// Names hands out names that are safe in a URL and as a file name on any system, and that differ even ignoring case.
+type Names map[string]bool
+
+// Add returns a new name that resembles title.
+func (n Names) Add(title string) string {
+	const longest = 48
+	base := strings.Map(func(r rune) rune {
+		if r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z' || r >= '0' && r <= '9' {
+			return r
+		}
+		return '_'
+	}, title)
+	base = strings.Trim(base[:min(len(base), longest)], "_")
+	if base == "" {
+		base = "unnamed"
+	}
+	name := base
+	for i := 2; n[strings.ToLower(name)]; i++ {
+		name = fmt.Sprintf("%s_%d", base, i)
+	}
+	n[strings.ToLower(name)] = true
+	return name
+}

@@ -1,0 +1,124 @@
+package cache
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/parquet-go/parquet-go"
+
+	"passiveimpact/book"
+	"passiveimpact/internal/dev/sample"
+)
+
+// smallDay is the record in testdata/v1.parquet.
+func smallDay() (Key, *book.Day) {
+	day := &book.Day{
+		Market: book.FX, Symbol: "../A=B", Date: 20458, Generated: true, Depth: 3, Levels: 2, SizeScale: 1e-6, ReachTicks: 50,
+		Settings: book.Settings{Window: book.Window{Start: 6 * time.Hour, End: 7 * time.Hour}, Bucket: time.Second, Tick: 5e-5, Levels: 2},
+		Blocks: []book.Block{
+			{Start: 6 * time.Hour, Gaps: []book.Gap{{}}},
+			{Start: 390 * time.Minute, BookNs: 7e9, SpreadTickNs: 1.4e10, Gaps: []book.Gap{{TickNs: 2e10, OccupiedNs: 13e9}}, Bins: []book.Bin{
+				{Side: book.Buy, HalfTicks: 2, Fills: 1, Quotes: 2, Volume: 0.1, ExposureSeconds: 1.0 / 3},
+				{Side: book.Sell, HalfTicks: 5, Quotes: 2, ExposureSeconds: 2},
+			}},
+		},
+		Buckets: book.Buckets{Index: []int32{1800, 1802}, MidChangeHalfTicks: []int64{-1, 4}, Flows: []int64{1, -2, 3e15, -4e15, 5, 6, 0, 8}},
+		Quality: book.Quality{Rows: 12, FirstRow: 389 * time.Minute, LastRow: 391 * time.Minute, Close: 7 * time.Hour, Trades: 3},
+	}
+	return Key{day.Market, day.Symbol, day.Date, "settings", "files"}, day
+}
+
+func stored(t testing.TB, key Key, day *book.Day) Dir {
+	dir := Dir(t.TempDir())
+	if err := dir.Store(key, day); err != nil {
+		t.Fatal(err)
+	}
+	return dir
+}
+
+func TestRecordsComeBackExactly(t *testing.T) {
+	key, small := smallDay()
+	_, bare := smallDay()
+	bare.Buckets, bare.Blocks = book.Buckets{}, bare.Blocks[:1]
+	for _, day := range []*book.Day{small, bare, sample.Pair().Days(1, 1)[0]} {
+		dir := stored(t, key, day)
+		if got, err := dir.Load(key); err != nil || !reflect.DeepEqual(got, day) {
+			t.Errorf("%s did not come back (%v)", day.Symbol, err)
+		}
+		rows, err := parquet.ReadFile[columns](dir.Path(key))
+		if err != nil || len(rows) != 1 || !slices.Equal(rows[0].BucketFlows, day.Buckets.Flows) {
+			t.Errorf("an ordinary Parquet reader does not see the flows of %s (%v)", day.Symbol, err)
+		}
+		if filepath.Dir(filepath.Dir(dir.Path(key))) != string(dir) {
+			t.Errorf("the symbol has led %s out of the cache", dir.Path(key))
+		}
+	}
+}
+
+func TestReleasedVersionOpens(t *testing.T) {
+	key, want := smallDay()
+	data, err := os.ReadFile("testdata/v1.parquet")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := decode(data, key.Name()); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v (%v)", got, err)
+	}
+}
+
+func TestEveryDamageIsNoticed(t *testing.T) {
+	key, day := smallDay()
+	data, _ := encode(day, key.Name())
+	for n := range data {
+		flipped := bytes.Clone(data)
+		flipped[n] ^= 1 << (n % 8)
+		for _, damaged := range [][]byte{flipped, bytes.Clone(data[:n])} {
+			if _, err := decode(damaged, key.Name()); !errors.Is(err, errDamaged) {
+				t.Fatalf("damage at byte %d gave %v", n, err)
+			}
+		}
+	}
+	if _, err := decode(data, "another key"); err == nil {
+		t.Error("a record was taken for that of other files")
+	}
+	older, _ := encodeAs(formatVersion-1, day, key.Name())
+	if _, err := decode(older, key.Name()); err == nil || !strings.Contains(err.Error(), "record version 0") {
+		t.Errorf("an older record gave %v", err)
+	}
+}
+
+func TestTidyRemovesOnlyWhatIsSuperseded(t *testing.T) {
+	current, day := smallDay()
+	stale, otherSettings, otherDay := current, current, current
+	stale.Identity, otherSettings.Settings, otherDay.Date = "earlier files", "other settings", current.Date+1
+	dir := stored(t, current, day)
+	for _, key := range []Key{stale, otherSettings, otherDay} {
+		dir.Store(key, day)
+	}
+	dir.StoreFault(stale, errors.New("bad"))
+	os.WriteFile(filepath.Join(dir.folder(current), "."+filepath.Base(dir.Path(current))+".123.tmp"), nil, 0o644)
+
+	dir.Tidy([]Key{current})
+	left, _ := os.ReadDir(dir.folder(current))
+	if len(left) != 3 || !dir.Has(current) || !dir.Has(otherSettings) || !dir.Has(otherDay) {
+		t.Errorf("left %v", left)
+	}
+}
+
+func BenchmarkLoad(b *testing.B) {
+	key, _ := smallDay()
+	dir := stored(b, key, sample.Stock().Days(1, 1)[0])
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := dir.Load(key); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

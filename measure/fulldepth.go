@@ -1,0 +1,8 @@
+package measure
+
+import (
+	"passiveimpact/book"
+	"passiveimpact/event"
+)
+
+func newFullDepthDay(*book.Day, event.Header) event.Sink { panic("not yet moved here") }

@@ -1,0 +1,124 @@
+package survey
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"passiveimpact/internal/render/table"
+)
+
+// mostNotes is the most problems of one instrument that are written out under a table.
+const mostNotes = 5
+
+var factColumns = []table.Column{
+	{Name: "from"}, {Name: "to"}, {Name: "rows"}, {Name: "depth"}, {Name: "tick"},
+	{Name: "size_unit", Heading: "sizes"},
+	{Name: "median_interval_ms", Heading: "median interval", Unit: "ms"},
+	{Name: "trades"},
+	{Name: "signed_percent", Heading: "signed", Unit: "%"},
+	{Name: "flagged_percent", Heading: "flagged", Unit: "%"},
+	{Name: "invalid_books", Heading: "invalid books"},
+	{Name: "gaps"},
+	{Name: "gap_seconds", Heading: "in gaps", Unit: "s"},
+	{Name: "problems"},
+}
+
+func (f Facts) cells() []table.Cell {
+	missing := table.Optional(nil)
+	exact := func(v *float64) table.Cell {
+		if v == nil {
+			return missing
+		}
+		return table.Exact(*v)
+	}
+	percent := func(share *float64) table.Cell {
+		if share == nil {
+			return missing
+		}
+		return table.Number(100 * *share).Decimals(1)
+	}
+	depth := missing
+	if f.Depth != nil {
+		depth = table.Int(*f.Depth)
+	}
+	return []table.Cell{
+		table.Text(f.From), table.Text(f.To), table.Int(f.Rows), depth, exact(f.Tick), table.Text(f.SizeUnit),
+		exact(f.MedianIntervalMs), table.Int(f.Trades), percent(f.SignedShare), percent(f.FlaggedShare),
+		table.Int(f.InvalidBooks), table.Int(f.Gaps), table.Number(f.GapSeconds).Decimals(0), table.Int(len(f.Problems)),
+	}
+}
+
+// Tables returns a row for each instrument, or with byDay for each of its days. Unless wide is set,
+// the columns are shared between two tables that each fit a screen.
+func (d Document) Tables(byDay, wide bool) []table.Table {
+	whole := d.table(byDay)
+	if wide {
+		return []table.Table{whole}
+	}
+	split := slices.IndexFunc(whole.Columns, func(c table.Column) bool { return c.Name == "size_unit" })
+	first := table.Table{Title: whole.Title, Columns: whole.Columns[:split]}
+	second := table.Table{Title: "How they read", Columns: secondHalf(whole.Columns, split, byDay), Notes: whole.Notes}
+	for _, row := range whole.Rows {
+		first.Rows, second.Rows = append(first.Rows, row[:split]), append(second.Rows, secondHalf(row, split, byDay))
+	}
+	return []table.Table{first, second}
+}
+
+// secondHalf repeats the symbol, and the date if there is one.
+func secondHalf[T table.Column | table.Cell](row []T, split int, byDay bool) []T {
+	const dateColumn = 4
+	if byDay {
+		return slices.Concat([]T{row[0], row[dateColumn]}, row[split:])
+	}
+	return slices.Concat(row[:1], row[split:])
+}
+
+func (d Document) table(byDay bool) table.Table {
+	t := table.Table{Title: "What the files hold", Columns: []table.Column{
+		{Name: "symbol"}, {Name: "market"}, {Name: "depth_ric", Heading: "depth RIC"}, {Name: "trade_ric", Heading: "trade RIC"},
+	}}
+	if byDay {
+		t.Columns = append(t.Columns, table.Column{Name: "date"})
+	} else {
+		t.Columns = append(t.Columns, table.Column{Name: "days"},
+			table.Column{Name: "first_day", Heading: "first day"}, table.Column{Name: "last_day", Heading: "last day"})
+	}
+	t.Columns = append(t.Columns, factColumns...)
+	for _, in := range d.Instruments {
+		name := []table.Cell{table.Text(in.Symbol), table.Text(string(in.Market)), table.Text(in.DepthRIC), table.Text(in.TradeRIC)}
+		if !byDay {
+			span := []table.Cell{table.Int(in.Days), table.Text(in.FirstDay.String()), table.Text(in.LastDay.String())}
+			t.Rows = append(t.Rows, slices.Concat(name, span, in.cells()))
+			continue
+		}
+		for _, day := range in.Daily {
+			t.Rows = append(t.Rows, slices.Concat(name, []table.Cell{table.Text(day.Date.String())}, day.cells()))
+		}
+	}
+	t.Notes = []string{"Figures cover whole days. Times are UTC for FX and exchange time for LOBSTER."}
+	var generated []string
+	for _, in := range d.Instruments {
+		if in.Generated {
+			generated = append(generated, in.Symbol)
+		}
+	}
+	if len(generated) > 0 {
+		t.Notes = append(t.Notes, "Generated, not market data: "+strings.Join(generated, ", ")+".")
+	}
+	return t
+}
+
+// Warnings returns the problems of files, and the first few of each instrument.
+func (d Document) Warnings() []string {
+	warnings := slices.Clone(d.Problems)
+	for _, in := range d.Instruments {
+		for _, problem := range in.Problems[:min(len(in.Problems), mostNotes)] {
+			warnings = append(warnings, in.Symbol+": "+problem)
+		}
+		if more := len(in.Problems) - mostNotes; more > 0 {
+			warnings = append(warnings, fmt.Sprintf("%s: and %d more, which --format json lists", in.Symbol, more))
+		}
+	}
+	return warnings
+}
