@@ -25,10 +25,19 @@ func main() {
 
 // app is what every command shares.
 type app struct {
-	args   []string
-	stdout io.Writer
-	log    *console.Console
-	config *config.File // nil without --config
+	args    []string
+	stdout  io.Writer
+	log     *console.Console
+	config  *config.File // nil without --config
+	verbose bool         // --verbose: show the notes among the findings too
+}
+
+// commands are those beside each vendor's own. A command's file adds it with register.
+var commands []func(*app) *cobra.Command
+
+// register adds a command to the program. Call it from an init function.
+func register(newCommand func(*app) *cobra.Command) {
+	commands = append(commands, newCommand)
 }
 
 // run executes one command line and returns its exit status.
@@ -61,5 +70,8 @@ func newRootCommand(a *app) *cobra.Command {
 	bindRootFlags(a, root)
 	root.AddCommand(newDemoCommand(a), newLobsterCommand(a), newFXCommand(a), newInspectCommand(a), newValidateCommand(a),
 		newSolveCommand(a), newSimulateCommand(a), newReportCommand(a), newReproduceCommand(a), newSynthCommand(a))
+	for _, newCommand := range commands {
+		root.AddCommand(newCommand(a))
+	}
 	return root
 }
