@@ -60,13 +60,18 @@ var prefixes = map[slog.Level]string{slog.LevelWarn: "warning: ", slog.LevelErro
 
 // line writes one message. Only JSON shows the fields.
 func (c *Console) line(level slog.Level, message string, fields ...slog.Attr) {
+	c.prefixed(level, prefixes[level], message, fields...)
+}
+
+// prefixed is line with another prefix. JSON has none.
+func (c *Console) prefixed(level slog.Level, prefix, message string, fields ...slog.Attr) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.json != nil {
 		c.json.LogAttrs(context.Background(), level, message, fields...)
 		return
 	}
-	fmt.Fprintln(c.w, prefixes[level]+strings.Map(printable, message))
+	fmt.Fprintln(c.w, prefix+strings.Map(printable, message))
 }
 
 // printable keeps a file's name or content from sending commands to the terminal.
