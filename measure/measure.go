@@ -8,6 +8,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/replay"
 )
 
 // Settings are all that shapes a day's record. Changing one means reading the files again.
@@ -56,6 +57,11 @@ func NewRecorder(header event.Header, settings Settings) *Recorder {
 		r.parts = append(r.parts, newFullDepthDay(day, header))
 	default:
 		r.parts = append(r.parts, newOrderDay(day, header))
+	}
+	if !settings.NoProbes {
+		prober := replay.NewProber(header, settings.Window, settings.Probes)
+		day.Probes = prober.Probes()
+		r.parts = append(r.parts, prober)
 	}
 	return r
 }

@@ -1,0 +1,67 @@
+package replay
+
+import (
+	"sort"
+
+	"passiveimpact/book"
+)
+
+// touch is a valid book's best prices, in ticks, indexed by book.Side.
+type touch [2]int64
+
+// mirror returns what prices are multiplied by, so that an order of this side is a sale.
+func mirror(side book.Side) int64 { return 2*int64(side) - 1 }
+
+// ask returns the best price of our own side, as a seller sees it.
+func (t touch) ask(side book.Side) int64 { return mirror(side) * t[side&1] }
+
+// bid returns the best price of the other side, as a seller sees it.
+func (t touch) bid(side book.Side) int64 { return mirror(side) * t[1-side&1] }
+
+// midHalfTicks returns twice the mid, as a seller sees it.
+func (t touch) midHalfTicks(side book.Side) int64 { return mirror(side) * (t[0] + t[1]) }
+
+func (t touch) valid() bool {
+	return book.NoBidTicks < t[book.Buy] && t[book.Buy] < t[book.Sell] && t[book.Sell] < book.NoAskTicks
+}
+
+// history remembers the recent touches, for decisions that see the market late and for what fills kept.
+type history struct {
+	changes []touchChange
+}
+
+type touchChange struct {
+	timeNs int64
+	touch  touch
+}
+
+func (h *history) add(timeNs int64, t touch) {
+	h.changes = append(h.changes, touchChange{timeNs, t})
+}
+
+// countUntil returns the number of changes at or before a time.
+func (h *history) countUntil(timeNs int64) int {
+	count := len(h.changes)
+	if count == 0 || h.changes[count-1].timeNs <= timeNs {
+		return count
+	}
+	return sort.Search(count, func(n int) bool { return h.changes[n].timeNs > timeNs })
+}
+
+// at returns the touch of the last valid book at or before a time, if there is one.
+func (h *history) at(timeNs int64) (touch, bool) {
+	count := h.countUntil(timeNs)
+	if count == 0 {
+		return touch{}, false
+	}
+	return h.changes[count-1].touch, true
+}
+
+// forget may drop what no look at timeNs or later needs. It waits until that is worth a copy.
+func (h *history) forget(timeNs int64) {
+	const least = 1024
+	half := len(h.changes) / 2
+	if half >= least && h.changes[half].timeNs <= timeNs {
+		h.changes = append(h.changes[:0], h.changes[half:]...)
+	}
+}

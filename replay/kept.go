@@ -1,0 +1,19 @@
+package replay
+
+import "passiveimpact/book"
+
+var keptAfter = book.KeptAfter()
+
+// longestLagNs is how long after a fill it is known what it kept.
+var longestLagNs = int64(keptAfter[book.KeptLags-1])
+
+// laterMids are the mids, in ticks as a seller sees them, at each of book.KeptAfter after a fill.
+type laterMids [book.KeptLags]float64
+
+func (h *history) midsAfter(timeNs int64, side book.Side) (mids laterMids) {
+	for lag, after := range keptAfter {
+		later, _ := h.at(timeNs + int64(after))
+		mids[lag] = float64(later.midHalfTicks(side)) / 2
+	}
+	return mids
+}

@@ -1,0 +1,180 @@
+package replay
+
+import (
+	"cmp"
+	"time"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+)
+
+// DefaultRequote is the time between decisions unless another is given.
+const DefaultRequote = time.Second
+
+// crossingEvery is how often market orders are priced. The spread changes too slowly for more to tell more.
+const crossingEvery = 7 * time.Second
+
+var probeDepths = book.ProbeDepths()
+
+// Prober keeps a quote that never runs out of units at each of book.ProbeDepths and at the touch, on both sides.
+type Prober struct {
+	venue     *venue
+	probes    *book.Probes
+	startNs   int64
+	endNs     int64
+	requoteNs int64
+	unit      float64 // in the feed's integers
+
+	step       step        // the one under way
+	fills      []probeFill // not yet in the sums
+	crossingNs int64       // when market orders are next priced
+	spans      spans
+}
+
+// step is the time from one decision to the next. It counts once the next one comes.
+type step struct {
+	startNs int64
+	quoted  bool
+}
+
+// probeFill waits until it is known that its step counts, and what it kept.
+type probeFill struct {
+	timeNs, stepNs int64
+	priceTicks     int64
+	size           float64
+	side           book.Side
+	probe          uint8
+}
+
+// NewProber returns a sink that probes the window of one day.
+func NewProber(header event.Header, window book.Window, settings book.ProbeSettings) *Prober {
+	settings.UnitSize = cmp.Or(settings.UnitSize, book.TraitsOf(header.Market, header.Traits).UnitSize)
+	settings.Requote = cmp.Or(settings.Requote, DefaultRequote)
+	blocks := (window.End - window.Start + book.BlockLength - 1) / book.BlockLength
+	p := &Prober{
+		probes:  &book.Probes{Settings: settings, Blocks: make([]book.ProbeBlock, blocks)},
+		startNs: int64(window.Start), endNs: int64(window.End), requoteNs: int64(settings.Requote),
+		unit: feedSize(settings.UnitSize, header.SizeScale), crossingNs: int64(window.Start),
+	}
+	p.spans = newSpans(p.probes.Blocks, settings.Requote)
+	p.venue = newVenue(header, p, book.DepthProbes+1, p.unit, p.startNs)
+	return p
+}
+
+// Probes returns the sums, which are whole once Finish has returned.
+func (p *Prober) Probes() *book.Probes { return p.probes }
+
+// Add implements event.Sink.
+func (p *Prober) Add(batch *event.Batch) error {
+	p.venue.add(batch)
+	if len(p.fills) == 0 {
+		p.venue.history.forget(p.venue.lastBookNs)
+	}
+	return nil
+}
+
+// Finish implements event.Sink.
+func (p *Prober) Finish(event.Notes) error {
+	p.venue.finish()
+	p.countFills(never)
+	p.spans.finish()
+	return nil
+}
+
+func (p *Prober) blockAt(timeNs int64) *book.ProbeBlock {
+	return &p.probes.Blocks[(timeNs-p.startNs)/int64(book.BlockLength)]
+}
+
+func (p *Prober) decide(nowNs int64) (nextNs int64) {
+	v := p.venue
+	if p.step.quoted {
+		block := p.blockAt(p.step.startNs)
+		block.Steps += 2
+		block.TradedVolume += v.traded * v.header.SizeScale
+		p.spans.addStep(p.step.startNs - p.startNs)
+	}
+	v.traded = 0
+	last := nowNs+p.requoteNs > p.endNs
+	p.step = step{startNs: nowNs, quoted: v.open() && !last}
+	p.countFills(nowNs - longestLagNs)
+	if !p.step.quoted || v.changed {
+		p.requote(book.Buy)
+		p.requote(book.Sell)
+		v.changed = false
+	}
+	if last {
+		return never
+	}
+	if p.step.quoted && nowNs >= p.crossingNs {
+		p.priceCrossings(p.blockAt(nowNs))
+		p.crossingNs = nowNs + int64(crossingEvery)
+	}
+	return nowNs + p.requoteNs
+}
+
+func (p *Prober) requote(side book.Side) {
+	v := p.venue
+	if !p.step.quoted {
+		v.withdrawAll(side)
+		return
+	}
+	for n := range v.quotes[side] {
+		if v.quotes[side][n].left == 0 {
+			v.quotes[side][n].left = p.unit
+		}
+	}
+	atMid := wantedPrice(v.touch.midHalfTicks(side), 0)
+	for n, depthTicks := range probeDepths {
+		v.stand(side, n, atMid+int64(depthTicks))
+	}
+	v.stand(side, book.TouchProbe, v.touch.ask(side))
+	v.endDecision(side)
+}
+
+func (p *Prober) filled(timeNs int64, side book.Side, index int, size float64) {
+	priceTicks := p.venue.quotes[side][index].priceTicks
+	p.fills = append(p.fills, probeFill{timeNs, p.step.startNs, priceTicks, size, side, uint8(index)})
+}
+
+// countFills adds the fills up to a time to the sums, unless their step is still under way.
+func (p *Prober) countFills(untilNs int64) {
+	const batched = 64 // fewer are not worth moving the rest for
+	if untilNs != never && (len(p.fills) < batched || p.fills[len(p.fills)/2].timeNs > untilNs) {
+		return
+	}
+	var mids laterMids
+	counted := 0
+	for n, fill := range p.fills {
+		if fill.timeNs > untilNs || fill.stepNs == p.step.startNs {
+			break
+		}
+		if n == 0 || fill.timeNs != p.fills[n-1].timeNs || fill.side != p.fills[n-1].side {
+			mids = p.venue.history.midsAfter(fill.timeNs, fill.side)
+		}
+		volume := fill.size * p.venue.header.SizeScale
+		sums := &p.blockAt(fill.stepNs).Quotes[fill.probe]
+		sums.Volume += volume
+		for lag, mid := range mids {
+			sums.KeptTicks[lag] += float64(volume * (float64(fill.priceTicks) - mid))
+		}
+		p.spans.addFill(fill.stepNs-p.startNs, fill.side, fill.probe, volume)
+		counted++
+	}
+	p.fills = append(p.fills[:0], p.fills[counted:]...)
+	if len(p.fills) > 0 {
+		p.venue.history.forget(p.fills[0].timeNs)
+	}
+}
+
+// priceCrossings notes what market orders of each size would cost now.
+func (p *Prober) priceCrossings(block *book.ProbeBlock) {
+	for _, side := range bothSides {
+		mid := float64(p.venue.touch.midHalfTicks(side)) / 2
+		block.Crossings++
+		for n := range book.CrossSizes {
+			meanTicks, beyondShare := p.venue.cross(side, p.unit*float64(int(1)<<n))
+			block.CrossTicks[n] += mid - meanTicks
+			block.CrossBeyond[n] += beyondShare
+		}
+	}
+}

@@ -1,0 +1,194 @@
+package replay
+
+import (
+	"math"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+)
+
+// never is a time that no row reaches.
+const never = math.MaxInt64
+
+// A trader stands quotes in a venue.
+type trader interface {
+	// decide is called after all rows at or before nowNs. It returns the time of the next decision, or never.
+	decide(nowNs int64) (nextNs int64)
+	// filled is told that one of a side's quotes traded a size, at its own price.
+	filled(timeNs int64, side book.Side, index int, size float64)
+}
+
+// venue follows a day's rows, calls a trader's decisions in between, and fills its quotes.
+type venue struct {
+	header event.Header
+	trader trader
+	unit   float64 // what a trade with no size counts as
+
+	quotes  [2][]quote
+	nearest [2]int64 // no quote of the side has a lower price
+	// changed says that the touch moved, a quote filled, or trading stopped or started since the trader cleared it.
+	changed bool
+
+	displayed event.Sides // the current book of a feed of orders
+	lastValid event.Sides // it may be a view of displayed, or of the batch at hand
+	spare     event.Sides // holds lastValid when nothing else does
+	touch     touch       // of lastValid
+	history   history
+	valid     bool
+	halted    bool
+	traded    float64 // by others, since the trader cleared it
+
+	waiting    []waitingRow // in a feed of levels, the rows since the last book row
+	decisionNs int64
+	lastBookNs int64
+	closeNs    int64 // rows after this count for nothing
+}
+
+func newVenue(header event.Header, t trader, quotes int, unit float64, firstDecisionNs int64) *venue {
+	v := &venue{
+		header: header, trader: t, unit: unit, nearest: [2]int64{nowhere, nowhere},
+		displayed: event.EmptySides(header.Depth), spare: event.EmptySides(header.Depth),
+		decisionNs: firstDecisionNs, lastBookNs: math.MinInt64, closeNs: never,
+	}
+	if header.Close != 0 {
+		v.closeNs = int64(header.Close)
+	}
+	for side := range v.quotes {
+		v.quotes[side] = make([]quote, quotes)
+		v.withdrawAll(book.Side(side))
+	}
+	return v
+}
+
+func (v *venue) add(batch *event.Batch) {
+	if v.header.Traits.Feed == book.LevelFeed {
+		v.addLevelRows(batch)
+	} else {
+		v.addOrderRows(batch)
+	}
+}
+
+// decideBefore makes the decisions that are due before a row.
+func (v *venue) decideBefore(timeNs int64) {
+	for v.decisionNs < timeNs {
+		v.decisionNs = v.trader.decide(v.decisionNs)
+	}
+}
+
+// closedAt reports whether a book row lies after the close, which then stands as the time of the last one.
+func (v *venue) closedAt(timeNs int64) bool {
+	if timeNs > v.closeNs {
+		v.lastBookNs = max(v.lastBookNs, v.closeNs)
+	}
+	return timeNs > v.closeNs
+}
+
+// finish makes the decisions up to the last book row.
+func (v *venue) finish() {
+	v.decideBefore(v.lastBookNs + 1)
+}
+
+// open reports whether a quote may stand.
+func (v *venue) open() bool { return v.valid && !v.halted }
+
+func (v *venue) setHalted(halted bool) {
+	v.changed = v.changed || halted != v.halted
+	v.halted = halted
+}
+
+// takeTouch notes the best prices of a book row.
+func (v *venue) takeTouch(timeNs int64, t touch) {
+	valid := t.valid()
+	v.changed = v.changed || valid != v.valid
+	v.valid = valid
+	if valid && t != v.touch {
+		v.touch = t
+		v.history.add(timeNs, t)
+		v.changed = true
+	}
+}
+
+// keepLastValid copies the last valid book out of memory that is about to change.
+func (v *venue) keepLastValid() {
+	copy(v.spare[book.Buy], v.lastValid[book.Buy])
+	copy(v.spare[book.Sell], v.lastValid[book.Sell])
+	v.lastValid = v.spare
+}
+
+// stand has a quote rest at a price, or one tick above the best bid if that is higher. One that is there already
+// keeps its place. It reports whether the quote was placed anew.
+func (v *venue) stand(side book.Side, index int, priceTicks int64) (placed bool) {
+	q := &v.quotes[side][index]
+	priceTicks = max(priceTicks, v.touch.bid(side)+1)
+	if priceTicks == q.priceTicks {
+		return false
+	}
+	var shown int64
+	if v.header.Traits.Feed == book.LevelFeed {
+		shown = shownAt(v.lastValid[side], mirror(side), priceTicks)
+	}
+	q.place(priceTicks, shown)
+	return true
+}
+
+// endDecision finds the nearest price anew, which spares most rows a look at the quotes.
+func (v *venue) endDecision(side book.Side) {
+	nearest := int64(nowhere)
+	for n := range v.quotes[side] {
+		nearest = min(nearest, v.quotes[side][n].priceTicks)
+	}
+	v.nearest[side] = nearest
+}
+
+func (v *venue) withdraw(side book.Side, index int) { v.quotes[side][index].priceTicks = nowhere }
+
+func (v *venue) withdrawAll(side book.Side) {
+	for n := range v.quotes[side] {
+		v.withdraw(side, n)
+	}
+	v.nearest[side] = nowhere
+}
+
+// fill trades a quote for at most what is left of it.
+func (v *venue) fill(timeNs int64, side book.Side, index int, size float64) {
+	q := &v.quotes[side][index]
+	size = min(size, q.left)
+	if size <= 0 {
+		return
+	}
+	q.left -= size
+	v.trader.filled(timeNs, side, index, size)
+	if q.left == 0 {
+		v.withdraw(side, index)
+		v.changed = true
+	}
+}
+
+// fillUpTo fills every quote of a side whose price is at most priceTicks.
+func (v *venue) fillUpTo(timeNs int64, side book.Side, priceTicks int64, size float64) {
+	if priceTicks < v.nearest[side] {
+		return
+	}
+	for n := range v.quotes[side] {
+		if v.quotes[side][n].priceTicks <= priceTicks {
+			v.fill(timeNs, side, n, size)
+		}
+	}
+}
+
+// ticksAtOrBelow returns the highest whole price that a row's price reaches, as a seller sees both,
+// and whether it is that very price.
+func (v *venue) ticksAtOrBelow(side book.Side, priceSteps int64) (priceTicks int64, exact bool) {
+	steps := mirror(side) * priceSteps
+	priceTicks = steps / v.header.StepsPerTick
+	rest := steps % v.header.StepsPerTick
+	if rest < 0 {
+		priceTicks--
+	}
+	return priceTicks, rest == 0
+}
+
+// cross prices a market order on the last valid book.
+func (v *venue) cross(side book.Side, size float64) (meanTicks, beyondShare float64) {
+	return walk(v.lastValid[1-side], mirror(side), size)
+}
