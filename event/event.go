@@ -67,6 +67,7 @@ type Header struct {
 	Complete bool
 
 	Tick         float64 // in price units; the prices of levels count ticks
+	UsualTick    float64 // what the vendor takes where Settings give no tick; 0 if it always finds it
 	StepsPerTick int64   // a row's own Price counts these finer steps, since trades can lie between ticks
 	SizeScale    float64 // size units (shares, millions, contracts) for each integer of a size
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"passiveimpact/book"
+	"passiveimpact/event"
 	"passiveimpact/internal/input/text"
 )
 
@@ -22,30 +22,26 @@ func readAll(messages, orderbook string, fast bool) (rows []string) {
 	}
 	r.messages.form.plain = r.messages.form.plain && fast
 	r.books.form.plain = r.books.form.plain && fast
-	sides := emptyBook(r.books.depth)
+	sides := event.EmptySides(r.books.depth)
 	for {
 		batch, err := r.next()
 		if err != nil {
 			return append(rows, err.Error())
 		}
-		c := view(batch)
-		for n := range c.timeNs {
-			if c.edit[n].apply(sides, c.level[n]); c.edit[n].kind == rewritten {
-				sides = [2][]book.Level{slices.Clone(c.book(n)[0]), slices.Clone(c.book(n)[1])}
-			}
-			rows = append(rows, fmt.Sprint(c.line[n], c.timeNs[n], c.kind[n], c.orderID[n], c.size[n], c.price[n], c.direction[n], sides))
+		for n := range batch.Len() {
+			sides.Apply(batch, n)
+			rows = append(rows, fmt.Sprint(batch.Line[n], batch.TimeNs[n], batch.Kind[n], batch.OrderID[n],
+				batch.Size[n], batch.Price[n], batch.Side[n], sides))
 		}
 	}
 }
 
-// checkFastPath requires the same rows and errors with vector instructions, without them, and with no fast path.
+// checkFastPath requires the same rows and errors with the fast path as without it.
 func checkFastPath(t *testing.T, messages, orderbook string) {
 	general := readAll(messages, orderbook, false)
-	defer func(had bool) { hasAVX2 = had }(hasAVX2)
-	for _, hasAVX2 = range []bool{hasAVX2, false} {
-		if fast := readAll(messages, orderbook, true); !slices.Equal(fast, general) {
-			t.Errorf("the fast path (AVX2: %t) reads\n%q\nand the general one\n%q", hasAVX2, fast, general)
-		}
+	fast := readAll(messages, orderbook, true)
+	if !slices.Equal(fast, general) {
+		t.Errorf("the fast path reads\n%q\nand the general one\n%q", fast, general)
 	}
 }
 

@@ -15,6 +15,8 @@ const dummyPrice = 9_999_999_999
 type bookForm struct {
 	layout
 	levels int
+	// sampleGrid is the greatest common divisor of the first rows' prices, or 0 if they have none.
+	sampleGrid int64
 	// plain says that the columns are LOBSTER's own, between bare commas, so that a fast path may try each line first.
 	plain bool
 }
@@ -29,7 +31,31 @@ func newBookForm(s *text.Scanner) (*bookForm, error) {
 	if err != nil {
 		return nil, err
 	}
+	f.sampleGrid = f.gridOf(h)
 	return f, f.checkSample(h)
+}
+
+func (f *bookForm) gridOf(h *head) (grid int64) {
+	const enoughRows = 50 // a later price that does not fit has the day read again
+	values := make([]int64, 4*f.levels)
+	for _, cells := range h.rows[:min(len(h.rows), enoughRows)] {
+		if f.parseCells(cells, values) != nil {
+			continue
+		}
+		for i := 0; i < len(values); i += 2 {
+			if values[i] > 0 && values[i+1] > 0 {
+				grid = gcd(grid, values[i])
+			}
+		}
+	}
+	return grid
+}
+
+func gcd(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
 }
 
 func bookFormOf(h *head) (*bookForm, error) {

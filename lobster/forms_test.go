@@ -209,6 +209,7 @@ func TestLossAndDamageAreRefused(t *testing.T) {
 }
 
 func TestTooManyOrdersAreRefused(t *testing.T) {
+	const maxTrackedOrders = 500_000
 	var messages, orderbook []byte
 	for id := range maxTrackedOrders + 1 {
 		messages = fmt.Appendf(messages, "36000.5,1,%d,1,10000,1\n", id+1)

@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"passiveimpact/book"
+	"passiveimpact/event"
 	"passiveimpact/internal/input/wordscan"
 )
 
@@ -28,6 +29,21 @@ func (r *rung) matches(p unsafe.Pointer, at int, ending uint64) bool {
 	return wordscan.Load(p, at) == r.head && wordscan.Load(p, at+r.length-8)^ending == r.tail
 }
 
+// edit is how a book row differs from the row before.
+type edit struct {
+	change event.Change
+	side   book.Side
+	at     int16 // the level, from 0
+}
+
+// note adds a change to those that the row already has.
+func (e *edit) note(change event.Change, side book.Side, d int) {
+	if e.change != event.Unchanged {
+		change = event.Rewritten
+	}
+	*e = edit{change, side, int16(d)}
+}
+
 // ladders are both sides of the last row, in order from the best price.
 type ladders struct {
 	sides [2][]rung
@@ -49,7 +65,7 @@ func (l *ladders) remove(side book.Side, d int) {
 	copy(rungs, rungs[1:])
 	l.level = book.Empty(side)
 	rungs[len(rungs)-1] = textless(l.level)
-	l.edit.note(removed, side, d)
+	l.edit.note(event.Removed, side, d)
 }
 
 // put sets level d, once those before it have been set, and moves the levels behind it to where they probably are now.
@@ -66,12 +82,12 @@ func (l *ladders) put(side book.Side, d int, level book.Level) *rung {
 	switch {
 	case r.Level == level:
 		return r
-	case d == len(rungs)-1 && l.edit.kind == removed && l.edit.side == side: // it has come into sight
+	case d == len(rungs)-1 && l.edit.change == event.Removed && l.edit.side == side: // it has come into sight
 	case r.PriceTicks != level.PriceTicks:
 		copy(rungs[d+1:], rungs[d:])
-		l.edit.note(inserted, side, d)
+		l.edit.note(event.Inserted, side, d)
 	default:
-		l.edit.note(resized, side, d)
+		l.edit.note(event.Resized, side, d)
 	}
 	*r, l.level = textless(level), level
 	return r

@@ -81,6 +81,10 @@ type binKey struct {
 	halfTicks int32
 }
 
+type bin struct {
+	exposureNs, fills, shares int64
+}
+
 type literalDay struct {
 	bins        map[binKey]bin
 	blocks      []book.Block // without bins
@@ -143,6 +147,7 @@ func (day *literalDay) addBlock(rows []literalRow, start, end time.Duration, lev
 func addGeometry(block *book.Block, row *literalRow, elapsedNs int64) {
 	block.BookNs += elapsedNs
 	block.SpreadTickNs += float64((row.levels[1][0].PriceTicks - row.levels[0][0].PriceTicks) * elapsedNs)
+	block.MidTickNs += float64(row.twiceMid()) / 2 * float64(elapsedNs)
 	for _, levels := range row.levels {
 		for d := 0; d < len(block.Gaps) && d+1 < len(levels); d++ {
 			block.Gaps[d].TickNs += math.Abs(float64((levels[d].PriceTicks - levels[d+1].PriceTicks) * elapsedNs))

@@ -3,17 +3,13 @@
 package lobster
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"math"
-	"runtime"
 	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/input/source"
-	"passiveimpact/internal/input/text"
+	"passiveimpact/measure"
 )
 
 // DefaultSettings returns the paper's: 10:00 to 15:30, buckets of 10 s, a tick of one cent and ten levels.
@@ -26,13 +22,21 @@ func DefaultSettings() book.Settings {
 
 // Validate reports the first setting that LOBSTER files cannot be measured with, by the name of its flag.
 func Validate(settings book.Settings) error {
-	if err := settings.Validate(); err != nil {
+	err := settings.Validate()
+	if err != nil {
 		return err
 	}
-	if units := settings.Tick * unitsPerDollar; math.Abs(units-math.Round(units)) > 1e-9*units || units > dummyPrice {
-		return fmt.Errorf("--tick %g: LOBSTER's prices are multiples of $0.0001, so the tick must be one too, such as 0.01", settings.Tick)
+	_, err = tickInUnits(settings.Tick)
+	return err
+}
+
+// tickInUnits converts a tick in dollars to LOBSTER's units.
+func tickInUnits(tick float64) (int64, error) {
+	units := tick * unitsPerDollar
+	if !(units > 0) || math.Abs(units-math.Round(units)) > 1e-9*units || units > dummyPrice {
+		return 0, fmt.Errorf("--tick %g: LOBSTER's prices are multiples of $0.0001, so the tick must be one too, such as 0.01", tick)
 	}
-	return nil
+	return int64(math.Round(units)), nil
 }
 
 // Measure returns the record of every pair, in order, using all cores. The first bad day ends it.
@@ -49,66 +53,12 @@ func Measure(ctx context.Context, pairs []Pair, settings book.Settings) ([]*book
 }
 
 // MeasureEach hands the record of every pair, or the fault in its files, to job.Emit.
+// The records have no probes: for those, give a Vendor's catalog to measure.Days.
 func MeasureEach(ctx context.Context, pairs []Pair, settings book.Settings, job book.Job) error {
-	if err := Validate(settings); err != nil {
-		return err
-	}
-	var groups [][]source.File
-	var indexes []int
-	for index, pair := range pairs {
-		if pair.Problem == nil {
-			groups, indexes = append(groups, []source.File{pair.message, pair.orderbook}), append(indexes, index)
-		} else if err := job.Emit(index, nil, pair.Problem); err != nil {
-			return err
-		}
-	}
-	cores := newCores(min(cmp.Or(job.Workers, math.MaxInt), runtime.GOMAXPROCS(0)), len(groups))
-	return source.Each(ctx, groups, job.Workers, job.Progress, func(group int, readers []io.Reader, err error) error {
-		defer cores.release()
-		pair := pairs[indexes[group]]
-		day := &book.Day{Market: book.LOBSTER, Symbol: pair.Symbol, Date: pair.Date, Settings: settings}
-		if err == nil {
-			messages, orderbook := text.NewScanner(pair.message.String(), readers[0]), text.NewScanner(pair.orderbook.String(), readers[1])
-			defer messages.Close()
-			defer orderbook.Close()
-			err = measureDay(day, messages, orderbook, cores)
-		}
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if err != nil {
-			day = nil
-		}
-		return job.Emit(indexes[group], day, err)
-	})
-}
-
-// measureDay fills in a day whose symbol, date and settings are set.
-func measureDay(day *book.Day, messages, orderbook *text.Scanner, cores *cores) error {
-	tickUnits := int64(math.Round(day.Settings.Tick * unitsPerDollar))
-	r, err := openReader(messages, orderbook, tickUnits)
+	err := Validate(settings)
 	if err != nil {
 		return err
 	}
-	defer r.close()
-	day.Depth, day.SizeScale, day.ReachTicks = r.books.depth, 1, reachTicks
-	replay := newReplay(day, tickUnits, orderbook.Name())
-	for {
-		batch, err := r.next()
-		if err == io.EOF {
-			break
-		}
-		if err != nil {
-			return err
-		}
-		if err := replay.consume(batch); err != nil {
-			return err
-		}
-		if r.ahead == nil && cores.claim() {
-			defer cores.release()
-			r.ahead = startReadAhead(r)
-		}
-	}
-	replay.finish()
-	return checkSameEvents(day.Quality, messages.Name(), orderbook.Name())
+	settingsOf := func(string) measure.Settings { return measure.Settings{Settings: settings, NoProbes: true} }
+	return measure.Days(ctx, catalogOf(pairs), sequence(0, len(pairs)), settingsOf, job)
 }

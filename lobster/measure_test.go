@@ -13,19 +13,34 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"passiveimpact/book"
+	"passiveimpact/event"
 	"passiveimpact/fixtures"
 	"passiveimpact/internal/input/text"
+	"passiveimpact/measure"
 )
 
 var ordinaryDay, _ = book.ParseDate("2016-01-04")
 
 // measureText measures one day from the text of its files, with this many cores to spare.
 func measureText(messages, orderbook string, date book.Date, settings book.Settings, spareCores int) (*book.Day, error) {
-	day := &book.Day{Market: book.LOBSTER, Symbol: "TEST", Date: date, Settings: settings}
-	m, b := text.NewScanner("messages.csv", strings.NewReader(messages)), text.NewScanner("orderbook.csv", strings.NewReader(orderbook))
-	defer m.Close()
-	defer b.Close()
-	return day, measureDay(day, m, b, newCores(spareCores, 0))
+	measured := measure.Settings{Settings: settings, FindTick: settings.Tick == 0, NoProbes: true}
+	d := newDayRead(Pair{Source: book.Source{Symbol: "TEST", Date: date}}, 0, event.Job{
+		Settings: func(string) event.Settings { return measured.Reading() },
+		Open:     measure.Opener(func(string) measure.Settings { return measured }),
+	})
+	for {
+		m := text.NewScanner("messages.csv", strings.NewReader(messages))
+		b := text.NewScanner("orderbook.csv", strings.NewReader(orderbook))
+		sink, err := d.feed(m, b, newCores(spareCores, 0))
+		m.Close()
+		b.Close()
+		if err == nil {
+			return sink.(*measure.Recorder).Day(), nil
+		}
+		if !d.learnFrom(err) {
+			return nil, err
+		}
+	}
 }
 
 func generateText(t testing.TB, stock fixtures.LOBSTER) (messages, orderbook string) {

@@ -5,8 +5,8 @@ import (
 	"time"
 	"unsafe"
 
-	"golang.org/x/sys/cpu"
-
+	"passiveimpact/book"
+	"passiveimpact/event"
 	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/input/wordscan"
 )
@@ -22,7 +22,40 @@ const (
 	kindHalt
 )
 
-var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1
+// The values that give a cross or a halt row its meaning.
+const (
+	closingCrossID = -2
+	haltPrice      = -1
+	resumePrice    = 1
+)
+
+// eventKind returns what a message is in the event stream.
+func (m message) eventKind() event.Kind {
+	switch {
+	case m.kind == kindCross && m.orderID == closingCrossID:
+		return event.Close
+	case m.kind != kindHalt:
+		return event.Kind(m.kind)
+	case m.price == haltPrice:
+		return event.Halt
+	case m.price == resumePrice:
+		return event.Resume
+	}
+	return event.Book // quoting starts again, and trading does not
+}
+
+// store puts a message in a row of a batch.
+func (m message) store(b *event.Batch, row int) {
+	b.TimeNs[row] = m.timeNs
+	b.Kind[row] = m.eventKind()
+	b.OrderID[row] = m.orderID
+	b.Size[row] = m.size
+	b.Price[row] = m.price
+	b.Side[row] = book.Buy
+	if m.direction < 0 {
+		b.Side[row] = book.Sell
+	}
+}
 
 // messageReader fills the message columns of batches.
 type messageReader struct {
@@ -36,7 +69,7 @@ type messageReader struct {
 }
 
 // fill reads rows messages. If it reads fewer it says why, with io.EOF at the file's end.
-func (r *messageReader) fill(c *columns, rows int) (int, error) {
+func (r *messageReader) fill(c *event.Batch, rows int) (int, error) {
 	for row := 0; ; row++ {
 		if r.form.plain {
 			row = r.fillPlain(c, row, rows)
@@ -48,8 +81,7 @@ func (r *messageReader) fill(c *columns, rows int) (int, error) {
 		if err != nil {
 			return row, err
 		}
-		c.timeNs[row], c.orderID[row], c.size[row], c.price[row] = m.timeNs, m.orderID, m.size, m.price
-		c.kind[row], c.direction[row] = m.kind, m.direction
+		m.store(c, row)
 	}
 }
 
@@ -76,13 +108,10 @@ func (r *messageReader) nextGeneral() (message, error) {
 
 // fillPlain reads lines of types 1 to 5 in the vendor's usual form, such as "34200.0174,1,16113575,18,5853300,-1".
 // It stops before any other line, or at the end of the buffered text.
-func (r *messageReader) fillPlain(c *columns, from, to int) int {
+func (r *messageReader) fillPlain(c *event.Batch, from, to int) int {
 	window := r.scanner.Window()
 	p, done, row := unsafe.Pointer(unsafe.SliceData(window)), 0, from
 	for ; ; row++ {
-		if hasAVX2 {
-			row, done = r.fillVector(c, row, to, p, done, len(window))
-		}
 		if row == to || done == len(window) {
 			break
 		}
@@ -101,16 +130,16 @@ func (r *messageReader) fillPlain(c *columns, from, to int) int {
 		if n == 0 || timeNs < r.lastNs || word&0xff00ff != ','<<16|',' || uint8(kind-kindSubmit) > kindHidden-kindSubmit {
 			break
 		}
-		c.timeNs[row], c.kind[row] = timeNs, kind
+		c.TimeNs[row], c.Kind[row] = timeNs, event.Kind(kind)
 
 		at += 3
-		if c.orderID[row], n = wordscan.Number(p, at); n == 0 || wordscan.Byte(p, at+n) != ',' {
+		if c.OrderID[row], n = wordscan.Number(p, at); n == 0 || wordscan.Byte(p, at+n) != ',' {
 			break
 		}
 		at += n + 1
 		word = wordscan.Load(p, at)
 		n = wordscan.Count(word)
-		if c.size[row] = wordscan.Value(word, n); n == 0 || wordscan.Byte(p, at+n) != ',' {
+		if c.Size[row] = wordscan.Value(word, n); n == 0 || wordscan.Byte(p, at+n) != ',' {
 			break
 		}
 		at += n + 1
@@ -121,10 +150,10 @@ func (r *messageReader) fillPlain(c *columns, from, to int) int {
 			}
 			r.prices.Remember(p, at, price, n)
 		}
-		c.price[row], at = price, at+n+1
+		c.Price[row], at = price, at+n+1
 
 		minus := int(^wordscan.Byte(p, at) >> 4 & 1) // of '-' and '1', only '1' has this bit
-		c.direction[row] = int8(1 - 2*minus)
+		c.Side[row] = book.Side(minus)
 		if word = wordscan.Load(p, at); word&0xffff == '\n'<<8|'1' || word&0xffffff == '\n'<<16|'1'<<8|'-' {
 			at += 2 + minus
 		} else if at = plainMessageEnd(p, at); at == 0 {

@@ -1,12 +1,12 @@
 package lobster
 
 import (
+	"fmt"
 	"io"
 	"unsafe"
 
-	"github.com/apache/arrow/go/v17/arrow"
-
 	"passiveimpact/book"
+	"passiveimpact/event"
 	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/input/wordscan"
 )
@@ -15,6 +15,25 @@ const (
 	unitsPerDollar = 10_000
 	maxShares      = 1e12 // far above any real size, and low enough that sums cannot overflow
 )
+
+const (
+	// batchRows keep a batch's columns within the processor's cache, beside their text.
+	batchRows = 1024
+	// maxBatchLevels bounds the whole books in a batch of a deep file.
+	maxBatchLevels = 32 << 10
+)
+
+// offGridError is a book price that is no multiple of the tick. Both are in LOBSTER's units.
+type offGridError struct {
+	price, tickUnits int64
+}
+
+func (e *offGridError) Error() string {
+	return fmt.Sprintf("at $%g, off the grid of $%g ticks: give this stock's tick with --tick, or use --tick auto",
+		dollars(e.price), dollars(e.tickUnits))
+}
+
+func dollars(units int64) float64 { return float64(units) / unitsPerDollar }
 
 // bookReader fills the book columns of batches.
 type bookReader struct {
@@ -34,29 +53,35 @@ func newBookReader(scanner *text.Scanner, form *bookForm, tickUnits int64) *book
 	}
 }
 
-// fill reads a batch's worth of rows. If it reads fewer it says why, with io.EOF at the file's end.
-func (r *bookReader) fill(batch arrow.Record) books {
-	c := view(batch)
+// fill reads a batch's worth of rows, and cuts the batch to them. If the file gave out it says why, with io.EOF at its end.
+func (r *bookReader) fill(b *event.Batch) error {
+	b.Reset()
+	b.Resize(batchRows)
 	for row := 0; ; row++ {
 		if r.form.plain {
-			row = r.fillPlain(&c, row)
+			row = r.fillPlain(b, row)
 		}
-		if row == len(c.line) {
-			return books{batch, row, nil}
+		if full(b, row) {
+			b.Resize(row)
+			return nil
 		}
-		if err := r.nextGeneral(); err != nil {
-			return books{batch, row, err}
+		err := r.nextGeneral()
+		if err != nil {
+			b.Resize(row)
+			return err
 		}
-		r.store(&c, row, int64(r.scanner.Line()))
+		r.store(b, row, int64(r.scanner.Line()))
 	}
 }
 
+func full(b *event.Batch, rows int) bool { return rows == batchRows || len(b.Books) >= maxBatchLevels }
+
 // fillPlain reads lines in the vendor's own form, and stops before the first that is not, or at the end of the buffered text.
-func (r *bookReader) fillPlain(c *columns, from int) int {
+func (r *bookReader) fillPlain(c *event.Batch, from int) int {
 	window := r.scanner.Window()
 	p, at, row := unsafe.Pointer(unsafe.SliceData(window)), 0, from
 	firstLine := int64(r.scanner.Line()) + 1
-	for ; row < len(c.line) && at < len(window); row++ {
+	for ; !full(c, row) && at < len(window); row++ {
 		end := r.parsePlain(p, at)
 		if end < 0 {
 			break
@@ -68,15 +93,21 @@ func (r *bookReader) fillPlain(c *columns, from int) int {
 	return row
 }
 
-func (r *bookReader) store(c *columns, row int, line int64) {
-	c.line[row], c.edit[row], c.level[row] = line, r.edit, r.level
-	if r.edit.kind == rewritten {
-		for side, levels := range c.book(row) {
-			for d := range levels {
-				levels[d] = r.sides[side][d].Level
+// store puts the edit that the ladders have gathered in a row of a batch.
+func (r *bookReader) store(b *event.Batch, row int, line int64) {
+	b.Line[row] = line
+	b.Change[row] = r.edit.change
+	b.ChangeSide[row] = r.edit.side
+	b.ChangeLevel[row] = r.edit.at
+	b.Level[row] = r.level
+	if r.edit.change == event.Rewritten {
+		for _, rungs := range r.sides {
+			for d := range rungs {
+				b.Books = append(b.Books, rungs[d].Level)
 			}
 		}
 	}
+	b.BookOffset[row+1] = int32(len(b.Books))
 	r.edit = edit{}
 }
 
@@ -110,8 +141,7 @@ func (r *bookReader) putCells() error {
 			return r.scanner.Errorf("%s level %d has %d shares at price %d, which cannot be: "+
 				"check that this is LOBSTER's orderbook file, with its columns in order", sideNames[side], d+1, size, price)
 		case price%r.tickUnits != 0:
-			return r.scanner.Errorf("%s level %d is at $%g, off the grid of $%g ticks: give this stock's tick with --tick",
-				sideNames[side], d+1, float64(price)/unitsPerDollar, float64(r.tickUnits)/unitsPerDollar)
+			return r.scanner.Errorf("%s level %d is %w", sideNames[side], d+1, &offGridError{price, r.tickUnits})
 		}
 		if r.put(side, d, level) == nil {
 			return r.scanner.Errorf("%s level %d, at price %d, is not behind level %d: "+

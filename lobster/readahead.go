@@ -4,7 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/apache/arrow/go/v17/arrow"
+	"passiveimpact/event"
 )
 
 // batchesAhead is enough to ride out the time that a sleeping core takes to wake.
@@ -13,39 +13,41 @@ const batchesAhead = 16
 // readAhead parses the two files beside the goroutine that measures them. No two of the three jobs are half the
 // work, so each has a goroutine, and the scheduler shares them out.
 type readAhead struct {
-	empty  chan arrow.Record
-	joined chan joined
+	empty  chan *event.Batch
+	joined chan filled
 	quit   chan struct{}
 	done   sync.WaitGroup
 }
 
-// joined is what reader.join made of a whole batch.
-type joined struct {
-	whole, batch arrow.Record
-	err          error
+// filled is a batch, and the error of the step that last filled it.
+type filled struct {
+	batch *event.Batch
+	err   error
 }
 
 func startReadAhead(r *reader) *readAhead {
-	a := &readAhead{empty: make(chan arrow.Record, batchesAhead+1), joined: make(chan joined, batchesAhead+1), quit: make(chan struct{})}
-	filled := make(chan books, batchesAhead+1)
+	const batches = batchesAhead + 1 // with the reader's own
+	a := &readAhead{empty: make(chan *event.Batch, batches), joined: make(chan filled, batches), quit: make(chan struct{})}
+	withBooks := make(chan filled, batches)
 	for range batchesAhead {
-		a.empty <- newBatch(r.books.depth)
+		a.empty <- new(event.Batch)
 	}
 	a.done.Go(func() {
-		defer close(filled)
+		defer close(withBooks)
 		for {
 			select {
 			case batch := <-a.empty:
-				filled <- r.books.fill(batch)
+				withBooks <- filled{batch, r.books.fill(batch)}
 			case <-a.quit:
 				return
 			}
 		}
 	})
 	a.done.Go(func() {
-		for books := range filled {
-			batch, err := r.join(books)
-			if a.joined <- (joined{books.batch, batch, err}); err != nil {
+		for books := range withBooks {
+			err := r.join(books.batch, books.err)
+			a.joined <- filled{books.batch, err}
+			if err != nil {
 				return
 			}
 		}
@@ -54,9 +56,10 @@ func startReadAhead(r *reader) *readAhead {
 }
 
 // swap hands back a used batch and returns the next one. There is none after an error.
-func (a *readAhead) swap(used arrow.Record) joined {
+func (a *readAhead) swap(used *event.Batch) (*event.Batch, error) {
 	a.empty <- used
-	return <-a.joined
+	next := <-a.joined
+	return next.batch, next.err
 }
 
 func (a *readAhead) stop() {

@@ -3,27 +3,20 @@ package lobster
 import (
 	"io"
 
-	"github.com/apache/arrow/go/v17/arrow"
-
+	"passiveimpact/event"
 	"passiveimpact/internal/input/text"
 )
 
-// reader reads a day's two files in step, as Arrow record batches.
+// reader reads a day's two files in step, as batches of events.
 type reader struct {
 	messages *messageReader
 	books    *bookReader
-	batch    arrow.Record
+	batch    *event.Batch
 	ahead    *readAhead
 	rows     int64
 }
 
-// books is a batch whose book columns have been filled, and why filling stopped if it did.
-type books struct {
-	batch arrow.Record
-	rows  int
-	err   error
-}
-
+// openReader decides the files' forms. With a tick of 0 it takes the coarsest that fits the first rows.
 func openReader(messages, orderbook *text.Scanner, tickUnits int64) (*reader, error) {
 	messageForm, err := newMessageForm(messages)
 	if err != nil {
@@ -33,44 +26,44 @@ func openReader(messages, orderbook *text.Scanner, tickUnits int64) (*reader, er
 	if err != nil {
 		return nil, err
 	}
+	if tickUnits == 0 {
+		tickUnits = max(bookForm.sampleGrid, 1)
+	}
 	return &reader{
 		messages: &messageReader{scanner: messages, form: messageForm},
 		books:    newBookReader(orderbook, bookForm, tickUnits),
-		batch:    newBatch(bookForm.levels),
+		batch:    new(event.Batch),
 	}, nil
 }
 
 // next returns the next batch, which is valid until the following call, or io.EOF.
-func (r *reader) next() (arrow.Record, error) {
+func (r *reader) next() (batch *event.Batch, err error) {
 	if r.ahead == nil {
-		return r.join(r.books.fill(r.batch))
+		return r.batch, r.join(r.batch, r.books.fill(r.batch))
 	}
-	joined := r.ahead.swap(r.batch)
-	r.batch = joined.whole
-	return joined.batch, joined.err
+	r.batch, err = r.ahead.swap(r.batch)
+	return r.batch, err
 }
 
 // join adds the messages to a batch of books. Of several faults it reports the one in the earliest row.
-func (r *reader) join(filled books) (arrow.Record, error) {
-	c := view(filled.batch)
-	rows, err := r.messages.fill(&c, filled.rows)
+func (r *reader) join(b *event.Batch, bookErr error) error {
+	rows, err := r.messages.fill(b, b.Len())
 	r.rows += int64(rows)
 	switch {
 	case err == io.EOF:
-		return nil, unequalLengths(r.books.scanner.Name(), int(c.line[rows]), r.messages.scanner.Name(), r.rows)
+		return unequalLengths(r.books.scanner.Name(), int(b.Line[rows]), r.messages.scanner.Name(), r.rows)
 	case err != nil:
-		return nil, err
-	case filled.err == nil:
-		return filled.batch, nil
-	case filled.err != io.EOF:
-		return nil, filled.err
+		return err
+	case bookErr != io.EOF:
+		return bookErr
 	case rows > 0:
-		return filled.batch.NewSlice(0, int64(rows)), nil
+		return nil
 	}
-	if _, err := r.messages.fill(&c, 1); err != nil {
-		return nil, err
+	_, err = r.messages.nextGeneral()
+	if err != nil {
+		return err
 	}
-	return nil, unequalLengths(r.messages.scanner.Name(), r.messages.scanner.Line(), r.books.scanner.Name(), r.rows)
+	return unequalLengths(r.messages.scanner.Name(), r.messages.scanner.Line(), r.books.scanner.Name(), r.rows)
 }
 
 func unequalLengths(longer string, line int, shorter string, rows int64) error {

@@ -222,18 +222,6 @@ func TestBadRowsNameFileAndLine(t *testing.T) {
 	}
 }
 
-func TestTrackedOrdersAreLimited(t *testing.T) {
-	var messages, orderbook strings.Builder
-	for n := 1; n <= maxTrackedOrders+1; n++ {
-		fmt.Fprintf(&messages, "36000.5,1,%d,1,100000,1\n", n)
-		fmt.Fprintf(&orderbook, "100200,9,100000,%d\n", n)
-	}
-	_, err := measureText(messages.String(), orderbook.String(), ordinaryDay, DefaultSettings(), 0)
-	if want := fmt.Sprintf("orderbook.csv:%d: over", maxTrackedOrders+1); err == nil || !strings.HasPrefix(err.Error(), want) {
-		t.Errorf("got %v, want %s...", err, want)
-	}
-}
-
 func TestHolesAndRepeatedIDsAreCounted(t *testing.T) {
 	messages, orderbook := script(`
 		  0 1 1 5 1000 1 | 5@1000  | 9@1002

@@ -16,13 +16,15 @@ type Intervals struct {
 // Add takes the next timestamp.
 func (t *Intervals) Add(timeNs int64) {
 	if t.started && timeNs > t.lastNs {
-		ns, unit := timeNs-t.lastNs, int64(1)
+		ns := timeNs - t.lastNs
+		unit := int64(1)
 		for ns >= 1000*unit {
 			unit *= 10
 		}
 		t.count((ns+unit/2)/unit*unit, 1)
 	}
-	t.lastNs, t.started = timeNs, true
+	t.lastNs = timeNs
+	t.started = true
 }
 
 func (t *Intervals) count(ns, n int64) {
@@ -45,7 +47,8 @@ func (t *Intervals) medianMs() *float64 {
 		total += n
 	}
 	for _, ns := range slices.Sorted(maps.Keys(t.counts)) {
-		if passed += t.counts[ns]; 2*passed >= total {
+		passed += t.counts[ns]
+		if 2*passed >= total {
 			return new(float64(ns) / 1e6)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 )
 
 // SchemaVersion is the version of the Document that this release prints.
@@ -19,6 +20,18 @@ type Document struct {
 	SchemaVersion int          `json:"schema_version"`
 	Instruments   []Instrument `json:"instruments"`
 	Problems      []string     `json:"problems"` // of files that belong to no instrument
+	Doubts
+}
+
+// Doubts are problems as typed findings, the most serious first, and again as text.
+type Doubts struct {
+	Findings finding.List `json:"findings"`
+	Messages []string     `json:"warnings"`
+}
+
+func doubtsOf(findings finding.List) Doubts {
+	ranked := finding.List{}.With(findings...)
+	return Doubts{ranked, ranked.Messages()}
 }
 
 // Name says which instrument a day belongs to.
@@ -36,7 +49,9 @@ type Instrument struct {
 	Days      int       `json:"days"`
 	FirstDay  book.Date `json:"first_day"`
 	LastDay   book.Date `json:"last_day"`
+	Clock     string    `json:"clock"` // what From and To are read on
 	Facts
+	Doubts
 	Daily []Daily `json:"daily"`
 }
 
@@ -58,6 +73,8 @@ type Facts struct {
 	Trades           int64    `json:"trades"`
 	SignedShare      *float64 `json:"signed_share"`
 	FlaggedShare     *float64 `json:"flagged_share"`
+	Corrections      int64    `json:"corrections"` // rows that correct or cancel a trade
+	SizelessTrades   int64    `json:"sizeless_trades"`
 	InvalidBooks     int64    `json:"invalid_books"`
 	Gaps             int64    `json:"gaps"` // feed gaps or halts
 	GapSeconds       float64  `json:"gap_seconds"`
@@ -71,31 +88,43 @@ type Day struct {
 	// Record is nil if the books could not be read. Its Settings.Tick is the tick that the prices show.
 	Record    *book.Day
 	Intervals Intervals
-	Problems  []string
+	Findings  finding.List
+	Problems  []string // findings that have only their text
+}
+
+func problemFinding(problem string) finding.Finding {
+	return finding.New(OtherProblem, finding.Caution, "%s", problem)
 }
 
 // Survey collects days, from many goroutines. The zero value is ready for use.
 type Survey struct {
 	mu          sync.Mutex
 	instruments map[Name]*instrument
-	problems    []string
+	findings    finding.List
 }
 
 type instrument struct {
 	tally
 	daily    []Daily
-	problems []string
+	findings finding.List // of all its days together
+	ofDays   map[book.Date]finding.List
 }
 
 // Add counts a day.
 func (s *Survey) Add(day Day) {
 	var alone tally
 	alone.add(&day)
+	findings := slices.Clone(day.Findings)
+	for _, problem := range day.Problems {
+		findings = append(findings, problemFinding(problem))
+	}
+
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	in := s.instrument(day.Name)
 	in.add(&day)
-	in.daily = append(in.daily, Daily{day.Date, alone.facts(day.Problems)})
+	in.daily = append(in.daily, Daily{day.Date, alone.facts(findings)})
+	in.ofDays[day.Date] = append(in.ofDays[day.Date], findings...)
 }
 
 func (s *Survey) instrument(name Name) *instrument {
@@ -103,47 +132,64 @@ func (s *Survey) instrument(name Name) *instrument {
 		s.instruments = map[Name]*instrument{}
 	}
 	if s.instruments[name] == nil {
-		s.instruments[name] = &instrument{}
+		s.instruments[name] = &instrument{ofDays: map[book.Date]finding.List{}}
 	}
 	return s.instruments[name]
 }
 
-// AddProblem notes a problem of all of an instrument's days, or with the zero Name, of no instrument.
-func (s *Survey) AddProblem(name Name, problem string) {
+// AddFinding notes a doubt about all of an instrument's days, or with the zero Name, about no instrument.
+// One that is already there, as when two vendors name the same file, is not repeated.
+func (s *Survey) AddFinding(name Name, f finding.Finding) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if name == (Name{}) {
-		s.problems = append(s.problems, problem)
-	} else {
-		in := s.instrument(name)
-		in.problems = append(in.problems, problem)
+	list := &s.findings
+	if name != (Name{}) {
+		list = &s.instrument(name).findings
+	}
+	if !slices.Contains(list.Messages(), f.Message) {
+		*list = append(*list, f)
 	}
 }
 
+// AddProblem is AddFinding for a finding that has only its text.
+func (s *Survey) AddProblem(name Name, problem string) { s.AddFinding(name, problemFinding(problem)) }
+
 // Document returns the instruments in order of market and symbol.
 func (s *Survey) Document() Document {
-	doc := Document{SchemaVersion, []Instrument{}, append([]string{}, s.problems...)}
-	for _, name := range slices.SortedFunc(maps.Keys(s.instruments), func(a, b Name) int {
-		return cmp.Or(cmp.Compare(a.Market, b.Market), cmp.Compare(a.Symbol, b.Symbol),
-			cmp.Compare(a.DepthRIC, b.DepthRIC), cmp.Compare(a.TradeRIC, b.TradeRIC))
-	}) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	doc := Document{
+		SchemaVersion: SchemaVersion, Instruments: []Instrument{},
+		Problems: s.findings.Messages(), Doubts: doubtsOf(s.findings),
+	}
+	for _, name := range slices.SortedFunc(maps.Keys(s.instruments), compareNames) {
 		in := s.instruments[name]
-		if len(in.daily) == 0 {
-			continue
+		if len(in.daily) > 0 {
+			doc.Instruments = append(doc.Instruments, in.summary(name))
 		}
-		slices.SortFunc(in.daily, func(a, b Daily) int { return cmp.Compare(a.Date, b.Date) })
-		problems := slices.Concat(in.problems, in.doubts())
-		for _, day := range in.daily {
-			for _, problem := range day.Problems {
-				problems = append(problems, day.Date.String()+": "+problem)
-			}
-		}
-		doc.Instruments = append(doc.Instruments, Instrument{
-			Name: name, Generated: in.generated, Days: len(in.daily),
-			FirstDay: in.daily[0].Date, LastDay: in.daily[len(in.daily)-1].Date, Facts: in.facts(problems), Daily: in.daily,
-		})
 	}
 	return doc
 }
 
-func clock(d time.Duration) string { return time.Unix(0, int64(d)).UTC().Format(time.TimeOnly) }
+func compareNames(a, b Name) int {
+	return cmp.Or(cmp.Compare(a.Market, b.Market), cmp.Compare(a.Symbol, b.Symbol),
+		cmp.Compare(a.DepthRIC, b.DepthRIC), cmp.Compare(a.TradeRIC, b.TradeRIC))
+}
+
+func (in *instrument) summary(name Name) Instrument {
+	daily := slices.SortedFunc(slices.Values(in.daily), func(a, b Daily) int { return cmp.Compare(a.Date, b.Date) })
+	findings := slices.Concat(in.findings, in.doubts())
+	for _, date := range slices.Sorted(maps.Keys(in.ofDays)) {
+		for _, f := range in.ofDays[date] {
+			f.Message = date.String() + ": " + f.Message
+			findings = append(findings, f)
+		}
+	}
+	return Instrument{
+		Name: name, Generated: in.generated, Clock: in.clock,
+		Days: len(daily), FirstDay: daily[0].Date, LastDay: daily[len(daily)-1].Date,
+		Facts: in.facts(findings), Doubts: doubtsOf(findings), Daily: daily,
+	}
+}
+
+func timeOfDay(d time.Duration) string { return time.Unix(0, int64(d)).UTC().Format(time.TimeOnly) }

@@ -2,6 +2,7 @@ package survey
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -60,7 +61,8 @@ func (d Document) Tables(byDay, wide bool) []table.Table {
 	first := table.Table{Title: whole.Title, Columns: whole.Columns[:split]}
 	second := table.Table{Title: "How they read", Columns: secondHalf(whole.Columns, split, byDay), Notes: whole.Notes}
 	for _, row := range whole.Rows {
-		first.Rows, second.Rows = append(first.Rows, row[:split]), append(second.Rows, secondHalf(row, split, byDay))
+		first.Rows = append(first.Rows, row[:split])
+		second.Rows = append(second.Rows, secondHalf(row, split, byDay))
 	}
 	return []table.Table{first, second}
 }
@@ -76,7 +78,8 @@ func secondHalf[T table.Column | table.Cell](row []T, split int, byDay bool) []T
 
 func (d Document) table(byDay bool) table.Table {
 	t := table.Table{Title: "What the files hold", Columns: []table.Column{
-		{Name: "symbol"}, {Name: "market"}, {Name: "depth_ric", Heading: "depth RIC"}, {Name: "trade_ric", Heading: "trade RIC"},
+		{Name: "symbol"}, {Name: "market"},
+		{Name: "depth_ric", Heading: "depth RIC"}, {Name: "trade_ric", Heading: "trade RIC"},
 	}}
 	if byDay {
 		t.Columns = append(t.Columns, table.Column{Name: "date"})
@@ -86,7 +89,9 @@ func (d Document) table(byDay bool) table.Table {
 	}
 	t.Columns = append(t.Columns, factColumns...)
 	for _, in := range d.Instruments {
-		name := []table.Cell{table.Text(in.Symbol), table.Text(string(in.Market)), table.Text(in.DepthRIC), table.Text(in.TradeRIC)}
+		name := []table.Cell{
+			table.Text(in.Symbol), table.Text(string(in.Market)), table.Text(in.DepthRIC), table.Text(in.TradeRIC),
+		}
 		if !byDay {
 			span := []table.Cell{table.Int(in.Days), table.Text(in.FirstDay.String()), table.Text(in.LastDay.String())}
 			t.Rows = append(t.Rows, slices.Concat(name, span, in.cells()))
@@ -96,17 +101,40 @@ func (d Document) table(byDay bool) table.Table {
 			t.Rows = append(t.Rows, slices.Concat(name, []table.Cell{table.Text(day.Date.String())}, day.cells()))
 		}
 	}
-	t.Notes = []string{"Figures cover whole days. Times are UTC for FX and exchange time for LOBSTER."}
+	t.Notes = d.notes()
+	return t
+}
+
+func (d Document) notes() []string {
+	notes := []string{"Figures cover whole days." + d.clocks()}
 	var generated []string
 	for _, in := range d.Instruments {
 		if in.Generated {
 			generated = append(generated, in.Symbol)
 		}
+		if in.Corrections > 0 || in.SizelessTrades > 0 {
+			notes = append(notes, fmt.Sprintf("%s: rows that correct or cancel a trade: %d. Trades with no size: %d.",
+				in.Symbol, in.Corrections, in.SizelessTrades))
+		}
 	}
 	if len(generated) > 0 {
-		t.Notes = append(t.Notes, "Generated, not market data: "+strings.Join(generated, ", ")+".")
+		notes = append(notes, "Generated, not market data: "+strings.Join(generated, ", ")+".")
 	}
-	return t
+	return notes
+}
+
+// clocks returns a sentence that says what each market's times are read on.
+func (d Document) clocks() string {
+	clocks := map[string]bool{}
+	for _, in := range d.Instruments {
+		if in.Clock != "" {
+			clocks[in.Clock+" for "+string(in.Market)] = true
+		}
+	}
+	if len(clocks) == 0 {
+		return ""
+	}
+	return " Times are " + strings.Join(slices.Sorted(maps.Keys(clocks)), " and ") + "."
 }
 
 // Warnings returns the problems of files, and the first few of each instrument.

@@ -1,19 +1,20 @@
 package survey
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 )
 
 // tally holds the sums behind the facts of one day or many.
 type tally struct {
 	days        int // that have a record
 	generated   bool
+	clock       string
 	from, to    time.Duration
 	depth       int
 	ticks       map[float64]bool
@@ -29,10 +30,18 @@ func (t *tally) add(day *Day) {
 		return
 	}
 	q := r.Quality
-	if t.days++; t.days == 1 {
-		t.from, t.depth, t.ticks, t.sizeUnits = q.FirstRow, r.Depth, map[float64]bool{}, map[string]bool{}
+	t.days++
+	if t.days == 1 {
+		t.from = q.FirstRow
+		t.to = q.LastRow
+		t.depth = r.Depth
+		t.clock = r.MarketTraits().Clock
+		t.ticks = map[float64]bool{}
+		t.sizeUnits = map[string]bool{}
 	}
-	t.from, t.to, t.depth = min(t.from, q.FirstRow), max(t.to, q.LastRow), min(t.depth, r.Depth)
+	t.from = min(t.from, q.FirstRow)
+	t.to = max(t.to, q.LastRow)
+	t.depth = min(t.depth, r.Depth)
 	t.generated = t.generated || r.Generated
 	t.sizeUnits[sizeUnit(r)] = true
 	if r.Settings.Tick > 0 {
@@ -46,29 +55,32 @@ func (t *tally) add(day *Day) {
 	t.sums.Trades += q.Trades
 	t.sums.FlaggedTrades += q.FlaggedTrades
 	t.sums.UnsignedTrades += q.UnsignedTrades
+	t.sums.Corrections += q.Corrections
+	t.sums.SizelessTrades += q.SizelessTrades
 	t.sums.FlagsAgreeing += q.FlagsAgreeing
 	t.sums.FlagsContradicting += q.FlagsContradicting
 }
 
+// sizeUnit says what the files' own sizes count.
 func sizeUnit(r *book.Day) string {
-	switch {
-	case r.Market == book.LOBSTER:
-		return "shares"
-	case r.Quality.SizesInUnits:
+	if r.Quality.SizesInUnits {
 		return "units"
 	}
-	return "millions"
+	return r.MarketTraits().SizeUnit
 }
 
-func (t *tally) facts(problems []string) Facts {
+func (t *tally) facts(findings finding.List) Facts {
 	q := t.sums
 	f := Facts{
 		Rows: q.Rows, MedianIntervalMs: t.intervals.medianMs(), Trades: q.Trades, InvalidBooks: t.invalidRows,
-		Gaps: q.Pauses, GapSeconds: q.Paused.Seconds(), Problems: append([]string{}, problems...),
+		Gaps: q.Pauses, GapSeconds: q.Paused.Seconds(), Problems: findings.Messages(),
+		Corrections: q.Corrections, SizelessTrades: q.SizelessTrades,
 		SizeUnit: strings.Join(slices.Sorted(maps.Keys(t.sizeUnits)), " and "),
 	}
 	if t.days > 0 {
-		f.From, f.To, f.Depth = clock(t.from), clock(t.to), &t.depth
+		f.From = timeOfDay(t.from)
+		f.To = timeOfDay(t.to)
+		f.Depth = new(t.depth)
 	}
 	if len(t.ticks) > 0 {
 		f.Tick = new(slices.Min(slices.Collect(maps.Keys(t.ticks))))
@@ -81,14 +93,17 @@ func (t *tally) facts(problems []string) Facts {
 }
 
 // doubts returns what shows only when the days are taken together.
-func (t *tally) doubts() (doubts []string) {
+func (t *tally) doubts() (doubts finding.List) {
 	if len(t.ticks) > 1 {
-		doubts = append(doubts, fmt.Sprintf("the days show different ticks, %v: see them with --by day, and state the tick with --tick",
+		doubts = append(doubts, finding.New(MixedTicks, finding.Caution,
+			"the days show different ticks, %v: see them with --by day, and state the tick with --tick",
 			slices.Sorted(maps.Keys(t.ticks))))
 	}
-	if q := t.sums; q.FlagsContradicting > q.FlagsAgreeing {
-		doubts = append(doubts, fmt.Sprintf("%d of %d aggressor flags contradict the trade's price: if BID marks a seller here, add --swap-aggressor",
-			q.FlagsContradicting, q.FlagsContradicting+q.FlagsAgreeing))
+	q := t.sums
+	if q.FlagsContradicting > q.FlagsAgreeing {
+		doubts = append(doubts, finding.New(FlagsReversed, finding.Serious,
+			"%d of %d aggressor flags contradict the trade's price: if BID marks a seller here, add --swap-aggressor",
+			q.FlagsContradicting, q.FlagsContradicting+q.FlagsAgreeing).MendedBy("--swap-aggressor"))
 	}
 	return doubts
 }

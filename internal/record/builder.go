@@ -46,7 +46,7 @@ type Builder struct {
 	blockEndNs    int64
 	block         int
 	blockSinceNs  int64 // the clock at the block's start
-	spreadSinceNs int64
+	touchSinceNs int64
 	pausedSinceNs int64
 }
 
@@ -128,7 +128,7 @@ func (b *Builder) Resize(s book.Side, d int, size int64) {
 
 func (b *Builder) updateTouch() {
 	if touch := (Touch{b.sides[book.Buy].levels[0].rank, -b.sides[book.Sell].levels[0].rank}); touch != b.touch {
-		b.settleSpread()
+		b.settleTouch()
 		b.touch = touch
 	}
 }
@@ -181,9 +181,15 @@ func (b *Builder) updateRunning() {
 	}
 }
 
-func (b *Builder) settleSpread() {
-	if elapsedNs := b.clockNs - b.spreadSinceNs; elapsedNs > 0 {
-		b.day.Blocks[b.block].SpreadTickNs += float64(b.touch.AskTicks-b.touch.BidTicks) * float64(elapsedNs)
-		b.spreadSinceNs = b.clockNs
+// settleTouch adds the spread and the mid that have stood since the touch last changed.
+// The conversions forbid a fused multiply-add, which would round differently on other processors.
+func (b *Builder) settleTouch() {
+	elapsedNs := float64(b.clockNs - b.touchSinceNs)
+	if elapsedNs == 0 {
+		return
 	}
+	block := &b.day.Blocks[b.block]
+	block.SpreadTickNs += float64(float64(b.touch.AskTicks-b.touch.BidTicks) * elapsedNs)
+	block.MidTickNs += float64(float64(b.touch.MidHalfTicks()) / 2 * elapsedNs)
+	b.touchSinceNs = b.clockNs
 }

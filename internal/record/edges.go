@@ -60,7 +60,7 @@ func (b *Builder) openBlock() {
 
 func (b *Builder) closeBlock() {
 	block := &b.day.Blocks[b.block]
-	b.settleSpread()
+	b.settleTouch()
 	block.BookNs, b.blockSinceNs = b.clockNs-b.blockSinceNs, b.clockNs
 	for s := range b.sides {
 		b.sides[s].moveGaps(block.Gaps, block.BookNs)

@@ -17,6 +17,9 @@ type side struct {
 	occupied int
 }
 
+// Rank returns a price with the sign that makes higher better: a bid's own, and an ask's negative.
+func Rank(side book.Side, price int64) int64 { return price * (1 - 2*int64(side)) }
+
 // emptyRank is the signed price of an empty level, on either side.
 const emptyRank = book.NoBidTicks
 

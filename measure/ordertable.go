@@ -1,9 +1,9 @@
-package lobster
+package measure
 
 import "math/bits"
 
-// order is a tracked order, for as long as its queue keeps the same generation.
-type order struct {
+// trackedOrder is an order that is tracked for as long as its queue keeps the same generation.
+type trackedOrder struct {
 	id         int64
 	queue      int32 // 0 in a free slot
 	generation uint32
@@ -11,15 +11,16 @@ type order struct {
 
 // orderTable finds orders by id. It probes linearly, and is small enough to stay in the cache.
 type orderTable struct {
-	slots []order
+	slots []trackedOrder
 	shift uint
 	used  int
 }
 
 func newOrderTable(slots int) orderTable {
-	return orderTable{slots: make([]order, slots), shift: uint(64 - bits.TrailingZeros(uint(slots)))}
+	return orderTable{slots: make([]trackedOrder, slots), shift: uint(64 - bits.TrailingZeros(uint(slots)))}
 }
 
+// home returns the slot where the search for id starts: the top bits of id times 2^64 over the golden ratio.
 func (t *orderTable) home(id int64) int {
 	return int(uint64(id) * 0x9e3779b97f4a7c15 >> (t.shift & 63))
 }
@@ -37,11 +38,14 @@ func (t *orderTable) find(id int64) int {
 func (t *orderTable) remove(n int) {
 	mask := len(t.slots) - 1
 	for next := (n + 1) & mask; t.slots[next].queue != 0; next = (next + 1) & mask {
-		if (next-t.home(t.slots[next].id))&mask >= (next-n)&mask {
-			t.slots[n], n = t.slots[next], next
+		stepsFromHome := (next - t.home(t.slots[next].id)) & mask
+		stepsFromHole := (next - n) & mask
+		if stepsFromHome >= stepsFromHole {
+			t.slots[n] = t.slots[next]
+			n = next
 		}
 	}
-	t.slots[n] = order{}
+	t.slots[n] = trackedOrder{}
 	t.used--
 }
 
@@ -49,7 +53,7 @@ func (t *orderTable) remove(n int) {
 func (t *orderTable) crowded() bool { return 4*t.used >= len(t.slots) }
 
 // sweep removes the orders that are no longer live, and grows if many are left.
-func (t *orderTable) sweep(live func(order) bool) {
+func (t *orderTable) sweep(live func(trackedOrder) bool) {
 	for n := range t.slots {
 		for t.slots[n].queue != 0 && !live(t.slots[n]) {
 			t.remove(n)

@@ -1,0 +1,46 @@
+package lobster
+
+import (
+	"context"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+)
+
+// Vendor finds and reads LOBSTER's files. Its fields supply what file names leave out:
+// a name that has its own ticker or date keeps it.
+type Vendor struct {
+	Symbol string
+	Date   book.Date // 0 for none
+}
+
+// Find implements event.Vendor. It lists every day that it finds.
+func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, error) {
+	var unread []string
+	options := FindOptions{Symbol: v.Symbol, Date: v.Date}
+	if query.SkipUnread {
+		options.Unread = func(err error) { unread = append(unread, err.Error()) }
+	}
+	pairs, err := Find(query.Paths, options)
+	if err != nil {
+		return nil, err
+	}
+	catalog := catalogOf(pairs)
+	catalog.Unread = unread
+	return catalog, nil
+}
+
+func catalogOf(pairs []Pair) *event.Catalog {
+	catalog := &event.Catalog{Market: book.LOBSTER}
+	for _, pair := range pairs {
+		catalog.Days = append(catalog.Days, pair.Source)
+	}
+	catalog.Read = func(ctx context.Context, indexes []int, job event.Job) error {
+		days := make([]*dayRead, len(indexes))
+		for position, index := range indexes {
+			days[position] = newDayRead(pairs[index], position, job)
+		}
+		return readDays(ctx, days, job)
+	}
+	return catalog
+}

@@ -1,0 +1,101 @@
+package measure
+
+import (
+	"slices"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/internal/record"
+)
+
+// notShown is the level of a price that is not in the display.
+const notShown = -1
+
+// levelEdit is a row's change to the book, and where it falls.
+type levelEdit struct {
+	change event.Change
+	side   book.Side
+	at     int16
+}
+
+// movesSize reports whether a kind of row changes the size displayed at its price.
+func movesSize(kind event.Kind) bool { return event.Submit <= kind && kind <= event.Execute }
+
+// sizeChange returns what such a row adds to that size.
+func sizeChange(b *event.Batch, n int) int64 {
+	if b.Kind[n] == event.Submit {
+		return b.Size[n]
+	}
+	return -b.Size[n]
+}
+
+// checkEdit reports whether row n's edit is just what its message says, as it nearly always is.
+// It then returns the level that has the message's price afterwards, or notShown.
+func (o *orderDay) checkEdit(b *event.Batch, n int, e levelEdit) (level int, simple bool) {
+	if !movesSize(b.Kind[n]) {
+		return notShown, e.change == event.Unchanged
+	}
+	level = int(e.at)
+	moved := b.Level[n] // the price whose size the edit moves, and by how much
+	switch e.change {
+	case event.Inserted:
+	case event.Removed:
+		moved = o.tracker.level(e.side, level)
+		moved.Size = -moved.Size
+		level = notShown
+	case event.Resized:
+		moved.Size -= o.tracker.level(e.side, level).Size
+	default:
+		return notShown, false
+	}
+	samePrice := e.side == b.Side[n] && moved.PriceTicks*o.header.StepsPerTick == b.Price[n]
+	return level, samePrice && moved.Size == sizeChange(b, n)
+}
+
+// checkBooks is checkEdit for any row. It sets o.after, and notes the row if its message does not explain it.
+func (o *orderDay) checkBooks(b *event.Batch, n int) (level int) {
+	o.tracker.copyBook(o.before)
+	copy(o.after[book.Buy], o.before[book.Buy])
+	copy(o.after[book.Sell], o.before[book.Sell])
+	o.after.Apply(b, n)
+
+	level, explained := o.explain(b, n)
+	if !explained && o.quality.Rows > 0 { // the first row brings the book that stood before the file
+		o.quality.UnexplainedChanges++
+		if o.quality.UnexplainedChanges == 1 {
+			o.quality.FirstUnexplainedLine = b.Line[n]
+		}
+	}
+	return level
+}
+
+// explain compares o.before and o.after with row n's message.
+func (o *orderDay) explain(b *event.Batch, n int) (level int, explained bool) {
+	unchanged := func(side book.Side) bool { return slices.Equal(o.before[side], o.after[side]) }
+	side := b.Side[n]
+	if !movesSize(b.Kind[n]) || side == event.NoSide {
+		return notShown, unchanged(book.Buy) && unchanged(book.Sell)
+	}
+	was, _, seenBefore := o.sizeAt(o.before[side], side, b.Price[n])
+	is, level, seenAfter := o.sizeAt(o.after[side], side, b.Price[n])
+	agrees := !seenBefore || !seenAfter || is-was == sizeChange(b, n)
+	return level, agrees && unchanged(1-side)
+}
+
+// sizeAt returns the size displayed at a price, and the level that has it, or notShown.
+// A price behind the deepest level is out of sight.
+func (o *orderDay) sizeAt(levels []book.Level, side book.Side, priceSteps int64) (size int64, level int, inSight bool) {
+	for d, shown := range levels {
+		if shown.Size == 0 {
+			return 0, notShown, true
+		}
+		aheadSteps := record.Rank(side, priceSteps-shown.PriceTicks*o.header.StepsPerTick)
+		switch {
+		case aheadSteps == 0:
+			return shown.Size, d, true
+		case aheadSteps > 0:
+			return 0, notShown, true
+		}
+	}
+	return 0, notShown, false
+}

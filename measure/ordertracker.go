@@ -1,0 +1,234 @@
+package measure
+
+import (
+	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/internal/record"
+)
+
+const (
+	// trackedReachTicks is the distance from the mid beyond which exposure is not recorded.
+	trackedReachTicks = 1000
+	// maxTrackedOrders bounds memory. A busy stock has a few thousand in its displayed levels.
+	maxTrackedOrders = 500_000
+)
+
+// orderTracker measures the exposure and the fills of the orders in the displayed book.
+//
+// It counts orders by price, and adds a price's exposure only when its count or the mid changes,
+// so the work for a row does not depend on the number of resting orders.
+type orderTracker struct {
+	orders  orderTable
+	queues  []priceQueue // queue 0 is unused
+	shown   [2][]int32   // by side, the queue of each level
+	scratch []int32
+	tracked int
+
+	midHalfTicks      int64
+	bins              [2][2*trackedReachTicks + 2]trackedBin // by side and distance; the last takes all that is further
+	dropped, repeated int64                                  // orders
+}
+
+// priceQueue counts the tracked orders at one displayed level.
+type priceQueue struct {
+	book.Level
+	orders     int64
+	sinceNs    int64
+	generation uint32 // changes when the price leaves the display, which drops its orders all at once
+	side       book.Side
+}
+
+// trackedBin holds the open block's sums at one distance from the mid.
+type trackedBin struct {
+	exposureNs, fills, size int64
+}
+
+func newOrderTracker(depth int) *orderTracker {
+	t := &orderTracker{
+		orders: newOrderTable(1024), queues: make([]priceQueue, 1, 1+2*depth), scratch: make([]int32, depth),
+	}
+	for _, side := range []book.Side{book.Buy, book.Sell} {
+		for range depth {
+			t.shown[side] = append(t.shown[side], int32(len(t.queues)))
+			t.queues = append(t.queues, priceQueue{Level: book.Empty(side), side: side})
+		}
+	}
+	return t
+}
+
+// binIndex returns a queue's distance from the mid in half ticks, or the index of the bin for all that is too far.
+func binIndex(midHalfTicks int64, q *priceQueue) uint64 {
+	distance := midHalfTicks - 2*q.PriceTicks
+	return min(uint64(max(distance, -distance)), 2*trackedReachTicks+1)
+}
+
+func (t *orderTracker) binOf(q *priceQueue) *trackedBin {
+	return &t.bins[q.side&1][binIndex(t.midHalfTicks, q)]
+}
+
+// settle adds the exposure that a queue has had since it last changed.
+func (t *orderTracker) settle(q *priceQueue, clockNs int64) {
+	t.binOf(q).exposureNs += q.orders * (clockNs - q.sinceNs)
+	q.sinceNs = clockNs
+}
+
+func (t *orderTracker) settleAll(clockNs int64) {
+	depth := len(t.scratch)
+	mid := t.midHalfTicks
+	for side := range t.bins {
+		bins := &t.bins[side]
+		queues := t.queues[1+side*depth:][:depth]
+		for n := range queues {
+			q := &queues[n]
+			bins[binIndex(mid, q)].exposureNs += q.orders * (clockNs - q.sinceNs)
+			q.sinceNs = clockNs
+		}
+	}
+}
+
+// moveMid takes the mid of a valid book.
+func (t *orderTracker) moveMid(midHalfTicks, clockNs int64) {
+	if midHalfTicks != t.midHalfTicks {
+		t.settleAll(clockNs)
+		t.midHalfTicks = midHalfTicks
+	}
+}
+
+func (t *orderTracker) live(o trackedOrder) bool { return t.queues[o.queue].generation == o.generation }
+
+// add tracks a new order at level d.
+func (t *orderTracker) add(id int64, side book.Side, d int, clockNs int64) {
+	if t.orders.crowded() {
+		t.orders.sweep(t.live)
+	}
+	slot := t.orders.find(id)
+	if t.orders.slots[slot].queue != 0 {
+		earlier := t.remove(id, clockNs)
+		if earlier != nil {
+			t.repeated++
+		}
+		slot = t.orders.find(id)
+	}
+	n := t.shown[side][d]
+	q := &t.queues[n]
+	t.settle(q, clockNs)
+	q.orders++
+	t.orders.slots[slot] = trackedOrder{id, n, q.generation}
+	t.orders.used++
+	t.tracked++
+}
+
+// remove stops tracking an order, and returns the bin that it was in, or nil if it was not tracked.
+func (t *orderTracker) remove(id, clockNs int64) *trackedBin {
+	slot := t.orders.find(id)
+	o := t.orders.slots[slot]
+	if o.queue == 0 {
+		return nil
+	}
+	t.orders.remove(slot)
+	if !t.live(o) {
+		return nil
+	}
+	q := &t.queues[o.queue]
+	t.settle(q, clockNs)
+	q.orders--
+	t.tracked--
+	return t.binOf(q)
+}
+
+// level returns the dth displayed level of a side.
+func (t *orderTracker) level(side book.Side, d int) book.Level {
+	return t.queues[t.shown[side&1][d]].Level
+}
+
+// copyBook fills in the displayed levels.
+func (t *orderTracker) copyBook(sides event.Sides) {
+	for side, levels := range sides {
+		for d := range levels {
+			levels[d] = t.level(book.Side(side), d)
+		}
+	}
+}
+
+// follow takes a resized, inserted or removed level. A price that arrives takes over the queue of the one that leaves.
+func (t *orderTracker) follow(e levelEdit, level book.Level, clockNs int64) {
+	shown := t.shown[e.side&1][e.at:]
+	n := shown[0]
+	last := len(shown) - 1
+	switch e.change {
+	case event.Resized:
+		t.queues[n].Size = level.Size
+		return
+	case event.Inserted:
+		n = shown[last]
+		copy(shown[1:], shown)
+		shown[0] = n
+	default:
+		copy(shown, shown[1:])
+		shown[last] = n
+	}
+	t.reuse(&t.queues[n], level, clockNs)
+}
+
+// realign takes any change in one side, and drops the orders at the prices that have gone.
+func (t *orderTracker) realign(side book.Side, levels []book.Level, clockNs int64) {
+	shown := t.shown[side]
+	before := t.scratch
+	copy(before, shown)
+	rankOf := func(queue int32) int64 { return record.Rank(side, t.queues[queue].PriceTicks) }
+
+	// Queues that keep their price go to their new places; the rest gather at the front of before.
+	var next, spare int
+	for d := range levels {
+		rank := record.Rank(side, levels[d].PriceTicks)
+		for next < len(before) && rankOf(before[next]) > rank {
+			before[spare] = before[next]
+			spare++
+			next++
+		}
+		shown[d] = 0
+		if next < len(before) && rankOf(before[next]) == rank {
+			shown[d] = before[next]
+			t.queues[shown[d]].Size = levels[d].Size
+			next++
+		}
+	}
+	spare += copy(before[spare:], before[next:])
+	for d := 0; spare > 0; d++ {
+		if shown[d] == 0 {
+			spare--
+			shown[d] = before[spare]
+			t.reuse(&t.queues[shown[d]], levels[d], clockNs)
+		}
+	}
+}
+
+// reuse drops a queue's orders and gives it a new level.
+func (t *orderTracker) reuse(q *priceQueue, level book.Level, clockNs int64) {
+	if q.orders != 0 {
+		t.settle(q, clockNs)
+		t.dropped += q.orders
+		t.tracked -= int(q.orders)
+	}
+	q.Level = level
+	q.orders = 0
+	q.generation++
+}
+
+// takeBins returns what has been measured since the last call.
+func (t *orderTracker) takeBins(clockNs int64, sizeScale float64) []book.Bin {
+	t.settleAll(clockNs)
+	var bins []book.Bin
+	for side := range t.bins {
+		for halfTicks, b := range t.bins[side][:2*trackedReachTicks+1] {
+			if b != (trackedBin{}) {
+				bins = append(bins, book.Bin{
+					Side: book.Side(side), HalfTicks: int32(halfTicks),
+					Fills: b.fills, Volume: float64(b.size) * sizeScale, ExposureSeconds: float64(b.exposureNs) / 1e9,
+				})
+			}
+		}
+		clear(t.bins[side][:])
+	}
+	return append([]book.Bin(nil), bins...)
+}

@@ -1,0 +1,160 @@
+package survey
+
+import (
+	"context"
+	"math"
+	"strconv"
+	"time"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/finding"
+	"passiveimpact/measure"
+)
+
+// The codes of a survey's own findings. A vendor's findings keep theirs.
+const (
+	UnreadFile         finding.Code = "unread-file"
+	IgnoredFile        finding.Code = "ignored-file"
+	BadDay             finding.Code = "bad-day"
+	UnexplainedChanges finding.Code = "unexplained-changes"
+	FinerTick          finding.Code = "finer-tick"
+	CoarseTick         finding.Code = "coarse-tick"
+	MixedTicks         finding.Code = "mixed-ticks"
+	StrayTrades        finding.Code = "stray-trades"
+	FlagsReversed      finding.Code = "flags-reversed"
+	// OtherProblem is the code of a problem that was added as text alone.
+	OtherProblem finding.Code = "problem"
+)
+
+// Options say how to read a catalog. The zero value is ready for use.
+type Options struct {
+	Workers  int               // 0 for every core
+	Progress func(bytes int64) // if set, is told of Source.Bytes for each day, bit by bit
+}
+
+// wholeDay reads every row, finds the tick, and measures as little as it can.
+func wholeDay() measure.Settings {
+	return measure.Settings{
+		Settings: book.Settings{Window: book.Window{End: 24 * time.Hour}, Bucket: time.Hour, Levels: 1},
+		FindTick: true, NoProbes: true,
+		MaxGap: 5 * time.Minute, QuoteSize: 1, ReachTicks: 50,
+	}
+}
+
+// Read adds the days of a catalog that indexes names, and the files that the catalog could not use.
+// The catalog should come from a query with no Settings, and with SkipUnread. Faults in the files are findings,
+// not errors.
+func (s *Survey) Read(ctx context.Context, catalog *event.Catalog, indexes []int, options Options) error {
+	for _, reason := range catalog.Unread {
+		s.AddFinding(Name{}, finding.New(UnreadFile, finding.Serious, "%s", reason))
+	}
+	for _, reason := range catalog.Ignored {
+		s.AddFinding(Name{}, finding.New(IgnoredFile, finding.Caution, "%s", reason))
+	}
+	if len(indexes) == 0 {
+		return nil
+	}
+	return catalog.Read(ctx, indexes, event.Job{
+		Workers:  options.Workers,
+		Progress: options.Progress,
+		Settings: func(string) event.Settings {
+			settings := wholeDay().Reading()
+			settings.Depth = shownLevels
+			return settings
+		},
+		Open: func(header event.Header) (event.Sink, error) {
+			return &observer{Recorder: measure.NewRecorder(header, wholeDay()), header: header}, nil
+		},
+		Done: func(position int, sink event.Sink, fault error) error {
+			day := dayOf(catalog, indexes[position])
+			if fault != nil {
+				day.Findings = finding.List{finding.New(BadDay, finding.Serious, "%v", fault)}
+			} else {
+				sink.(*observer).describe(&day)
+			}
+			s.Add(day)
+			return nil
+		},
+	})
+}
+
+// shownLevels is the depth of a book that is built from every order, and so has none of its own.
+const shownLevels = 10
+
+func dayOf(catalog *event.Catalog, index int) Day {
+	source := catalog.Days[index]
+	day := Day{Name: Name{Symbol: source.Symbol, Market: catalog.Market}, Date: source.Date}
+	if catalog.Channels != nil {
+		day.DepthRIC, day.TradeRIC = catalog.Channels(index)
+	}
+	return day
+}
+
+// observer is a sink that makes a day's record, and also sees what a record leaves out.
+type observer struct {
+	*measure.Recorder
+	header          event.Header
+	intervals       Intervals
+	visible, hidden int64 // executions, in a feed of orders
+}
+
+func (o *observer) Add(b *event.Batch) error {
+	for n, kind := range b.Kind {
+		switch kind {
+		case event.Trade:
+			continue // the only kind that is no book row
+		case event.Execute:
+			o.visible++
+		case event.Hidden:
+			o.hidden++
+		}
+		o.intervals.Add(b.TimeNs[n])
+	}
+	return o.Recorder.Add(b)
+}
+
+// describe fills in a day from a finished observer.
+func (o *observer) describe(day *Day) {
+	day.Record = o.Day()
+	day.Intervals = o.intervals
+	q := &day.Record.Quality
+	if o.header.Traits.Feed == book.OrderFeed {
+		q.Trades = o.visible + o.hidden
+		q.FlaggedTrades = o.visible
+		q.UnsignedTrades = o.hidden
+	}
+	day.Findings = day.Record.Findings.With(tickFindings(o.header)...)
+	if q.UnexplainedChanges > 0 {
+		day.Findings = day.Findings.With(finding.New(UnexplainedChanges, finding.Caution,
+			"%s:%d: the first of %d book changes that no message explains",
+			o.header.File, q.FirstUnexplainedLine, q.UnexplainedChanges))
+	}
+	if q.TradesStray() {
+		day.Findings = day.Findings.With(finding.New(StrayTrades, finding.Serious,
+			"%d of %d trades lie far from the book: check their instrument, time zone and decimals",
+			q.DistantTrades, q.Trades))
+	}
+}
+
+// tickFindings compare the tick that the prices show with the one that a calibration would take.
+func tickFindings(header event.Header) finding.List {
+	if header.UsualTick == 0 {
+		return nil
+	}
+	found := strconv.FormatFloat(header.Tick, 'f', -1, 64)
+	usual := strconv.FormatFloat(header.UsualTick, 'f', -1, 64)
+	ratio := header.Tick / header.UsualTick
+	switch whole := math.Round(ratio); {
+	case math.Abs(ratio-whole) > 1e-9*ratio:
+		return finding.List{finding.New(FinerTick, finding.Serious,
+			"the prices need a tick of %s, not the usual %s: state it with --tick", found, usual,
+		).MendedBy("--tick=" + found)}
+	case whole > 1:
+		return finding.List{finding.New(CoarseTick, finding.Caution,
+			"every price is a multiple of %s, not only of the usual %s: if that is the tick, state it with --tick",
+			found, usual,
+		).MendedBy("--tick=" + found)}
+	}
+	return nil
+}
