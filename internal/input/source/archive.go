@@ -37,7 +37,7 @@ type archive struct {
 // archiveKind is a format of archive. Its members can be opened alone, or else it has a cursor.
 type archiveKind struct {
 	name   *regexp.Regexp
-	list   func(archive File, add func(File) error) error // each File needs only Bytes, member and problem
+	list   func(ctx context.Context, archive File, add func(File) error) error // each File needs only Bytes, member and problem
 	open   func(File) (io.ReadCloser, error)
 	cursor func(ctx context.Context, path string) (cursor, error)
 }
@@ -56,8 +56,8 @@ var archiveKinds = []*archiveKind{
 	{name: regexp.MustCompile(`(?i)\.(7z|zip)\.(part|partial|crdownload|download|filepart)$`), list: refuse("this download is not finished: finish it, or move it out of --data")},
 }
 
-func refuse(reason string) func(File, func(File) error) error {
-	return func(f File, _ func(File) error) error { return fault(f.path, errors.New(reason)) }
+func refuse(reason string) func(context.Context, File, func(File) error) error {
+	return func(_ context.Context, f File, _ func(File) error) error { return fault(f.path, errors.New(reason)) }
 }
 
 func archiveOfName(name string) *archiveKind {
@@ -73,13 +73,16 @@ var errEncrypted = errors.New("it is encrypted: unpack it with its password, or 
 
 func (s *search) addArchive(outer File, kind *archiveKind) error {
 	shared, before := &archive{outer.path, kind}, len(s.files)
-	err := kind.list(outer, func(f File) error {
+	err := kind.list(s.ctx, outer, func(f File) error {
 		if len(f.member.name) > MaxNameBytes {
 			return fault(outer.path, fmt.Errorf("a member's name is longer than the limit of %d bytes: pack the files again", MaxNameBytes))
 		}
 		f.path, f.info, f.member.archive, f.member.name = outer.path, outer.info, shared, printable(f.member.name)
+		if f.hash == nil {
+			f.hash = new(knownHash)
+		}
 		switch {
-		case slices.ContainsFunc(strings.Split(f.member.name, "/"), isLitter):
+		case slices.ContainsFunc(strings.Split(f.member.name, "/"), isSystemLitter):
 		case archiveOfName(f.member.name) != nil:
 			return fault(f.String(), errors.New("an archive inside an archive is not read: unpack the outer one"))
 		default:
@@ -89,7 +92,7 @@ func (s *search) addArchive(outer File, kind *archiveKind) error {
 	})
 	switch {
 	case err == nil:
-	case s.skip == nil || s.looked > MaxFiles:
+	case s.skip == nil || s.looked > MaxFiles || isInterruption(err):
 		return damage(outer.path, err)
 	default:
 		s.files = s.files[:before]
@@ -116,12 +119,12 @@ func (f File) sequential() bool {
 	return f.member != nil && f.problem == nil && f.member.archive.kind.cursor != nil
 }
 
-func (f File) openMember() (io.ReadCloser, error) {
+func (f File) openMember(ctx context.Context) (io.ReadCloser, error) {
 	kind := f.member.archive.kind
 	if kind.cursor == nil {
 		return kind.open(f)
 	}
-	c, err := kind.cursor(context.Background(), f.path)
+	c, err := kind.cursor(ctx, f.path)
 	if err != nil {
 		return nil, err
 	}
@@ -142,7 +145,6 @@ func (r readCloser) Close() error { return r.close() }
 
 var (
 	errChecksum = errors.New("the checksum does not match")
-	errChanged  = errors.New("the archive has changed since it was listed: run again")
 )
 
 // verified fails at the end of a member that is not of the size and checksum that its archive declared.

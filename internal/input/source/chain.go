@@ -95,7 +95,7 @@ func (j job) stopsOf(c chain) ([]*stop, map[*member]*stop) {
 func (j job) runChain(c chain) error {
 	stops, byMember := j.stopsOf(c)
 	if len(stops) == 0 {
-		return j.visitGroup(c.groups[0], File.openRaw)
+		return j.visitGroup(c.groups[0], func(f File) (io.ReadCloser, error) { return f.openRaw(j.ctx) })
 	}
 	ctx, cancel := context.WithCancel(j.ctx)
 	decoded := startFeed(ctx, stops)
@@ -106,7 +106,7 @@ func (j job) runChain(c chain) error {
 
 	open := func(f File) (io.ReadCloser, error) {
 		if !f.sequential() {
-			return f.openRaw()
+			return f.openRaw(ctx)
 		}
 		s := byMember[f.member]
 		if s.held == nil {

@@ -25,8 +25,6 @@ type codec struct {
 	open     func(io.Reader) (io.ReadCloser, error)
 }
 
-const headBytes = 16
-
 var codecs = []codec{
 	{[]string{".gz", ".gzip"}, []string{"\x1f\x8b"}, func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }},
 	{[]string{".zst", ".zstd"}, []string{"\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18"}, openZstd},
@@ -103,7 +101,7 @@ func isUnpacked(head []byte) bool {
 	if bytes.HasPrefix(head, []byte("\xff\xfe")) || bytes.HasPrefix(head, []byte("\xfe\xff")) {
 		return true
 	}
-	return len(head) == headBytes && !slices.ContainsFunc(head, func(c byte) bool { return c < '\t' || c > '\r' && c < ' ' })
+	return len(head) >= 16 && !slices.ContainsFunc(head, func(c byte) bool { return c < '\t' || c > '\r' && c < ' ' })
 }
 
 func readHead(path string) ([]byte, error) {

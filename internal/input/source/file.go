@@ -3,16 +3,12 @@
 package source
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
 	"strings"
-
-	"passiveimpact/internal/input/text"
 )
 
 // File is a plain file, a compressed file, or a member of an archive.
@@ -23,6 +19,7 @@ type File struct {
 	path    string // of the file or its archive, as the user reached it
 	info    fs.FileInfo
 	member  *member
+	hash    *knownHash
 	problem error // why it cannot be opened, which matters only if it is wanted
 }
 
@@ -99,27 +96,4 @@ func (f File) Same(other File) bool {
 		return false
 	}
 	return os.SameFile(f.info, other.info) && (f.member == nil || f.member.index == other.member.index)
-}
-
-// fault returns err with a file's name, once.
-func fault(name string, err error) error {
-	if _, named := errors.AsType[*text.Error](err); named {
-		return err
-	}
-	if pathErr, ok := err.(*fs.PathError); ok {
-		err = pathErr.Err
-	}
-	return text.Errorf(name, 0, "%w", err)
-}
-
-// damage explains an error from a decoder.
-func damage(name string, err error) error {
-	_, named := errors.AsType[*text.Error](err)
-	_, system := errors.AsType[*fs.PathError](err)
-	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
-		return err
-	} else if named || system {
-		return fault(name, err)
-	}
-	return text.Errorf(name, 0, "cut off or corrupt (%w): download or copy it again", err)
 }

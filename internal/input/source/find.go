@@ -1,13 +1,13 @@
 package source
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 )
 
 const (
@@ -26,7 +26,13 @@ func Find(paths []string) ([]File, error) { return FindSkipping(paths, nil) }
 
 // FindSkipping is Find, but tells skip, if it is set, of each archive that cannot be listed, and goes on without it.
 func FindSkipping(paths []string, skip func(error)) ([]File, error) {
-	s := search{seen: visited{}, skip: skip}
+	return FindContext(context.Background(), paths, skip)
+}
+
+// FindContext is Find, but ends with ctx. If unread is set, it is told of each archive that cannot be listed,
+// and the search goes on without that archive.
+func FindContext(ctx context.Context, paths []string, unread func(error)) ([]File, error) {
+	s := search{ctx: ctx, seen: visited{}, skip: unread}
 	for _, path := range paths {
 		info, err := os.Stat(path)
 		if err != nil {
@@ -53,6 +59,7 @@ func Distinct(files []File) []File {
 var errIrregular = errors.New("this is a pipe or a device: save its content in a file")
 
 type search struct {
+	ctx    context.Context
 	files  []File
 	seen   visited
 	looked int
@@ -72,14 +79,18 @@ func (v visited) first(name string, info fs.FileInfo) bool {
 }
 
 func (s *search) count(path string, n int) error {
-	if s.looked += n; s.looked > MaxFiles {
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
+	s.looked += n
+	if s.looked > MaxFiles {
 		return fault(path, fmt.Errorf("the search has passed the limit of %d files: give --data a smaller folder", MaxFiles))
 	}
 	return nil
 }
 
 func (s *search) add(path string, info fs.FileInfo, depth int) error {
-	file := File{Bytes: info.Size(), path: path, info: info}
+	file := File{Bytes: info.Size(), path: path, info: info, hash: new(knownHash)}
 	switch kind := archiveOfName(path); {
 	case info.IsDir():
 		if s.seen.first("", info) {
@@ -113,7 +124,7 @@ func (s *search) addFolder(dir string, depth int) error {
 		return err
 	}
 	for _, entry := range entries {
-		if isLitter(entry.Name()) {
+		if isSystemLitter(entry.Name()) {
 			continue
 		}
 		path := filepath.Join(dir, entry.Name())
@@ -133,7 +144,7 @@ func (s *search) addFolder(dir string, depth int) error {
 // addUnreachable deals with a broken link. One that may stand for a folder or an archive could hide any day.
 func (s *search) addUnreachable(path string, entry fs.DirEntry, err error) error {
 	if entry.Type()&fs.ModeSymlink != 0 {
-		err = fmt.Errorf("the link leads nowhere (%w): repair or remove it", errors.Unwrap(err))
+		err = fmt.Errorf("the link leads nowhere (%v): repair or remove it", errors.Unwrap(err))
 	} else if errors.Is(err, fs.ErrNotExist) {
 		return nil // removed since the folder was listed
 	}
@@ -142,15 +153,4 @@ func (s *search) addUnreachable(path string, entry fs.DirEntry, err error) error
 	}
 	s.files = append(s.files, File{path: path, problem: err})
 	return nil
-}
-
-// isLitter reports whether a file or folder of this name is the system's and not the user's.
-func isLitter(name string) bool {
-	switch strings.ToLower(name) {
-	case "__macosx", "lost+found", "$recycle.bin", "system volume information", "@eadir", "thumbs.db", "desktop.ini":
-		return true
-	case ".", "..":
-		return false
-	}
-	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || strings.HasSuffix(name, ":Zone.Identifier")
 }

@@ -112,7 +112,7 @@ func TestFindRefuses(t *testing.T) {
 	_, err := Find([]string{"no-such-folder"})
 	wantError(t, err, "no-such-folder: ")
 
-	full := search{seen: visited{}, looked: MaxFiles}
+	full := search{ctx: t.Context(), seen: visited{}, looked: MaxFiles}
 	wantError(t, full.addFolder(packtest.Folder(t, file("a.csv", "1")), 0), "limit of 2000000 files")
 }
 

@@ -25,7 +25,7 @@ const (
 // Open returns the file's content, decompressed. Its errors name the file. Opening a member of a solid
 // archive decodes all that comes before it, so use Each for more than one.
 func Open(f File) (io.ReadCloser, error) {
-	raw, err := f.openRaw()
+	raw, err := f.openRaw(context.Background())
 	if err != nil {
 		return nil, err
 	}
@@ -33,12 +33,12 @@ func Open(f File) (io.ReadCloser, error) {
 }
 
 // openRaw returns the Bytes bytes of the file, which may yet be compressed.
-func (f File) openRaw() (raw io.ReadCloser, err error) {
+func (f File) openRaw(ctx context.Context) (raw io.ReadCloser, err error) {
 	switch {
 	case f.problem != nil:
 		err = f.problem
 	case f.member != nil:
-		if raw, err = f.openMember(); err != nil {
+		if raw, err = f.openMember(ctx); err != nil {
 			err = damage(f.String(), err)
 		}
 	default:
@@ -52,18 +52,19 @@ func (f File) openRaw() (raw io.ReadCloser, err error) {
 
 // content decompresses a file if it needs that, and keeps it within the limits.
 type content struct {
-	ctx      context.Context
-	name     string
-	promised bool // the name says that it is compressed
-	raw      meter
-	reader   io.Reader
-	decoder  io.ReadCloser
-	unpacked int64
-	err      error
+	ctx         context.Context
+	name        string
+	promised    bool // the name says that it is compressed
+	meantAsData bool
+	raw         meter
+	reader      io.Reader
+	decoder     io.ReadCloser
+	unpacked    int64
+	err         error
 }
 
 func newContent(ctx context.Context, f File, raw io.ReadCloser, progress func(int64)) *content {
-	return &content{ctx: ctx, name: f.String(), promised: codecOfName(f.fullBase()) != nil, raw: meter{ReadCloser: raw, unreported: f.Bytes, progress: progress}}
+	return &content{ctx: ctx, name: f.String(), promised: codecOfName(f.fullBase()) != nil, meantAsData: f.namedAsData() && !f.Litter(), raw: meter{ReadCloser: f.hashed(ctx, raw), unreported: f.Bytes, progress: progress}}
 }
 
 func (c *content) Read(p []byte) (n int, err error) {
@@ -98,6 +99,9 @@ func (c *content) start() error {
 	}
 	c.reader = io.MultiReader(bytes.NewReader(head), &c.raw)
 	codec := codecOfContent(head)
+	if err := standIn(head); err != nil && c.meantAsData {
+		return err
+	}
 	if codec == nil && c.promised && !isUnpacked(head) {
 		return errors.New("it does not begin as its name says it should")
 	} else if codec == nil {

@@ -63,7 +63,7 @@ func explainSevenZip(path string, err error) error {
 	return err
 }
 
-func listSevenZip(outer File, add func(File) error) error {
+func listSevenZip(_ context.Context, outer File, add func(File) error) error {
 	blocks, err := readBlocks(outer.path)
 	if err != nil {
 		return explainSevenZip(outer.path, err)

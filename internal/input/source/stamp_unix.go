@@ -16,3 +16,12 @@ func systemStamp(info fs.FileInfo) string {
 	}
 	return fmt.Sprintf("%d %d", stat.Ino, changeTime(stat))
 }
+
+// changedAt returns the inode's change time in nanoseconds, or 0.
+func changedAt(info fs.FileInfo) int64 {
+	stat, ok := info.Sys().(*syscall.Stat_t)
+	if !ok {
+		return 0
+	}
+	return changeTime(stat)
+}

@@ -63,8 +63,8 @@ func (c *tarCursor) advance(f File) (io.Reader, error) {
 	}
 }
 
-func listTar(outer File, add func(File) error) error {
-	c, err := openTar(context.Background(), outer.path)
+func listTar(ctx context.Context, outer File, add func(File) error) error {
+	c, err := openTar(ctx, outer.path)
 	if err != nil {
 		return err
 	}

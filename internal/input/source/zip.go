@@ -3,6 +3,7 @@ package source
 import (
 	"archive/zip"
 	"bufio"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -25,7 +26,7 @@ var zipMethods = map[uint16]func(io.Reader) (io.ReadCloser, error){
 	95:          openXZ,
 }
 
-func listZip(outer File, add func(File) error) error {
+func listZip(_ context.Context, outer File, add func(File) error) error {
 	archive, err := zip.OpenReader(outer.path)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // names are never used as paths
 		return err

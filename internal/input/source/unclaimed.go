@@ -1,0 +1,174 @@
+package source
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"os"
+	"slices"
+
+	"passiveimpact/internal/input/text"
+)
+
+const (
+	// sampleBytes is how much of a file is judged.
+	sampleBytes = 16 << 10
+	// footerBytes is the end of a Parquet file that is searched for the names of its columns.
+	footerBytes = 64 << 10
+)
+
+const (
+	errUnknown refusal = "its content is not known, and it could hold market data: " +
+		"download it again, or move it out of --data"
+	errUnknownTable refusal = "this table could be market data, but its columns are no known vendor's: " +
+		"restore the vendor's header, or move it out of --data"
+	errDatabentoJSON refusal = "this is Databento's JSON encoding, which is not read: order DBN or CSV"
+)
+
+// Unclaimed accounts for the files that a vendor has not used. In their order, it returns a fault for each one that
+// could hold market data and is not recognisably another vendor's. The rest are litter: read-mes, checksums, notes,
+// scripts, small tables, and calibrate's own results. Files that their names account for are not opened.
+//
+// own is the caller's format, if it gives one: an unused file in that format is a fault too.
+// If ctx ends, its error is the only one returned.
+func Unclaimed(ctx context.Context, files []File, own ...Format) []error {
+	var doubtful [][]File
+	for _, f := range files {
+		named := formatOfName(f.Base())
+		anothers := named != unknownFormat && !slices.Contains(own, named)
+		if !anothers && !f.Litter() {
+			doubtful = append(doubtful, []File{f})
+		}
+	}
+	faults := make([]error, len(doubtful))
+	err := Each(ctx, doubtful, 0, nil, func(i int, readers []io.Reader, err error) error {
+		if err == nil {
+			err = account(doubtful[i][0], readers[0], own)
+		}
+		faults[i] = err
+		return nil
+	})
+	if err != nil {
+		return []error{err}
+	}
+	return slices.DeleteFunc(faults, func(err error) bool { return err == nil })
+}
+
+// account returns nil for a file that may be left unread without a word.
+func account(f File, content io.Reader, own []Format) error {
+	format, err := identify(f, content)
+	if err != nil {
+		return fault(f.String(), err)
+	}
+	if slices.Contains(own, format) {
+		return text.Errorf(f.String(), 0, "this looks like %s data, but it belongs to no day that was found: "+
+			"give it the vendor's name and layout, or move it out of --data", format)
+	}
+	return nil
+}
+
+// identify returns a file's format, or why it is suspect. Litter has neither.
+func identify(f File, content io.Reader) (Format, error) {
+	sample, err := io.ReadAll(io.LimitReader(content, sampleBytes))
+	if err != nil {
+		return unknownFormat, err
+	}
+	if format := formatOfBinary(sample); format != unknownFormat {
+		return format, nil
+	}
+	if bytes.HasPrefix(sample, []byte(parquetMagic)) {
+		return identifyParquet(f, io.MultiReader(bytes.NewReader(sample), content))
+	}
+	if err := errors.Join(standIn(sample), unreadPacking(sample), unreadTable(sample)); err != nil {
+		return unknownFormat, err
+	}
+	lines, isText := decodeSample(sample)
+	if !isText {
+		return unknownFormat, errUnknown
+	}
+	return identifyText(f, lines)
+}
+
+// decodeSample returns the start of a file as UTF-8, if it is text.
+func decodeSample(sample []byte) (lines []byte, isText bool) {
+	scanner := text.NewScanner("", bytes.NewReader(sample))
+	defer scanner.Close()
+	lines = bytes.Clone(scanner.Window())
+	return lines, scanner.Err() == nil && !slices.ContainsFunc(lines, isBinaryByte)
+}
+
+// isBinaryByte reports whether c is a control character that no editor or terminal writes.
+func isBinaryByte(c byte) bool {
+	const endOfFile, escape = 0x1a, 0x1b
+	return c < '\a' || c > '\r' && c < ' ' && c != endOfFile && c != escape
+}
+
+func identifyText(f File, lines []byte) (Format, error) {
+	lines = bytes.TrimSpace(lines)
+	base := f.Base()
+	// Whatever was fetched for one day, or compressed, was meant to be data.
+	meantAsData := f.namedAsData() && dateInName.MatchString(base) || base != f.fullBase()
+	switch {
+	case len(lines) == 0 && (meantAsData || f.namedAsData() || extensionOf(base) == ""):
+		return unknownFormat, errEmpty
+	case bytes.HasPrefix(lines, []byte("{")) && bytes.Contains(lines, []byte(`"ts_event"`)):
+		return unknownFormat, errDatabentoJSON
+	case extensionOf(base) == ".json":
+		return unknownFormat, nil
+	}
+	rows := rowsOf(lines)
+	if format := formatOfRows(rows); format != unknownFormat {
+		return format, nil
+	}
+	const fewestTicks = 10
+	switch {
+	case ownName.MatchString(base) && (!mostMatch(rows, tickTime) || base == "history.csv"):
+		return unknownFormat, nil
+	case len(rows) >= fewestTicks && mostMatch(rows, tickTime):
+		return unknownFormat, errUnknownTable
+	case meantAsData && len(rows) <= 1:
+		return unknownFormat, errUnknown
+	}
+	return unknownFormat, nil
+}
+
+func identifyParquet(f File, content io.Reader) (Format, error) {
+	footer, err := lastBytes(f, content)
+	if err != nil {
+		return unknownFormat, err
+	}
+	format := formatOfColumns(footer)
+	switch {
+	case !bytes.HasSuffix(footer, []byte(parquetMagic)):
+		return unknownFormat, damage(f.String(), io.ErrUnexpectedEOF)
+	case format != unknownFormat:
+		return format, nil
+	case ownName.MatchString(f.Base()):
+		return unknownFormat, nil
+	case lobsterName.MatchString(f.Base() + ".csv"):
+		return LOBSTER, nil
+	}
+	return unknownFormat, errUnknownTable
+}
+
+// lastBytes returns the last footerBytes of a file. It reads through content only if it cannot seek.
+func lastBytes(f File, content io.Reader) ([]byte, error) {
+	if path, ok := f.Plain(); ok {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		content = io.NewSectionReader(file, max(f.Bytes-footerBytes, 0), footerBytes)
+	}
+	var last []byte
+	for {
+		next, err := io.ReadAll(io.LimitReader(content, footerBytes))
+		if err != nil || len(next) == 0 {
+			return last, err
+		}
+		last = append(last, next...)
+		last = last[max(len(last)-footerBytes, 0):]
+	}
+}
