@@ -21,6 +21,7 @@ func bindRootFlags(a *app, root *cobra.Command) {
 	flags := root.PersistentFlags()
 	configPath := flags.String("config", "", "a TOML `FILE` of flags, with overrides for each instrument")
 	logFormat := flags.String("log-format", "text", "the `form` of messages on standard error: text or json")
+	flags.BoolVar(&a.verbose, "verbose", false, "show every finding, notes included")
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		if *configPath != "" {
 			if err := a.applyConfig(cmd, *configPath); err != nil {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"passiveimpact/book"
 	"passiveimpact/fixtures"
@@ -35,7 +36,13 @@ A calibration of the files recovers the planted lambda and k, and is marked as g
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context(), a) },
 	}
-	flags := cmd.Flags()
+	o.bind(cmd.Flags())
+	cmd.Flags().BoolVar(&o.gzip, "gzip", false, "compress the files")
+	return cmd
+}
+
+// bind adds the flags that describe the generated stocks and their days.
+func (o *synthLobsterOptions) bind(flags *pflag.FlagSet) {
 	flags.StringVar(&o.out, "out", "", "the `DIR` for the files")
 	flags.IntVar(&o.days, "days", 5, "generate `N` weekdays")
 	flags.StringVar(&o.start, "start", "2016-01-04", "the first day, as `YYYY-MM-DD`")
@@ -47,8 +54,6 @@ A calibration of the files recovers the planted lambda and k, and is marked as g
 	flags.Float64Var(&o.k, "k", 0, "the `decay` of fills per tick (default 0.5 for small ticks, 1.6 for large)")
 	flags.Float64Var(&o.activity, "activity", 1, "multiply submissions and cancellations, and so the files' size, by this `factor`")
 	flags.Uint64Var(&o.seed, "seed", 1, "the generator's seed, `N`")
-	flags.BoolVar(&o.gzip, "gzip", false, "compress the files")
-	return cmd
 }
 
 func (o *synthLobsterOptions) run(ctx context.Context, a *app) error {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"sync"
 	"sync/atomic"
 
 	"github.com/zeebo/xxh3"
@@ -44,7 +45,10 @@ func ContentOf(files ...File) func(context.Context) (string, error) {
 }
 
 // knownHash is shared by the copies of a File, and set by whichever is first read whole.
-type knownHash = atomic.Pointer[xxh3.Uint128]
+type knownHash struct {
+	atomic.Pointer[xxh3.Uint128]
+	reading sync.Mutex // lets the days of one file share a pass
+}
 
 func (f File) contentDigest(ctx context.Context) (string, error) {
 	if f.problem != nil {
@@ -53,10 +57,8 @@ func (f File) contentDigest(ctx context.Context) (string, error) {
 	if f.member != nil && f.member.checksum != 0 {
 		return fmt.Sprintf("%d crc %08x", f.Bytes, f.member.checksum), nil
 	}
-	if f.hash.Load() == nil {
-		if err := f.readHash(ctx); err != nil {
-			return "", err
-		}
+	if err := f.ensureHash(ctx); err != nil {
+		return "", err
 	}
 	// The digest must describe the bytes that were measured, whether that was before it or after.
 	if err := f.checkUnchanged(); err != nil {
@@ -65,7 +67,12 @@ func (f File) contentDigest(ctx context.Context) (string, error) {
 	return fmt.Sprintf("%d xxh3 %x", f.Bytes, f.hash.Load().Bytes()), nil
 }
 
-func (f File) readHash(ctx context.Context) error {
+func (f File) ensureHash(ctx context.Context) error {
+	f.hash.reading.Lock()
+	defer f.hash.reading.Unlock()
+	if f.hash.Load() != nil {
+		return nil
+	}
 	raw, err := f.openRaw(ctx)
 	if err != nil {
 		return err
