@@ -2,6 +2,7 @@ package event
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"passiveimpact/book"
@@ -49,9 +50,16 @@ type Catalog struct {
 	TradingDay func(book.Date) bool
 	// Channels, if set, names the vendor's own streams behind one of the Days, such as its RICs.
 	Channels func(index int) (books, trades string)
+	// Doubt, if set, may say why the instrument of one of the Days cannot be calibrated as it stands, as when
+	// several RICs match it. It is for a Query without Settings.
+	Doubt func(index int) error
 	// Read feeds each of the Days that indexes names to a sink.
 	Read func(ctx context.Context, indexes []int, job Job) error
 }
+
+// ErrIdleDay is the cause of a day's Problem or fault when the day has nothing to read, and no calibration would
+// miss it: a Sunday with trades but no book, say. Only a Query without Settings lists such days.
+var ErrIdleDay = errors.New("the market was idle")
 
 // Settings shape a symbol-day's rows. A vendor heeds those that apply to its feed.
 type Settings struct {

@@ -1,0 +1,172 @@
+package levels
+
+import (
+	"math"
+	"slices"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/internal/feed"
+)
+
+// Aggressor says who crossed the spread.
+type Aggressor uint8
+
+// The aggressors.
+const (
+	Unflagged Aggressor = iota
+	Buyer
+	Seller
+)
+
+// Trade is a trade as the vendor gave it.
+type Trade struct {
+	TimeNs    int64
+	Price     int64 // in steps
+	Size      int64 // on the scale of the books' sizes; 0 if it is not known
+	Line      int64 // 0 if the trade is not in the header's file
+	Aggressor Aggressor
+}
+
+// cleanBook is a book that counts, with its prices in ticks.
+type cleanBook struct {
+	timeNs, line int64
+	state        bookState
+	levels       []book.Level
+}
+
+// flagCounts compare the trades' flags with the quote rule.
+type flagCounts struct {
+	flagged, agreeing, contradicting int64
+}
+
+// merger puts books, trades and the edges of feed gaps into one order.
+//
+// A gap starts at the last valid book, but shows only later. So what follows a valid book waits until another
+// comes, or until the wait is itself a gap.
+type merger struct {
+	settings     event.Settings
+	stepsPerTick int64
+	out          output
+
+	validNs     int64 // of the last valid book
+	inGap       bool
+	waiting     []cleanBook // invalid books
+	trades      []Trade     // those from nextTrade on are waiting
+	nextTrade   int
+	lastTradeNs int64
+
+	twiceMid feed.LaggedMid // in steps
+	flags    flagCounts
+}
+
+func newMerger(settings event.Settings) merger {
+	return merger{
+		settings:    settings,
+		validNs:     never,
+		lastTradeNs: never,
+		twiceMid:    feed.LaggedMid{Lag: settings.TradeLag},
+	}
+}
+
+func (m *merger) queueTrade(trade Trade) {
+	if m.nextTrade > len(m.trades)/2 {
+		m.trades = append(m.trades[:0], m.trades[m.nextTrade:]...)
+		m.nextTrade = 0
+	}
+	m.trades = append(m.trades, trade)
+	m.lastTradeNs = trade.TimeNs
+}
+
+func (m *merger) addBook(b cleanBook) {
+	mayBeGap := m.validNs != never && !m.inGap
+	if mayBeGap && b.timeNs-m.validNs > int64(m.settings.MaxGap) {
+		m.out.addMark(event.Halt, m.validNs, 0)
+		m.inGap = true
+	} else if mayBeGap && b.state != validBook {
+		b.levels = slices.Clone(b.levels)
+		m.waiting = append(m.waiting, b)
+		return
+	}
+	if len(m.waiting) > 0 {
+		m.writeWaiting()
+	}
+	m.writeBook(&b)
+}
+
+func (m *merger) writeWaiting() {
+	for n := range m.waiting {
+		m.writeBook(&m.waiting[n])
+	}
+	m.waiting = m.waiting[:0]
+}
+
+// writeBook writes a book, after the trades up to its time.
+func (m *merger) writeBook(b *cleanBook) {
+	for m.nextTrade < len(m.trades) && m.trades[m.nextTrade].TimeNs <= b.timeNs {
+		m.writeTrade(int64(m.settings.Window.End))
+	}
+	switch b.state {
+	case malformedBook:
+		m.out.addMark(event.BadBook, b.timeNs, b.line)
+		return
+	case validBook:
+		if m.inGap {
+			m.out.addMark(event.Resume, b.timeNs, 0)
+			m.inGap = false
+		}
+		m.validNs = b.timeNs
+		twiceMidTicks := b.levels[0].PriceTicks + b.levels[len(b.levels)/2].PriceTicks
+		m.twiceMid.Add(b.timeNs, twiceMidTicks*m.stepsPerTick)
+	}
+	m.out.addBook(b)
+}
+
+// finish writes all that waits. The flags of trades after the last book are not counted.
+func (m *merger) finish() {
+	m.writeWaiting()
+	for m.nextTrade < len(m.trades) {
+		m.writeTrade(math.MinInt64)
+	}
+	m.out.release()
+}
+
+// writeTrade signs and writes the next trade. Its flag is counted from the window's start to countUntilNs.
+func (m *merger) writeTrade(countUntilNs int64) {
+	trade := &m.trades[m.nextTrade]
+	m.nextTrade++
+	byRule := m.quoteRule(trade)
+	if trade.Aggressor == Unflagged {
+		m.out.addTrade(trade, byRule)
+		return
+	}
+	byFlag := book.Buy
+	if (trade.Aggressor == Buyer) != m.settings.SwapAggressor {
+		byFlag = book.Sell
+	}
+	if int64(m.settings.Window.Start) < trade.TimeNs && trade.TimeNs <= countUntilNs {
+		m.flags.add(byFlag, byRule)
+	}
+	m.out.addTrade(trade, byFlag)
+}
+
+// quoteRule returns the side that rested: the ask for a trade above the mid, the bid for one below it.
+func (m *merger) quoteRule(trade *Trade) book.Side {
+	twiceMid, known := m.twiceMid.At(trade.TimeNs)
+	switch {
+	case !known || 2*trade.Price == twiceMid:
+		return event.NoSide
+	case 2*trade.Price > twiceMid:
+		return book.Sell
+	}
+	return book.Buy
+}
+
+func (c *flagCounts) add(byFlag, byRule book.Side) {
+	c.flagged++
+	if byRule == byFlag {
+		c.agreeing++
+	} else if byRule != event.NoSide {
+		c.contradicting++
+	}
+}
