@@ -11,6 +11,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/internal/calendar"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/input/watermark"
@@ -150,17 +151,13 @@ func (d *dayRead) feed(messages, orderbook *text.Scanner, cores *cores) (event.S
 }
 
 func (d *dayRead) header(r *reader, first *event.Batch) event.Header {
-	header := event.Header{
+	return event.Header{
 		Market: book.LOBSTER, Traits: book.TraitsOf(book.LOBSTER, book.Traits{}),
 		Symbol: d.pair.Symbol, Date: d.pair.Date, Generated: first.OrderID[0] == watermark.FirstOrderID,
 		File: r.books.scanner.Name(), Depth: r.books.depth,
 		Tick: dollars(r.books.tickUnits), UsualTick: dollars(centUnits), StepsPerTick: r.books.tickUnits,
-		SizeScale: 1,
+		SizeScale: 1, Close: calendar.USEarlyClose(d.pair.Date),
 	}
-	if isHalfDay(d.pair.Date) {
-		header.Close = halfDayClose
-	}
-	return header
 }
 
 // withRemedy says how LOBSTER's two files come not to match, if that is what a sink found.

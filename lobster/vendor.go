@@ -5,6 +5,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/internal/calendar"
 )
 
 // Vendor finds and reads LOBSTER's files. Its fields supply what file names leave out:
@@ -31,7 +32,7 @@ func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, er
 }
 
 func catalogOf(pairs []Pair) *event.Catalog {
-	catalog := &event.Catalog{Market: book.LOBSTER}
+	catalog := &event.Catalog{Market: book.LOBSTER, TradingDay: calendar.USTradingDay}
 	for _, pair := range pairs {
 		catalog.Days = append(catalog.Days, pair.Source)
 	}
