@@ -6,12 +6,13 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"passiveimpact/finding"
 	"passiveimpact/params"
 	"passiveimpact/solver"
 )
 
 // draws converts the bootstrap's replicates. A parameter that a flag sets is the same in all of them.
-func (p *Problem) draws() (models []solver.Model, warnings []string, err error) {
+func (p *Problem) draws() (models []solver.Model, found finding.List, err error) {
 	o := p.order
 	if o.Instrument == nil {
 		return nil, nil, usagef("--estimation-risk draws from the bootstrap of a calibration, so it needs --params")
@@ -23,7 +24,8 @@ func (p *Problem) draws() (models []solver.Model, warnings []string, err error) 
 		if in.M != nil {
 			in.M = d.M
 		}
-		if m, err := o.convert(in, p.Source.UnitSize); err == nil {
+		m, err := o.convert(in, p.source.UnitSize)
+		if err == nil {
 			o.override(&m, &in)
 			models = append(models, m)
 		}
@@ -36,12 +38,14 @@ func (p *Problem) draws() (models []solver.Model, warnings []string, err error) 
 		}
 		return nil, nil, fmt.Errorf("--estimation-risk: %s has no bootstrap draws: %s", o.Instrument.Symbol, reason)
 	case len(models) == 0:
-		return nil, nil, fmt.Errorf("--estimation-risk: none of the bootstrap draws of %s is a possible market: calibrate on more data", o.Instrument.Symbol)
+		return nil, nil, fmt.Errorf("--estimation-risk: none of the bootstrap draws of %s is a possible market: "+
+			"calibrate on more data", o.Instrument.Symbol)
 	case unfit > 0:
-		warnings = append(warnings, fmt.Sprintf("%d of %d bootstrap draws are not possible markets (a parameter is missing or not positive) "+
-			"and are left out, so the estimation risk is understated: calibrate on more data", unfit, len(bootstrap.Draws)))
+		found = append(found, finding.New("draws-left-out", finding.Caution,
+			"%d of %d bootstrap draws are not possible markets (a parameter is missing or not positive) and are left "+
+				"out, so the estimation risk is understated: calibrate on more data", unfit, len(bootstrap.Draws)))
 	}
-	return models, warnings, nil
+	return models, found, nil
 }
 
 var drawnParameters = map[string]func(*params.Draw) **float64{
@@ -66,7 +70,7 @@ func (o Order) givenFlags(draws []params.Draw) []params.Draw {
 		}
 		return values
 	}
-	for _, given := range o.givenFields() {
+	for _, given := range o.given() {
 		if drawnParameters[given] == nil || given == "m" && o.EqualDecay {
 			continue
 		}

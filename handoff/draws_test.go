@@ -20,7 +20,8 @@ func TestAFlagTakesItsParametersErrorOutOfTheOthers(t *testing.T) {
 		}
 	}
 	for flag, want := range map[string][3]float64{"horizon": {0.7, 60, 63}, "k": {0.6, 50, 53}} {
-		p, err := Order{Instrument: &in, Numbers: map[string]float64{flag: 50}}.Problem()
+		order, _ := Order{Instrument: &in}.with(flag, 50)
+		p, err := order.Problem()
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/params"
 	"passiveimpact/solver"
@@ -21,6 +22,8 @@ type Source struct {
 	Estimates params.Estimates `json:"estimates"`
 	// FittedTicks is the range of depths on which k was fitted, if it is known.
 	FittedTicks *params.Interval `json:"fitted_depths"`
+	Traits      book.Traits      `json:"traits,omitzero"` // empty in files from before there were any
+	MeanPrice   *float64         `json:"mean_price"`
 }
 
 // Solution describes a solved model. Quotes and simulations each carry their own.
@@ -34,6 +37,11 @@ type Solution struct {
 	Value         float64           `json:"value"`
 	Accuracy      solver.Accuracy   `json:"numerical_error"`
 	Warnings      []string          `json:"warnings"`
+	// Findings are the warnings as typed values, the most serious first.
+	Findings finding.List `json:"findings"`
+	// Cost and FilledShare are what the model expects of its own policy.
+	Cost        Cost     `json:"cost"`
+	FilledShare *float64 `json:"filled_share"`
 	// Curves are what the page draws. They are stored, and not printed.
 	Curves *Curves `json:"curves,omitempty"`
 }

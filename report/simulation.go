@@ -32,6 +32,7 @@ type SweepRun struct {
 	Setting    float64                           `json:"setting"`
 	Model      solver.Model                      `json:"model"`
 	Value      float64                           `json:"value"`
+	Cost       Cost                              `json:"cost"`
 	Metrics    simulate.Metrics[simulate.Metric] `json:"metrics"`
 	Comparison []simulate.Alternative            `json:"comparison,omitempty"`
 }

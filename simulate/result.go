@@ -1,10 +1,13 @@
 package simulate
 
+import "passiveimpact/finding"
+
 // Result describes the paths of one policy.
 type Result struct {
 	Metrics   Metrics[Metric] `json:"metrics"`
 	Inventory []Band          `json:"inventory"` // at 101 even times
 	Warnings  []string        `json:"warnings"`
+	Findings  finding.List    `json:"findings"` // the warnings as typed values
 }
 
 // Metrics holds something for each of the paper's four metrics, and for the objective.

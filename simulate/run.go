@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"passiveimpact/finding"
 	"passiveimpact/solver"
 )
 
@@ -97,8 +98,10 @@ func (r *runner) result(ctx context.Context, o Options) (*Result, error) {
 	}
 	result := &Result{Metrics: all.sketches.metrics(&total, u), Inventory: all.fan.bands(o.Paths)}
 	if u.gamma > 0 && !(u.effectivePaths(&total) >= min(300, total[certain].n/3)) {
-		result.Warnings = append(result.Warnings, "a few bad paths decide the certainty equivalent, so it is likely too high "+
-			"and its interval too narrow: trust the solver's value, or raise --paths")
+		result.Findings = finding.List{finding.New("few-paths", finding.Caution,
+			"a few bad paths decide the certainty equivalent, so it is likely too high and its interval too narrow: "+
+				"trust the solver's value, or raise --paths")}
+		result.Warnings = result.Findings.Messages()
 	}
 	return result, nil
 }

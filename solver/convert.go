@@ -11,12 +11,10 @@ import (
 // penaltyTicks is the default of Phi and Alpha: the paper's 1e-5 at a tick of one cent.
 const penaltyTicks = 0.001
 
-// DefaultUnitSize returns the usual size of an inventory unit: 100 shares, or one million for FX.
+// DefaultUnitSize returns the usual size of an inventory unit in a market that its name describes: 100 shares for
+// LOBSTER, or one million for FX. An instrument of any market has it in its MarketTraits.
 func DefaultUnitSize(market book.Market) float64 {
-	if market == book.FX {
-		return 1
-	}
-	return 100
+	return book.TraitsOf(market, book.Traits{}).UnitSize
 }
 
 // FromEstimates returns the baseline order in the market that an instrument's estimates describe.
@@ -25,7 +23,8 @@ func DefaultUnitSize(market book.Market) float64 {
 //	lambda / unitSize, k / tick, m / tick, eta * tick, sigma * tick, phi = alpha = 0.001 * tick
 //
 // and assumes that the rate at which a resting order's shares fill does not depend on its size.
-// A nil M gives m = k; any other nil is an error. Set Horizon and Inventory on the result before solving it.
+// A nil M gives m = k; any other nil estimate is an error. Mid is the mean price, if that is known.
+// Set Horizon and Inventory on the result before solving it.
 func FromEstimates(in params.Instrument, unitSize float64) (Model, error) {
 	if !(unitSize > 0) || math.IsInf(unitSize, 0) {
 		return Model{}, fmt.Errorf("--unit-size %g: it must be a positive number", unitSize)
@@ -52,5 +51,8 @@ func FromEstimates(in params.Instrument, unitSize float64) (Model, error) {
 	m.Sigma = *in.Sigma * in.Tick
 	m.Phi = penaltyTicks * in.Tick
 	m.Alpha = m.Phi
+	if in.MeanPrice != nil {
+		m.Mid = *in.MeanPrice
+	}
 	return m, nil
 }

@@ -2,6 +2,9 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -28,13 +31,8 @@ The quotes that solve stored are left as they are.
 	var study handoff.Study
 	flags.IntVar(&study.Paths, "paths", 10_000, "simulate `N` paths")
 	flags.BoolVar(&study.Compare, "compare", false, "also run the policy that ignores impact and the best constant depth, and give the differences")
-	flags.Func("sweep", "also solve and simulate at each of one parameter's `values`, such as eta=0,0.005,0.01", func(values string) error {
-		if study.Sweep != "" {
-			return errors.New("a run sweeps one parameter")
-		}
-		study.Sweep = values
-		return nil
-	})
+	flags.Func("sweep", "also solve and simulate at each of one parameter's `values`, such as eta=0,0.005,0.01",
+		func(text string) error { return parseSweep(text, &study.Sweep) })
 	flags.BoolVar(&study.EstimationRisk, "estimation-risk", false, "also run the policy in markets drawn from the bootstrap in --params")
 	flags.IntVar(&study.SamplePaths, "sample-paths", 0, "write `N` paths in full to --out, and add them to JSON output")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -42,17 +40,38 @@ The quotes that solve stored are left as they are.
 		if err != nil {
 			return err
 		}
-		study.Seed, study.Workers = f.seed, f.workers
+		study.Seed = f.seed
+		study.Workers = f.workers
 		s, err := problem.Simulate(cmd.Context(), study)
 		if err != nil {
 			return orderError(err)
 		}
-		return f.publish(cmd.Context(), &s.Solution,
-			func() ([]string, error) { return s.Save(f.out) },
+		return f.publish(&s.Solution,
+			func() ([]string, error) { return f.folder.SaveSimulation(cmd.Context(), s) },
 			func() error {
 				s.SamplePaths = s.SamplePaths[:study.SamplePaths]
 				return s.Print(a.stdout, f.format)
 			})
 	}
 	return cmd
+}
+
+// parseSweep reads a value of --sweep into an empty sweep.
+func parseSweep(text string, sweep *handoff.Sweep) error {
+	if len(sweep.Values) > 0 {
+		return errors.New("a run sweeps one parameter")
+	}
+	parameter, list, found := strings.Cut(text, "=")
+	if !found {
+		return errors.New("write it as eta=0,0.005,0.01")
+	}
+	sweep.Parameter = strings.ToLower(strings.TrimSpace(parameter))
+	for item := range strings.SplitSeq(list, ",") {
+		value, err := strconv.ParseFloat(strings.TrimSpace(item), 64)
+		if err != nil {
+			return fmt.Errorf("%q is not a number", item)
+		}
+		sweep.Values = append(sweep.Values, value)
+	}
+	return nil
 }

@@ -30,8 +30,8 @@ The table goes to --out as CSV, JSON and Parquet, beside a policy that a Go prog
 		if err != nil {
 			return orderError(err)
 		}
-		return f.publish(cmd.Context(), &quotes.Solution,
-			func() ([]string, error) { return quotes.Save(f.out, policy) },
+		return f.publish(&quotes.Solution,
+			func() ([]string, error) { return f.folder.SaveQuotes(cmd.Context(), quotes, policy) },
 			func() error { return quotes.Print(a.stdout, f.format, len(*times) == 0) })
 	}
 	return cmd

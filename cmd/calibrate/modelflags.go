@@ -1,0 +1,124 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"passiveimpact/handoff"
+	"passiveimpact/params"
+)
+
+// modelFlags override the paper's model, in every command that solves it.
+type modelFlags struct {
+	overrides handoff.Overrides
+	target    string
+}
+
+func bindModelFlags(flags *pflag.FlagSet) *modelFlags {
+	f := &modelFlags{}
+	o := &f.overrides
+	number := func(value **float64, name, usage string) { flags.Var(givenNumber{value}, name, usage) }
+	number(&o.Phi, "phi",
+		"the running penalty on squared inventory, per second (default 1e-5; with --params, 0.001 * tick)")
+	number(&o.Alpha, "alpha",
+		"the penalty on squared inventory at the horizon (default 1e-5; with --params, 0.001 * tick)")
+	number(&o.Gamma, "gamma", "maximise CARA utility with this risk aversion, in place of --phi")
+	number(&o.Rho, "rho", "impact decays at this rate per second (default 0: it is permanent)")
+	number(&o.Lambda, "lambda", "the fill rate at the mid, in units per second (paper: 1.4)")
+	number(&o.K, "k", "the decay of fills with depth, per unit of price (paper: 48)")
+	number(&o.Eta, "eta", "the impact of a quote at the mid, in price per second (paper: 0.0028)")
+	flags.Var(givenDecay{givenNumber{&o.M}, &o.EqualDecay}, "m",
+		"the decay of impact with depth, per unit of price, or the letter k (paper: k)")
+	number(&o.Sigma, "sigma", "the volatility, in price per square root of a second (paper: 0.003)")
+	flags.StringVar(&f.target, "target", "",
+		"the `schedule` that --phi pulls the inventory towards: twap, or a CSV file of time,inventory")
+	return f
+}
+
+// read returns the overrides, with the schedule that --target names.
+func (f *modelFlags) read() (handoff.Overrides, error) {
+	o := f.overrides
+	o.TWAP = strings.EqualFold(f.target, "twap")
+	if o.TWAP || f.target == "" {
+		return o, nil
+	}
+	schedule, err := handoff.ReadTarget(f.target)
+	if err != nil {
+		return o, fmt.Errorf("--target is twap or a CSV file: %w", err)
+	}
+	o.Target = schedule
+	return o, nil
+}
+
+// findInstrument returns the instrument that --params, --symbol and --market name.
+func findInstrument(path, symbol, market string) (*params.Instrument, error) {
+	doc, err := params.Load(path)
+	if err != nil {
+		return nil, fmt.Errorf("--params: %w", err)
+	}
+	in, err := handoff.Find(doc, symbol, market)
+	if err != nil {
+		return nil, orderError(fmt.Errorf("%s: %w", path, err))
+	}
+	return in, nil
+}
+
+// orderError gives the fault of a flag its exit status.
+func orderError(err error) error {
+	if errors.As(err, new(handoff.UsageError)) {
+		return usageError(err)
+	}
+	return err
+}
+
+// givenNumber is a flag whose value stays nil unless it is given.
+type givenNumber struct{ value **float64 }
+
+func (n givenNumber) Type() string { return "number" }
+
+func (n givenNumber) String() string {
+	if *n.value == nil {
+		return ""
+	}
+	return fmt.Sprint(**n.value)
+}
+
+func (n givenNumber) Set(text string) error {
+	value, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		return errors.New("it is not a number")
+	}
+	*n.value = &value
+	return nil
+}
+
+// givenSeconds also takes a length such as 30m.
+type givenSeconds struct{ givenNumber }
+
+func (s givenSeconds) Set(text string) error {
+	length, err := time.ParseDuration(text)
+	if err != nil {
+		return s.givenNumber.Set(text)
+	}
+	*s.value = new(length.Seconds())
+	return nil
+}
+
+// givenDecay also takes the letter k.
+type givenDecay struct {
+	givenNumber
+	equal *bool
+}
+
+func (d givenDecay) Set(text string) error {
+	*d.equal = text == "k"
+	if *d.equal {
+		return nil
+	}
+	return d.givenNumber.Set(text)
+}

@@ -1,0 +1,90 @@
+package handoff
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"passiveimpact/finding"
+	"passiveimpact/internal/progress"
+	"passiveimpact/internal/render/words"
+	"passiveimpact/simulate"
+	"passiveimpact/solver"
+)
+
+// Shares of an order that are left at the horizon.
+const (
+	tooMuchLeft  = 0.10 // earns a finding
+	finishedLeft = 0.02 // is what its remedy aims at
+	mostlyLeft   = 0.50 // makes it serious
+)
+
+// unfinishedShare is the part of an order that is left at the horizon, beyond what its target asks to keep.
+func unfinishedShare(m solver.Model, c *simulate.Conduct) float64 {
+	return (c.UnitsLeft - m.Target.At(m.Horizon)) / float64(m.Inventory)
+}
+
+// hardlyTrades reports a policy that leaves much of its order, with an alpha that finishes it.
+func (p *Problem) hardlyTrades(ctx context.Context, c *simulate.Conduct) (finding.List, error) {
+	m := p.model
+	left := unfinishedShare(m, c)
+	if left <= tooMuchLeft {
+		return nil, nil
+	}
+	f := finding.New("hardly-trades", finding.Caution,
+		"the policy is expected to leave %.1f of its %d units untraded (%s), since what is left is valued at the mid: ",
+		c.UnitsLeft, m.Inventory, words.Percent(c.UnitsLeft/float64(m.Inventory)))
+	if left > mostlyLeft {
+		f.Severity = finding.Serious
+	}
+	if !p.swept {
+		alpha, found := finishingAlpha(ctx, m)
+		if found {
+			f.Message += fmt.Sprintf("--alpha %g finishes the order, and a longer --horizon helps", alpha)
+			return finding.List{f.MendedBy(fmt.Sprintf("--alpha=%g", alpha))}, nil
+		}
+	}
+	f.Message += "raise --alpha or lengthen --horizon"
+	return finding.List{f}, ctx.Err()
+}
+
+// finishingAlpha returns the least of 1, 2 or 5 times a power of ten that finishes the order of m.
+func finishingAlpha(ctx context.Context, m solver.Model) (alpha float64, found bool) {
+	// Impact that never decays deters trading most, and is many times quicker to solve for.
+	m.Rho = 0
+	finishes := func(alpha float64) bool {
+		trial := m
+		trial.Alpha = alpha
+		policy, err := solver.Solve(progress.Within(ctx, fmt.Sprintf("trying --alpha %g", alpha)), trial, solver.Options{})
+		if err != nil {
+			return false
+		}
+		conduct, err := simulate.Observe(ctx, policy)
+		return err == nil && unfinishedShare(trial, conduct) <= finishedLeft
+	}
+
+	// A fill spares 2 * alpha * inventory at most, and less than 0.1/k hardly changes a fill rate.
+	least := max(m.Alpha, 0.05/(m.K*float64(m.Inventory)))
+	first := int(math.Floor(math.Log10(least))) + 1
+	const decades = 10
+	for power := first; power < first+decades && ctx.Err() == nil; power++ {
+		if !finishes(timesPowerOfTen(1, power)) {
+			continue
+		}
+		for _, digit := range []float64{2, 5} {
+			if lower := timesPowerOfTen(digit, power-1); lower > m.Alpha && finishes(lower) {
+				return lower, true
+			}
+		}
+		return timesPowerOfTen(1, power), true
+	}
+	return 0, false
+}
+
+// timesPowerOfTen returns the float nearest to digit * 10^power, which prints short.
+func timesPowerOfTen(digit float64, power int) float64 {
+	if power < 0 {
+		return digit / math.Pow10(-power)
+	}
+	return digit * math.Pow10(power)
+}

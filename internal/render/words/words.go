@@ -1,0 +1,51 @@
+// Package words writes sizes, money and shares of a whole as a trader reads them.
+package words
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+	"golang.org/x/text/number"
+)
+
+// Amount writes a size with its unit, which is given in the plural: "5,000 shares", "1 contract", "2.5 million".
+func Amount(size float64, unit string) string {
+	if size == 1 || unit == "millions" {
+		unit = strings.TrimSuffix(unit, "s")
+	}
+	return grouped(size, number.MaxFractionDigits(decimalsFor(size, 4))) + " " + unit
+}
+
+// Money writes a sum to the cent, or to two digits if it is smaller: "-1,234.50", "0.0042".
+func Money(sum float64) string {
+	return grouped(sum, number.Scale(max(2, decimalsFor(sum, 2))))
+}
+
+// Percent writes a share of a whole. It does not round a part to all or to nothing.
+func Percent(share float64) string {
+	switch {
+	case share > 0 && share < 0.001:
+		return "under 0.1%"
+	case share > 0.999 && share < 1:
+		return "over 99.9%"
+	case share > 0 && share < 0.01, share > 0.99 && share < 1:
+		return fmt.Sprintf("%.1f%%", 100*share)
+	}
+	return fmt.Sprintf("%.0f%%", 100*share)
+}
+
+func grouped(v float64, digits number.Option) string {
+	return message.NewPrinter(language.English).Sprint(number.Decimal(v, digits))
+}
+
+// decimalsFor returns the decimal places, up to six, that show some significant digits of v.
+func decimalsFor(v float64, digits int) int {
+	if v == 0 {
+		return 0
+	}
+	leading := int(math.Floor(math.Log10(math.Abs(v))))
+	return min(max(digits-1-leading, 0), 6)
+}
