@@ -129,5 +129,5 @@ func TestWarnsWhenHalfHoursHideTheDaysDifferences(t *testing.T) {
 	if fit := mustFit(t, in.Days(1, 5), withRidge(0)); len(fit.Warnings) > 0 {
 		t.Errorf("like days gave %q", fit.Warnings)
 	}
-	warns(t, mustFit(t, in.Varying().Days(1, 5), withRidge(0)), "the days differ in", "lambda")
+	warns(t, mustFit(t, in.Varying().Days(1, 2), withRidge(0)), "the days differ in", "lambda")
 }

@@ -29,7 +29,7 @@ func inOrder(days []*book.Day, s Settings) ([]*book.Day, error) {
 		if err := checkShape(day); err != nil {
 			return nil, fmt.Errorf("the record of %s is damaged (%w): measure the day again, with --no-cache", day.Date, err)
 		}
-		if s.MaxDistanceTicks > float64(day.ReachTicks) {
+		if !s.AutoDistance && s.MaxDistanceTicks > float64(day.ReachTicks) {
 			return nil, fmt.Errorf("--max-distance %g: fills were measured only out to %d ticks", s.MaxDistanceTicks, day.ReachTicks)
 		}
 		if i > 0 {
@@ -38,13 +38,17 @@ func inOrder(days []*book.Day, s Settings) ([]*book.Day, error) {
 			}
 		}
 	}
-	return days, checkSpan(days)
+	return days, nil
 }
 
 func checkAlike(a, b *book.Day) error {
+	was, is := a.MarketTraits(), b.MarketTraits()
 	switch {
 	case a.Market != b.Market || a.Symbol != b.Symbol:
 		return fmt.Errorf("days of %s %s and %s %s cannot be pooled: fit one instrument at a time", a.Market, a.Symbol, b.Market, b.Symbol)
+	case was.Feed != is.Feed || was.SizeUnit != is.SizeUnit:
+		return fmt.Errorf("%s and %s come from unlike feeds (%s in %s, and %s in %s): choose --days or --data of one kind",
+			a.Date, b.Date, was.Feed, was.SizeUnit, is.Feed, is.SizeUnit)
 	case a.Date == b.Date:
 		return fmt.Errorf("%s is given twice: keep one copy", a.Date)
 	case a.Generated != b.Generated:
@@ -67,6 +71,8 @@ func checkShape(day *book.Day) error {
 	switch {
 	case day.Levels < 1 || !finite(day.SizeScale) || day.SizeScale <= 0:
 		return errors.New("it has no levels or no size scale")
+	case day.ReachTicks < 1:
+		return errors.New("it measured no fills")
 	case len(buckets.MidChangeHalfTicks) != rows || len(buckets.Flows) != 2*day.Levels*rows:
 		return errors.New("its bucket columns differ in length")
 	case !slices.IsSorted(buckets.Index) || rows > 0 && (buckets.Index[0] < 0 || int64(buckets.Index[rows-1]) >= int64(length/day.Settings.Bucket)):

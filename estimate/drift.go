@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"passiveimpact/finding"
 	"passiveimpact/params"
 )
 
@@ -26,16 +27,21 @@ const (
 // watched are the parameters checked for drift; eta and m follow from them.
 var watched = [...]int{spread, sigma, lambda, fillDecay, xi, ell}
 
-// driftLimit is the number of standard deviations, measured on n days, at which a change is drift. A steady market
-// passes some limit on about 1% of nights. Most of that is spent on k, which sets the depth of the quotes.
-func driftLimit(parameter, n int) float64 {
+// fullPowerInstruments is the size of run up to which each instrument keeps the limits that it has alone.
+const fullPowerInstruments = 2
+
+// driftLimit is the number of standard deviations, measured on n days, at which a change is drift. One steady
+// instrument passes some limit on about 1% of nights. Most of that is spent on k, which sets the depth of the quotes.
+// A larger run shares the chance among its instruments (Bonferroni's rule).
+func (s Settings) driftLimit(parameter, n int) float64 {
+	share := fullPowerInstruments / float64(max(s.Instruments, fullPowerInstruments))
 	switch parameter {
 	case fillDecay:
-		return studentQuantile(0.997, n)
+		return studentQuantile(1-0.003*share, n)
 	case xi, ell: // one beta near 0 throws the line through their logs, which gives these heavy tails
-		return 1.5 * studentQuantile(0.9995, n)
+		return 1.5 * studentQuantile(1-0.0005*share, n)
 	}
-	return studentQuantile(0.9995, n)
+	return studentQuantile(1-0.0005*share, n)
 }
 
 // axis is the scale on which a parameter's changes are compared: logarithmic, unless it may not be positive.
@@ -121,8 +127,11 @@ func (f *fitter) checkNewestDay() {
 		return
 	}
 	if newest.K == nil && len(series(earlier, fillDecay)) == len(earlier) {
-		f.warn("the newest day, %s, has too few fills to estimate k, unlike the %s before it: check its files", newest.Date, count(len(earlier), "day"))
+		f.warn(thinNewestDay, finding.Caution,
+			"the newest day, %s, has too few fills to estimate k, unlike the %s before it: check its files",
+			newest.Date, count(len(earlier), "day"))
 	}
+	var drift []params.Drift
 	var buckets []float64
 	for _, day := range earlier {
 		buckets = append(buckets, float64(day.Buckets))
@@ -135,18 +144,24 @@ func (f *fitter) checkNewestDay() {
 		}
 		a := axisFor(parameter, values)
 		mean, deviation, n := a.variation(values)
-		reach := driftLimit(parameter, n) * deviation * math.Sqrt(shortness+1/float64(n))
+		reach := f.settings.driftLimit(parameter, n) * deviation * math.Sqrt(shortness+1/float64(n))
 		if expected := a.around(parameter, mean, reach, *f.result.K); outside(value, expected) {
-			d := params.Drift{Kind: params.DayDrift, Date: newest.Date, Parameter: parameterNames[parameter], Value: value, Expected: expected}
+			d := params.Drift{
+				Kind: params.DayDrift, Date: newest.Date, Parameter: parameterNames[parameter],
+				Value: value, Expected: expected,
+			}
 			if parameter == lambda || parameter == fillDecay {
 				d.Fit = string(Poisson)
 			}
-			f.result.Drift = append(f.result.Drift, d)
+			drift = append(drift, d)
 		}
 	}
-	if len(f.result.Drift) > 0 {
-		f.warn("drift: the newest day, %s, is far from the %s before it: %s; check its files, and if the market has changed, fit on fewer days with --days last:N",
-			newest.Date, count(len(earlier), "day"), describeDrift(f.result.Drift))
+	if len(drift) > 0 {
+		f.result.Drift = append(f.result.Drift, drift...)
+		f.warn(dayDrift, finding.Caution,
+			"drift: the newest day, %s, is far from the %s before it: %s; "+
+				"check its files, and if the market has changed, fit on fewer days with --days last:N",
+			newest.Date, count(len(earlier), "day"), describeDrift(drift))
 	}
 }
 

@@ -1,21 +1,26 @@
 package estimate
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"passiveimpact/finding"
 	"passiveimpact/params"
 )
 
 // assumedVariation is the day-to-day standard deviation, as a share of the value, taken when too few days measure it.
 var assumedVariation = point{spread: 0.2, sigma: 0.3, lambda: 0.3, fillDecay: 0.05, xi: 0.3, ell: unknown}
 
-// EstimateDrift returns current, with drift and a warning added if its estimates are far outside what
+// EstimateDrift returns current, with drift and a finding added if its estimates are far outside what
 // previous, an earlier fit of the same instrument, supports. Fits with unlike settings are not compared.
 func EstimateDrift(previous, current params.Instrument) params.Instrument {
+	return Settings{}.EstimateDrift(previous, current)
+}
+
+// EstimateDrift is the function of that name for one of s.Instruments instruments.
+func (s Settings) EstimateDrift(previous, current params.Instrument) params.Instrument {
 	if !alike(previous, current) {
 		return current
 	}
@@ -25,15 +30,16 @@ func EstimateDrift(previous, current params.Instrument) params.Instrument {
 		if parameter >= xi && !likePenalties(previous.Ridge, current.Ridge) {
 			continue
 		}
-		if expected := supported(previous, current, parameter, before); outside(now[parameter], expected) {
+		if expected := s.supported(previous, current, parameter, before); outside(now[parameter], expected) {
 			drift = append(drift, params.Drift{
-				Kind: params.EstimateDrift, Date: current.LastDay, Parameter: parameterNames[parameter], Value: now[parameter], Expected: expected,
+				Kind: params.EstimateDrift, Date: current.LastDay, Parameter: parameterNames[parameter],
+				Value: now[parameter], Expected: expected,
 			})
 		}
 	}
 	if len(drift) > 0 {
 		current.Drift = slices.Concat(current.Drift, drift)
-		current.Warnings = append(slices.Clip(current.Warnings), fmt.Sprintf(
+		current.Note(finding.New(estimateDrift, finding.Serious,
 			"drift: the estimate is far from the previous one, of %s to %s: %s; check the new days before trading on it",
 			previous.FirstDay, previous.LastDay, describeDrift(drift)))
 	}
@@ -41,7 +47,7 @@ func EstimateDrift(previous, current params.Instrument) params.Instrument {
 }
 
 // supported returns where a steady market would put current's estimate, given previous.
-func supported(previous, current params.Instrument, parameter int, before point) params.Interval {
+func (s Settings) supported(previous, current params.Instrument, parameter int, before point) params.Interval {
 	values := series(previous.Daily, parameter)
 	a := axisFor(parameter, append(slices.Clip(values), before[parameter]))
 	within, withinNow := a.standardError(previous, parameter), a.standardError(current, parameter)
@@ -51,23 +57,32 @@ func supported(previous, current params.Instrument, parameter int, before point)
 		if !a.log {
 			between *= math.Abs(before[parameter])
 		}
-		reach := driftLimit(parameter, driftHistory) * math.Hypot(between, math.Hypot(within, withinNow))
+		reach := s.driftLimit(parameter, driftHistory) * math.Hypot(between, math.Hypot(within, withinNow))
 		return a.around(parameter, a.to(before[parameter]), reach, before[fillDecay])
 	}
 	// The new fit's own error is left out: a break inside its days would widen it, and so hide itself.
 	_, deviation, n := a.variation(values)
 	deviation = max(deviation, within*math.Sqrt(float64(previous.Days)))
-	return a.around(parameter, a.to(before[parameter]), driftLimit(parameter, n)*deviation*share, before[fillDecay])
+	reach := s.driftLimit(parameter, n) * deviation * share
+	return a.around(parameter, a.to(before[parameter]), reach, before[fillDecay])
 }
 
-// standardError reads a standard error off an interval. It is unknown without one, which rules out a verdict.
-func (a axis) standardError(in params.Instrument, parameter int) float64 {
-	interval := *intervalFields(&in.Intervals)[parameter]
+// halfWidth is half the width of a parameter's interval. It is unknown without one, which rules out a verdict.
+func (a axis) halfWidth(in params.Instrument, parameter int) float64 {
+	interval := intervalsOf(in.Intervals)[parameter]
 	if interval == nil {
 		return unknown
 	}
-	halfWidth := (a.to(interval[1]) - a.to(interval[0])) / 2
-	if in.Bootstrap.Blocks < minBlocks { // a stored history does not keep the count
+	return (a.to(interval[1]) - a.to(interval[0])) / 2
+}
+
+// standardError reads a standard error off an interval.
+func (a axis) standardError(in params.Instrument, parameter int) float64 {
+	halfWidth := a.halfWidth(in, parameter)
+	switch {
+	case minWholeDays <= in.Days && in.Days < minDayBlocks:
+		return halfWidth / studentQuantile(1-tail, in.Days)
+	case in.Bootstrap.Blocks < minBlocks: // a stored history does not keep the count
 		return halfWidth / distuv.UnitNormal.Quantile(1-tail)
 	}
 	return halfWidth / studentQuantile(1-tail, in.Bootstrap.Blocks)

@@ -1,8 +1,10 @@
 // Package estimate turns an instrument's day records into the parameters of Barzykin, Boyce, Neuman and Tuschmann,
-// "Optimal Execution with Passive Market Impact", with intervals, out-of-sample tests and warnings. It does no I/O.
+// "Optimal Execution with Passive Market Impact", with intervals, out-of-sample tests and findings.
+// It does no I/O.
 package estimate
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -10,23 +12,34 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/params"
 )
 
 // Fit estimates one instrument's parameters from its days, which may come in any order and are not changed.
 // It returns an error only if the days cannot be pooled or lambda and k cannot be estimated; whatever else is
-// missing is nil, with a warning. Its cost is linear in the days, and calls may run concurrently.
+// missing is nil, with a finding. An error that wraps ErrTooLittleData is a *finding.Error, whose findings say
+// what is wrong with the days. The cost is linear in the days, and calls may run concurrently.
 func Fit(days []*book.Day, s Settings) (params.Instrument, error) {
 	if err := s.Validate(); err != nil {
 		return params.Instrument{}, err
 	}
 	days, err := inOrder(days, s)
-	if err != nil {
+	if errors.Is(err, ErrTooLittleData) {
+		return params.Instrument{}, &finding.Error{Err: err}
+	} else if err != nil {
 		return params.Instrument{}, err
 	}
-	f := newFitter(days, s)
+	f := fitterInRange(days, s)
+	if err := checkSpan(days); err != nil {
+		f.warnOfData()
+		return params.Instrument{}, &finding.Error{Err: err, Findings: f.result.Findings}
+	}
+	f.warnOfSample()
+	f.warnOfNarrowRange()
 	if err := f.fitPooled(); err != nil {
-		return params.Instrument{}, err
+		f.warnOfData()
+		return params.Instrument{}, f.explain(err)
 	}
 	finishSides := f.fitSides()
 	f.result.Daily = f.daily()
@@ -35,10 +48,21 @@ func Fit(days []*book.Day, s Settings) (params.Instrument, error) {
 	f.result.ByMonth = f.byMonth()
 	f.result.Validation = f.walkForward()
 	finishSides()
+	f.addMeanPrice()
 	f.addProbes()
 	f.checkNewestDay()
 	f.warnOfData()
 	return f.result, nil
+}
+
+// explain gives a failure the findings so far. The error's own text names the most serious, which is often the true
+// cause, for callers that print nothing else.
+func (f *fitter) explain(err error) error {
+	found := f.result.Findings
+	if len(found) > 0 && found[0].Severity == finding.Serious && found[0].Code != tooFewFills {
+		err = fmt.Errorf("%w; the likely cause is that %s", err, found[0].Message)
+	}
+	return &finding.Error{Err: err, Findings: found}
 }
 
 // A fitter holds an instrument's days, reduced to sums, and the result so far.
@@ -48,10 +72,31 @@ type fitter struct {
 	byHalfHour [][]sums // by day, then by half hour
 	byDay      []sums
 	result     params.Instrument
+
+	// Set by addIntervals:
+	partitions []partition
+	weights    [][][]float64 // by partition, replicate and block
+}
+
+// fitterInRange chooses the fit range. It gives up the default for the automatic one if it holds nothing to fit.
+func fitterInRange(days []*book.Day, s Settings) *fitter {
+	scaled := s.scaledTo(days)
+	if s.AutoDistance {
+		return newFitter(days, scaled)
+	}
+	f := newFitter(days, s)
+	canWiden := s.MaxDistanceTicks == defaultDistanceTicks && scaled.MaxDistanceTicks > defaultDistanceTicks
+	if !canWiden || !f.rangeIsNarrow() || f.curve(f.total(f.byDay)).fit(s.Fit, s.MinFills).ok() {
+		return f
+	}
+	f = newFitter(days, scaled)
+	f.noteWidenedRange()
+	return f
 }
 
 func newFitter(days []*book.Day, s Settings) *fitter {
-	first, levels := days[0], days[0].Levels
+	first := days[0]
+	levels := first.Levels
 	for _, day := range days {
 		levels = min(levels, day.Levels)
 	}
@@ -60,27 +105,29 @@ func newFitter(days []*book.Day, s Settings) *fitter {
 	}
 	f := &fitter{days: days, estimator: estimator{
 		settings: s, levels: levels, bins: int(2 * s.MaxDistanceTicks), bucketSeconds: first.Settings.Bucket.Seconds(),
-		distancesTicks: make([]float64, levels), betas: make([]float64, levels),
+		distancesTicks: make([]float64, levels), betas: make([]float64, levels), stretches: map[int]float64{},
 	}}
 	f.result = params.Instrument{
-		Symbol: first.Symbol, Market: first.Market, Generated: first.Generated, Tick: first.Settings.Tick,
-		Days: len(days), FirstDay: first.Date, LastDay: days[len(days)-1].Date, Settings: s.describe(first.Settings, levels),
-		Bins: poolBins(days, s), Drift: []params.Drift{}, Warnings: []string{},
+		Symbol: first.Symbol, Market: first.Market, Traits: first.MarketTraits(), Generated: first.Generated,
+		Tick: first.Settings.Tick, Settings: s.describe(first.Settings, levels),
+		Days: len(days), FirstDay: first.Date, LastDay: days[len(days)-1].Date,
+		Bins: poolBins(days, s), Drift: []params.Drift{}, Warnings: []string{}, Findings: finding.List{},
 	}
-	if copy(f.betas, s.Betas) == 0 {
+	if len(s.Betas) > 0 {
+		copy(f.betas, s.Betas)
+	} else {
 		f.regression = newRegression(days, design{levels: levels}, s.RegressionWindow, candidates(s.Ridge, levels))
 		ridge, allLevels, oneLevel := f.regression.choose(0, len(days))
-		f.ridge, f.result.Impact.RMSEAllLevels, f.result.Impact.RMSEOneLevel = ridge, known(allLevels), known(oneLevel)
+		f.ridge = ridge
+		f.result.Impact.RMSEAllLevels = known(allLevels)
+		f.result.Impact.RMSEOneLevel = known(oneLevel)
 	}
 	for i, day := range days {
 		halfHours := f.halfHours(day, f.regression, i)
-		f.byHalfHour, f.byDay = append(f.byHalfHour, halfHours), append(f.byDay, f.total(halfHours))
+		f.byHalfHour = append(f.byHalfHour, halfHours)
+		f.byDay = append(f.byDay, f.total(halfHours))
 	}
 	return f
-}
-
-func (f *fitter) warn(format string, args ...any) {
-	f.result.Warnings = append(f.result.Warnings, fmt.Sprintf(format, args...))
 }
 
 // fitPooled makes the headline estimates and their diagnostics.
@@ -138,10 +185,13 @@ func (f *fitter) missingFills(c curve) error {
 	case fills == 0:
 		return fmt.Errorf("%w: no order was filled %s: add days, widen --window or raise --max-distance", ErrTooLittleData, found)
 	case s.Fit == Poisson || !c.poisson().ok():
-		return fmt.Errorf("%w: k needs fills at two distances from the mid, and the %.0f %s are all at one: add days or widen --window",
-			ErrTooLittleData, fills, found)
+		return fmt.Errorf("%w: k needs fills at two distances from the mid, and the %.0f %s are all at one: "+
+			"add days or widen --window", ErrTooLittleData, fills, found)
 	default:
-		return fmt.Errorf("%w: the loglinear fit needs two distance bins with at least %d fills, and the %.0f fills %s make %d: add days, lower --min-fills or use --fit poisson",
+		f.advise(tooFewFills, finding.Serious, []string{"--fit=poisson"},
+			"the bins are too thin for the loglinear fit; the Poisson fit can use them all")
+		return fmt.Errorf("%w: the loglinear fit needs two distance bins with at least %d fills, and the %.0f fills %s "+
+			"make %d: add days, lower --min-fills or use --fit poisson",
 			ErrTooLittleData, s.MinFills, fills, found, f.fill.points)
 	}
 }

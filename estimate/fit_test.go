@@ -198,9 +198,9 @@ func TestThinDataGiveNoNaN(t *testing.T) {
 		if text := fmt.Sprint(fit.Warnings); strings.Contains(text, "NaN") || strings.Contains(text, "Inf") || strings.Contains(text, "%!") {
 			t.Errorf("seed %d: %s", seed, text)
 		}
-		for parameter, field := range intervalFields(&fit.Intervals) {
-			if value := pointOf(fit.Estimates)[parameter]; *field != nil && !((*field)[0] <= value && value <= (*field)[1]) {
-				t.Errorf("seed %d: %s is %g, outside %v", seed, parameterNames[parameter], value, **field)
+		for parameter, interval := range intervalsOf(fit.Intervals) {
+			if value := pointOf(fit.Estimates)[parameter]; interval != nil && outside(value, *interval) {
+				t.Errorf("seed %d: %s is %g, outside %v", seed, parameterNames[parameter], value, *interval)
 			}
 		}
 	}

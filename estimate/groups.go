@@ -10,12 +10,20 @@ import (
 )
 
 // group fits some blocks alone. It keeps the instrument's penalty, so that groups differ only by their data.
-func (f *fitter) group(label string, days int, blocks []sums) params.Group {
-	estimate := f.estimate(f.total(blocks))
-	return params.Group{
-		Label: label, Days: days, Estimates: estimate.estimates(),
-		Intervals: f.resample(blocks, groupReplicates, false).intervals(estimate),
+func (f *fitter) group(label string, days int, partitions ...partition) params.Group {
+	total := f.newSums()
+	for _, b := range partitions[0].blocks {
+		floats.Add(total, b.sums)
 	}
+	estimate := f.estimate(total)
+	intervalsBy := func(p partition) intervalSet {
+		return f.intervals(f.resample(p, p.draw(f.settings.Seed, groupReplicates)), estimate)
+	}
+	intervals := intervalsBy(partitions[0])
+	for _, p := range partitions[1:] {
+		intervals = intervals.widenedBy(intervalsBy(p))
+	}
+	return params.Group{Label: label, Days: days, Estimates: estimate.estimates(), Intervals: intervals.named()}
 }
 
 func (f *fitter) byTimeOfDay() []params.Group {
@@ -29,14 +37,14 @@ func (f *fitter) byTimeOfDay() []params.Group {
 		}
 	}
 	groups, window := []params.Group{}, f.days[0].Settings.Window
-	for b, block := range f.days[0].Blocks {
-		var blocks []sums
-		for _, day := range byHalfHour {
-			blocks = append(blocks, day[b])
+	for b, halfHour := range f.days[0].Blocks {
+		p := partition{name: halfHourBlock, least: minBlocks}
+		for day, sums := range byHalfHour {
+			p.add(block{day, b, b + 1, sums[b]})
 		}
-		if blocks = occupied(blocks); len(blocks) > 0 {
-			label := book.Window{Start: block.Start, End: min(block.Start+book.BlockLength, window.End)}
-			groups = append(groups, f.group(label.String(), len(blocks), blocks))
+		if len(p.blocks) > 0 {
+			label := book.Window{Start: halfHour.Start, End: min(halfHour.Start+book.BlockLength, window.End)}
+			groups = append(groups, f.group(label.String(), len(p.blocks), p))
 		}
 	}
 	return groups
@@ -45,13 +53,13 @@ func (f *fitter) byTimeOfDay() []params.Group {
 func (f *fitter) byMonth() []params.Group {
 	month := func(day int) string { return f.days[day].Date.Time().Format("2006-01") }
 	if month(0) == month(len(f.days)-1) {
-		return []params.Group{{Label: month(0), Days: len(f.days), Estimates: f.result.Estimates, Intervals: f.result.Intervals}}
+		r := f.result
+		return []params.Group{{Label: month(0), Days: r.Days, Estimates: r.Estimates, Intervals: r.Intervals}}
 	}
 	var groups []params.Group
 	for from, to := 0, 1; from < len(f.days); to++ {
 		if to == len(f.days) || month(to) != month(from) {
-			blocks, _ := f.blocks(from, to)
-			groups = append(groups, f.group(month(from), to-from, blocks))
+			groups = append(groups, f.group(month(from), to-from, f.partition(from, to)...))
 			from = to
 		}
 	}
@@ -63,7 +71,7 @@ func (f *fitter) daily() []params.Daily {
 	for i, day := range f.days {
 		s, q := f.byDay[i], day.Quality
 		daily[i] = params.Daily{
-			Date: day.Date, Estimates: f.estimate(s).rounded().estimates(),
+			Date: day.Date, Estimates: f.estimate(s).rounded().estimates(), MeanPrice: known(round(meanPrice(day))),
 			Rows: q.Rows, Fills: int64(floats.Sum(f.curve(s).fills)), Buckets: len(day.Buckets.Index),
 			InvalidBooks: invalidBooks(q), UnexplainedChanges: q.UnexplainedChanges,
 			PausedSeconds: round(q.Paused.Seconds()), StopsEarly: stopsEarly(day),

@@ -2,24 +2,26 @@ package estimate
 
 import (
 	"fmt"
-	"strings"
+	"slices"
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 )
 
-// Where the data earn a warning.
+// Where the data earn a finding.
 const (
-	edgeSlack        = 15 * time.Minute // rows may start or stop this far inside the window, or a tenth of it if that is less
+	edgeSlack        = 15 * time.Minute // rows may start or stop this far inside the window, or a tenth of it if less
 	maxInvalidShare  = 0.05             // of a day's rows in the window
 	maxUnsignedShare = 0.5              // of a day's trades
 	maxRepeatedShare = 1e-4             // of a day's rows
 	// A silence is a hole once it is longer than the slack, and than this many mean intervals.
 	holeIntervals = 100
-	namedDays     = 3
 )
 
 func invalidBooks(q book.Quality) int64 { return q.OneSidedBooks + q.CrossedBooks + q.MalformedBooks }
+
+func ofLevels(day *book.Day) bool { return day.MarketTraits().Feed == book.LevelFeed }
 
 func slack(day *book.Day) time.Duration {
 	window := day.Settings.Window
@@ -34,150 +36,226 @@ func startsLate(day *book.Day) bool {
 
 // hole describes a silence that the rest of the day makes implausible.
 func hole(day *book.Day) string {
-	q, events := day.Quality, day.Quality.Trades
-	if day.Market == book.LOBSTER {
-		events = q.Rows - q.OutsideRows
+	q := day.Quality
+	events := q.Rows - q.OutsideRows
+	if ofLevels(day) {
+		events = q.Trades
 	}
 	rest := q.LastRow - max(q.FirstRow, day.Settings.Window.Start) - q.Silence
 	return noteIf(q.Silence > slack(day) && q.Silence.Seconds()*float64(events) > holeIntervals*rest.Seconds(),
 		"for %s up to %s", shortDuration(q.Silence.Round(time.Second)), book.Clock(q.SilenceEnd))
 }
 
-// daysWhere describes the days that note has something to say about, as "2 days (DATE note, DATE note)".
-// It returns "" if there are none.
-func (f *fitter) daysWhere(note func(*book.Day) string) string {
-	var named []string
-	found := 0
-	for _, day := range f.days {
-		if text := note(day); text != "" {
-			if found++; found <= namedDays {
-				named = append(named, fmt.Sprintf("%s %s", day.Date, text))
-			}
-		}
-	}
-	if found == 0 {
-		return ""
-	}
-	if found > namedDays {
-		named = append(named, fmt.Sprintf("and %d more", found-namedDays))
-	}
-	return fmt.Sprintf("%s (%s)", count(found, "day"), strings.Join(named, ", "))
-}
-
-func noteIf(condition bool, format string, args ...any) string {
-	if !condition {
-		return ""
-	}
-	return fmt.Sprintf(format, args...)
-}
-
-// warnOfData gives one warning for each kind of fault in the files, however many days have it.
+// warnOfData gives one finding for each kind of fault in the files, however many days have it.
 func (f *fitter) warnOfData() {
 	f.warnOfBooks()
-	f.warnOfMissingTime()
+	f.warnOfEdges()
+	f.warnOfHoles()
+	f.warnOfPauses()
+	f.warnOfAggressors()
 	f.warnOfTrades()
-	shallowest, deepest := f.days[0], f.days[0]
-	for _, day := range f.days {
-		if day.Depth < shallowest.Depth {
-			shallowest = day
-		} else if day.Depth > deepest.Depth {
-			deepest = day
-		}
+	f.warnOfMixedDepth()
+	f.passOnVendorFindings()
+}
+
+func (f *fitter) warnOfMixedDepth() {
+	byDepth := func(a, b *book.Day) int { return a.Depth - b.Depth }
+	shallowest := slices.MinFunc(f.days, byDepth)
+	deepest := slices.MaxFunc(f.days, byDepth)
+	// Depth decides which orders are tracked. With imaginary quotes it matters only to the regression.
+	if shallowest.Depth == deepest.Depth || ofLevels(deepest) && shallowest.Levels == deepest.Levels {
+		return
 	}
-	if shallowest.Depth != deepest.Depth && (f.result.Market == book.LOBSTER || shallowest.Levels != deepest.Levels) {
-		f.warn("the files differ in depth, from %s on %s to %d on %s, and the regression uses %d; estimates depend on depth, so choose --days of one depth",
-			count(shallowest.Depth, "level"), shallowest.Date, deepest.Depth, deepest.Date, f.levels)
-	}
+	newest := f.days[len(f.days)-1]
+	others := f.daysWhere(func(day *book.Day) string { return noteIf(day.Depth != newest.Depth, "differs") })
+	f.advise(mixedDepth, finding.Caution, others.leaveOut(),
+		"the files differ in depth, from %s on %s to %d on %s, and the regression uses %d; "+
+			"estimates depend on depth, so choose --days of one depth",
+		count(shallowest.Depth, "level"), shallowest.Date, deepest.Depth, deepest.Date, f.levels)
 }
 
 func (f *fitter) warnOfBooks() {
 	var unexplained int64
-	if days := f.daysWhere(func(day *book.Day) string {
-		unexplained += day.Quality.UnexplainedChanges
-		return noteIf(day.Quality.UnexplainedChanges > 0, "first at orderbook line %d", day.Quality.FirstUnexplainedLine)
-	}); days != "" {
-		f.warn("%s that no message explains, on %s; check that the message and orderbook files belong together and were not edited",
+	days := f.daysWhere(func(day *book.Day) string {
+		q := day.Quality
+		unexplained += q.UnexplainedChanges
+		return noteIf(q.UnexplainedChanges > 0, "first at orderbook line %d", q.FirstUnexplainedLine)
+	})
+	if days.any() {
+		f.advise(unexplainedChanges, finding.Caution, days.leaveOut(),
+			"%s that no message explains, on %s; "+
+				"check that the message and orderbook files belong together and were not edited",
 			count(unexplained, "book change"), days)
 	}
-	if days := f.daysWhere(func(day *book.Day) string {
+
+	days = f.daysWhere(func(day *book.Day) string {
 		q := day.Quality
 		return noteIf(float64(q.RepeatedIDs) > maxRepeatedShare*float64(q.Rows), "has %d", q.RepeatedIDs)
-	}); days != "" {
-		f.warn("new orders have the ids of resting ones on %s, so lambda and k are wrong; the ids may have been rounded, so use the files as delivered", days)
+	})
+	if days.any() {
+		f.advise(repeatedIDs, finding.Serious, days.leaveOut(),
+			"new orders have the ids of resting ones on %s, so lambda and k are wrong; "+
+				"the ids may have been rounded, so use the files as delivered", days)
 	}
-	if days := f.daysWhere(func(day *book.Day) string {
+
+	days = f.daysWhere(func(day *book.Day) string {
 		q := day.Quality
 		share := float64(invalidBooks(q)) / float64(max(q.Rows-q.OutsideRows, 1))
 		return noteIf(share > maxInvalidShare, "%.0f%%", 100*share)
-	}); days != "" {
-		f.warn("many books are invalid (one-sided, crossed or malformed) and were skipped, on %s; check the files, or leave them out of --days", days)
+	})
+	if days.any() {
+		f.advise(manyInvalidBooks, finding.Caution, days.leaveOut(),
+			"many books are invalid (one-sided, crossed or malformed) and were skipped, on %s; "+
+				"check the files, or leave them out of --days", days)
 	}
 }
 
-func (f *fitter) warnOfMissingTime() {
-	if days := f.daysWhere(func(day *book.Day) string {
+func (f *fitter) warnOfEdges() {
+	window := f.result.Settings.Window
+	days := f.daysWhere(func(day *book.Day) string {
 		return noteIf(stopsEarly(day), "at %s", book.Clock(day.Quality.LastRow))
-	}); days != "" {
-		f.warn("the rows stop early on %s, and the rest of --window %s does not count; check that the files are complete", days, f.result.Settings.Window)
+	})
+	if days.any() {
+		f.warn(earlyStop, finding.Caution,
+			"the rows stop early on %s, and the rest of --window %s does not count; check that the files are complete",
+			days, window)
 	}
-	if days := f.daysWhere(func(day *book.Day) string {
+
+	days = f.daysWhere(func(day *book.Day) string {
 		return noteIf(startsLate(day), "at %s", book.Clock(day.Quality.FirstRow))
-	}); days != "" {
-		f.warn("the rows start late on %s; check that the files are complete and that --window %s is in their time zone", days, f.result.Settings.Window)
+	})
+	if days.any() {
+		f.warn(lateStart, finding.Caution,
+			"the rows start late on %s; check that the files are complete and that --window %s is in their time zone",
+			days, window)
 	}
-	if days := f.daysWhere(hole); days != "" && f.result.Market == book.FX {
-		f.warn("an otherwise busy day has books but no trades for a while, on %s; if trades are missing, lambda is understated: check the Time and Sales files, or narrow --window", days)
-	} else if days != "" {
-		f.warn("an otherwise busy day has no rows for a while, on %s; that time counts as exposure, so if rows are missing lambda and k are wrong: fetch the day again", days)
+}
+
+func (f *fitter) warnOfHoles() {
+	days := f.daysWhere(hole)
+	switch {
+	case !days.any():
+	case ofLevels(f.days[0]):
+		f.advise(holeInDay, finding.Caution, days.leaveOut(),
+			"an otherwise busy day has books but no trades for a while, on %s; "+
+				"if trades are missing, lambda is understated: check the trade files, or narrow --window", days)
+	default:
+		f.advise(holeInDay, finding.Caution, days.leaveOut(),
+			"an otherwise busy day has no rows for a while, on %s; "+
+				"that time counts as exposure, so if rows are missing lambda and k are wrong: fetch the day again", days)
 	}
-	kind, remedy := "trading halt", "leave out of --days any day that was not normal trading"
-	if f.result.Market == book.FX {
-		kind, remedy = "feed gap", "raise --max-gap if the market was only quiet"
-	}
+}
+
+func (f *fitter) warnOfPauses() {
 	var pauses int64
-	if days := f.daysWhere(func(day *book.Day) string {
+	days := f.daysWhere(func(day *book.Day) string {
 		pauses += day.Quality.Pauses
 		return noteIf(day.Quality.Pauses > 0, "for %s", shortDuration(day.Quality.Paused.Round(time.Second)))
-	}); days != "" {
-		f.warn("left out the time of %s on %s; %s", count(pauses, kind), days, remedy)
+	})
+	switch {
+	case !days.any():
+	case ofLevels(f.days[0]):
+		f.warn(feedGap, finding.Caution, "left out the time of %s on %s; raise --max-gap if the market was only quiet",
+			count(pauses, "feed gap"), days)
+	default:
+		f.advise(tradingHalt, finding.Caution, days.leaveOut(),
+			"left out the time of %s on %s; leave out of --days any day that was not normal trading",
+			count(pauses, "trading halt"), days)
+	}
+}
+
+// surelyMore reports whether the first count of two outcomes leads by over three standard deviations of a fair coin.
+func surelyMore(first, second int64) bool {
+	lead := float64(first - second)
+	return lead > 0 && lead*lead > 9*float64(first+second)
+}
+
+func (f *fitter) warnOfAggressors() {
+	var agreeing, contradicting int64
+	var someReversed, someRight bool
+	days := f.daysWhere(func(day *book.Day) string {
+		q := day.Quality
+		agreeing += q.FlagsAgreeing
+		contradicting += q.FlagsContradicting
+		someReversed = someReversed || surelyMore(q.FlagsContradicting, q.FlagsAgreeing)
+		someRight = someRight || surelyMore(q.FlagsAgreeing, q.FlagsContradicting)
+		compared := q.FlagsAgreeing + q.FlagsContradicting
+		return noteIf(q.FlagsContradicting > q.FlagsAgreeing, "%d of %d", q.FlagsContradicting, compared)
+	})
+	if contradicting <= agreeing && !someReversed {
+		return
+	}
+	const found = "most aggressor flags contradict the quote rule on %s; "
+	switch {
+	case someRight || contradicting <= agreeing:
+		f.advise(reversedAggressor, finding.Serious, days.leaveOut(),
+			found+"on other days they agree, so calibrate these apart, where --swap-aggressor can differ", days)
+	case f.settings.AggressorSwapped:
+		f.advise(reversedAggressor, finding.Serious, []string{"--swap-aggressor=false"},
+			found+"they were right as written, so drop --swap-aggressor", days)
+	default:
+		f.advise(reversedAggressor, finding.Serious, []string{"--swap-aggressor"},
+			found+"if the flag names the passive side, use --swap-aggressor", days)
 	}
 }
 
 func (f *fitter) warnOfTrades() {
-	var contradicting, compared int64
-	if days := f.daysWhere(func(day *book.Day) string {
-		q := day.Quality
-		contradicting, compared = contradicting+q.FlagsContradicting, compared+q.FlagsAgreeing+q.FlagsContradicting
-		return noteIf(q.FlagsContradicting > q.FlagsAgreeing, "%d of %d", q.FlagsContradicting, q.FlagsAgreeing+q.FlagsContradicting)
-	}); days != "" && (2*contradicting > compared || f.anyDaySwapped()) {
-		f.warn("most aggressor flags contradict the quote rule on %s; if the flag names the passive side, use --swap-aggressor (or drop it if it is set)", days)
-	}
-	if days := f.daysWhere(func(day *book.Day) string {
+	days := f.daysWhere(func(day *book.Day) string {
 		q := day.Quality
 		return noteIf(q.TradesStray(), "%d of %d", q.DistantTrades, q.Trades)
-	}); days != "" {
-		f.warn("many trades lie far from the book on %s, so lambda and k are wrong; check that the trades are of the same market and time zone as the depth, and have all their decimals", days)
+	})
+	if days.any() {
+		f.advise(strayTrades, finding.Serious, days.leaveOut(),
+			"many trades lie far from the book on %s, so lambda and k are wrong; check that the trades "+
+				"are of the same market and time zone as the depth, and have all their decimals", days)
 	}
-	if days := f.daysWhere(func(day *book.Day) string {
+
+	days = f.daysWhere(func(day *book.Day) string {
 		q := day.Quality
-		return noteIf(float64(q.UnsignedTrades) > maxUnsignedShare*float64(q.Trades), "%d of %d", q.UnsignedTrades, q.Trades)
-	}); days != "" {
-		f.warn("most trades have no side by flag or by the quote rule on %s, so lambda is understated; try --trade-lag", days)
+		unsigned := float64(q.UnsignedTrades) > maxUnsignedShare*float64(q.Trades)
+		return noteIf(unsigned, "%d of %d", q.UnsignedTrades, q.Trades)
+	})
+	if days.any() {
+		f.warn(unsignedTrades, days.severity(),
+			"most trades have no side by flag or by the quote rule on %s, so lambda is understated; try --trade-lag",
+			days)
 	}
-	if days := f.daysWhere(func(day *book.Day) string {
-		return noteIf(day.Market == book.FX && day.Quality.Trades == 0 && len(day.Buckets.Index) > 0, "has none")
-	}); days != "" {
-		f.warn("there are quotes but no trades on %s, so lambda is understated; check the trade files, or leave them out of --days", days)
+
+	days = f.daysWhere(func(day *book.Day) string {
+		return noteIf(ofLevels(day) && day.Quality.Trades == 0 && len(day.Buckets.Index) > 0, "has none")
+	})
+	if days.any() {
+		f.advise(noTrades, days.severity(), days.leaveOut(),
+			"there are quotes but no trades on %s, so lambda is understated; "+
+				"check the trade files, or leave them out of --days", days)
 	}
 }
 
-// anyDaySwapped reports whether one day's flags contradict the quote rule too often for chance.
-func (f *fitter) anyDaySwapped() bool {
+// passOnVendorFindings gives one finding for each code among the days' own, in the words of its most serious.
+func (f *fitter) passOnVendorFindings() {
+	var all finding.List
 	for _, day := range f.days {
-		q := day.Quality
-		if excess := float64(q.FlagsContradicting - q.FlagsAgreeing); excess > 0 && excess*excess > 9*float64(q.FlagsContradicting+q.FlagsAgreeing) {
-			return true
+		for _, found := range day.Findings {
+			found.Message = fmt.Sprintf("%s: %s", day.Date, found.Message)
+			all = append(all, found)
 		}
 	}
-	return false
+	passed := map[finding.Code]bool{}
+	for _, found := range all.With() {
+		if passed[found.Code] {
+			continue
+		}
+		passed[found.Code] = true
+		days := f.daysWhere(func(day *book.Day) string { return noteIf(day.Findings.Has(found.Code), " ") })
+		if len(days.picked) > 1 {
+			found.Message = fmt.Sprintf("on %s, such as %s", days, found.Message)
+		}
+		otherRemedy := func(other finding.Finding) bool {
+			return other.Code == found.Code && !slices.Equal(other.Flags, found.Flags)
+		}
+		if slices.ContainsFunc(all, otherRemedy) {
+			found.Flags = nil // no one remedy mends every day
+		}
+		f.result.Note(found)
+	}
 }

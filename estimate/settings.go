@@ -27,6 +27,7 @@ const AllDays time.Duration = 0
 type Settings struct {
 	Fit              FillMethod
 	MaxDistanceTicks float64 // the fill fits use distances up to this
+	AutoDistance     bool    // scale that range to the spread, in place of MaxDistanceTicks
 	MinFills         int     // the loglinear fit uses bins with at least this many fills
 
 	RegressionWindow time.Duration // the length of each MLOFI regression, or AllDays
@@ -35,15 +36,29 @@ type Settings struct {
 
 	Seed      uint64 // of the bootstrap
 	TrainDays int    // days behind each walk-forward forecast; 0 means 20, or half the days if that is fewer
+
+	// Instruments is how many are checked for drift in one run; 0 means 1. The more there are, the wider the limits,
+	// so that a steady run of any size raises an alarm on under 5% of nights.
+	Instruments int
+	// AggressorSwapped says that the days were read with --swap-aggressor. It changes only the advice of a finding.
+	AggressorSwapped bool
 }
 
-// DefaultSettings returns the paper's choices for a market.
-func DefaultSettings(market book.Market) Settings {
-	s := Settings{Fit: Loglinear, MaxDistanceTicks: 10, MinFills: 5, RegressionWindow: 30 * time.Minute, Seed: 1}
-	if market == book.FX {
+// SettingsFor returns the paper's choices for a kind of feed.
+func SettingsFor(feed book.Feed) Settings {
+	s := Settings{
+		Fit: Loglinear, MaxDistanceTicks: defaultDistanceTicks, MinFills: 5,
+		RegressionWindow: 30 * time.Minute, Seed: 1,
+	}
+	if feed == book.LevelFeed {
 		s.RegressionWindow = AllDays
 	}
 	return s
+}
+
+// DefaultSettings returns the paper's choices for one of its two markets.
+func DefaultSettings(market book.Market) Settings {
+	return SettingsFor(book.TraitsOf(market, book.Traits{}).Feed)
 }
 
 // Validate reports the first impossible setting, by the name of its flag.
@@ -63,6 +78,8 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("--betas: every coefficient must be a finite number")
 	case s.TrainDays < 0:
 		return fmt.Errorf("--train-days %d: it must be at least 1", s.TrainDays)
+	case s.Instruments < 0:
+		return fmt.Errorf("%d instruments: the number cannot be negative", s.Instruments)
 	}
 	return nil
 }

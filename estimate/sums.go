@@ -70,6 +70,7 @@ type estimator struct {
 	bucketSeconds float64
 	regression    *regression // nil with published betas
 	ridge         float64
+	stretches     map[int]float64 // by the number of blocks
 
 	// The last estimate's workings.
 	distancesTicks, betas []float64

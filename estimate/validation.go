@@ -1,11 +1,13 @@
 package estimate
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"passiveimpact/finding"
 	"passiveimpact/params"
 )
 
@@ -48,7 +50,10 @@ func (f *fitter) walkForward() *params.Validation {
 	if train == 0 {
 		train = max(min(defaultTrainDays, len(f.days)/2), 1)
 	} else if train >= len(f.days) {
-		f.warn("no walk-forward test: --train-days %d leaves none of the %s to predict; lower it or add days", train, count(len(f.days), "day"))
+		most := len(f.days) - 1
+		f.advise(noWalkForward, finding.Note, flagsIf(most > 0, fmt.Sprintf("--train-days=%d", most)),
+			"no walk-forward test: --train-days %d leaves none of the %s to predict; lower it or add days",
+			train, count(len(f.days), "day"))
 	}
 	v := &params.Validation{TrainDays: train}
 	var overall forecastErrors

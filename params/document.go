@@ -24,7 +24,7 @@ func New(instruments []Instrument, provenance []Provenance) *Document {
 
 func units() map[string]string {
 	return map[string]string{
-		"size_unit": "lobster: shares; fx: millions of base currency",
+		"size_unit": "each instrument's traits.size_unit; without traits, lobster: shares; fx: millions of base currency",
 		"tick":      "price units",
 		"spread":    "ticks",
 		"sigma":     "ticks / sqrt(second)",
@@ -38,5 +38,12 @@ func units() map[string]string {
 		"distance":  "ticks",
 		"volume":    "size units",
 		"exposure":  "order-seconds",
+
+		"mean_price": "price units",
+		"depth":      "ticks",
+		"seconds":    "seconds for which a probe stood, summed over both sides",
+		"kept":       "ticks (kept_1s, kept_10s, kept_60s)",
+		"unit_size":  "size units",
+		"multiplier": "money / (size unit * price unit)",
 	}
 }

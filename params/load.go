@@ -16,6 +16,7 @@ import (
 const maxDocumentBytes = 1 << 30
 
 // Load reads a params.json, or the one in a folder, whatever its encoding and line endings.
+// The warnings of a file that has no findings are also given as findings.
 // A document of a newer schema is refused. If there is no such file, the error wraps fs.ErrNotExist.
 func Load(path string) (*Document, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
@@ -60,6 +61,9 @@ func decode(path string, content []byte) (*Document, error) {
 		}
 		if i > 0 && instrument.Symbol == loaded.Instruments[i-1].Symbol && instrument.Market == loaded.Instruments[i-1].Market {
 			return nil, text.Errorf(path, 0, "%q is there twice: remove one", instrument.Symbol)
+		}
+		if len(instrument.Findings) == 0 {
+			loaded.Instruments[i].Findings = findingsOf(instrument.Warnings)
 		}
 	}
 	return loaded, nil

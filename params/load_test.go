@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"passiveimpact/finding"
 )
 
 func loadText(t *testing.T, content string) (*Document, error) {
@@ -22,7 +24,8 @@ func loadText(t *testing.T, content string) (*Document, error) {
 }
 
 func TestLoadReadsAResavedDocument(t *testing.T) {
-	want := New([]Instrument{{Symbol: "AAA", Market: "lobster", Tick: 0.01, Estimates: Estimates{K: new(0.49)}, Warnings: []string{"λ"}}}, nil)
+	want := New([]Instrument{{Symbol: "AAA", Market: "lobster", Tick: 0.01, Estimates: Estimates{K: new(0.49)}}}, nil)
+	want.Instruments[0].Note(finding.New("any", finding.Note, "λ"))
 	clean, _ := json.MarshalIndent(want, "", " ")
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes(clean)
 	for _, content := range []string{string(clean), "\ufeff" + string(clean), string(wide), strings.ReplaceAll(string(clean), "\n", "\r\n")} {

@@ -1,10 +1,12 @@
 // Package params defines params.json, the calibration's result and the solver's input.
 //
-// Estimates are in ticks, seconds and the data's size unit: shares, or millions of base currency for FX.
+// Estimates are in ticks, seconds and the data's size unit: shares, millions of base currency or contracts.
 // A value that could not be estimated is nil, which JSON writes as null.
 package params
 
 import (
+	"slices"
+
 	"passiveimpact/book"
 	"passiveimpact/finding"
 )
@@ -88,7 +90,7 @@ func (in *Instrument) MarketTraits() book.Traits { return book.TraitsOf(in.Marke
 // Note adds findings, and their text to Warnings.
 func (in *Instrument) Note(found ...finding.Finding) {
 	in.Findings = in.Findings.With(found...)
-	in.Warnings = append(in.Warnings, finding.List(found).Messages()...)
+	in.Warnings = append(slices.Clip(in.Warnings), finding.List(found).Messages()...)
 }
 
 // Settings holds what shapes the numbers, not how the run was executed.

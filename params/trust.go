@@ -15,12 +15,16 @@ type Intervals struct {
 	Ell    *Interval `json:"ell"`
 	Eta    *Interval `json:"eta"`
 	M      *Interval `json:"m"`
+	// MeanPrice is set for a whole instrument, and not for its groups.
+	MeanPrice *Interval `json:"mean_price,omitempty"`
 }
 
 // Bootstrap describes the resampling behind the intervals.
 type Bootstrap struct {
-	Block      string `json:"block"` // "day" or "half hour"
-	Blocks     int    `json:"blocks"`
+	Block  string `json:"block"` // "day" or "half hour"
+	Blocks int    `json:"blocks"`
+	// WholeDays, with three to nine days, is how many were also resampled whole. An interval holds both results.
+	WholeDays  int    `json:"whole_days,omitempty"`
 	Replicates int    `json:"replicates"`
 	Reason     string `json:"reason,omitempty"` // why any estimate has no interval
 	// Draws are some of the replicates, kept so that a simulation can carry estimation risk.
@@ -48,14 +52,15 @@ type Group struct {
 type Daily struct {
 	Date book.Date `json:"date"`
 	Estimates
-	Rows               int64   `json:"rows"`
-	Fills              int64   `json:"fills"`
-	Buckets            int     `json:"buckets"`
-	Coverage           float64 `json:"coverage"` // the share of the day's window that counted
-	InvalidBooks       int64   `json:"invalid_books"`
-	UnexplainedChanges int64   `json:"unexplained_changes"`
-	PausedSeconds      float64 `json:"paused_seconds"`
-	StopsEarly         bool    `json:"stops_early"`
+	MeanPrice          *float64 `json:"mean_price"`
+	Rows               int64    `json:"rows"`
+	Fills              int64    `json:"fills"`
+	Buckets            int      `json:"buckets"`
+	Coverage           float64  `json:"coverage"` // the share of the day's window that counted
+	InvalidBooks       int64    `json:"invalid_books"`
+	UnexplainedChanges int64    `json:"unexplained_changes"`
+	PausedSeconds      float64  `json:"paused_seconds"`
+	StopsEarly         bool     `json:"stops_early"`
 }
 
 // Validation is a walk-forward test: each day is predicted from a fit on the days before it.
@@ -100,11 +105,12 @@ type ValidationBin struct {
 const (
 	DayDrift      = "day"      // the newest day alone, against the days before it
 	EstimateDrift = "estimate" // the new estimate, against the previous one
+	BreakDrift    = "break"    // the first day after a break in the sample, against the last day before it
 )
 
 // Drift is a value far outside what the earlier days support.
 type Drift struct {
-	Kind      string    `json:"kind"` // DayDrift or EstimateDrift
+	Kind      string    `json:"kind"` // DayDrift, EstimateDrift or BreakDrift
 	Date      book.Date `json:"date"`
 	Parameter string    `json:"parameter"`
 	Value     float64   `json:"value"`

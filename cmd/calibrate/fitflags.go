@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -27,26 +28,60 @@ type fitFlags struct {
 	betas map[string][]float64 // by symbol in upper case, as the file gives them
 }
 
-// bindFitFlags adds the flags, with a market's defaults. Call resolve once they are parsed.
+// bindFitFlags is bindFitFlagsFor with the traits that a market's name implies.
 func bindFitFlags(flags *pflag.FlagSet, market book.Market) *fitFlags {
-	f := &fitFlags{settings: estimate.DefaultSettings(market)}
-	s, window := &f.settings, "all"
+	return bindFitFlagsFor(flags, book.TraitsOf(market, book.Traits{}))
+}
+
+// bindFitFlagsFor adds the flags, with a market's defaults. Call resolve once they are parsed.
+func bindFitFlagsFor(flags *pflag.FlagSet, traits book.Traits) *fitFlags {
+	f := &fitFlags{settings: estimate.SettingsFor(traits.Feed)}
+	s := &f.settings
+	window := "all"
 	if s.RegressionWindow != estimate.AllDays {
 		window = strings.TrimSuffix(s.RegressionWindow.String(), "0s")
 	}
-	flags.StringVar(&f.fit, "fit", string(s.Fit), "the `method` that gives lambda and k: loglinear (the paper's) or poisson")
-	flags.Float64Var(&s.MaxDistanceTicks, "max-distance", s.MaxDistanceTicks, "fit fills out to this many `ticks` from the mid")
+	flags.StringVar(&f.fit, "fit", string(s.Fit),
+		"the `method` that gives lambda and k: loglinear (the paper's) or poisson")
+	flags.Var(distanceFlag{s}, "max-distance",
+		"fit fills out to this many `ticks` from the mid, or auto to scale that to the spread")
 	flags.IntVar(&s.MinFills, "min-fills", s.MinFills, "the loglinear fit uses bins with at least `N` fills")
-	flags.StringVar(&f.regressionWindow, "regression-window", window, "the `length` of each MLOFI regression, or all for one over every day")
-	flags.StringVar(&f.ridge, "ridge", "auto", "the regression's `penalty`: a number (0 is least squares), or auto to cross-validate it")
-	unit := "shares"
-	if market == book.FX {
-		unit = "million"
-	}
-	flags.StringVar(&f.betasPath, "betas", "", "use the level coefficients of this CSV `file` (level,SYMBOL,...; ticks per 10,000 "+unit+") in place of the regression")
+	flags.StringVar(&f.regressionWindow, "regression-window", window,
+		"the `length` of each MLOFI regression, or all for one over every day")
+	flags.StringVar(&f.ridge, "ridge", "auto",
+		"the regression's `penalty`: a number (0 is least squares), or auto to cross-validate it")
+	flags.StringVar(&f.betasPath, "betas", "",
+		"use the level coefficients of this CSV `file` (level,SYMBOL,...; ticks per 10,000 "+traits.SizeUnit+
+			") in place of the regression")
 	flags.Uint64Var(&s.Seed, "seed", s.Seed, "the bootstrap's seed, `N`")
-	flags.IntVar(&s.TrainDays, "train-days", 0, "fit each walk-forward forecast on the `N` days before it (default 20, or half the days if fewer)")
+	flags.IntVar(&s.TrainDays, "train-days", 0,
+		"fit each walk-forward forecast on the `N` days before it (default 20, or half the days if fewer)")
 	return f
+}
+
+// distanceFlag is the value of --max-distance: a number of ticks, or auto.
+type distanceFlag struct{ settings *estimate.Settings }
+
+func (d distanceFlag) Type() string { return "ticks" }
+
+func (d distanceFlag) String() string {
+	if d.settings.AutoDistance {
+		return "auto"
+	}
+	return strconv.FormatFloat(d.settings.MaxDistanceTicks, 'g', -1, 64)
+}
+
+func (d distanceFlag) Set(text string) error {
+	d.settings.AutoDistance = strings.EqualFold(text, "auto")
+	if d.settings.AutoDistance {
+		return nil
+	}
+	ticks, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		return errors.New("give a number of ticks such as 10, or auto")
+	}
+	d.settings.MaxDistanceTicks = ticks
+	return nil
 }
 
 // resolve checks the flags and reads the file of --betas.

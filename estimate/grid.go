@@ -1,0 +1,151 @@
+package estimate
+
+import (
+	"math"
+
+	"passiveimpact/book"
+)
+
+// If prices move in steps of g ticks, then the mid moves by multiples of g half ticks, every order rests a multiple
+// of g half ticks from it, and neither the spread nor a gap between levels is under g ticks. The last matters:
+// with a spread that is always one tick, the mid moves by multiples of two half ticks.
+const (
+	maxOffGridShare = 0.02 // of the mid's moves, and of the orders' exposure
+	// sureSigns is the number of signs that rule out chance even for a step of two ticks: 2^-20 is one in a million.
+	sureSigns = 20
+)
+
+// grid describes the steps in which the newest days' prices move.
+type grid struct {
+	stepTicks        int
+	exact            bool // no sign of a price between the steps
+	from             int  // the first day with this step
+	earlierStepTicks int  // of the days before; 0 if there is no change
+}
+
+func (g grid) changes() bool { return g.earlierStepTicks != 0 }
+
+// findGrid goes back from the newest day until the step changes. Days too thin to tell are judged together.
+func findGrid(days []*book.Day) grid {
+	g := grid{exact: true}
+	e := newGridEvidence()
+	for i := len(days) - 1; i >= 0; i-- {
+		e.add(days[i])
+		step := e.stepTicks()
+		// A sample that is thin as a whole still counts if chance is as unlikely, as it is with a large step.
+		last := i == 0 && g.stepTicks == 0 && float64(e.signs())*math.Log2(float64(step)) >= sureSigns
+		if step == 0 || step > 1 && e.signs() < sureSigns && !last {
+			continue
+		}
+		if g.stepTicks != 0 && step != g.stepTicks {
+			g.earlierStepTicks = step
+			return g
+		}
+		g.stepTicks = step
+		g.exact = g.exact && e.onGrid(step, 0)
+		g.from = i
+		e = newGridEvidence()
+	}
+	g.stepTicks = max(g.stepTicks, 1)
+	return g
+}
+
+// gridEvidence gathers what some days show of their grid.
+type gridEvidence struct {
+	moves, distances tally // of the mid over a bucket, and of resting orders from it
+	seen             map[int32]bool
+	narrowestTicks   float64 // the least mean spread or gap of a half hour
+}
+
+// A tally holds lengths in half ticks, each with a weight.
+type tally struct {
+	values []weighted
+	total  float64
+}
+
+type weighted struct {
+	halfTicks int
+	weight    float64
+}
+
+func newGridEvidence() *gridEvidence {
+	return &gridEvidence{seen: map[int32]bool{}, narrowestTicks: math.Inf(1)}
+}
+
+func (e *gridEvidence) add(day *book.Day) {
+	for _, block := range day.Blocks {
+		if block.BookNs > 0 {
+			e.narrowestTicks = min(e.narrowestTicks, block.SpreadTickNs/float64(block.BookNs))
+		}
+		for _, gap := range block.Gaps {
+			if gap.OccupiedNs > 0 {
+				e.narrowestTicks = min(e.narrowestTicks, gap.TickNs/float64(gap.OccupiedNs))
+			}
+		}
+	}
+	if e.widestStepTicks() < 2 {
+		return // as on most days, which need no closer look
+	}
+	for _, change := range day.Buckets.MidChangeHalfTicks {
+		if change != 0 {
+			e.moves.add(int(change), 1)
+		}
+	}
+	if ofLevels(day) {
+		return // imaginary quotes stand at every tick, whatever the grid
+	}
+	for _, block := range day.Blocks {
+		for _, bin := range block.Bins {
+			if bin.HalfTicks > 0 && bin.ExposureSeconds > 0 {
+				e.distances.add(int(bin.HalfTicks), bin.ExposureSeconds)
+				e.seen[bin.HalfTicks] = true
+			}
+		}
+	}
+}
+
+// signs counts the values that could each have been off the grid.
+func (e *gridEvidence) signs() int { return len(e.moves.values) + len(e.seen) }
+
+// widestStepTicks is the bound that the spread and the gaps set, with room for the few prices off the grid.
+func (e *gridEvidence) widestStepTicks() int {
+	const widest = 1e5
+	return int(min(e.narrowestTicks*(1+maxOffGridShare), widest))
+}
+
+// stepTicks returns the largest step that the evidence allows, or 0 if there is none either way.
+func (e *gridEvidence) stepTicks() int {
+	widest := e.widestStepTicks()
+	if widest >= 2 && e.signs() == 0 {
+		return 0
+	}
+	for step := widest; step > 1; step-- {
+		if e.onGrid(step, maxOffGridShare) {
+			return step
+		}
+	}
+	return 1
+}
+
+func (e *gridEvidence) onGrid(stepTicks int, offShare float64) bool {
+	return e.moves.multiplesOf(stepTicks, offShare) && e.distances.multiplesOf(stepTicks, offShare)
+}
+
+func (t *tally) add(halfTicks int, weight float64) {
+	t.values = append(t.values, weighted{halfTicks, weight})
+	t.total += weight
+}
+
+// multiplesOf reports whether all the values are multiples of the divisor, but for a share of their weight.
+func (t *tally) multiplesOf(divisor int, offShare float64) bool {
+	off := 0.0
+	for _, v := range t.values {
+		if v.halfTicks%divisor != 0 {
+			off += v.weight
+		}
+		if off > offShare*t.total {
+			return false
+		}
+	}
+	return true
+}
