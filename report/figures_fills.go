@@ -47,7 +47,7 @@ func reportedFit(in *params.Instrument) (name string, fit params.FillFit) {
 }
 
 func intensityAxis(in *params.Instrument, scale chart.Scale) chart.Axis {
-	return chart.Axis{Label: "fill intensity (" + unitsOf(in.Market).size + "/s)", Scale: scale, Include: []float64{0}}
+	return chart.Axis{Label: "fill intensity (" + sizeUnitsOf(in).size + "/s)", Scale: scale, Include: []float64{0}}
 }
 
 func fillDecayFigure(in *params.Instrument) *chart.Figure {
@@ -103,7 +103,7 @@ func fillSidesFigure(in *params.Instrument) *chart.Figure {
 		}
 	}
 	chance, meaning := "Chance of a fill within one second", "the chance that an order resting at each distance is filled within a second."
-	if in.Market == book.FX {
+	if in.MarketTraits().Feed == book.LevelFeed {
 		chance = "Chance of a fill within one bucket (" + table.Plain(in.Settings.BucketSeconds) + " s)"
 		meaning = "the share of imaginary quotes at each distance that a trade reached within their bucket."
 	}
@@ -131,7 +131,7 @@ func joined(label string, ink chart.Ink, x, y []float64) []chart.Series {
 }
 
 func impactFigure(in *params.Instrument) *chart.Figure {
-	u := unitsOf(in.Market)
+	u := sizeUnitsOf(in)
 	distances := chart.Column(in.Levels, func(l params.Level) float64 { return chart.Value(l.DistanceTicks) })
 	var from, to *float64
 	for _, l := range in.Levels {
@@ -168,7 +168,7 @@ func impactFigure(in *params.Instrument) *chart.Figure {
 }
 
 func betaPoints(in *params.Instrument, distances []float64) chart.Series {
-	scale := unitsOf(in.Market).impactScale
+	scale := sizeUnitsOf(in).impactScale
 	s := chart.Series{Label: "β", Mark: chart.Dots, Ink: chart.Text, X: distances}
 	for _, l := range in.Levels {
 		beta, reach := scale*chart.Value(l.Beta), 2*scale*chart.Value(l.BetaError)

@@ -11,13 +11,7 @@ import (
 )
 
 // charted are the parameters that get a panel each. η and m follow from the others.
-func charted(u sizeUnits) (parameters []parameter) {
-	all := u.parameters()
-	for _, name := range []string{"lambda", "k", "spread", "xi", "ell", "sigma"} {
-		parameters = append(parameters, all[slices.IndexFunc(all, func(p parameter) bool { return p.name == name })])
-	}
-	return parameters
-}
+func charted(u sizeUnits) []parameter { return u.named("lambda", "k", "spread", "xi", "ell", "sigma") }
 
 // values returns an estimate and the ends of its interval, in the unit that people read.
 func (p parameter) values(estimates *params.Estimates, intervals *params.Intervals) (value, low, high float64) {
@@ -39,7 +33,7 @@ func (p parameter) panel(in *params.Instrument, x chart.Axis, series ...chart.Se
 }
 
 func (p parameter) longUnit(in *params.Instrument) string {
-	switch u := unitsOf(in.Market); p.name {
+	switch u := sizeUnitsOf(in); p.name {
 	case "xi":
 		return "ticks per " + u.impactPer
 	case "lambda":
@@ -83,7 +77,7 @@ func overTimeFigure(in *params.Instrument) *chart.Figure {
 		first, last := book.DateOf(start), book.DateOf(start.AddDate(0, 1, -1))
 		return float64(max(first, in.FirstDay)+min(last, in.LastDay)) / 2
 	}
-	for _, p := range charted(unitsOf(in.Market)) {
+	for _, p := range charted(sizeUnitsOf(in)) {
 		series := joined("day", chart.Blue, dailyDates(in), chart.Column(in.Daily, func(d params.Daily) float64 {
 			value, _, _ := p.values(&d.Estimates, &params.Intervals{})
 			return value
@@ -107,7 +101,7 @@ func timeOfDayFigure(in *params.Instrument) *chart.Figure {
 		Name: "time-of-day", Title: "Estimates by time of day", Columns: 3,
 		Caption: "Each half hour fitted alone over all days, with its 95% interval where there are enough days. The dashed line and the grey band are the estimate from all the data and its interval.",
 	}
-	x := chart.Axis{Label: "time of day (" + clockName(in.Market) + ")", Scale: chart.Clock}
+	x := chart.Axis{Label: "time of day (" + in.MarketTraits().Clock + ")", Scale: chart.Clock}
 	middle := func(label string) float64 {
 		w, err := book.ParseWindow(label)
 		if err != nil {
@@ -115,18 +109,11 @@ func timeOfDayFigure(in *params.Instrument) *chart.Figure {
 		}
 		return (w.Start + w.End).Hours() / 2
 	}
-	for _, p := range charted(unitsOf(in.Market)) {
+	for _, p := range charted(sizeUnitsOf(in)) {
 		points := p.groupPoints("half hour", chart.Blue, in.ByTimeOfDay, middle)
 		f.Panels = append(f.Panels, p.panel(in, x, chart.Series{Ink: chart.Blue, Thin: true, X: points.X, Y: points.Y}, points))
 	}
 	return f
-}
-
-func clockName(market book.Market) string {
-	if market == book.FX {
-		return "UTC"
-	}
-	return "exchange time"
 }
 
 func walkForwardFigure(in *params.Instrument) *chart.Figure {
@@ -150,7 +137,7 @@ func walkForwardFigure(in *params.Instrument) *chart.Figure {
 			"The naive forecast repeats the last day's intensity at each distance, and expects the mid not to move. " +
 			"Mid changes are predicted from the same bucket's order flow, so they test the coefficients and are no trading signal.",
 		Panels: []chart.Chart{
-			{Title: "Fill volume by distance", X: distanceAxis, Y: fromZero("volume (" + unitsOf(in.Market).size + ")"), Series: []chart.Series{
+			{Title: "Fill volume by distance", X: distanceAxis, Y: fromZero("volume (" + sizeUnitsOf(in).size + ")"), Series: []chart.Series{
 				volumes("naive", chart.Line, chart.Orange, func(b params.ValidationBin) float64 { return b.Naive }),
 				volumes("predicted", chart.Line, chart.Blue, func(b params.ValidationBin) float64 { return b.Predicted }),
 				volumes("realised", chart.Dots, chart.Text, func(b params.ValidationBin) float64 { return b.Realised }),
@@ -172,7 +159,7 @@ func qualityFigure(in *params.Instrument, skipped []params.SkippedDay) *chart.Fi
 	leftOut := chart.Series{Label: "day left out", Mark: chart.Verticals, Ink: chart.Red, Dashed: true,
 		X: chart.Column(skipped, func(s params.SkippedDay) float64 { return float64(s.Date) })}
 	faults := daily("invalid books", chart.Blue, func(d params.Daily) float64 { return float64(d.InvalidBooks) })
-	if in.Market != book.FX {
+	if in.MarketTraits().Feed == book.OrderFeed {
 		faults = append(faults, daily("unexplained changes", chart.Orange, func(d params.Daily) float64 { return float64(d.UnexplainedChanges) })...)
 	}
 	return &chart.Figure{

@@ -13,12 +13,11 @@ import (
 )
 
 // instrumentBlocks is the page's account of one instrument's calibration. With recap, it repeats
-// the instrument's row and warnings from the top of the page.
+// the instrument's row from the top of the page.
 func instrumentBlocks(in *params.Instrument, origin params.Provenance, recap bool) []page.Block {
 	opening := page.Block{Facts: settingsFacts(in)}
 	if recap {
-		opening.Notices, opening.Table = instrumentNotices(in, origin), new(parameterTable([]params.Instrument{*in}))
-		opening.Table.Title, opening.Table.Notes = "", []string{unitsOf(in.Market).note()}
+		opening.Table = recapTable(in)
 	}
 	blocks := []page.Block{
 		opening,
@@ -44,7 +43,7 @@ func settingsFacts(in *params.Instrument) []page.Fact {
 	fit, _ := reportedFit(in)
 	facts := []page.Fact{
 		{Name: "tick", Value: table.Plain(in.Tick)},
-		{Name: "window", Value: s.Window + " " + clockName(in.Market)},
+		{Name: "window", Value: s.Window + " " + in.MarketTraits().Clock},
 		{Name: "bucket", Value: table.Plain(s.BucketSeconds) + " s"},
 		{Name: "levels", Value: fmt.Sprint(len(in.Levels))},
 		{Name: "fill fit", Value: fmt.Sprintf("%s, to %s ticks", fit, table.Plain(s.MaxDistanceTicks))},
@@ -60,26 +59,6 @@ func settingsFacts(in *params.Instrument) []page.Fact {
 		return append(facts, page.Fact{Name: "level coefficients", Value: "given with --betas"})
 	}
 	return append(facts, page.Fact{Name: "regression window", Value: s.RegressionWindow}, page.Fact{Name: "ridge", Value: ridge})
-}
-
-// instrumentNotices lists what went wrong, worst first. in is nil for an instrument that was never fitted.
-func instrumentNotices(in *params.Instrument, origin params.Provenance) (notices []page.Notice) {
-	add := func(tone page.Tone, text string) { notices = append(notices, page.Notice{Tone: tone, Text: text}) }
-	switch {
-	case origin.Error != "" && in == nil:
-		add(page.Alert, "Not calibrated: "+origin.Error)
-	case origin.Error != "":
-		add(page.Alert, "These estimates are from an earlier run, because the newest one failed: "+origin.Error)
-	}
-	if n := len(origin.Skipped); n > 0 {
-		add(page.Alert, fmt.Sprintf("%s left out. %s: %s", count(n, "day"), origin.Skipped[n-1].Date, origin.Skipped[n-1].Reason))
-	}
-	if in != nil {
-		for _, warning := range in.Warnings {
-			add(page.Warning, warning)
-		}
-	}
-	return notices
 }
 
 func headings(names ...string) (columns []table.Column) {
@@ -98,7 +77,7 @@ func scaled(v *float64, scale float64) table.Cell {
 }
 
 func fitTable(in *params.Instrument) *table.Table {
-	u := unitsOf(in.Market)
+	u := sizeUnitsOf(in)
 	t := &table.Table{Title: "Goodness of fit", Columns: headings("fit", "at the mid", "unit", "decay|1/tick", "R²", "points used", "distances|ticks")}
 	fills := func(name string, f params.FillFit) []table.Cell {
 		span := table.Missing
@@ -130,7 +109,7 @@ func yesNo(b bool) table.Cell {
 }
 
 func binTable(in *params.Instrument) *table.Table {
-	u := unitsOf(in.Market)
+	u := sizeUnitsOf(in)
 	t := &table.Table{Title: "Fills at each distance",
 		Columns: headings("distance|ticks", "fills", "volume|"+u.size, "exposure|order-seconds", "intensity|"+u.size+"/s", "fill chance|%", "fitted")}
 	for _, b := range shownBins(in) {
@@ -141,7 +120,7 @@ func binTable(in *params.Instrument) *table.Table {
 }
 
 func levelTable(in *params.Instrument) *table.Table {
-	u := unitsOf(in.Market)
+	u := sizeUnitsOf(in)
 	t := &table.Table{Title: "Coefficient of each level",
 		Columns: headings("level", "distance|ticks", "β|ticks per "+u.impactPer, "standard error", "β of bids", "β of asks")}
 	for d, l := range in.Levels {
@@ -180,7 +159,7 @@ func stabilityBlocks(in *params.Instrument) []page.Block {
 }
 
 func foldedPeriods(in *params.Instrument, by By) *table.Table {
-	t := periodTable(in, by)
+	t := periodTable(in, by, sizeUnitsOf(in).decayFirst())
 	t.Title = "Parameters by " + t.Columns[0].Heading
 	return &t
 }
@@ -226,7 +205,7 @@ func qualityTable(in *params.Instrument, title string, days []params.Daily) *tab
 		Columns: headings("date", "rows", "fills", "buckets", "counted|% of window", "invalid books", "unexplained changes", "paused|s", "stops early")}
 	for _, d := range days {
 		unexplained := table.Int(d.UnexplainedChanges)
-		if in.Market == book.FX {
+		if in.MarketTraits().Feed == book.LevelFeed {
 			unexplained = table.Optional(nil)
 		}
 		t.Rows = append(t.Rows, []table.Cell{table.Text(d.Date.String()), table.Int(d.Rows), table.Int(d.Fills), table.Int(d.Buckets),

@@ -1,41 +1,18 @@
 package report
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
+	"passiveimpact/internal/render/digest"
 	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
 )
 
 const legend = "At d ticks from the mid, orders fill at the rate λ·exp(-k·d) and have the price impact ξ·exp(-ℓ·d). " +
 	"η = ξ·λ and m = k + ℓ, so an interval of ℓ that excludes 0 rejects m = k."
-
-// sizeUnits is how people read one market's sizes.
-type sizeUnits struct {
-	market      string
-	size        string
-	rate        string
-	impact      string  // of ξ and β, short enough to head a column
-	impactPer   string  // the size that impact is quoted for
-	impactScale float64 // that size, in size units
-}
-
-func unitsOf(market book.Market) sizeUnits {
-	if market == book.FX {
-		return sizeUnits{"FX", "millions", "mn/s", "ticks/mn", "million", 1}
-	}
-	return sizeUnits{"LOBSTER", "shares", "shares/s", "ticks/100", "100 shares", 100}
-}
-
-func (u sizeUnits) note() string {
-	if u.impactScale == 1 {
-		return "Sizes are in millions of base currency (mn)."
-	}
-	return "ξ is in ticks per " + u.impactPer + "."
-}
 
 // parameter is one of the paper's parameters, as people read it.
 type parameter struct {
@@ -61,6 +38,21 @@ func (u sizeUnits) parameters() []parameter {
 	}
 }
 
+// named returns some of the parameters, in the given order.
+func (u sizeUnits) named(names ...string) []parameter {
+	all := u.parameters()
+	var picked []parameter
+	for _, name := range names {
+		picked = append(picked, all[slices.IndexFunc(all, func(p parameter) bool { return p.name == name })])
+	}
+	return picked
+}
+
+// decayFirst is the order of the page's tables, which keeps k in view on a phone.
+func (u sizeUnits) decayFirst() []parameter {
+	return u.named("k", "lambda", "spread", "sigma", "xi", "ell", "eta", "m")
+}
+
 func (p parameter) cell(estimates *params.Estimates, intervals *params.Intervals) table.Cell {
 	value, interval := p.pick(estimates, intervals)
 	if value == nil {
@@ -73,17 +65,17 @@ func (p parameter) cell(estimates *params.Estimates, intervals *params.Intervals
 	return cell
 }
 
-func parameterColumns(first string, u sizeUnits) []table.Column {
+func parameterColumns(first string, parameters []parameter) []table.Column {
 	columns := []table.Column{{Heading: first}, {Heading: "days"}}
-	for _, p := range u.parameters() {
+	for _, p := range parameters {
 		columns = append(columns, table.Column{Heading: p.symbol, Unit: p.unit})
 	}
 	return append(columns, table.Column{Heading: "m = k"})
 }
 
-func parameterRow(u sizeUnits, g params.Group, rejected *bool) []table.Cell {
+func parameterRow(parameters []parameter, g params.Group, rejected *bool) []table.Cell {
 	row := []table.Cell{table.Text(g.Label), table.Int(g.Days)}
-	for _, p := range u.parameters() {
+	for _, p := range parameters {
 		row = append(row, p.cell(&g.Estimates, &g.Intervals))
 	}
 	switch {
@@ -109,48 +101,91 @@ func rejectsEqualDecay(g params.Group) *bool {
 	return new(ell[0] > 0 || ell[1] < 0)
 }
 
-// byMarket splits instruments into runs of one market, since markets differ in their units.
-func byMarket(instruments []params.Instrument) [][]params.Instrument {
-	var runs [][]params.Instrument
-	for len(instruments) > 0 {
-		n := slices.IndexFunc(instruments, func(in params.Instrument) bool { return in.Market != instruments[0].Market })
-		if n < 0 {
-			n = len(instruments)
+// byUnits splits instruments into those that can share a table: of one vendor, and in the same units.
+func byUnits[T any](items []T, instrument func(T) *params.Instrument) [][]T {
+	var groups [][]T
+	places := map[sizeUnits]int{}
+	for _, item := range items {
+		u := sizeUnitsOf(instrument(item))
+		if _, known := places[u]; !known {
+			places[u] = len(groups)
+			groups = append(groups, nil)
 		}
-		runs, instruments = append(runs, instruments[:n]), instruments[n:]
+		groups[places[u]] = append(groups[places[u]], item)
 	}
-	return runs
+	return groups
 }
 
-func parameterTables(doc *params.Document) []table.Table {
+// mostWithIntervals is the number of instruments whose intervals, at three lines each, still fit on a screen.
+const mostWithIntervals = 8
+
+func parameterTables(doc *params.Document, format Format) []table.Table {
+	brief := format == FormatTable && len(doc.Instruments) > mostWithIntervals
 	var tables []table.Table
-	for _, instruments := range byMarket(doc.Instruments) {
-		tables = append(tables, parameterTable(instruments))
+	for _, instruments := range byUnits(doc.Instruments, func(in params.Instrument) *params.Instrument { return &in }) {
+		tables = append(tables, parameterTable(instruments, brief))
+	}
+	if len(tables) > 0 {
+		last := &tables[len(tables)-1]
+		last.Notes = append(last.Notes, legend)
 	}
 	return tables
 }
 
-// parameterTable has a row for each of one market's instruments.
-func parameterTable(instruments []params.Instrument) table.Table {
-	u := unitsOf(instruments[0].Market)
-	t := table.Table{Title: title(u.market, instruments...), Columns: parameterColumns("symbol", u)}
+// parameterTable has a row for each of the instruments, which share their units. If brief, it has no intervals.
+func parameterTable(instruments []params.Instrument, brief bool) table.Table {
+	u := sizeUnitsOf(&instruments[0])
+	parameters := u.parameters()
+	t := table.Table{Title: title(u.vendor, instruments...), Columns: parameterColumns("symbol", parameters)}
+	marked := false
 	for i := range instruments {
 		in := &instruments[i]
-		t.Rows = append(t.Rows, parameterRow(u, whole(in, in.Symbol), in.EqualDecayRejected))
+		mark := markOf(in)
+		marked = marked || mark != ""
+		estimates := whole(in, in.Symbol+mark)
+		if brief {
+			estimates.Intervals = params.Intervals{}
+		}
+		t.Rows = append(t.Rows, parameterRow(parameters, estimates, in.EqualDecayRejected))
 	}
-	t.Notes = append([]string{legend + " " + u.note()}, intervalNotes(instruments)...)
+	if marked {
+		t.Notes = append(t.Notes, markLegend)
+	}
+	if brief {
+		t.Notes = append(t.Notes, "The 95% intervals are in params.csv, on the page, and in --format markdown.")
+	} else {
+		t.Notes = append(t.Notes, intervalNotes(instruments)...)
+	}
+	t.Notes = append(t.Notes, u.note())
 	return t
 }
 
-// periodTable has a row for each of an instrument's half hours or months, and one for them all.
-func periodTable(in *params.Instrument, by By) table.Table {
-	u := unitsOf(in.Market)
-	heading := strings.ReplaceAll(string(by), "-", " ")
-	t := table.Table{Title: title(in.Symbol+" by "+heading, *in), Columns: parameterColumns(heading, u), Notes: []string{u.note()}}
-	for _, g := range by.groups(in) {
-		t.Rows = append(t.Rows, parameterRow(u, g, rejectsEqualDecay(g)))
+const markLegend = "!! has a serious finding: do not trade on it. ! has a finding that calls for caution."
+
+// markOf returns what follows an instrument's symbol in a printed table.
+func markOf(in *params.Instrument) string {
+	found := findingsOf(in)
+	switch {
+	case len(found) == 0 || found[0].Severity == finding.Note:
+		return ""
+	case found[0].Severity == finding.Serious:
+		return " !!"
 	}
-	t.Rows = append(t.Rows, parameterRow(u, whole(in, "all"), in.EqualDecayRejected))
+	return " !"
+}
+
+// periodTable has a row for each of an instrument's half hours or months, and one for them all.
+func periodTable(in *params.Instrument, by By, parameters []parameter) table.Table {
+	heading := strings.ReplaceAll(string(by), "-", " ")
+	t := table.Table{
+		Title:   title(in.Symbol+" by "+heading, *in),
+		Columns: parameterColumns(heading, parameters),
+		Notes:   []string{sizeUnitsOf(in).note()},
+	}
+	for _, g := range by.groups(in) {
+		t.Rows = append(t.Rows, parameterRow(parameters, g, rejectsEqualDecay(g)))
+	}
+	t.Rows = append(t.Rows, parameterRow(parameters, whole(in, "all"), in.EqualDecayRejected))
 	if slices.ContainsFunc(by.groups(in), func(g params.Group) bool { return g.Intervals == params.Intervals{} }) {
 		t.Notes[0] += " A period without an interval has too little data to resample."
 	}
@@ -197,15 +232,7 @@ func intervalNotes(instruments []params.Instrument) []string {
 		}
 	}
 	for _, reason := range reasons {
-		notes = append(notes, someOf(symbols[reason])+": "+strings.TrimSuffix(reason, ".")+".")
+		notes = append(notes, digest.Some(symbols[reason])+": "+strings.TrimSuffix(reason, ".")+".")
 	}
 	return notes
-}
-
-func someOf(names []string) string {
-	const most = 6
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most-1], ", "), len(names)-most+1)
-	}
-	return strings.Join(names, ", ")
 }

@@ -60,11 +60,12 @@ func Print(w io.Writer, doc *params.Document, format Format, by By) error {
 	case format == FormatCSV:
 		return writeCSV(w, periodRows(doc, by))
 	case by == ByNothing:
-		return table.Write(w, format, parameterTables(doc)...)
+		return table.Write(w, format, parameterTables(doc, format)...)
 	}
 	var tables []table.Table
 	for i := range doc.Instruments {
-		tables = append(tables, periodTable(&doc.Instruments[i], by))
+		in := &doc.Instruments[i]
+		tables = append(tables, periodTable(in, by, sizeUnitsOf(in).parameters()))
 	}
 	if len(tables) > 0 {
 		last := &tables[len(tables)-1]

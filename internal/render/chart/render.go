@@ -43,14 +43,25 @@ func (f *Figure) byColumns(sizes ...vg.Point) vg.Point {
 	return sizes[min(max(f.Columns, 1), len(sizes))-1]
 }
 
-// Inline returns each panel as an SVG element for a page that has Styles.
+// narrowPanel fits a phone, and three of it a page.
+var narrowPanel = vg.Point{X: 335, Y: 235}
+
+// Inline returns the panels as SVG elements for a page that has Styles. Those that are too wide for a phone
+// come twice, in the classes "wide" and "narrow", for the page to show one or the other.
 func (f *Figure) Inline() []string {
-	size := f.byColumns(vg.Point{X: 1040, Y: 380}, vg.Point{X: 510, Y: 320}, vg.Point{X: 335, Y: 235})
+	size := f.byColumns(vg.Point{X: 1040, Y: 380}, vg.Point{X: 510, Y: 320}, narrowPanel)
+	if size == narrowPanel {
+		return f.inline(size, "any")
+	}
+	return append(f.inline(size, "wide"), f.inline(vg.Point{X: narrowPanel.X, Y: 270}, "narrow")...)
+}
+
+func (f *Figure) inline(size vg.Point, class string) []string {
 	legendLines := f.legendLines(size.X)
 	var panels []string
 	for i := range f.Panels {
 		panel := &f.Panels[i]
-		c := newSVG(size, panel.describe(f.Title), true)
+		c := newSVG(size, panel.describe(f.Title), class)
 		panel.draw(draw.NewCanvas(c, size.X, size.Y), legendLines)
 		panels = append(panels, string(c.close()))
 	}
@@ -90,7 +101,7 @@ func (f *Figure) Write(w io.Writer, format Format, heading string) error {
 		paint(c)
 		return c.doc.Output(w)
 	}
-	c := newSVG(size, heading, false)
+	c := newSVG(size, heading, "")
 	paint(c)
 	_, err := w.Write(c.close())
 	return err

@@ -22,10 +22,13 @@ type svgCanvas struct {
 	out    []byte
 }
 
-func newSVG(size vg.Point, label string, themed bool) *svgCanvas {
-	c := &svgCanvas{pen: pen{height: size.Y}, themed: themed}
+// newSVG starts an element of the given class in a page or, with no class, a file of its own.
+func newSVG(size vg.Point, label, class string) *svgCanvas {
+	c := &svgCanvas{pen: pen{height: size.Y}, themed: class != ""}
 	c.out = append(c.out, "<svg"...)
-	if !themed {
+	if c.themed {
+		c.out = fmt.Appendf(c.out, ` class="%s"`, class)
+	} else {
 		c.out = fmt.Appendf(c.out, ` xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f"`, size.X, size.Y)
 	}
 	c.out = fmt.Appendf(c.out, ` viewBox="0 0 %d %d" role="img" aria-label="%s" fill="none" stroke-linejoin="round" font-family="%s">`,

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/digest"
 	"passiveimpact/internal/render/table"
 )
 
@@ -29,7 +30,8 @@ const MostOpen = 12
 const longList = 16
 
 // darkTheme is here because the style sheet needs it twice: for the system's preference and for the reader's.
-const darkTheme = "color-scheme: dark; --back: #10141b; --warning: #f2b95e; --warning-back: #2b2414; --alert: #ff8f96; --alert-back: #331b1f; "
+const darkTheme = "color-scheme: dark; --back: #10141b; --plain-back: #232a35; " +
+	"--warning: #f2b95e; --warning-back: #2b2414; --alert: #ff8f96; --alert-back: #331b1f; "
 
 var (
 	//go:embed page.html
@@ -47,9 +49,19 @@ var templates = sync.OnceValue(func() *template.Template {
 		"panels": func(f *chart.Figure) template.HTML {
 			return template.HTML(strings.Join(f.Inline(), "")) // chart escapes its text
 		},
-		"rows": rows,
+		"headings": headings,
+		"rows":     rows,
+		"tag":      findingsTag,
+		"remedy":   digest.Remedy,
+		"anchor":   anchor,
+		"arranged": (*Findings).view,
 	}).Parse(layout))
 })
+
+// anchor is the ID of a heading in the summary. No section's ID has a hyphen.
+func anchor(heading string) string {
+	return "page-" + strings.ToLower(Names{}.Add(heading))
+}
 
 type head struct {
 	*Page
@@ -127,34 +139,4 @@ func pack(body []byte) string {
 	zip.Write(body)
 	zip.Close()
 	return base64.StdEncoding.EncodeToString(packed.Bytes())
-}
-
-// rows writes a table's body. The template would take longer over it than all the charts do.
-func rows(t *table.Table, links []string) template.HTML {
-	escape := template.HTMLEscapeString
-	opening := make([]string, len(t.Columns))
-	for i := range opening {
-		if opening[i] = "<td>"; t.Numeric(i) {
-			opening[i] = `<td class="n">`
-		}
-	}
-	var b strings.Builder
-	for r, row := range t.Rows {
-		b.WriteString("<tr>")
-		for i, cell := range row {
-			text := escape(cell.String())
-			switch {
-			case i == 0 && r < len(links):
-				text = `<a href="#` + escape(links[r]) + `">` + text + "</a>"
-			case text == table.Missing:
-				text = `<span class="muted">` + text + "</span>"
-			}
-			if cell.Low() != "" {
-				text += "<small>" + cell.Low() + " to " + cell.High() + "</small>"
-			}
-			b.WriteString(opening[i] + text + "</td>")
-		}
-		b.WriteString("</tr>\n")
-	}
-	return template.HTML(b.String())
 }

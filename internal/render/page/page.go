@@ -3,9 +3,11 @@
 package page
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
+	"passiveimpact/finding"
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/table"
 )
@@ -22,15 +24,20 @@ type Page struct {
 
 // Section is the part of a page about one subject.
 type Section struct {
-	ID      string // from Names.Add: its anchor, and the start of its charts' file names
-	Title   string
-	Details string
-	Tags    []Tag
-	Credit  string // ends the heading of each saved chart, which will be seen without the page
+	ID       string // from Names.Add: its anchor, and the start of its charts' file names
+	Title    string
+	Label    string // names it in the contents and the findings, if Title alone does not
+	Details  string
+	Tags     []Tag
+	Findings finding.List // are counted beside the title; the summary spells them out
+	Credit   string       // ends the heading of each saved chart, which will be seen without the page
 	// Blocks is called when the section is drawn, so that few sections are in memory at a time.
 	// Calls for different sections may run at once.
 	Blocks func() []Block
 }
+
+// Name is what the rest of the page calls the section.
+func (s *Section) Name() string { return cmp.Or(s.Label, s.Title) }
 
 // Tone is how much attention something asks for.
 type Tone string
@@ -50,14 +57,21 @@ type Tag struct {
 
 // Block is shown as whichever of its parts are set, in this order.
 type Block struct {
-	Heading string
-	Text    string
-	Facts   []Fact
-	Notices []Notice
-	Table   *table.Table
-	Links   []string // the section that each row of Table leads to; they make it sortable too
-	Folded  bool     // Table is behind its title until the reader asks for it
-	Figure  *chart.Figure
+	Heading  string
+	Text     string
+	Facts    []Fact
+	Notices  []Notice
+	Findings *Findings
+	Table    *table.Table
+	Index    []Entry // one for each row of Table, which they make sortable and filterable
+	Folded   bool    // Table is behind its title until the reader asks for it
+	Figure   *chart.Figure
+}
+
+// Entry ties a row of a table to a section.
+type Entry struct {
+	Link     string       // the section's ID
+	Findings finding.List // are counted in a column after the first
 }
 
 // Fact is a named value.

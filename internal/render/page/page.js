@@ -30,17 +30,41 @@ function sortBy(heading) {
   for (const other of heading.parentNode.cells) other.removeAttribute("aria-sort");
   heading.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
   const body = heading.closest("table").tBodies[0];
-  const text = (row) => row.cells[heading.cellIndex].firstChild?.textContent ?? "";
+  const text = (row) => {
+    const cell = row.cells[heading.cellIndex];
+    return cell.dataset.rank ?? cell.firstChild?.textContent ?? "";
+  };
   const byNumber = (a, b) => isNaN(a) - isNaN(b) || direction * (a - b) || 0;
   body.append(...[...body.rows].sort((a, b) =>
-    heading.matches(".n") ? byNumber(parseFloat(text(a)), parseFloat(text(b))) : direction * text(a).localeCompare(text(b))));
+    heading.matches(".n, .ranked") ? byNumber(parseFloat(text(a)), parseFloat(text(b))) : direction * text(a).localeCompare(text(b))));
+}
+
+// A query is parts of symbols, or one whole name in quotes.
+function matcher(query) {
+  const whole = query.match(/^"(.+)"$/);
+  if (whole) return (subject) => subject === whole[1];
+  const words = query.toLowerCase().split(/[\s,"]+/).filter(Boolean);
+  return (subject) => words.length === 0 || words.some((word) => subject.toLowerCase().includes(word));
 }
 
 function filter(query) {
-  const words = query.toLowerCase().split(/[\s,]+/).filter(Boolean);
-  const wanted = (subject) => words.length === 0 || words.some((word) => subject.toLowerCase().includes(word));
-  for (const row of all(".index tbody tr")) row.hidden = !wanted(row.cells[0].textContent);
+  const wanted = matcher(query);
   for (const item of all("[data-subject]")) item.hidden = !wanted(item.dataset.subject);
+  for (const item of all(".case:has([data-subject])")) item.hidden = !item.querySelector("[data-subject]:not([hidden])");
+  for (const group of all(".cause, .findings details")) group.hidden = !group.querySelector(".case:not([hidden])");
+  for (const fold of all(".findings details")) fold.open = query !== "";
+  for (const count of all(".cause summary")) count.hidden = query !== "";
+}
+
+// A tag that counts findings leads to them alone.
+function follow(link) {
+  if (!link) return;
+  if (link.dataset.findings) {
+    const box = document.getElementById("page-filter");
+    box.value = `"${link.dataset.findings}"`;
+    filter(box.value);
+  }
+  reveal(link.hash);
 }
 
 function switchTheme() {
@@ -56,7 +80,7 @@ function enable(id, event, handler) {
 }
 
 enable("page-theme", "click", switchTheme);
-enable("page-filter", "input", (event) => filter(event.target.value));
+if (all(".index").length > 0) enable("page-filter", "input", (event) => filter(event.target.value));
 for (const section of all(".section")) section.addEventListener("toggle", () => section.open && unpack(section));
 for (const heading of all(".index th")) {
   heading.tabIndex = 0;
@@ -65,6 +89,6 @@ for (const heading of all(".index th")) {
   heading.addEventListener("keydown", (event) => event.key === "Enter" && sortBy(heading));
 }
 // A link to the section that the address already names fires no hashchange.
-document.addEventListener("click", (event) => reveal(event.target.closest("a")?.hash ?? ""));
+document.addEventListener("click", (event) => follow(event.target.closest("a")));
 addEventListener("hashchange", () => reveal(location.hash));
 reveal(location.hash);

@@ -1,0 +1,130 @@
+package page
+
+import (
+	"fmt"
+	"html/template"
+
+	"passiveimpact/finding"
+	"passiveimpact/internal/render/digest"
+)
+
+// Findings is the one place where a page spells findings out: the serious first, gathered by cause, notes folded.
+// It belongs in a block of the summary that is headed "Findings".
+type Findings struct {
+	found []digest.Found
+	links map[string]string
+}
+
+// Add adds the findings about a subject, and the ID of its section. Both may be empty.
+func (f *Findings) Add(subject, link string, found finding.List) {
+	if f.links == nil {
+		f.links = map[string]string{}
+	}
+	f.links[subject] = link
+	f.found = append(f.found, digest.Found{Subject: subject, Findings: found})
+}
+
+type findingsView struct {
+	Warnings, Notes []causeView
+	NotesTitle      string
+}
+
+type causeView struct {
+	Tone          Tone
+	Shown, Folded []caseView
+	FoldedTitle   string
+}
+
+type caseView struct {
+	finding.Finding
+	About []subjectView
+}
+
+type subjectView struct{ Name, Link string }
+
+func (f *Findings) view() findingsView {
+	var view findingsView
+	notes := 0
+	for _, cause := range digest.Causes(f.found) {
+		if cause.Severity() == finding.Note {
+			view.Notes = append(view.Notes, f.causeView(cause))
+			notes += cause.Count()
+		} else {
+			view.Warnings = append(view.Warnings, f.causeView(cause))
+		}
+	}
+	view.NotesTitle = counted(notes, "note")
+	return view
+}
+
+// causeView shows one case of a widespread cause, and folds the others.
+func (f *Findings) causeView(cause digest.Cause) causeView {
+	view := causeView{Tone: toneOf(cause.Severity())}
+	for _, one := range cause.Cases {
+		shown := caseView{Finding: one.Finding}
+		for _, subject := range one.Subjects {
+			if subject != "" {
+				shown.About = append(shown.About, subjectView{subject, f.links[subject]})
+			}
+		}
+		view.Shown = append(view.Shown, shown)
+	}
+	if cause.Widespread() {
+		view.Folded = view.Shown[1:]
+		view.Shown = view.Shown[:1]
+		others := cause.Subjects[len(cause.Cases[0].Subjects):]
+		view.FoldedTitle = fmt.Sprintf("%d more like it: %s", cause.Count()-len(cause.Cases[0].Subjects), digest.Some(others))
+	}
+	return view
+}
+
+func toneOf(severity finding.Severity) Tone {
+	switch severity {
+	case finding.Serious:
+		return Alert
+	case finding.Note:
+		return Plain
+	}
+	return Warning
+}
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
+// worst returns the highest severity among findings, of which there must be some, and how many have it.
+func worst(found finding.List) (severity finding.Severity, n int) {
+	severity = found.With()[0].Severity
+	for _, f := range found {
+		if f.Severity == severity {
+			n++
+		}
+	}
+	return severity, n
+}
+
+// rank sorts subjects by their findings: the worst severity first, and then the most of it.
+func rank(found finding.List) float64 {
+	if len(found) == 0 {
+		return float64(finding.Note.Rank() + 1)
+	}
+	severity, n := worst(found)
+	return float64(severity.Rank()) + 1/float64(n+1)
+}
+
+// findingsTag counts a subject's worst findings, and links to them.
+func findingsTag(subject string, found finding.List) template.HTML {
+	if len(found) == 0 {
+		return ""
+	}
+	severity, n := worst(found)
+	text := counted(n, string(severity))
+	if severity == finding.Serious {
+		text = fmt.Sprint(n, " serious")
+	}
+	return template.HTML(fmt.Sprintf(`<a class="tag %s" href="#%s" data-findings="%s">%s</a>`,
+		toneOf(severity), anchor("Findings"), escape(subject), escape(text)))
+}
