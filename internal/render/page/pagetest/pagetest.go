@@ -101,9 +101,19 @@ func Eval[T any](tab *Tab, expression string) T {
 // Await waits until a JavaScript condition holds.
 func (tab *Tab) Await(condition string) {
 	tab.t.Helper()
+	deadline := time.Now().Add(30 * time.Second)
 	for !Eval[bool](tab, "Boolean("+condition+")") {
+		if time.Now().After(deadline) {
+			tab.t.Fatalf("the page never met %s", condition)
+		}
 		time.Sleep(10 * time.Millisecond)
 	}
+}
+
+// Resize sets the size of the window, in CSS pixels.
+func (tab *Tab) Resize(width, height int64) {
+	tab.t.Helper()
+	tab.check(chromedp.Do(tab.ctx, chromedp.EmulateViewport(width, height)))
 }
 
 // Emulate sets the medium, "screen" or "print", and the system's colour scheme, "light" or "dark".
@@ -115,11 +125,12 @@ func (tab *Tab) Emulate(medium, scheme string) {
 	tab.check(err)
 }
 
-// chartFaults lists the charts that are too small or have text that is cut off or faint.
+// chartFaults lists the charts that are too small or have text that is cut off, tiny or faint.
 const chartFaults = `(() => {
 	const luminance = (colour) => colour.match(/[\d.]+/g).slice(0, 3).map((v) => (v / 255) ** 2.2)
 		.reduce((sum, v, i) => sum + v * [0.2126, 0.7152, 0.0722][i], 0.05);
-	return [...document.querySelectorAll("figure svg")].flatMap((svg) => {
+	const shown = (svg) => getComputedStyle(svg).display !== "none";
+	return [...document.querySelectorAll("figure svg")].filter(shown).flatMap((svg) => {
 		const frame = svg.getBoundingClientRect(), name = svg.ariaLabel, faults = [];
 		const paper = luminance(getComputedStyle(svg.closest("figure")).backgroundColor);
 		if (frame.width < 200 || frame.height < 120 || !svg.querySelector("text")) faults.push(name + " is not visible");
@@ -127,6 +138,8 @@ const chartFaults = `(() => {
 			const box = text.getBoundingClientRect(), ink = luminance(getComputedStyle(text).fill);
 			if (box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 1 || box.bottom > frame.bottom + 1)
 				faults.push(name + " cuts off " + text.textContent);
+			const pixels = text.getAttribute("font-size") * frame.width / svg.viewBox.baseVal.width;
+			if (pixels < 10) faults.push(name + " has text of " + pixels.toFixed(1) + " pixels");
 			if (Math.max(ink / paper, paper / ink) < 4.5) faults.push(name + " has faint text");
 		}
 		return faults;
@@ -137,15 +150,16 @@ const chartFaults = `(() => {
 // If $SCREENSHOTS names a folder, it saves pictures of the page there for a person to look at.
 func (tab *Tab) CheckCharts(least int) {
 	tab.t.Helper()
-	if n := Eval[int](tab, `document.querySelectorAll("figure svg").length`); n < least {
+	if n := Eval[int](tab, `document.querySelectorAll("figure svg:not(.narrow)").length`); n < least {
 		tab.t.Errorf("the page has %d charts, want at least %d", n, least)
 	}
+	width := Eval[int](tab, "innerWidth")
 	for _, scheme := range []string{"light", "dark"} {
 		tab.Emulate("screen", scheme)
 		for _, fault := range Eval[[]string](tab, chartFaults) {
 			tab.t.Errorf("%s: %s", scheme, fault)
 		}
-		tab.keep(scheme+".png", chromedp.FullScreenshot(100))
+		tab.keep(fmt.Sprintf("%s-%d.png", scheme, width), chromedp.FullScreenshot(100))
 	}
 	if Eval[bool](tab, "document.documentElement.scrollWidth > innerWidth") {
 		tab.t.Error("the page is wider than the window")
