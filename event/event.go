@@ -71,6 +71,8 @@ type Header struct {
 	StepsPerTick int64   // a row's own Price counts these finer steps, since trades can lie between ticks
 	SizeScale    float64 // size units (shares, millions, contracts) for each integer of a size
 
+	// Halted says that the day starts in a halt that no row begins.
+	Halted bool
 	// Close, unless it is 0, is when the market closes early. Later rows count for nothing.
 	Close time.Duration
 }

@@ -2,86 +2,66 @@ package measure
 
 import (
 	"fmt"
-	"math"
-	"time"
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/record"
 )
 
 // orderDay measures a feed that has the orders of the displayed levels only, and the book after each.
 type orderDay struct {
-	day     *book.Day
-	quality *book.Quality
+	orderRows
 	header  event.Header
-	builder *record.Builder
 	tracker *orderTracker
-
-	before, after event.Sides // scratch for the rows that need whole books
-
-	closeNs int64 // rows after this count for nothing
-	halted  bool
-	ended   bool
+	sides   event.Sides // the displayed book
+	before  event.Sides // scratch: the book before a row whose edit is not just what its message says
 }
 
 func newOrderDay(day *book.Day, header event.Header) event.Sink {
 	day.ReachTicks = trackedReachTicks
 	o := &orderDay{
-		day: day, quality: &day.Quality, header: header,
-		builder: record.New(day), tracker: newOrderTracker(day.Depth),
-		before: event.EmptySides(day.Depth), after: event.EmptySides(day.Depth),
-		closeNs: math.MaxInt64,
+		orderRows: newOrderRows(day, header), header: header, tracker: newOrderTracker(day.Depth),
+		sides: event.EmptySides(day.Depth), before: event.EmptySides(day.Depth),
 	}
 	o.builder.BlockEnd = func(block *book.Block) { block.Bins = o.tracker.takeBins(o.builder.ClockNs(), day.SizeScale) }
-	if header.Close != 0 {
-		o.closeNs = int64(header.Close)
-		o.quality.Close = min(o.quality.Close, header.Close)
-	}
 	return o
 }
 
-// Add implements event.Sink. A row's message acts on the book before it, and a new order joins the book after it.
+// Add implements event.Sink. A row's message acts on the orders before it, and a new order joins the book after it.
 func (o *orderDay) Add(b *event.Batch) error {
-	if o.quality.Rows == 0 {
-		o.quality.FirstRow = time.Duration(b.TimeNs[0])
-	}
 	for n, timeNs := range b.TimeNs {
 		e := levelEdit{change: b.Change[n], side: b.ChangeSide[n], at: b.ChangeLevel[n]}
-		orderLevel, simple := o.checkEdit(b, n, e)
+		orderLevel, simple := o.applySimple(b, n, e)
 		if !simple {
-			orderLevel = o.checkBooks(b, n)
+			orderLevel = o.applyAny(b, n)
 			e.change = event.Rewritten
 		}
-		o.quality.Rows++
-
-		if timeNs <= o.closeNs {
-			sinceNs := o.builder.ClockNs()
-			o.builder.Advance(timeNs)
-			o.noteSilence(o.builder.ClockNs()-sinceNs, timeNs)
-		} else if !o.ended {
-			o.builder.Advance(max(o.closeNs, o.builder.NowNs()))
-			o.end()
-		}
-		submitted := b.Kind[n] == event.Submit && orderLevel != notShown
-		if !submitted && !o.ended {
-			o.takeMessage(b, n)
-		}
-
-		clockNs := o.builder.ClockNs()
-		switch e.change {
-		case event.Unchanged:
-		case event.Rewritten:
-			o.tracker.realign(book.Buy, o.after[book.Buy], clockNs)
-			o.tracker.realign(book.Sell, o.after[book.Sell], clockNs)
-		default:
-			o.tracker.follow(e, b.Level[n], clockNs)
-		}
+		o.advance(timeNs)
 		if o.ended {
-			o.quality.OutsideRows++
-			continue
+			continue // later rows are still checked, and count for nothing
 		}
-		o.takeBook(e, b.Level[n])
+
+		kind := b.Kind[n]
+		o.takeStatus(kind)
+		clockNs := o.builder.ClockNs()
+		submitted := kind == event.Submit && orderLevel != notShown
+		if movesSize(kind) && !submitted {
+			bin := o.tracker.remove(b.OrderID[n], clockNs)
+			if kind == event.Execute {
+				o.countFill(bin, b.Size[n])
+			}
+		}
+
+		switch e.change {
+		case event.Inserted, event.Removed:
+			o.tracker.follow(e, b.Level[n].PriceTicks, clockNs)
+		case event.Rewritten:
+			o.tracker.realign(book.Buy, o.sides[book.Buy], clockNs)
+			o.tracker.realign(book.Sell, o.sides[book.Sell], clockNs)
+		}
+		valid := o.takeBook(&o.sides, e, b.Level[n])
+		if valid {
+			o.tracker.moveMid(o.builder.Touch().MidHalfTicks(), clockNs)
+		}
 
 		if submitted {
 			o.tracker.add(b.OrderID[n], b.Side[n], orderLevel, clockNs)
@@ -94,54 +74,8 @@ func (o *orderDay) Add(b *event.Batch) error {
 	return nil
 }
 
-// Finish implements event.Sink. It refuses a day whose messages mostly fail to explain its books,
-// since its fills would be wrong, not just noisy.
-func (o *orderDay) Finish(event.Notes) error {
-	const enoughRows = 500
-	o.end()
-	q := o.quality
-	if q.Rows < enoughRows || 3*q.UnexplainedChanges <= q.Rows {
-		return nil
-	}
-	return &event.MismatchError{
-		File: o.header.File, FirstLine: q.FirstUnexplainedLine, Unexplained: q.UnexplainedChanges, Rows: q.Rows,
-	}
-}
-
-func (o *orderDay) noteSilence(lengthNs, endNs int64) {
-	if time.Duration(lengthNs) > o.quality.Silence {
-		o.quality.Silence = time.Duration(lengthNs)
-		o.quality.SilenceEnd = time.Duration(endNs)
-	}
-}
-
-// takeMessage applies any message but a displayed submission, against the book of the row before.
-func (o *orderDay) takeMessage(b *event.Batch, n int) {
-	switch b.Kind[n] {
-	case event.Submit, event.Reduce, event.Delete:
-		o.tracker.remove(b.OrderID[n], o.builder.ClockNs())
-	case event.Halt:
-		o.halted = true
-		o.builder.Pause()
-	case event.Execute:
-		o.resume() // a trade shows that a halt is over, even if no row says so
-		o.execute(b.OrderID[n], b.Size[n])
-	case event.Resume, event.Hidden, event.Cross:
-		o.resume()
-	case event.Close:
-		o.resume()
-		o.quality.Close = min(o.quality.Close, time.Duration(b.TimeNs[n]))
-		o.closeNs = math.MinInt64 // also for rows of the same time
-	}
-}
-
-func (o *orderDay) resume() {
-	o.halted = false
-	o.builder.Resume()
-}
-
-func (o *orderDay) execute(id, size int64) {
-	bin := o.tracker.remove(id, o.builder.ClockNs())
+// countFill counts an execution in the bin of its order, which is nil if the order was not tracked.
+func (o *orderDay) countFill(bin *trackedBin, size int64) {
 	switch {
 	case bin != nil && o.builder.Counting():
 		bin.fills++
@@ -151,64 +85,18 @@ func (o *orderDay) execute(id, size int64) {
 	}
 }
 
-// takeBook hands the builder the book that the tracker now has.
-func (o *orderDay) takeBook(e levelEdit, level book.Level) {
-	inWindow := int64(1)
-	if !o.builder.InWindow() {
-		inWindow = 0
-		o.quality.OutsideRows++
+// Finish implements event.Sink. It refuses a day whose messages mostly fail to explain its books,
+// since its fills would be wrong, not just noisy.
+func (o *orderDay) Finish(event.Notes) error {
+	const enoughRows = 500
+	o.end()
+	q := o.quality
+	q.DroppedOrders = o.tracker.dropped
+	q.RepeatedIDs = o.tracker.repeated
+	if q.Rows < enoughRows || 3*q.UnexplainedChanges <= q.Rows {
+		return nil
 	}
-	if o.halted {
-		o.quality.HaltedRows += inWindow
+	return &event.MismatchError{
+		File: o.header.File, FirstLine: q.FirstUnexplainedLine, Unexplained: q.UnexplainedChanges, Rows: q.Rows,
 	}
-	// Behind the best prices, an edit leaves a valid book valid.
-	follows := o.builder.Valid() && e.change != event.Rewritten
-	if follows && e.at > 0 {
-		o.passEdit(e, level)
-		return
-	}
-	bid := o.tracker.level(book.Buy, 0)
-	ask := o.tracker.level(book.Sell, 0)
-	switch {
-	case bid.Size == 0 || ask.Size == 0:
-		o.quality.OneSidedBooks += inWindow
-		o.builder.Invalid()
-		return
-	case ask.PriceTicks <= bid.PriceTicks:
-		o.quality.CrossedBooks += inWindow
-		o.builder.Invalid()
-		return
-	case follows:
-		o.passEdit(e, level)
-	default:
-		o.tracker.copyBook(o.after)
-		o.builder.Book(o.after[book.Buy], o.after[book.Sell])
-	}
-	o.tracker.moveMid(bid.PriceTicks+ask.PriceTicks, o.builder.ClockNs())
-}
-
-func (o *orderDay) passEdit(e levelEdit, level book.Level) {
-	d := int(e.at)
-	if d >= o.day.Levels {
-		return
-	}
-	switch e.change {
-	case event.Inserted:
-		o.builder.Insert(e.side, d, level)
-	case event.Removed:
-		o.builder.Remove(e.side, d, o.tracker.level(e.side, o.day.Levels-1))
-	case event.Resized:
-		o.builder.Resize(e.side, d, level.Size)
-	}
-}
-
-// end ends the day at the current time. Later rows are still checked, and count for nothing.
-func (o *orderDay) end() {
-	if o.ended {
-		return
-	}
-	o.ended = true
-	o.builder.Finish()
-	o.quality.DroppedOrders = o.tracker.dropped
-	o.quality.RepeatedIDs = o.tracker.repeated
 }

@@ -29,35 +29,41 @@ func sizeChange(b *event.Batch, n int) int64 {
 	return -b.Size[n]
 }
 
-// checkEdit reports whether row n's edit is just what its message says, as it nearly always is.
-// It then returns the level that has the message's price afterwards, or notShown.
-func (o *orderDay) checkEdit(b *event.Batch, n int, e levelEdit) (level int, simple bool) {
+// applySimple makes row n's edit if it is just what its message says, as it nearly always is.
+// It then returns the level that has the message's price, or notShown.
+func (o *orderDay) applySimple(b *event.Batch, n int, e levelEdit) (level int, simple bool) {
 	if !movesSize(b.Kind[n]) {
 		return notShown, e.change == event.Unchanged
 	}
-	level = int(e.at)
-	moved := b.Level[n] // the price whose size the edit moves, and by how much
-	switch e.change {
-	case event.Inserted:
-	case event.Removed:
-		moved = o.tracker.level(e.side, level)
-		moved.Size = -moved.Size
-		level = notShown
-	case event.Resized:
-		moved.Size -= o.tracker.level(e.side, level).Size
+	if e.change == event.Unchanged || e.change == event.Rewritten || e.side != b.Side[n] {
+		return notShown, false
+	}
+	levels := o.sides[e.side][e.at:]
+	brought := b.Level[n]
+	isMessage := func(priceTicks, size int64) bool {
+		return priceTicks*o.header.StepsPerTick == b.Price[n] && size == sizeChange(b, n)
+	}
+	switch {
+	case e.change == event.Resized && isMessage(brought.PriceTicks, brought.Size-levels[0].Size):
+		levels[0] = brought
+	case e.change == event.Inserted && isMessage(brought.PriceTicks, brought.Size):
+		copy(levels[1:], levels)
+		levels[0] = brought
+	case e.change == event.Removed && isMessage(levels[0].PriceTicks, -levels[0].Size):
+		copy(levels, levels[1:])
+		levels[len(levels)-1] = brought
+		return notShown, true
 	default:
 		return notShown, false
 	}
-	samePrice := e.side == b.Side[n] && moved.PriceTicks*o.header.StepsPerTick == b.Price[n]
-	return level, samePrice && moved.Size == sizeChange(b, n)
+	return int(e.at), true
 }
 
-// checkBooks is checkEdit for any row. It sets o.after, and notes the row if its message does not explain it.
-func (o *orderDay) checkBooks(b *event.Batch, n int) (level int) {
-	o.tracker.copyBook(o.before)
-	copy(o.after[book.Buy], o.before[book.Buy])
-	copy(o.after[book.Sell], o.before[book.Sell])
-	o.after.Apply(b, n)
+// applyAny is applySimple for any row. It notes the row if its message does not explain it.
+func (o *orderDay) applyAny(b *event.Batch, n int) (level int) {
+	copy(o.before[book.Buy], o.sides[book.Buy])
+	copy(o.before[book.Sell], o.sides[book.Sell])
+	o.sides.Apply(b, n)
 
 	level, explained := o.explain(b, n)
 	if !explained && o.quality.Rows > 0 { // the first row brings the book that stood before the file
@@ -69,15 +75,15 @@ func (o *orderDay) checkBooks(b *event.Batch, n int) (level int) {
 	return level
 }
 
-// explain compares o.before and o.after with row n's message.
+// explain compares the books before and after row n with its message.
 func (o *orderDay) explain(b *event.Batch, n int) (level int, explained bool) {
-	unchanged := func(side book.Side) bool { return slices.Equal(o.before[side], o.after[side]) }
+	unchanged := func(side book.Side) bool { return slices.Equal(o.before[side], o.sides[side]) }
 	side := b.Side[n]
 	if !movesSize(b.Kind[n]) || side == event.NoSide {
 		return notShown, unchanged(book.Buy) && unchanged(book.Sell)
 	}
 	was, _, seenBefore := o.sizeAt(o.before[side], side, b.Price[n])
-	is, level, seenAfter := o.sizeAt(o.after[side], side, b.Price[n])
+	is, level, seenAfter := o.sizeAt(o.sides[side], side, b.Price[n])
 	agrees := !seenBefore || !seenAfter || is-was == sizeChange(b, n)
 	return level, agrees && unchanged(1-side)
 }

@@ -31,7 +31,7 @@ type orderTracker struct {
 
 // priceQueue counts the tracked orders at one displayed level.
 type priceQueue struct {
-	book.Level
+	priceTicks int64
 	orders     int64
 	sinceNs    int64
 	generation uint32 // changes when the price leaves the display, which drops its orders all at once
@@ -50,7 +50,7 @@ func newOrderTracker(depth int) *orderTracker {
 	for _, side := range []book.Side{book.Buy, book.Sell} {
 		for range depth {
 			t.shown[side] = append(t.shown[side], int32(len(t.queues)))
-			t.queues = append(t.queues, priceQueue{Level: book.Empty(side), side: side})
+			t.queues = append(t.queues, priceQueue{priceTicks: book.Empty(side).PriceTicks, side: side})
 		}
 	}
 	return t
@@ -58,7 +58,7 @@ func newOrderTracker(depth int) *orderTracker {
 
 // binIndex returns a queue's distance from the mid in half ticks, or the index of the bin for all that is too far.
 func binIndex(midHalfTicks int64, q *priceQueue) uint64 {
-	distance := midHalfTicks - 2*q.PriceTicks
+	distance := midHalfTicks - 2*q.priceTicks
 	return min(uint64(max(distance, -distance)), 2*trackedReachTicks+1)
 }
 
@@ -136,38 +136,21 @@ func (t *orderTracker) remove(id, clockNs int64) *trackedBin {
 	return t.binOf(q)
 }
 
-// level returns the dth displayed level of a side.
-func (t *orderTracker) level(side book.Side, d int) book.Level {
-	return t.queues[t.shown[side&1][d]].Level
-}
-
-// copyBook fills in the displayed levels.
-func (t *orderTracker) copyBook(sides event.Sides) {
-	for side, levels := range sides {
-		for d := range levels {
-			levels[d] = t.level(book.Side(side), d)
-		}
-	}
-}
-
-// follow takes a resized, inserted or removed level. A price that arrives takes over the queue of the one that leaves.
-func (t *orderTracker) follow(e levelEdit, level book.Level, clockNs int64) {
-	shown := t.shown[e.side&1][e.at:]
-	n := shown[0]
+// follow takes an inserted or removed level. The price that arrives takes over the queue of the one that leaves.
+func (t *orderTracker) follow(e levelEdit, arrivedTicks, clockNs int64) {
+	shown := t.shown[e.side][e.at:]
 	last := len(shown) - 1
-	switch e.change {
-	case event.Resized:
-		t.queues[n].Size = level.Size
-		return
-	case event.Inserted:
-		n = shown[last]
+	var leaving int32
+	if e.change == event.Inserted {
+		leaving = shown[last]
 		copy(shown[1:], shown)
-		shown[0] = n
-	default:
+		shown[0] = leaving
+	} else {
+		leaving = shown[0]
 		copy(shown, shown[1:])
-		shown[last] = n
+		shown[last] = leaving
 	}
-	t.reuse(&t.queues[n], level, clockNs)
+	t.reuse(&t.queues[leaving], arrivedTicks, clockNs)
 }
 
 // realign takes any change in one side, and drops the orders at the prices that have gone.
@@ -175,7 +158,7 @@ func (t *orderTracker) realign(side book.Side, levels []book.Level, clockNs int6
 	shown := t.shown[side]
 	before := t.scratch
 	copy(before, shown)
-	rankOf := func(queue int32) int64 { return record.Rank(side, t.queues[queue].PriceTicks) }
+	rankOf := func(queue int32) int64 { return record.Rank(side, t.queues[queue].priceTicks) }
 
 	// Queues that keep their price go to their new places; the rest gather at the front of before.
 	var next, spare int
@@ -189,7 +172,6 @@ func (t *orderTracker) realign(side book.Side, levels []book.Level, clockNs int6
 		shown[d] = 0
 		if next < len(before) && rankOf(before[next]) == rank {
 			shown[d] = before[next]
-			t.queues[shown[d]].Size = levels[d].Size
 			next++
 		}
 	}
@@ -198,19 +180,19 @@ func (t *orderTracker) realign(side book.Side, levels []book.Level, clockNs int6
 		if shown[d] == 0 {
 			spare--
 			shown[d] = before[spare]
-			t.reuse(&t.queues[shown[d]], levels[d], clockNs)
+			t.reuse(&t.queues[shown[d]], levels[d].PriceTicks, clockNs)
 		}
 	}
 }
 
-// reuse drops a queue's orders and gives it a new level.
-func (t *orderTracker) reuse(q *priceQueue, level book.Level, clockNs int64) {
+// reuse drops a queue's orders and gives it a new price.
+func (t *orderTracker) reuse(q *priceQueue, priceTicks, clockNs int64) {
 	if q.orders != 0 {
 		t.settle(q, clockNs)
 		t.dropped += q.orders
 		t.tracked -= int(q.orders)
 	}
-	q.Level = level
+	q.priceTicks = priceTicks
 	q.orders = 0
 	q.generation++
 }

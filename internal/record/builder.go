@@ -41,13 +41,13 @@ type Builder struct {
 	bucketEndNs   int64
 	bucket        int32
 	bucketUsable  bool
-	opening       Touch
-	openings      []Touch
+	opening       Touch   // at the open bucket's start
+	openings      []Touch // the opening of each usable bucket so far
 	blockEndNs    int64
 	block         int
 	blockSinceNs  int64 // the clock at the block's start
-	touchSinceNs int64
-	pausedSinceNs int64
+	touchSinceNs  int64 // the clock when the touch was last settled
+	pausedSinceNs int64 // a time of day
 }
 
 const never = math.MaxInt64
@@ -81,6 +81,9 @@ func (b *Builder) ClockNs() int64 { return b.clockNs }
 // NowNs returns the time of the last Advance.
 func (b *Builder) NowNs() int64 { return b.nowNs }
 
+// Levels returns the number of levels that are recorded.
+func (b *Builder) Levels() int { return b.day.Levels }
+
 // Valid reports whether the last book was valid.
 func (b *Builder) Valid() bool { return b.valid }
 
@@ -97,37 +100,41 @@ func (b *Builder) Touch() Touch { return b.touch }
 // It reports whether the price of any of those differs from the last valid book's.
 func (b *Builder) Book(bids, asks []book.Level) (moved bool) {
 	if !b.valid {
-		b.valid, b.hasBook = true, true
+		b.valid = true
+		b.hasBook = true
 		b.updateRunning()
 	}
-	bidsMoved := b.sides[book.Buy].update(bids, b.clockNs-b.blockSinceNs)
-	asksMoved := b.sides[book.Sell].update(asks, b.clockNs-b.blockSinceNs)
+	bidsMoved := b.sides[book.Buy].update(bids, b.blockClockNs())
+	asksMoved := b.sides[book.Sell].update(asks, b.blockClockNs())
 	b.updateTouch()
 	return bidsMoved || asksMoved
 }
 
 // Insert puts a new price at level d, which is under Day.Levels, and moves the others back.
 func (b *Builder) Insert(s book.Side, d int, level book.Level) {
-	if b.sides[s&1].insert(d, level, b.clockNs-b.blockSinceNs); d == 0 {
+	b.sides[s].insert(d, level, b.blockClockNs())
+	if d == 0 {
 		b.updateTouch()
 	}
 }
 
 // Remove takes out level d and moves the others up. The last of Day.Levels levels is then last.
 func (b *Builder) Remove(s book.Side, d int, last book.Level) {
-	if b.sides[s&1].remove(d, last, b.clockNs-b.blockSinceNs); d == 0 {
+	b.sides[s].remove(d, last, b.blockClockNs())
+	if d == 0 {
 		b.updateTouch()
 	}
 }
 
 // Resize changes the size at level d.
-func (b *Builder) Resize(s book.Side, d int, size int64) {
-	l := &b.sides[s&1].levels[d]
-	l.flow, l.size = l.flow+size-l.size, size
-}
+func (b *Builder) Resize(s book.Side, d int, size int64) { b.sides[s].levels[d].resize(size) }
+
+// blockClockNs returns the time that has counted in the open block.
+func (b *Builder) blockClockNs() int64 { return b.clockNs - b.blockSinceNs }
 
 func (b *Builder) updateTouch() {
-	if touch := (Touch{b.sides[book.Buy].levels[0].rank, -b.sides[book.Sell].levels[0].rank}); touch != b.touch {
+	touch := Touch{BidTicks: b.sides[book.Buy].levels[0].rank, AskTicks: -b.sides[book.Sell].levels[0].rank}
+	if touch != b.touch {
 		b.settleTouch()
 		b.touch = touch
 	}
@@ -142,7 +149,8 @@ func (b *Builder) Invalid() {
 // Pause starts a halt or a feed gap.
 func (b *Builder) Pause() {
 	if !b.paused {
-		b.paused, b.pausedSinceNs = true, b.nowNs
+		b.paused = true
+		b.pausedSinceNs = b.nowNs
 		b.updateRunning()
 	}
 }
@@ -152,7 +160,8 @@ func (b *Builder) Resume() {
 	if !b.paused {
 		return
 	}
-	from, to := max(b.pausedSinceNs, b.startNs), min(b.nowNs, b.endNs)
+	from := max(b.pausedSinceNs, b.startNs)
+	to := min(b.nowNs, b.endNs)
 	if from < to {
 		b.day.Quality.Pauses++
 		b.day.Quality.Paused += time.Duration(to - from)

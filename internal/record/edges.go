@@ -31,17 +31,20 @@ func (b *Builder) openBucket() {
 	if b.bucketEndNs > b.endNs {
 		b.bucketEndNs = never
 	}
-	b.bucketUsable, b.opening = b.hasBook, b.touch
+	b.bucketUsable = b.hasBook
+	b.opening = b.touch
 	for s := range b.sides {
 		b.sides[s].clearFlows()
 	}
 }
 
 func (b *Builder) closeBucket() {
-	if b.bucketUsable && !(b.paused && b.pausedSinceNs < b.nowNs) {
+	overlapsPause := b.paused && b.pausedSinceNs < b.nowNs
+	if b.bucketUsable && !overlapsPause {
 		buckets := &b.day.Buckets
 		buckets.Index = append(buckets.Index, b.bucket)
-		buckets.MidChangeHalfTicks = append(buckets.MidChangeHalfTicks, b.touch.MidHalfTicks()-b.opening.MidHalfTicks())
+		midChange := b.touch.MidHalfTicks() - b.opening.MidHalfTicks()
+		buckets.MidChangeHalfTicks = append(buckets.MidChangeHalfTicks, midChange)
 		for s := range b.sides {
 			buckets.Flows = b.sides[s].appendFlows(buckets.Flows)
 		}
@@ -53,7 +56,8 @@ func (b *Builder) closeBucket() {
 func (b *Builder) openBlock() {
 	b.blockEndNs = min(b.nowNs+int64(book.BlockLength), b.endNs)
 	if b.nowNs == b.endNs {
-		b.blockEndNs, b.inWindow = never, false
+		b.blockEndNs = never
+		b.inWindow = false
 		b.updateRunning()
 	}
 }
@@ -61,7 +65,8 @@ func (b *Builder) openBlock() {
 func (b *Builder) closeBlock() {
 	block := &b.day.Blocks[b.block]
 	b.settleTouch()
-	block.BookNs, b.blockSinceNs = b.clockNs-b.blockSinceNs, b.clockNs
+	block.BookNs = b.blockClockNs()
+	b.blockSinceNs = b.clockNs
 	for s := range b.sides {
 		b.sides[s].moveGaps(block.Gaps, block.BookNs)
 	}

@@ -36,12 +36,29 @@ type level struct {
 }
 
 func newSide(s book.Side, levels int) side {
-	return side{sign: 1 - 2*int64(s), levels: slices.Repeat([]level{{quote: quote{rank: emptyRank}}}, levels)}
+	return side{sign: Rank(s, 1), levels: slices.Repeat([]level{{quote: quote{rank: emptyRank}}}, levels)}
+}
+
+// flowBetween is one side's term of a level's order flow imbalance (Xu, Gould and Howison):
+//
+//	the new size               if the price has improved
+//	the new size less the old  if it is the same
+//	minus the old size         if it has worsened
+func flowBetween(was, is quote) int64 {
+	var flow int64
+	if is.rank >= was.rank {
+		flow += is.size
+	}
+	if is.rank <= was.rank {
+		flow -= was.size
+	}
+	return flow
 }
 
 // behind returns q as it stands behind a price.
 func (q quote) behind(rank int64) quote {
-	if q.gapTicks = float64(rank - q.rank); q.rank == emptyRank {
+	q.gapTicks = float64(rank - q.rank)
+	if q.rank == emptyRank {
 		q.gapTicks = 0
 	}
 	return q
@@ -55,11 +72,20 @@ func (s *side) at(d int, q quote) quote {
 	return q.behind(s.levels[d-1].rank)
 }
 
+func (s *side) quoteOf(l book.Level) quote { return quote{rank: l.PriceTicks * s.sign, size: l.Size} }
+
 // set changes a level once elapsedNs have counted in the block. The conversion forbids a fused multiply-add,
 // which would round differently on other processors.
 func (l *level) set(q quote, flow int64, elapsedNs float64) {
 	l.changes.TickNs += float64((l.gapTicks - q.gapTicks) * elapsedNs)
-	l.quote, l.flow = q, l.flow+flow
+	l.quote = q
+	l.flow += flow
+}
+
+// resize is set for a level that keeps its price.
+func (l *level) resize(size int64) {
+	l.flow += size - l.size
+	l.size = size
 }
 
 // occupy notes that this many levels are now occupied.
@@ -74,59 +100,64 @@ func (s *side) occupy(levels int, elapsedNs int64) {
 
 // update adds the flows from the previous book to next, and reports whether any price differs.
 func (s *side) update(next []book.Level, elapsedNs int64) (moved bool) {
-	levels, sign, elapsed := s.levels, s.sign, float64(elapsedNs)
+	levels := s.levels
 	next = next[:len(levels)]
 	d := 0
-	for ; d < len(levels) && next[d].PriceTicks*sign == levels[d].rank; d++ {
-		l := &levels[d]
-		l.flow, l.size = l.flow+next[d].Size-l.size, next[d].Size
+	for ; d < len(levels) && s.quoteOf(next[d]).rank == levels[d].rank; d++ {
+		levels[d].resize(next[d].Size)
 	}
 	if d == len(levels) {
 		return false
 	}
-	for above := next[max(d-1, 0)].PriceTicks * sign; d < len(levels); d++ {
+
+	elapsed := float64(elapsedNs)
+	above := s.quoteOf(next[max(d-1, 0)]).rank // the first level is its own, and so has no gap
+	for ; d < len(levels); d++ {
 		l := &levels[d]
-		q := quote{rank: next[d].PriceTicks * sign, size: next[d].Size}.behind(above)
-		fell, rose := (q.rank-l.rank)>>63, (l.rank-q.rank)>>63
-		l.set(q, q.size&^fell-l.size&^rose, elapsed)
+		q := s.quoteOf(next[d]).behind(above)
+		l.set(q, flowBetween(l.quote, q), elapsed)
 		above = q.rank
 	}
-	for len(levels) > 0 && levels[len(levels)-1].rank == emptyRank {
-		levels = levels[:len(levels)-1]
+	occupied := len(levels)
+	for occupied > 0 && levels[occupied-1].rank == emptyRank {
+		occupied--
 	}
-	s.occupy(len(levels), elapsedNs)
+	s.occupy(occupied, elapsedNs)
 	return true
 }
 
-// insert is update for a book in which every price from level d on has risen.
+// insert is update for a book in which every price from level d on has improved, so each flow is the new size.
 func (s *side) insert(d int, arrived book.Level, elapsedNs int64) {
-	levels, elapsed := s.levels[d:], float64(elapsedNs)
-	q := s.at(d, quote{rank: arrived.PriceTicks * s.sign, size: arrived.Size})
-	moving := levels[0].behind(q.rank)
-	levels[0].set(q, q.size, elapsed)
+	levels := s.levels[d:]
+	elapsed := float64(elapsedNs)
+	first := s.at(d, s.quoteOf(arrived))
+	moving := levels[0].behind(first.rank)
+	levels[0].set(first, first.size, elapsed)
 	for n := 1; n < len(levels); n++ {
 		l := &levels[n]
-		q, moving = moving, l.quote
-		l.set(q, q.size, elapsed)
+		displaced := l.quote
+		l.set(moving, moving.size, elapsed)
+		moving = displaced
 	}
 	if s.occupied < len(s.levels) {
 		s.occupy(s.occupied+1, elapsedNs)
 	}
 }
 
-// remove is update for a book in which every price from level d on has fallen.
+// remove is update for a book in which every price from level d on has worsened, so each flow is minus the old size.
 func (s *side) remove(d int, last book.Level, elapsedNs int64) {
-	levels, elapsed := s.levels[d:], float64(elapsedNs)
+	levels := s.levels[d:]
+	elapsed := float64(elapsedNs)
 	l := &levels[0]
 	for n := 1; n < len(levels); n++ {
-		q := levels[n].quote
-		if n == 1 {
-			q = s.at(d, q)
+		moving := levels[n].quote
+		if n == 1 { // only the first to move has a new price before it
+			moving = s.at(d, moving)
 		}
-		l.set(q, -l.size, elapsed)
+		l.set(moving, -l.size, elapsed)
 		l = &levels[n]
 	}
-	l.set(s.at(len(s.levels)-1, quote{rank: last.PriceTicks * s.sign, size: last.Size}), -l.size, elapsed)
+	l.set(s.at(len(s.levels)-1, s.quoteOf(last)), -l.size, elapsed)
 	if l.rank == emptyRank {
 		s.occupy(s.occupied-1, elapsedNs)
 	}
