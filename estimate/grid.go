@@ -6,9 +6,9 @@ import (
 	"passiveimpact/book"
 )
 
-// If prices move in steps of g ticks, then the mid moves by multiples of g half ticks, every order rests a multiple
-// of g half ticks from it, and neither the spread nor a gap between levels is under g ticks. The last matters:
-// with a spread that is always one tick, the mid moves by multiples of two half ticks.
+// A day record holds no prices, but it shows their grid. If they move in steps of g ticks, then the mid moves by
+// multiples of g half ticks, every order and trade lies a multiple of g half ticks from it, and neither the spread
+// nor a gap between levels is under g ticks.
 const (
 	maxOffGridShare = 0.02 // of the mid's moves, and of the orders' exposure
 	// sureSigns is the number of signs that rule out chance even for a step of two ticks: 2^-20 is one in a million.
@@ -52,9 +52,11 @@ func findGrid(days []*book.Day) grid {
 
 // gridEvidence gathers what some days show of their grid.
 type gridEvidence struct {
-	moves, distances tally // of the mid over a bucket, and of resting orders from it
-	seen             map[int32]bool
-	narrowestTicks   float64 // the least mean spread or gap of a half hour
+	moves          tally        // of the mid, over a bucket
+	distances      tally        // of resting orders from the mid; with a feed of levels, of the touch
+	trades         tally        // with a feed of levels: how far from the mid a bucket's trades reached
+	seen           map[int]bool // the distances
+	narrowestTicks float64      // the least mean spread or gap of a half hour
 }
 
 // A tally holds lengths in half ticks, each with a weight.
@@ -69,7 +71,7 @@ type weighted struct {
 }
 
 func newGridEvidence() *gridEvidence {
-	return &gridEvidence{seen: map[int32]bool{}, narrowestTicks: math.Inf(1)}
+	return &gridEvidence{seen: map[int]bool{}, narrowestTicks: math.Inf(1)}
 }
 
 func (e *gridEvidence) add(day *book.Day) {
@@ -92,20 +94,60 @@ func (e *gridEvidence) add(day *book.Day) {
 		}
 	}
 	if ofLevels(day) {
-		return // imaginary quotes stand at every tick, whatever the grid
+		e.addQuotes(day)
+		return
 	}
 	for _, block := range day.Blocks {
 		for _, bin := range block.Bins {
-			if bin.HalfTicks > 0 && bin.ExposureSeconds > 0 {
-				e.distances.add(int(bin.HalfTicks), bin.ExposureSeconds)
-				e.seen[bin.HalfTicks] = true
-			}
+			e.addDistance(int(bin.HalfTicks), bin.ExposureSeconds)
 		}
 	}
 }
 
+func (e *gridEvidence) addDistance(halfTicks int, weight float64) {
+	if weight > 0 {
+		e.distances.add(halfTicks, weight)
+		e.seen[halfTicks] = true
+	}
+}
+
+// addQuotes reads the grid off imaginary quotes, which stand at every tick from the touch outwards. So their number
+// rises at each distance at which the touch stood, and their fills fall after each at which the trades stopped.
+func (e *gridEvidence) addQuotes(day *book.Day) {
+	const tick = 2 // in half ticks
+	quotes := make([]int64, tick*day.ReachTicks+1)
+	fills := make([]int64, len(quotes))
+	for _, block := range day.Blocks {
+		for _, bin := range block.Bins {
+			if int(bin.HalfTicks) < len(quotes) {
+				quotes[bin.HalfTicks] += bin.Quotes
+				fills[bin.HalfTicks] += bin.Fills
+			}
+		}
+	}
+	for at := range quotes {
+		touches := quotes[at]
+		if at >= tick {
+			touches -= quotes[at-tick]
+		}
+		e.addDistance(at, float64(touches))
+		if at+tick < len(fills) && fills[at] > fills[at+tick] {
+			e.trades.add(at, float64(fills[at]-fills[at+tick]))
+		}
+	}
+}
+
+// needsTrades reports whether the book alone tells too little. Trades come last, as some are done between prices.
+func (e *gridEvidence) needsTrades() bool { return len(e.moves.values)+len(e.seen) < sureSigns }
+
 // signs counts the values that could each have been off the grid.
-func (e *gridEvidence) signs() int { return len(e.moves.values) + len(e.seen) }
+func (e *gridEvidence) signs() int {
+	signs := len(e.moves.values) + len(e.seen)
+	if e.needsTrades() {
+		signs += int(e.trades.total)
+	}
+	return signs
+}
 
 // widestStepTicks is the bound that the spread and the gaps set, with room for the few prices off the grid.
 func (e *gridEvidence) widestStepTicks() int {
@@ -128,7 +170,27 @@ func (e *gridEvidence) stepTicks() int {
 }
 
 func (e *gridEvidence) onGrid(stepTicks int, offShare float64) bool {
-	return e.moves.multiplesOf(stepTicks, offShare) && e.distances.multiplesOf(stepTicks, offShare)
+	if !e.moves.multiplesOf(stepTicks, offShare) || !e.distances.multiplesOf(stepTicks, offShare) {
+		return false
+	}
+	if e.needsTrades() && !e.trades.multiplesOf(stepTicks, offShare) {
+		return false
+	}
+	// Only a change of the spread by an odd number of steps moves the mid by half a step. Without this test,
+	// a constant spread, with which the mid moves by whole ticks, would pass for a grid of two.
+	// Where the touch lies beyond the bins, the spread's changes are not known.
+	unseen := len(e.seen) == 0 && stepTicks > 2
+	return unseen || e.spreadChangesParity(stepTicks) || e.moves.multiplesOf(2*stepTicks, offShare)
+}
+
+// spreadChangesParity reports whether the spread was an odd number of steps at some times, and even at others.
+// Every distance, in half steps, has the parity of the spread.
+func (e *gridEvidence) spreadChangesParity(stepTicks int) bool {
+	var found [2]bool
+	for halfTicks := range e.seen {
+		found[halfTicks/stepTicks%2] = true
+	}
+	return found[0] && found[1]
 }
 
 func (t *tally) add(halfTicks int, weight float64) {

@@ -12,20 +12,23 @@ import (
 	"passiveimpact/book"
 )
 
-const reachTicks = 15
+const usualReachTicks = 15
 
 // Instrument holds the planted parameters, in the units of the estimates.
 type Instrument struct {
 	Market   book.Market
+	Traits   book.Traits // empty for those that the market's name implies
 	Symbol   string
 	FirstDay book.Date
 	Settings book.Settings
 
+	Price                 float64 // the mid, in price units; 0 gives records of format 1, which have none
 	Lambda, K             float64
 	Xi, Ell               float64
 	SpreadTicks, GapTicks float64
 	NoiseTicks            float64 // the part of a bucket's mid change that flow does not explain
 
+	ReachTicks  int     // of the bins
 	FillSize    float64 // size units in a fill
 	Orders      float64 // resting in each bin of each side
 	FlowSize    float64 // the standard deviation of one side's flow at a level, in size units
@@ -45,8 +48,8 @@ func Stock() Instrument {
 			Window: book.Window{Start: 10 * time.Hour, End: 15*time.Hour + 30*time.Minute},
 			Bucket: 10 * time.Second, Tick: 0.01, Levels: 10,
 		},
-		Lambda: 60, K: 0.5, Xi: 0.002, Ell: 0.03, SpreadTicks: 8, GapTicks: 3, NoiseTicks: 2,
-		FillSize: 100, Orders: 0.1, FlowSize: 250, Correlation: 0.4,
+		Price: 100, Lambda: 60, K: 0.5, Xi: 0.002, Ell: 0.03, SpreadTicks: 8, GapTicks: 3, NoiseTicks: 2,
+		ReachTicks: usualReachTicks, FillSize: 100, Orders: 0.1, FlowSize: 250, Correlation: 0.4,
 	}
 }
 
@@ -58,8 +61,8 @@ func Pair() Instrument {
 			Window: book.Window{Start: 6 * time.Hour, End: 18 * time.Hour},
 			Bucket: 10 * time.Second, Tick: 0.00005, Levels: 10,
 		},
-		Lambda: 0.05, K: 0.6, Xi: 0.08, Ell: 0.2, SpreadTicks: 2, GapTicks: 1, NoiseTicks: 1,
-		FillSize: 1, Orders: 0.5, FlowSize: 3, Correlation: 0.3,
+		Price: 1.25, Lambda: 0.05, K: 0.6, Xi: 0.08, Ell: 0.2, SpreadTicks: 2, GapTicks: 1, NoiseTicks: 1,
+		ReachTicks: usualReachTicks, FillSize: 1, Orders: 0.5, FlowSize: 3, Correlation: 0.3,
 	}
 }
 
@@ -97,11 +100,12 @@ func (in Instrument) Day(seed uint64, index int) *book.Day {
 
 	window, levels := in.Settings.Window, in.Settings.Levels
 	day := &book.Day{
-		Market: in.Market, Symbol: in.Symbol, Date: in.weekday(index), Generated: true, Settings: in.Settings,
-		Depth: levels, Levels: levels, SizeScale: 1, ReachTicks: reachTicks,
+		Market: in.Market, Traits: in.Traits, Symbol: in.Symbol, Date: in.weekday(index),
+		Generated: true, Settings: in.Settings,
+		Depth: levels, Levels: levels, SizeScale: 1, ReachTicks: in.ReachTicks,
 		Quality: book.Quality{FirstRow: window.Start, LastRow: window.End, Close: window.End},
 	}
-	if in.Market == book.FX {
+	if in.ofLevels() {
 		day.SizeScale = 1e-6
 	}
 	for start := window.Start; start < window.End; start += book.BlockLength {
@@ -109,19 +113,24 @@ func (in Instrument) Day(seed uint64, index int) *book.Day {
 	}
 	day.Buckets = in.buckets(random, day.SizeScale)
 	day.Quality.Rows = 50 * int64(len(day.Buckets.Index))
-	if in.Market == book.FX {
+	if in.ofLevels() {
 		day.Quality.Trades = int64(len(day.Buckets.Index))
 	}
 	return day
+}
+
+func (in Instrument) ofLevels() bool {
+	return book.TraitsOf(in.Market, in.Traits).Feed == book.LevelFeed
 }
 
 func (in Instrument) weekday(index int) book.Date {
 	date := in.FirstDay + book.Date(index/5*7)
 	for left := index % 5; ; date++ {
 		if day := date.Time().Weekday(); day != time.Saturday && day != time.Sunday {
-			if left--; left < 0 {
+			if left == 0 {
 				return date
 			}
+			left--
 		}
 	}
 }
@@ -137,7 +146,8 @@ func (in Instrument) block(random *rand.Rand, start time.Duration) book.Block {
 	length := min(book.BlockLength, window.End-start)
 	block := book.Block{
 		Start: start, BookNs: int64(length), SpreadTickNs: in.SpreadTicks * lognormal(random, 0.05) * float64(length),
-		Gaps: make([]book.Gap, in.Settings.Levels-1), Bins: make([]book.Bin, 0, 4*reachTicks),
+		MidTickNs: in.Price / in.Settings.Tick * float64(length),
+		Gaps:      make([]book.Gap, in.Settings.Levels-1), Bins: make([]book.Bin, 0, 4*in.ReachTicks),
 	}
 	for d := range block.Gaps {
 		block.Gaps[d] = book.Gap{TickNs: in.GapTicks * lognormal(random, 0.02) * float64(2*length), OccupiedNs: int64(2 * length)}
@@ -145,12 +155,12 @@ func (in Instrument) block(random *rand.Rand, start time.Duration) book.Block {
 	progress := float64(start-window.Start) / float64(max(window.End-window.Start-book.BlockLength, 1))
 	lambda := in.Lambda * (1 + in.Seasonality*(1-2*min(progress, 1)))
 	for _, side := range []book.Side{book.Buy, book.Sell} {
-		for halfTicks := int32(1); halfTicks <= 2*reachTicks; halfTicks++ {
+		for halfTicks := int32(1); halfTicks <= int32(2*in.ReachTicks); halfTicks++ {
 			bin := book.Bin{Side: side, HalfTicks: halfTicks, ExposureSeconds: in.Orders * length.Seconds() * (0.5 + random.Float64())}
 			mean := bin.ExposureSeconds * lambda * math.Exp(-in.K*float64(halfTicks)/2) / in.FillSize
 			bin.Fills = int64(distuv.Poisson{Lambda: mean, Src: random}.Rand())
 			bin.Volume = float64(bin.Fills) * in.FillSize
-			if in.Market == book.FX {
+			if in.ofLevels() {
 				bin.Quotes = int64(bin.ExposureSeconds/in.Settings.Bucket.Seconds()) + bin.Fills
 			}
 			block.Bins = append(block.Bins, bin)

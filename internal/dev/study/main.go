@@ -1,5 +1,5 @@
-// Study measures, on made-up days, how often the intervals cover the truth and how often drift is flagged.
-// It prints the tables of docs/trust.md, and fails if a figure for 60 days misses its target.
+// Study measures, on made-up days, how often the intervals cover the truth and how often drift and breaks are flagged.
+// It prints the tables of docs/trust.md, and fails if a figure misses its target.
 package main
 
 import (
@@ -20,6 +20,8 @@ import (
 // The targets, in per cent.
 const (
 	minCoverage, maxCoverage = 90, 98
+	minShortCoverage         = 88 // with fewer than targetDays
+	maxRunAlarms             = 5  // of whole runs
 	maxFalseAlarms           = 2
 	minJumpsFlagged          = 95
 )
@@ -37,24 +39,31 @@ func plans() []plan {
 	largeTick := sample.Stock()
 	largeTick.K, largeTick.Orders, largeTick.SpreadTicks, largeTick.GapTicks = 1.6, 0.5, 1.2, 1
 	return []plan{
-		{newScenario("stock", sample.Stock(), estimate.Loglinear, new(fixedRidge)), []int{targetDays, 20, 10, 6}},
+		{newScenario("stock", sample.Stock(), estimate.Loglinear, new(fixedRidge)), []int{targetDays, 20, 10, 9, 6, 4, 3}},
 		{newScenario("stock, --fit poisson", sample.Stock(), estimate.Poisson, new(fixedRidge)), []int{targetDays}},
 		{newScenario("stock, --ridge auto", sample.Stock(), estimate.Loglinear, nil), []int{targetDays}},
-		{newScenario("large-tick stock", largeTick, estimate.Loglinear, new(fixedRidge)), []int{targetDays}},
-		{newScenario("FX pair", sample.Pair(), estimate.Loglinear, new(fixedRidge)), []int{targetDays}},
+		{newScenario("large-tick stock", largeTick, estimate.Loglinear, new(fixedRidge)), []int{targetDays, 6, 3}},
+		{newScenario("FX pair", sample.Pair(), estimate.Loglinear, new(fixedRidge)), []int{targetDays, 6, 3}},
 	}
 }
 
 func main() {
 	samples := flag.Int("samples", 1000, "samples for each row")
 	truthDays := flag.Int("truth-days", 5000, "days behind the truth")
+	instruments := flag.Int("instruments", 40_000, "steady instruments to divide into runs")
 	flag.Parse()
 	log.SetFlags(0)
-	if *samples < 2 || *truthDays < 1 {
-		log.Fatal("-samples must be at least 2, and -truth-days at least 1")
+	if *samples < 2 || *truthDays < 1 || *instruments < 2 {
+		log.Fatal("-samples and -instruments must be at least 2, and -truth-days at least 1")
 	}
 	debug.SetMemoryLimit(1 << 30) // the truth's days take most of this
-	if err := errors.Join(run(os.Stdout, plans(), *samples, *truthDays), timeYear(os.Stdout)); err != nil {
+	err := errors.Join(
+		run(os.Stdout, plans(), *samples, *truthDays),
+		studyRuns(os.Stdout, *instruments, *samples),
+		studyBreaks(os.Stdout, *samples),
+		timeYear(os.Stdout),
+	)
+	if err != nil {
 		log.Fatal(err)
 	}
 }
@@ -62,7 +71,24 @@ func main() {
 // results gathers the tables, and the targets that were missed.
 type results struct {
 	coverage, drift table.Table
-	missed          []error
+	targets
+}
+
+// targets gathers the targets that were missed.
+type targets struct{ missed []error }
+
+func (t *targets) cell(what string, percent float64, met bool) table.Cell {
+	if !met {
+		t.missed = append(t.missed, fmt.Errorf("%s is %.1f%%, which misses its target", what, percent))
+	}
+	return table.Number(percent).Decimals(1)
+}
+
+// write prints tables, and returns what was missed.
+func (t *targets) write(w io.Writer, tables ...table.Table) error {
+	err := table.Write(w, table.Markdown, tables...)
+	fmt.Fprintln(w)
+	return errors.Join(append(t.missed, err)...)
 }
 
 func run(w io.Writer, plans []plan, samples, truthDays int) error {
@@ -86,7 +112,7 @@ func run(w io.Writer, plans []plan, samples, truthDays int) error {
 			return fmt.Errorf("%s: %w", p.name, err)
 		}
 	}
-	return errors.Join(append(r.missed, table.Write(w, table.Markdown, r.coverage, r.drift))...)
+	return r.write(w, r.coverage, r.drift)
 }
 
 func (r *results) add(p plan, samples, truthDays int) error {
@@ -100,25 +126,27 @@ func (r *results) add(p plan, samples, truthDays int) error {
 			return err
 		}
 		cell := func(what string, percent float64, met bool) table.Cell {
-			if days == targetDays && !met {
-				r.missed = append(r.missed, fmt.Errorf("%s: %s is %.1f%%, which misses its target", p.name, what, percent))
-			}
-			return table.Number(percent).Decimals(1)
+			return r.cell(fmt.Sprintf("%s, %d days: %s", p.name, days, what), percent, met)
 		}
+		short := days < targetDays
 		row := []table.Cell{table.Text(p.name), table.Int(days)}
 		for _, parameter := range parameters {
 			covered := parameter.coverage(steady, truth)
 			// No interval may be too narrow. Those of the two decays, which pick the model, may not be too wide either.
 			tooWide := covered > maxCoverage && (parameter.name == "k" || parameter.name == "ell")
-			row = append(row, cell("the coverage of "+parameter.name, covered, covered >= minCoverage && !tooWide))
+			met := covered >= minCoverage && !tooWide
+			if short {
+				met = covered >= minShortCoverage
+			}
+			row = append(row, cell("the coverage of "+parameter.name, covered, met))
 		}
 		r.coverage.Rows = append(r.coverage.Rows, row)
 		flagged, falseDays, falseEstimates := jumpsFlagged(jumped), alarms(steady), estimateAlarms(steady)
 		r.drift.Rows = append(r.drift.Rows, []table.Cell{
 			table.Text(p.name), table.Int(days),
-			cell("the share of jumps flagged", flagged, flagged >= minJumpsFlagged),
-			cell("the share of steady days flagged", falseDays, falseDays < maxFalseAlarms),
-			cell("the share of steady estimates flagged", falseEstimates, falseEstimates < maxFalseAlarms),
+			cell("the share of jumps flagged", flagged, short || flagged >= minJumpsFlagged),
+			cell("the share of steady days flagged", falseDays, short || falseDays < maxFalseAlarms),
+			cell("the share of steady estimates flagged", falseEstimates, short || falseEstimates < maxFalseAlarms),
 		})
 	}
 	return nil
@@ -127,7 +155,6 @@ func (r *results) add(p plan, samples, truthDays int) error {
 // timeYear times a whole fit, intervals included, of a year of full days.
 func timeYear(w io.Writer) error {
 	const days, limit = 252, 2 * time.Second
-	fmt.Fprintln(w)
 	for _, in := range []sample.Instrument{sample.Stock(), sample.Pair()} {
 		records := in.Varying().Days(1, days)
 		start := time.Now()

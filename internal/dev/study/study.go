@@ -37,6 +37,16 @@ func newScenario(name string, in sample.Instrument, fit estimate.FillMethod, rid
 	return scenario{name, in.Varying(), s}
 }
 
+// smallScenario has an hour of five levels, which is quick enough to fit tens of thousands of times.
+func smallScenario() scenario {
+	in := sample.Stock()
+	in.Settings.Levels = 5
+	s := newScenario("small", in, estimate.Loglinear, new(fixedRidge))
+	s.instrument.Settings.Window.End -= time.Hour
+	s.instrument.Orders *= 2
+	return s
+}
+
 // truth is what the same estimator gives on many days.
 func (s scenario) truth(days int) (params.Estimates, error) {
 	fit, err := estimate.Fit(s.instrument.Days(truthSeed, days), s.settings)
@@ -46,21 +56,28 @@ func (s scenario) truth(days int) (params.Estimates, error) {
 // fitSamples fits independent samples. It fits each again with its newest day drawn with k 30% higher.
 func (s scenario) fitSamples(samples, days int) (steady, jumped []params.Instrument, err error) {
 	steady, jumped = make([]params.Instrument, samples), make([]params.Instrument, samples)
+	err = inParallel(samples, func(i int) (err error) {
+		seed := uint64(i + 1)
+		settings := s.settings
+		settings.Seed = seed
+		records := s.instrument.Days(seed, days)
+		steady[i], err = estimate.Fit(records, settings)
+		if err != nil {
+			return err
+		}
+		jumped[i], err = estimate.Fit(append(records[:days-1], s.jumpedDay(seed, days-1)), settings)
+		return err
+	})
+	return steady, jumped, err
+}
+
+func inParallel(n int, do func(i int) error) error {
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range samples {
-		group.Go(func() (err error) {
-			seed, settings := uint64(i+1), s.settings
-			settings.Seed = seed
-			records := s.instrument.Days(seed, days)
-			if steady[i], err = estimate.Fit(records, settings); err != nil {
-				return err
-			}
-			jumped[i], err = estimate.Fit(append(records[:days-1], s.jumpedDay(seed, days-1)), settings)
-			return err
-		})
+	for i := range n {
+		group.Go(func() error { return do(i) })
 	}
-	return steady, jumped, group.Wait()
+	return group.Wait()
 }
 
 func (s scenario) jumpedDay(seed uint64, index int) *book.Day {

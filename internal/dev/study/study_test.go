@@ -1,22 +1,10 @@
 package main
 
 import (
+	"io"
 	"strings"
 	"testing"
-	"time"
-
-	"passiveimpact/estimate"
-	"passiveimpact/internal/dev/sample"
 )
-
-func smallScenario() scenario {
-	in := sample.Stock()
-	in.Settings.Levels = 5
-	s := newScenario("small", in, estimate.Loglinear, new(fixedRidge))
-	s.instrument.Settings.Window.End -= time.Hour
-	s.instrument.Orders *= 2
-	return s
-}
 
 // The study in small: fewer samples, of shorter and shallower days.
 func TestCoverageAndDrift(t *testing.T) {
@@ -48,5 +36,37 @@ func TestMissedTargetFails(t *testing.T) {
 	err := run(&tables, []plan{{smallScenario(), []int{targetDays}}}, 20, 1)
 	if err == nil || !strings.Contains(err.Error(), "the coverage of k") || !strings.Contains(tables.String(), "| small") {
 		t.Errorf("got %v and\n%s", err, &tables)
+	}
+}
+
+func TestCoverageOfFewUnlikeDays(t *testing.T) {
+	s := smallScenario()
+	truth, err := s.truth(1000)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, days := range []int{3, 7} {
+		steady, _, err := s.fitSamples(150, days)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, p := range parameters {
+			if covered := p.coverage(steady, truth); covered < minShortCoverage {
+				t.Errorf("with %d days, the interval of %s covers the truth in %.1f%% of samples", days, p.name, covered)
+			}
+		}
+	}
+}
+
+func TestBreaks(t *testing.T) {
+	if err := studyBreaks(io.Discard, 10); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestShareOfRuns(t *testing.T) {
+	// The seventh instrument is in no whole run of two, and one run has two alarms.
+	if got := percentOfRuns([]bool{true, true, false, false, false, true, true}, 2); got != 200.0/3 {
+		t.Errorf("got %g%%, want two runs of three", got)
 	}
 }
