@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"path/filepath"
 
@@ -22,6 +23,7 @@ type synthFXOptions struct {
 	days, levels, rows int
 	seed               uint64
 	lambda, k          float64
+	adverse            bool
 }
 
 func newSynthFXCommand(a *app) *cobra.Command {
@@ -30,11 +32,17 @@ func newSynthFXCommand(a *app) *cobra.Command {
 		Use:   "fx --out DIR",
 		Short: "Generate Tick History depth and trades with known parameters",
 		Long: `Writes conflated market depth and time and sales in LSEG's current layout. A calibration of the files
-recovers the planted lambda and k, and with --ridge 0 the level coefficients. It is marked as generated.`,
+recovers the planted lambda and k, and with --ridge 0 the level coefficients. It is marked as generated.
+` + adverseHelp,
 		Example: `  calibrate synth fx --out data --days 20
   calibrate synth fx --out data --pair GBPUSD,USDMXN --one-file --gzip`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context(), a) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if o.adverse && (cmd.Flags().Changed("lambda") || cmd.Flags().Changed("k")) {
+				return usageError(errNothingPlanted)
+			}
+			return o.run(cmd.Context(), a)
+		},
 	}
 	usual := fixtures.CurrencyPair("GBPUSD")
 	flags := cmd.Flags()
@@ -47,6 +55,7 @@ recovers the planted lambda and k, and with --ridge 0 the level coefficients. It
 	flags.StringVar(&o.session, "session", usual.Session.String(), "the hours that have rows, as `HH:MM-HH:MM` in UTC")
 	flags.Float64Var(&o.lambda, "lambda", usual.Lambda, "the `fills` a second of a quote at the mid")
 	flags.Float64Var(&o.k, "k", 0, "the `decay` of fills per tick (default the paper's for the pair)")
+	flags.BoolVar(&o.adverse, "adverse", false, adverseUsage)
 	flags.Uint64Var(&o.seed, "seed", usual.Seed, "the generator's seed, `N`")
 	flags.BoolVar(&o.files.OneFile, "one-file", false, "write one depth file and one trades file, not two for each pair-day")
 	flags.BoolVar(&o.files.Compress, "gzip", false, "compress the files")
@@ -72,8 +81,11 @@ func (o *synthFXOptions) run(ctx context.Context, a *app) error {
 		return err
 	}
 	for _, p := range pairs {
-		a.log.Infof("generated %s of %s in %s, with lambda %g, k %g and a level-1 beta of %g",
-			console.Count(o.days, "day"), p.Pair, o.files.Dir, p.Lambda, p.K, p.Betas[0])
+		with := fmt.Sprintf("lambda %g, k %g and a level-1 beta of %g", p.Lambda, p.K, p.Betas[0])
+		if o.adverse {
+			with = adverseSummary
+		}
+		a.log.Infof("generated %s of %s in %s, with %s", console.Count(o.days, "day"), p.Pair, o.files.Dir, with)
 	}
 	return labelGenerated(o.files.Dir)
 }
@@ -91,6 +103,9 @@ func (o *synthFXOptions) plant() (pairs []fixtures.FX, err error) {
 	}
 	for _, name := range names {
 		p := fixtures.CurrencyPair(name)
+		if o.adverse {
+			p = fixtures.AdversePair(name)
+		}
 		p.Seed, p.Session, p.Rows, p.Lambda, p.K = o.seed, session, o.rows, o.lambda, cmp.Or(o.k, p.K)
 		p = p.WithLevels(o.levels)
 		if err := p.Validate(); err != nil {

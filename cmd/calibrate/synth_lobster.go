@@ -3,6 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,13 +17,22 @@ import (
 
 const maxGeneratedDays = 100_000
 
+const (
+	adverseUsage = "make a market with adverse selection, in place of one with a planted lambda and k"
+	adverseHelp  = `With --adverse nothing is planted. Market orders come in bursts and sweep the book, and the mid follows them,
+so that a passive fill keeps less than its depth: use it to try plan and backtest.`
+	adverseSummary = "adverse selection"
+)
+
+var errNothingPlanted = errors.New("--adverse plants no lambda or k: leave out --lambda and --k, or --adverse")
+
 type synthLobsterOptions struct {
 	out, start, session, kind string
 	symbols                   []string
 	days, levels              int
 	seed                      uint64
 	lambda, k, activity       float64
-	gzip                      bool
+	gzip, adverse             bool
 }
 
 func newSynthLobsterCommand(a *app) *cobra.Command {
@@ -30,9 +41,11 @@ func newSynthLobsterCommand(a *app) *cobra.Command {
 		Use:   "lobster --out DIR",
 		Short: "Generate LOBSTER message and orderbook files with known parameters",
 		Long: `Plays an order book with price and time priority, and writes the events within its displayed depth.
-A calibration of the files recovers the planted lambda and k, and is marked as generated.`,
+A calibration of the files recovers the planted lambda and k, and is marked as generated.
+` + adverseHelp,
 		Example: `  calibrate synth lobster --out data --days 20
-  calibrate synth lobster --out data --symbols AAA,BBB --kind small --k 0.7 --levels 50`,
+  calibrate synth lobster --out data --symbols AAA,BBB --kind small --k 0.7 --levels 50
+  calibrate synth lobster --out data --days 20 --adverse`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context(), a) },
 	}
@@ -53,6 +66,7 @@ func (o *synthLobsterOptions) bind(flags *pflag.FlagSet) {
 	flags.Float64Var(&o.lambda, "lambda", 0, "the fill intensity at the mid, in `shares` a second (default 60 for small ticks, 8 for large)")
 	flags.Float64Var(&o.k, "k", 0, "the `decay` of fills per tick (default 0.5 for small ticks, 1.6 for large)")
 	flags.Float64Var(&o.activity, "activity", 1, "multiply submissions and cancellations, and so the files' size, by this `factor`")
+	flags.BoolVar(&o.adverse, "adverse", false, adverseUsage)
 	flags.Uint64Var(&o.seed, "seed", 1, "the generator's seed, `N`")
 }
 
@@ -69,13 +83,27 @@ func (o *synthLobsterOptions) run(ctx context.Context, a *app) error {
 		if err := stock.WriteFiles(ctx, o.out, fixtures.Weekdays(start, o.days), o.gzip); err != nil {
 			return err
 		}
-		a.log.Infof("generated %s of %s in %s, with lambda %g and k %g", console.Count(o.days, "day"), stock.Symbol, o.out, stock.Lambda, stock.K)
+		a.log.Infof("generated %s of %s in %s, with %s", console.Count(o.days, "day"), stock.Symbol, o.out, planted(stock))
 	}
 	return labelGenerated(o.out)
 }
 
+// planted says what a calibration of the stock should find.
+func planted(stock fixtures.LOBSTER) string {
+	if stock.Adverse != nil {
+		return adverseSummary
+	}
+	return fmt.Sprintf("lambda %g and k %g", stock.Lambda, stock.K)
+}
+
 func (o *synthLobsterOptions) stocks() ([]fixtures.LOBSTER, error) {
 	small, large := fixtures.SmallTick(), fixtures.LargeTick()
+	if o.adverse {
+		if o.lambda != 0 || o.k != 0 {
+			return nil, usageError(errNothingPlanted)
+		}
+		small, large = fixtures.AdverseSmallTick(), fixtures.AdverseLargeTick()
+	}
 	kinds := map[string][]fixtures.LOBSTER{"small": {small}, "large": {large}, "both": {small, large}}[strings.ToLower(o.kind)]
 	if kinds == nil {
 		return nil, usageErrorf("--kind %q: use small, large or both", o.kind)
