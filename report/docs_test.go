@@ -29,7 +29,7 @@ func TestTheManualNamesEveryFieldAndColumn(t *testing.T) {
 		}
 	}
 	check(reflect.TypeFor[params.Document](), "json")
-	for _, row := range []any{paramRow{}, periodRow{}, binRow{}, levelRow{}} {
+	for _, row := range []any{paramRow{}, periodRow{}, binRow{}, levelRow{}, probeRow{}} {
 		check(reflect.TypeOf(row), "parquet")
 	}
 }

@@ -7,7 +7,7 @@ import (
 	"passiveimpact/params"
 )
 
-// findingsOf returns an instrument's findings. A warning that is not among them, as in files of format 1, is a caution.
+// findingsOf returns an instrument's findings. A warning that a program added as text alone is a caution.
 func findingsOf(in *params.Instrument) finding.List {
 	found := in.Findings.With()
 	typed := in.Findings.Messages()
@@ -17,6 +17,15 @@ func findingsOf(in *params.Instrument) finding.List {
 		}
 	}
 	return found
+}
+
+// worstSeverity is empty for an instrument with no findings.
+func worstSeverity(in *params.Instrument) finding.Severity {
+	found := findingsOf(in)
+	if len(found) == 0 {
+		return ""
+	}
+	return found[0].Severity
 }
 
 // runFindings says what the newest run left out of an instrument. Unless it is fitted, it has no estimates at all.

@@ -164,11 +164,10 @@ const markLegend = "!! has a serious finding: do not trade on it. ! has a findin
 
 // markOf returns what follows an instrument's symbol in a printed table.
 func markOf(in *params.Instrument) string {
-	found := findingsOf(in)
-	switch {
-	case len(found) == 0 || found[0].Severity == finding.Note:
+	switch worstSeverity(in) {
+	case "", finding.Note:
 		return ""
-	case found[0].Severity == finding.Serious:
+	case finding.Serious:
 		return " !!"
 	}
 	return " !"

@@ -1,11 +1,14 @@
 package report
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 	"unicode/utf8"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
+	"passiveimpact/params"
 )
 
 func TestPrint(t *testing.T) {
@@ -44,5 +47,47 @@ func TestPrint(t *testing.T) {
 				t.Errorf("over 100 columns: %s", line)
 			}
 		}
+	}
+}
+
+var futures = book.Traits{Vendor: "Toy Feed", Feed: book.LevelFeed, Clock: "Chicago time", SizeUnit: "contracts", UnitSize: 1, Multiplier: 50}
+
+func printedWords(t *testing.T, doc *params.Document, format Format) string {
+	t.Helper()
+	var out strings.Builder
+	if err := Print(&out, doc, format, ByNothing); err != nil {
+		t.Fatal(err)
+	}
+	return strings.Join(strings.Fields(out.String()), " ")
+}
+
+func TestOneVendorsStocksAndFuturesHaveATableEach(t *testing.T) {
+	stock := futures
+	stock.SizeUnit, stock.UnitSize = "shares", 100
+	var instruments []params.Instrument
+	for symbol, traits := range map[string]book.Traits{"AAPL": stock, "ESH4": futures, "MSFT": stock} {
+		in := madeUp(symbol)
+		in.Market, in.Traits = "toy", traits
+		instruments = append(instruments, in)
+	}
+	got := printedWords(t, documentOf(instruments...), FormatTable)
+	want := regexp.MustCompile(`^Toy Feed, .*shares/s.* AAPL .* 0\.480 .* MSFT .* Toy Feed, .*ct/s.* ESH4 .* 0\.00480 .*ticks per contract\.`)
+	if !want.MatchString(got) || strings.Contains(got, "LOBSTER") {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestManyInstrumentsTakeALineEachAndAreMarked(t *testing.T) {
+	doc := copies(madeUp("S"), 20)
+	doc.Instruments[3].Note(finding.New("a", finding.Caution, "a"), finding.New("b", finding.Serious, "b"))
+	doc.Instruments[5].Note(finding.New("a", finding.Caution, "a"))
+	got := printedWords(t, doc, FormatTable)
+	for _, want := range []string{"rejected S003 !! 252", "rejected S004 252", "rejected S005 ! 252", markLegend} {
+		if !strings.Contains(got, want) {
+			t.Errorf("%q is not in %s", want, got)
+		}
+	}
+	if got := printedWords(t, doc, FormatMarkdown); strings.Count(got, "(0.450, 0.530)") != 20 {
+		t.Errorf("Markdown lost its intervals: %s", got)
 	}
 }

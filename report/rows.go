@@ -98,6 +98,13 @@ type paramRow struct {
 	Drift           bool     `parquet:"drift"`
 	Warnings        string   `parquet:"warnings"`
 	SchemaVersion   int64    `parquet:"schema_version"`
+
+	// New columns go last, for scripts that count them.
+	MeanPrice     *float64 `parquet:"mean_price"`
+	MeanPriceLow  *float64 `parquet:"mean_price_low"`
+	MeanPriceHigh *float64 `parquet:"mean_price_high"`
+	SizeUnit      string   `parquet:"size_unit,dict"`
+	Severity      string   `parquet:"severity,dict"` // of the worst finding
 }
 
 func paramRows(doc *params.Document) []paramRow {
@@ -105,7 +112,7 @@ func paramRows(doc *params.Document) []paramRow {
 	for i := range doc.Instruments {
 		in := &doc.Instruments[i]
 		buy, sell := in.Sides.Buy, in.Sides.Sell
-		rows = append(rows, paramRow{
+		row := paramRow{
 			instrumentKey: keyOf(in),
 			Tick:          in.Tick, Days: int64(in.Days), FirstDay: in.FirstDay.String(), LastDay: in.LastDay.String(),
 			estimateColumns: estimateColumnsOf(in.Estimates, in.Intervals, in.EqualDecayRejected),
@@ -115,7 +122,10 @@ func paramRows(doc *params.Document) []paramRow {
 			BuyLambda: buy.Lambda, BuyK: buy.K, BuyXi: buy.Xi, BuyEll: buy.Ell,
 			SellLambda: sell.Lambda, SellK: sell.K, SellXi: sell.Xi, SellEll: sell.Ell,
 			Drift: len(in.Drift) > 0, Warnings: strings.Join(in.Warnings, " | "), SchemaVersion: params.SchemaVersion,
-		})
+			MeanPrice: in.MeanPrice, SizeUnit: in.MarketTraits().SizeUnit, Severity: string(worstSeverity(in)),
+		}
+		row.MeanPriceLow, row.MeanPriceHigh = ends(in.Intervals.MeanPrice)
+		rows = append(rows, row)
 	}
 	return rows
 }
@@ -207,4 +217,48 @@ func at(values []float64, i int) *float64 {
 		return nil
 	}
 	return &values[i]
+}
+
+// probeRow is a row of probes.parquet.
+type probeRow struct {
+	instrumentKey
+	Depth       int64    `parquet:"depth"`
+	Seconds     float64  `parquet:"seconds"`
+	Volume      float64  `parquet:"volume"`
+	Rate        *float64 `parquet:"rate"`
+	RateLow     *float64 `parquet:"rate_low"`
+	RateHigh    *float64 `parquet:"rate_high"`
+	Kept1s      *float64 `parquet:"kept_1s"`
+	Kept1sLow   *float64 `parquet:"kept_1s_low"`
+	Kept1sHigh  *float64 `parquet:"kept_1s_high"`
+	Kept10s     *float64 `parquet:"kept_10s"`
+	Kept10sLow  *float64 `parquet:"kept_10s_low"`
+	Kept10sHigh *float64 `parquet:"kept_10s_high"`
+	Kept60s     *float64 `parquet:"kept_60s"`
+	Kept60sLow  *float64 `parquet:"kept_60s_low"`
+	Kept60sHigh *float64 `parquet:"kept_60s_high"`
+}
+
+func probeRows(doc *params.Document) []probeRow {
+	var rows []probeRow
+	for i := range doc.Instruments {
+		in := &doc.Instruments[i]
+		for _, p := range in.Probes {
+			row := probeRow{
+				instrumentKey: keyOf(in), Depth: int64(p.DepthTicks), Seconds: p.Seconds, Volume: p.Volume,
+				Rate: probeRate(p), Kept1s: p.Kept1s, Kept10s: p.Kept10s, Kept60s: p.Kept60s,
+			}
+			row.RateLow, row.RateHigh = ends(p.Intervals.Rate)
+			row.Kept1sLow, row.Kept1sHigh = ends(p.Intervals.Kept1s)
+			row.Kept10sLow, row.Kept10sHigh = ends(p.Intervals.Kept10s)
+			row.Kept60sLow, row.Kept60sHigh = ends(p.Intervals.Kept60s)
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// probeRate is the volume filled for each second that the probe stood.
+func probeRate(p params.Probe) *float64 {
+	return intensity(params.Counts{Volume: p.Volume, ExposureSeconds: p.Seconds})
 }

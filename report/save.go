@@ -21,6 +21,15 @@ const paramsFile = "params.json"
 // File is a further file for Save to write, with its full path.
 type File = atomicfile.File
 
+// writeFiles writes every file in full, and only then puts them in place, in order.
+func writeFiles(files ...File) error {
+	staged := make([]atomicfile.File, len(files))
+	for n, file := range files {
+		staged[n] = atomicfile.File{Path: file.Path, Write: file.Write}
+	}
+	return atomicfile.WriteAll(staged...)
+}
+
 // Load returns the estimates that dir holds, or an empty document if it has no params.json.
 func Load(dir string) (*params.Document, error) {
 	doc, err := params.Load(filepath.Join(dir, paramsFile))
@@ -53,8 +62,8 @@ func Check(dir string, generated bool) error {
 }
 
 // Save puts doc's instruments into dir in place of their earlier estimates, and keeps the others.
-// No file changes until all, the extra ones included, are written in full. Callers that may run
-// at the same time must hold a lock on dir.
+// No file changes until all, the extra ones included, are written in full, and the extra ones change last,
+// so that a kill never leaves them newer than params.json. Callers that may run at the same time must hold a lock on dir.
 func Save(dir string, doc *params.Document, extra ...File) error {
 	held, err := loadToMerge(dir)
 	if err != nil {
@@ -69,7 +78,27 @@ func Save(dir string, doc *params.Document, extra ...File) error {
 			return err
 		}
 	}
-	return atomicfile.WriteAll(slices.Concat(extra, resultFiles(dir, merge(held, doc)))...)
+	return writeFiles(append(resultFiles(dir, merge(held, doc)), extra...)...)
+}
+
+// Drop takes instruments of one market out of dir's estimates and tables, and ignores a symbol that is not there.
+// Their history and stored orders stay. Callers that may run at the same time must hold a lock on dir.
+func Drop(dir string, market book.Market, symbols []string) error {
+	held, err := loadToMerge(dir)
+	if err != nil {
+		return err
+	}
+	before := len(held.Instruments) + len(held.Provenance)
+	instruments := slices.DeleteFunc(held.Instruments, func(in params.Instrument) bool {
+		return in.Market == market && slices.Contains(symbols, in.Symbol)
+	})
+	provenance := slices.DeleteFunc(held.Provenance, func(p params.Provenance) bool {
+		return p.Market == market && slices.Contains(symbols, p.Symbol)
+	})
+	if len(instruments)+len(provenance) == before {
+		return nil
+	}
+	return writeFiles(resultFiles(dir, params.New(instruments, provenance))...)
 }
 
 // resultFiles ends with params.json: the others are derived from it, so its renaming completes a save.
@@ -80,6 +109,7 @@ func resultFiles(dir string, doc *params.Document) []File {
 	return []File{
 		file("fill_bins.parquet", func(w io.Writer) error { return writeParquet(w, binRows(doc)) }),
 		file("impact_levels.parquet", func(w io.Writer) error { return writeParquet(w, levelRows(doc)) }),
+		file("probes.parquet", func(w io.Writer) error { return writeParquet(w, probeRows(doc)) }),
 		file("params.parquet", func(w io.Writer) error { return writeParquet(w, paramRows(doc)) }),
 		file("params.csv", func(w io.Writer) error { return writeCSV(w, paramRows(doc)) }),
 		file(paramsFile, func(w io.Writer) error { return writeDocument(w, doc) }),

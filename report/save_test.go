@@ -17,6 +17,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/params"
 )
 
@@ -24,7 +25,7 @@ import (
 func madeUp(symbol string) params.Instrument {
 	estimates := params.Estimates{Spread: new(12.4), Sigma: new(1.92), Lambda: new(63.3), K: new(0.49), Xi: new(0.0048), Ell: new(-0.0123), Eta: new(0.304), M: new(0.4777)}
 	intervals := params.Intervals{K: &params.Interval{0.45, 0.53}, Xi: &params.Interval{0.004, 0.0051}, Ell: &params.Interval{-0.02, -0.005}}
-	return params.Instrument{
+	in := params.Instrument{
 		Symbol: symbol, Market: book.LOBSTER, Tick: 0.01, Days: 252, FirstDay: 16804, LastDay: 17165,
 		Estimates: estimates, Intervals: intervals, EqualDecayRejected: new(true),
 		Sides: params.Sides{Buy: params.Side{Betas: []float64{0.003}}},
@@ -33,8 +34,15 @@ func madeUp(symbol string) params.Instrument {
 		Levels:      []params.Level{{Level: 1, DistanceTicks: new(6.2), Beta: new(0.0047)}},
 		ByTimeOfDay: []params.Group{{Label: "10:00-10:30", Days: 250, Estimates: estimates, Intervals: params.Intervals{Ell: &params.Interval{-0.03, 0.01}}}},
 		ByMonth:     []params.Group{{Label: "2016-01", Days: 19, Estimates: params.Estimates{K: new(0.61)}}},
-		Warnings:    []string{`a "quoted" {warning}, [with] \ marks:`},
+		MeanPrice:   new(222.7),
+		Probed: params.Probed{Probes: []params.Probe{
+			{DepthTicks: 4, Seconds: 400, Volume: 1000, Kept1s: new(-0.15), Kept10s: new(-2.2),
+				Intervals: params.ProbeIntervals{Rate: &params.Interval{2.1, 2.9}, Kept10s: &params.Interval{-2.7, -1.6}}},
+			{DepthTicks: 512},
+		}},
 	}
+	in.Note(finding.New("marks", finding.Note, `a "quoted" {warning}, [with] \ marks:`))
+	return in
 }
 
 func documentOf(instruments ...params.Instrument) *params.Document {
@@ -79,8 +87,8 @@ func TestSaveReplacesItsOwnInstrumentsOnly(t *testing.T) {
 		t.Errorf("got %+v", got.Instruments)
 	}
 	saved(t, atOnce, want)
-	if files := folderContents(t, stepwise); len(files) != 5 || !maps.Equal(files, folderContents(t, atOnce)) {
-		t.Errorf("the same estimates gave different files, or not five of them: %v", slices.Collect(maps.Keys(files)))
+	if files := folderContents(t, stepwise); len(files) != 6 || !maps.Equal(files, folderContents(t, atOnce)) {
+		t.Errorf("the same estimates gave different files, or not six of them: %v", slices.Collect(maps.Keys(files)))
 	}
 }
 
@@ -147,6 +155,25 @@ func TestExtraFilesShareTheWrite(t *testing.T) {
 	}
 }
 
+func TestDropLeavesWhatWasNeverSaved(t *testing.T) {
+	pair := madeUp("A")
+	pair.Market = book.FX
+	failed := []params.Provenance{{Symbol: "F", Market: book.LOBSTER, Error: "no fills"}}
+	dropped, never := t.TempDir(), t.TempDir()
+	saved(t, dropped, params.New([]params.Instrument{madeUp("A"), madeUp("B"), pair}, failed))
+	saved(t, never, documentOf(madeUp("B"), pair))
+	if err := Drop(dropped, book.LOBSTER, []string{"A", "F", "UNKNOWN"}); err != nil {
+		t.Fatal(err)
+	}
+	if !maps.Equal(folderContents(t, dropped), folderContents(t, never)) {
+		t.Error("the folders differ")
+	}
+	empty := t.TempDir()
+	if err := Drop(empty, book.LOBSTER, []string{"A"}); err != nil || len(folderContents(t, empty)) > 0 {
+		t.Errorf("an empty folder: %v, or it gained files", err)
+	}
+}
+
 func TestCheck(t *testing.T) {
 	dir := t.TempDir()
 	if err := Check(filepath.Join(dir, "a", "b"), false); err != nil || len(folderContents(t, dir)) > 0 {
@@ -198,6 +225,7 @@ func TestFilesHoldTheEstimates(t *testing.T) {
 	files := folderContents(t, dir)
 	for name, want := range map[string]map[string]any{
 		"params.parquet":        {"symbol": "=A", "xi": 0.0048, "k_low": 0.45, "k_high": 0.53, "m_low": nil, "m_equals_k_rejected": true, "last_day": "2016-12-30"},
+		"probes.parquet":        {"depth": int64(4), "rate": 2.5, "rate_low": 2.1, "kept_1s": -0.15, "kept_10s_high": -1.6, "kept_60s": nil},
 		"fill_bins.parquet":     {"distance": 0.5, "fills": int64(7), "intensity": 50.0, "sell_volume": 400.0, "fill_chance": nil},
 		"impact_levels.parquet": {"level": int64(1), "distance": 6.2, "beta": 0.0047, "buy_beta": 0.003, "sell_beta": nil},
 	} {
@@ -212,7 +240,7 @@ func TestFilesHoldTheEstimates(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for column, want := range map[string]string{"symbol": "'=A", "xi": "0.0048", "ell": "-0.0123", "ell_high": "-0.005", "m_low": "", "m_equals_k_rejected": "true"} {
+	for column, want := range map[string]string{"symbol": "'=A", "mean_price": "222.7", "size_unit": "shares", "severity": "note", "xi": "0.0048", "ell": "-0.0123", "ell_high": "-0.005", "m_low": "", "m_equals_k_rejected": "true"} {
 		if got := records[1][slices.Index(records[0], column)]; got != want {
 			t.Errorf("params.csv: %s is %q, want %q", column, got, want)
 		}

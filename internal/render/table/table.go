@@ -55,9 +55,10 @@ func (c Column) Label() string {
 }
 
 // Write writes tables one after another. In CSV they share the first one's header, so their columns must agree.
-func Write(w io.Writer, format Format, tables ...Table) error {
+// The format is a Format, or a public package's own name for one.
+func Write[F ~string](w io.Writer, format F, tables ...Table) error {
 	var render func(Table, *strings.Builder)
-	switch format {
+	switch Format(format) {
 	case CSV:
 		return writeCSV(w, tables)
 	case Terminal:
