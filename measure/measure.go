@@ -54,7 +54,7 @@ func NewRecorder(header event.Header, settings Settings) *Recorder {
 	case header.Traits.Feed == book.LevelFeed:
 		r.parts = append(r.parts, newLevelDay(day, header, settings))
 	case header.Complete:
-		r.parts = append(r.parts, newFullDepthDay(day, header))
+		r.parts = append(r.parts, newFullDepthDay(day, header, settings))
 	default:
 		r.parts = append(r.parts, newOrderDay(day, header))
 	}

@@ -1,0 +1,195 @@
+package orders
+
+import (
+	"cmp"
+	"slices"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/internal/idtable"
+)
+
+// order is an order that the feed has not yet removed.
+type order struct {
+	price int64
+	// shown is its size in our book. It is less than stated, the size in the feed's, while a Fill awaits its
+	// confirmation. With 0 shown, the order does not rest.
+	shown, stated uint32
+	side          book.Side
+}
+
+// orderBook applies a feed's records to its resting orders, and has the display write the rows that they make.
+type orderBook struct {
+	display
+	orders idtable.Table[order]
+
+	trade        Record // the last Trade
+	tradePending bool   // no record has followed it yet
+	deletedSide  book.Side
+	halted       bool
+
+	doubts doubts
+}
+
+func (b *orderBook) apply(r *Record) {
+	if b.tradePending {
+		b.settleTrade(r.Action == Fill)
+	}
+	b.nowNs = max(b.nowNs, r.TimeNs)
+	b.line = r.Line
+	switch r.Action {
+	case Add:
+		b.add(r.ID, r.Side, r.Price, r.Size)
+	case Modify:
+		b.modify(r)
+	case Cancel:
+		b.cancel(r)
+	case Delete:
+		b.delete(r.ID)
+	case Replacement:
+		b.add(r.ID, b.deletedSide, r.Price, r.Size)
+	case Execute:
+		b.execute(r)
+	case Trade:
+		b.trade = *r
+		b.tradePending = true
+	case Fill:
+		b.fill(r)
+	case Hidden:
+		b.announce(event.Hidden, r.Price, r.Size)
+	case Cross:
+		b.announce(event.Cross, r.Price, r.Size)
+	case ClosingCross:
+		b.announce(event.Close, r.Price, r.Size)
+	case Halt:
+		b.halted = true
+		b.announce(event.Halt, 0, 0)
+	case Resume:
+		if b.halted {
+			b.announce(event.Resume, 0, 0)
+		}
+		b.halted = false
+	case Clear:
+		b.clear()
+	case Gap:
+		b.doubts.noteGap(b.nowNs, r.Line)
+	}
+}
+
+// settleTrade writes the last Trade as a hidden execution, unless a Fill follows it.
+func (b *orderBook) settleTrade(filled bool) {
+	b.tradePending = false
+	if !filled && b.trade.Size > 0 {
+		b.announce(event.Hidden, b.trade.Price, b.trade.Size)
+	}
+}
+
+func (b *orderBook) add(id int64, side book.Side, price int64, size uint32) {
+	if side == event.NoSide || size == 0 {
+		return
+	}
+	o, known := b.orders.Put(id)
+	if known {
+		b.doubts.noteRepeated(b.nowNs)
+		b.take(event.Delete, id, o, o.shown)
+	}
+	*o = order{price: price, shown: size, stated: size, side: side}
+	b.submit(id, o)
+}
+
+func (b *orderBook) modify(r *Record) {
+	o := b.orders.Get(r.ID)
+	if o == nil {
+		b.add(r.ID, r.Side, r.Price, r.Size)
+		return
+	}
+	moves := r.Price != o.price || r.Side != o.side && r.Side != event.NoSide
+	if moves {
+		b.take(event.Delete, r.ID, o, o.shown)
+		o.price = r.Price
+		if r.Side != event.NoSide {
+			o.side = r.Side
+		}
+	}
+	b.restate(r.ID, o, r.Size)
+}
+
+func (b *orderBook) cancel(r *Record) {
+	o := b.orders.Get(r.ID)
+	b.doubts.noteRemoval(b.nowNs, o != nil)
+	if o != nil {
+		b.restate(r.ID, o, o.stated-min(r.Size, o.stated))
+	}
+}
+
+// restate brings an order to the size that the feed now gives it. One that grows loses its place.
+func (b *orderBook) restate(id int64, o *order, size uint32) {
+	o.stated = size
+	switch {
+	case size == 0:
+		b.take(event.Delete, id, o, o.shown)
+		b.orders.Delete(id)
+	case size < o.shown:
+		b.take(event.Reduce, id, o, o.shown-size)
+	case size > o.shown:
+		b.take(event.Delete, id, o, o.shown)
+		o.shown = size
+		b.submit(id, o)
+	}
+}
+
+func (b *orderBook) delete(id int64) {
+	o, known := b.orders.Delete(id)
+	b.doubts.noteRemoval(b.nowNs, known)
+	b.deletedSide = event.NoSide
+	if known {
+		b.deletedSide = o.side
+		b.take(event.Delete, id, &o, o.shown)
+	}
+}
+
+func (b *orderBook) execute(r *Record) {
+	o := b.orders.Get(r.ID)
+	b.doubts.noteRemoval(b.nowNs, o != nil)
+	if o == nil {
+		return
+	}
+	b.take(event.Execute, r.ID, o, min(r.Size, o.shown))
+	b.restate(r.ID, o, o.shown)
+}
+
+// fill passes over the Fills that name the aggressor, and those of an auction, which have no side.
+func (b *orderBook) fill(r *Record) {
+	o := b.orders.Get(r.ID)
+	if o != nil && o.price == r.Price && o.side == r.Side && o.side != b.trade.Side {
+		b.take(event.Execute, r.ID, o, min(r.Size, o.shown))
+	}
+}
+
+// clear deletes the worst orders first, so that the best prices stay as they are until a side is empty.
+// The flows of a snapshot that then restores the same book add up to nothing.
+func (b *orderBook) clear() {
+	for _, r := range slices.Backward(b.resting()) {
+		o := order{price: r.Price, shown: r.Size, side: r.Side}
+		b.take(event.Delete, r.ID, &o, o.shown)
+	}
+	b.orders = idtable.Table[order]{}
+}
+
+// resting returns an Add for each resting order: the bids and then the asks, each from the best price.
+func (b *orderBook) resting() []Record {
+	var adds []Record
+	for id, o := range b.orders.All() {
+		if o.shown > 0 {
+			adds = append(adds, Record{Action: Add, ID: id, Side: o.side, Price: o.price, Size: o.shown, Line: b.line})
+		}
+	}
+	slices.SortFunc(adds, func(x, y Record) int {
+		return cmp.Or(
+			cmp.Compare(x.Side, y.Side),
+			cmp.Compare(rankOf(y.Side, y.Price), rankOf(x.Side, x.Price)),
+			cmp.Compare(x.ID, y.ID),
+		)
+	})
+	return adds
+}
