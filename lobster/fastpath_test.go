@@ -36,12 +36,15 @@ func readAll(messages, orderbook string, fast bool) (rows []string) {
 	}
 }
 
-// checkFastPath requires the same rows and errors with the fast path as without it.
+// checkFastPath requires the same rows and errors with vector instructions, without them, and with no fast path.
 func checkFastPath(t *testing.T, messages, orderbook string) {
 	general := readAll(messages, orderbook, false)
-	fast := readAll(messages, orderbook, true)
-	if !slices.Equal(fast, general) {
-		t.Errorf("the fast path reads\n%q\nand the general one\n%q", fast, general)
+	defer func(had bool) { hasAVX2 = had }(hasAVX2)
+	for _, hasAVX2 = range []bool{hasAVX2, false} {
+		fast := readAll(messages, orderbook, true)
+		if !slices.Equal(fast, general) {
+			t.Errorf("the fast path (AVX2: %t) reads\n%q\nand the general one\n%q", hasAVX2, fast, general)
+		}
 	}
 }
 

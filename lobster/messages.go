@@ -57,6 +57,8 @@ func (m message) store(b *event.Batch, row int) {
 	}
 }
 
+var hasAVX2 = wordscan.HasAVX2()
+
 // messageReader fills the message columns of batches.
 type messageReader struct {
 	scanner *text.Scanner
@@ -112,6 +114,9 @@ func (r *messageReader) fillPlain(c *event.Batch, from, to int) int {
 	window := r.scanner.Window()
 	p, done, row := unsafe.Pointer(unsafe.SliceData(window)), 0, from
 	for ; ; row++ {
+		if hasAVX2 {
+			row, done = r.fillVector(c, row, window, done)
+		}
 		if row == to || done == len(window) {
 			break
 		}
