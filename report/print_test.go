@@ -23,7 +23,7 @@ func TestPrint(t *testing.T) {
 		{FormatTable, ByNothing, []string{
 			"LOBSTER, 2016-01-04 to 2016-12-30 symbol",
 			"AMZN 252 12.4 1.92 63.3 0.490 0.480 -0.0123 0.304 0.478 rejected 95% low 0.450 0.400 -0.0200 95% high 0.530 0.510 -0.00500",
-			"FX, 2016-01-04 to 2016-12-30 (generated data",
+			"Tick History, 2016-01-04 to 2016-12-30 (generated data",
 			"GBPUSD 252 12.4 1.92 63.3 0.490 0.00480 -0.0123 0.304 0.478 n/a",
 			"GBPUSD: only 3 blocks.",
 		}},
