@@ -50,16 +50,22 @@ func intensityAxis(in *params.Instrument, scale chart.Scale) chart.Axis {
 	return chart.Axis{Label: "fill intensity (" + sizeUnitsOf(in).size + "/s)", Scale: scale, Include: []float64{0}}
 }
 
-func fillDecayFigure(in *params.Instrument) *chart.Figure {
-	bins := shownBins(in)
-	points := func(label string, mark chart.Mark, ink chart.Ink, used bool) chart.Series {
-		return chart.Series{Label: label, Mark: mark, Ink: ink, X: chart.Column(bins, binDistance), Y: chart.Column(bins, func(b params.Bin) float64 {
-			if b.Used != used {
-				return math.NaN()
-			}
-			return chart.Value(intensity(b.Counts))
-		})}
+// binPoints returns the bins that the fit left out, which may not squash the chart, and then those that it used.
+func binPoints(bins []params.Bin, value func(params.Bin) float64) []chart.Series {
+	leftOut := chart.Series{Label: "bin left out", Mark: chart.Rings, Ink: chart.Muted, Aside: true}
+	used := chart.Series{Label: "bin used", Mark: chart.Dots, Ink: chart.Text}
+	for _, b := range bins {
+		s := &leftOut
+		if b.Used {
+			s = &used
+		}
+		s.X = append(s.X, b.DistanceTicks)
+		s.Y = append(s.Y, value(b))
 	}
+	return []chart.Series{leftOut, used}
+}
+
+func fillDecayFigure(in *params.Instrument) *chart.Figure {
 	curve := func(name string, ink chart.Ink, f params.FillFit) chart.Series {
 		return decayCurve(withValue(name, "k", f.K), ink, f.Lambda, f.K, f.FromTicks, f.ToTicks)
 	}
@@ -69,8 +75,9 @@ func fillDecayFigure(in *params.Instrument) *chart.Figure {
 	linear := []chart.Series{
 		{Label: "fitted range", Mark: chart.XSpan, Ink: chart.Muted, X: []float64{chart.Value(fit.FromTicks), chart.Value(fit.ToTicks)}},
 		loglinear, poisson,
-		points("bin left out", chart.Rings, chart.Muted, false), points("bin used", chart.Dots, chart.Text, true),
 	}
+	rate := func(b params.Bin) float64 { return chart.Value(intensity(b.Counts)) }
+	linear = append(linear, binPoints(shownBins(in), rate)...)
 	// The panels share one legend: the points are named on the left and the fits on the right.
 	logarithmic := slices.Clone(linear)
 	for i, s := range linear {
@@ -83,7 +90,8 @@ func fillDecayFigure(in *params.Instrument) *chart.Figure {
 	return &chart.Figure{
 		Name: "fill-decay", Title: "Fill intensity against distance", Columns: 2,
 		Caption: "Volume filled for each second that an order rested at a distance, with both fits of λ·exp(-k·d). " +
-			"The solid line, the " + name + " fit, gives the reported λ and k. An exponential is straight on the right, where distances with no fill cannot be shown.",
+			"The solid line, the " + name + " fit, gives the reported λ and k. An arrowhead is a bin left out that lies off the scale. " +
+			"An exponential is straight on the logarithmic scale, which cannot show distances with no fill.",
 		Panels: []chart.Chart{
 			{Title: "Linear scale", X: distanceAxis, Y: intensityAxis(in, chart.Linear), Series: linear},
 			{Title: "Logarithmic scale", X: distanceAxis, Y: intensityAxis(in, chart.Log), Series: logarithmic},
@@ -109,13 +117,13 @@ func fillSidesFigure(in *params.Instrument) *chart.Figure {
 	}
 	return &chart.Figure{
 		Name: "fill-sides", Title: "The two sides, and the chance of a fill", Columns: 2,
-		Caption: "Left: resting buy and sell orders, each fitted alone, on a logarithmic scale. Right: " + meaning,
+		Caption: "Resting buy and sell orders, each fitted alone, on a logarithmic scale; and " + meaning,
 		Panels: []chart.Chart{
 			{Title: "Fill intensity by side", X: distanceAxis, Y: intensityAxis(in, chart.Log), Series: slices.Concat(
 				side("buy orders", chart.Dots, chart.Blue, in.Sides.Buy, func(b params.Bin) params.Counts { return b.Buy }),
 				side("sell orders", chart.Rings, chart.Orange, in.Sides.Sell, func(b params.Bin) params.Counts { return b.Sell }))},
-			{Title: chance, X: distanceAxis, Y: chart.Axis{Label: "chance (%)", Include: []float64{0}}, Series: joined("", chart.Blue, distances,
-				chart.Column(bins, func(b params.Bin) float64 { return 100 * chart.Value(b.FillChance) }))},
+			{Title: chance, X: distanceAxis, Y: chart.Axis{Label: "chance (%)", Include: []float64{0}},
+				Series: binPoints(bins, func(b params.Bin) float64 { return 100 * chart.Value(b.FillChance) })},
 		},
 	}
 }

@@ -72,7 +72,7 @@ func loadPage(dir string) (*page.Page, error) {
 		return nil, errors.Join(unread...)
 	}
 	return nil, fmt.Errorf("%s holds no results: name their folder with --out, "+
-		"or run 'calibrate lobster', 'calibrate fx' or 'calibrate demo' first", dir)
+		"or run a calibration or 'calibrate demo' first", dir)
 }
 
 const credit = `The model is that of Barzykin, Boyce, Neuman and Tuschmann, ` +

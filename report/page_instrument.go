@@ -21,14 +21,23 @@ func instrumentBlocks(in *params.Instrument, origin params.Provenance, recap boo
 	}
 	blocks := []page.Block{
 		opening,
-		{Heading: "The fits", Figure: fillDecayFigure(in)},
-		{Figure: fillSidesFigure(in)},
-		{Figure: impactFigure(in)},
+		{Heading: "The paper's fits"},
+		figureBlock(fillDecayFigure(in)),
+		figureBlock(fillSidesFigure(in)),
+		figureBlock(impactFigure(in)),
 		{Table: fitTable(in)},
 		{Table: binTable(in), Folded: true},
 		{Table: levelTable(in), Folded: true},
 	}
-	return slices.Concat(blocks, stabilityBlocks(in), qualityBlocks(in, origin))
+	return slices.Concat(blocks, probeBlocks(in), stabilityBlocks(in), qualityBlocks(in, origin))
+}
+
+// figureBlock spends a line, and not a row of empty frames, on a figure with nothing to draw.
+func figureBlock(f *chart.Figure) page.Block {
+	if !f.HasData() {
+		return page.Block{Text: f.Title + ": too little data to draw."}
+	}
+	return page.Block{Figure: f}
 }
 
 func count(n int, noun string) string {
@@ -47,6 +56,9 @@ func settingsFacts(in *params.Instrument) []page.Fact {
 		{Name: "bucket", Value: table.Plain(s.BucketSeconds) + " s"},
 		{Name: "levels", Value: fmt.Sprint(len(in.Levels))},
 		{Name: "fill fit", Value: fmt.Sprintf("%s, to %s ticks", fit, table.Plain(s.MaxDistanceTicks))},
+	}
+	if in.MeanPrice != nil {
+		facts = slices.Insert(facts, 0, page.Fact{Name: "mean price", Value: table.Significant(*in.MeanPrice, 6)})
 	}
 	if b := in.Bootstrap; in.Intervals != (params.Intervals{}) {
 		facts = append(facts, page.Fact{Name: "intervals", Value: count(b.Replicates, "resample") + " of " + count(b.Blocks, b.Block)})

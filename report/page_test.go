@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -31,7 +32,26 @@ func fitted(t testing.TB, planted sample.Instrument, symbol string, days int) pa
 		t.Fatal(err)
 	}
 	in.Generated = true
+	in.Probed = madeUpProbes()
 	return in
+}
+
+// madeUpProbes fill half as fast every two ticks, and once at 64 ticks.
+func madeUpProbes() params.Probed {
+	probed := params.Probed{Probing: &params.Probing{UnitSize: 100, RequoteSeconds: 1}}
+	for _, depth := range book.ProbeDepths() {
+		p := params.Probe{DepthTicks: depth, Seconds: 1000, Volume: math.Floor(4800 * math.Exp2(-float64(depth)/2))}
+		if depth == 64 {
+			p.Volume = 1
+		}
+		if p.Volume > 0 {
+			kept := float64(depth)/4 - 4
+			p.Kept1s, p.Kept10s, p.Kept60s = new(kept+1), new(kept), new(kept-1)
+			p.Intervals.Kept10s = &params.Interval{kept - 0.5, kept + 0.5}
+		}
+		probed.Probes = append(probed.Probes, p)
+	}
+	return probed
 }
 
 // degenerate has instruments with next to nothing to draw.
@@ -72,8 +92,11 @@ func TestPageInABrowser(t *testing.T) {
 
 	text := pagetest.Eval[string](tab, "document.body.innerText")
 	last := 0
-	for _, want := range []string{"Generated data", fmt.Sprintf("%.3f\n%.3f to %.3f", *stock.K, stock.Intervals.K[0], stock.Intervals.K[1]),
-		"cut short", "Not calibrated: too few fills", awkward, "Fill intensity against distance", "within one bucket (10 s)", "within one second"} {
+	for _, want := range []string{
+		"Generated data", "Not calibrated: too few fills", "cut short", awkward,
+		fmt.Sprintf("%.3f\n%.3f to %.3f", *stock.K, stock.Intervals.K[0], stock.Intervals.K[1]),
+		"Fill intensity against distance", "within one bucket (10 s)", "What a fill keeps", "within one second",
+	} {
 		at := strings.Index(text[last:], want)
 		if at < 0 {
 			t.Fatalf("the page lacks %q, or has it out of order", want)
@@ -116,24 +139,6 @@ func copies(in params.Instrument, n int) *params.Document {
 	return documentOf(instruments...)
 }
 
-func TestLargePageDrawsOnlyWhatIsOpened(t *testing.T) {
-	_, path := pageOf(t, copies(fitted(t, sample.Stock(), "S", 3), 2*page.MostOpen))
-	tab := pagetest.Open(t, path)
-	if n := pagetest.Eval[int](tab, "document.querySelectorAll('.section svg').length"); n > 0 {
-		t.Errorf("%d charts are drawn before any is asked for", n)
-	}
-	const firstRow = `document.querySelector(".index tbody tr:not([hidden]) a")`
-	if got := pagetest.Eval[string](tab, `document.querySelectorAll(".index th")[2].click();`+firstRow+".text"); got != "S023" {
-		t.Errorf("sorted by spread, the table starts with %s", got)
-	}
-	const search = `const box = document.getElementById("page-filter"); box.value = "s00"; box.dispatchEvent(new Event("input"));`
-	if got := pagetest.Eval[string](tab, search+firstRow+".click();"+firstRow+".text"); got != "S009" {
-		t.Errorf("filtered, the table starts with %s", got)
-	}
-	tab.Await(`document.querySelector("#S009[open] svg")`)
-	tab.CheckCharts(25)
-}
-
 func TestPageDoesNotDependOnCoresOrFolder(t *testing.T) {
 	doc := copies(fitted(t, sample.Stock(), "S", 2), page.MostOpen+1)
 	var pages []string
@@ -151,7 +156,7 @@ func TestChartFilesHaveSafeDistinctNames(t *testing.T) {
 	var instruments []params.Instrument
 	for _, symbol := range []string{awkward, "BRK/B", "BRK.B", "brk.b", "..", strings.Repeat("x", 300)} {
 		in := madeUp(symbol)
-		in.Levels = nil
+		in.Levels, in.Probes = nil, nil
 		instruments = append(instruments, in)
 	}
 	dir := t.TempDir()

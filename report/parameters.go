@@ -116,8 +116,11 @@ func byUnits[T any](items []T, instrument func(T) *params.Instrument) [][]T {
 	return groups
 }
 
-// mostWithIntervals is the number of instruments whose intervals, at three lines each, still fit on a screen.
-const mostWithIntervals = 8
+// How many instruments fit on a screen.
+const (
+	mostWithIntervals = 8 // at three lines each
+	mostDescribed     = 2 // with a sentence on their probes too
+)
 
 func parameterTables(doc *params.Document, format Format) []table.Table {
 	brief := format == FormatTable && len(doc.Instruments) > mostWithIntervals
@@ -137,19 +140,25 @@ func parameterTable(instruments []params.Instrument, brief bool) table.Table {
 	u := sizeUnitsOf(&instruments[0])
 	parameters := u.parameters()
 	t := table.Table{Title: title(u.vendor, instruments...), Columns: parameterColumns("symbol", parameters)}
-	marked := false
+	marks := map[string]bool{}
 	for i := range instruments {
 		in := &instruments[i]
 		mark := markOf(in)
-		marked = marked || mark != ""
+		marks[mark] = true
 		estimates := whole(in, in.Symbol+mark)
 		if brief {
 			estimates.Intervals = params.Intervals{}
 		}
 		t.Rows = append(t.Rows, parameterRow(parameters, estimates, in.EqualDecayRejected))
 	}
-	if marked {
-		t.Notes = append(t.Notes, markLegend)
+	if marks[seriousMark] {
+		t.Notes = append(t.Notes, "!! marks a serious finding: do not trade on that estimate.")
+	}
+	if marks[cautionMark] {
+		t.Notes = append(t.Notes, "! marks a finding that calls for caution.")
+	}
+	if len(instruments) <= mostDescribed {
+		t.Notes = append(t.Notes, probeNotes(instruments)...)
 	}
 	if brief {
 		t.Notes = append(t.Notes, "The 95% intervals are in params.csv, on the page, and in --format markdown.")
@@ -160,7 +169,7 @@ func parameterTable(instruments []params.Instrument, brief bool) table.Table {
 	return t
 }
 
-const markLegend = "!! has a serious finding: do not trade on it. ! has a finding that calls for caution."
+const seriousMark, cautionMark = " !!", " !"
 
 // markOf returns what follows an instrument's symbol in a printed table.
 func markOf(in *params.Instrument) string {
@@ -168,9 +177,9 @@ func markOf(in *params.Instrument) string {
 	case "", finding.Note:
 		return ""
 	case finding.Serious:
-		return " !!"
+		return seriousMark
 	}
-	return " !"
+	return cautionMark
 }
 
 // periodTable has a row for each of an instrument's half hours or months, and one for them all.
@@ -218,17 +227,19 @@ func anyGenerated(instruments []params.Instrument) bool {
 	return slices.ContainsFunc(instruments, func(in params.Instrument) bool { return in.Generated })
 }
 
-// intervalNotes says why any interval is missing, once for each reason.
+// intervalNotes says why any interval is missing, once for each reason, unless a finding says so.
 func intervalNotes(instruments []params.Instrument) []string {
 	var reasons, notes []string
 	symbols := map[string][]string{}
 	for _, in := range instruments {
-		if reason := in.Bootstrap.Reason; reason != "" {
-			if symbols[reason] == nil {
-				reasons = append(reasons, reason)
-			}
-			symbols[reason] = append(symbols[reason], in.Symbol)
+		reason := in.Bootstrap.Reason
+		if reason == "" || slices.Contains(in.Warnings, reason) {
+			continue
 		}
+		if symbols[reason] == nil {
+			reasons = append(reasons, reason)
+		}
+		symbols[reason] = append(symbols[reason], in.Symbol)
 	}
 	for _, reason := range reasons {
 		notes = append(notes, digest.Some(symbols[reason])+": "+strings.TrimSuffix(reason, ".")+".")

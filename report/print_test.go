@@ -82,7 +82,7 @@ func TestManyInstrumentsTakeALineEachAndAreMarked(t *testing.T) {
 	doc.Instruments[3].Note(finding.New("a", finding.Caution, "a"), finding.New("b", finding.Serious, "b"))
 	doc.Instruments[5].Note(finding.New("a", finding.Caution, "a"))
 	got := printedWords(t, doc, FormatTable)
-	for _, want := range []string{"rejected S003 !! 252", "rejected S004 252", "rejected S005 ! 252", markLegend} {
+	for _, want := range []string{"rejected S003 !! 252", "rejected S004 252", "rejected S005 ! 252", "!! marks a serious", " ! marks a finding"} {
 		if !strings.Contains(got, want) {
 			t.Errorf("%q is not in %s", want, got)
 		}

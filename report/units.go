@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"strings"
 
 	"passiveimpact/book"
@@ -25,20 +26,26 @@ func sizeUnitsOf(in *params.Instrument) sizeUnits { return unitsFor(in.MarketTra
 
 // unitsFor quotes impact for the market's usual quote: 100 shares as in the paper, a million, a contract.
 func unitsFor(traits book.Traits) sizeUnits {
-	short, abbreviated := abbreviations[traits.SizeUnit]
-	u := sizeUnits{vendor: traits.Vendor, size: traits.SizeUnit, rate: traits.SizeUnit + "/s", impactScale: 1}
-	u.impactPer = strings.TrimSuffix(traits.SizeUnit, "s")
-	u.impact = "ticks/" + u.impactPer
-	if abbreviated {
-		u.rate = short + "/s"
-		u.impact = "ticks/" + short
-	}
-	if traits.UnitSize > 0 && traits.UnitSize != 1 {
-		u.impactScale = traits.UnitSize
-		u.impactPer = table.Plain(traits.UnitSize) + " " + traits.SizeUnit
-		u.impact = "ticks/" + table.Plain(traits.UnitSize)
+	u := sizeUnits{vendor: traits.Vendor, size: traits.SizeUnit, impactScale: cmp.Or(traits.UnitSize, 1)}
+	u.rate = cmp.Or(abbreviations[u.size], u.size) + "/s"
+	if u.impactScale == 1 {
+		u.impactPer = u.singular()
+		u.impact = "ticks/" + cmp.Or(abbreviations[u.size], u.singular())
+	} else {
+		u.impactPer = u.amount(u.impactScale)
+		u.impact = "ticks/" + table.Plain(u.impactScale)
 	}
 	return u
+}
+
+func (u sizeUnits) singular() string { return strings.TrimSuffix(u.size, "s") }
+
+// amount writes "100 shares" or "1 contract".
+func (u sizeUnits) amount(size float64) string {
+	if size == 1 {
+		return "1 " + u.singular()
+	}
+	return table.Plain(size) + " " + u.size
 }
 
 func (u sizeUnits) note() string {

@@ -24,7 +24,7 @@ func newReportCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report",
 		Short: "Redraw report.html from the results in --out, and save its charts",
-		Long: `Redraw report.html from the estimates, policies and simulations that --out holds.
+		Long: `Redraw report.html from the estimates and the orders that --out holds.
 No market data is read. The page is one file that opens with no network.`,
 		Example: `  calibrate report
   calibrate report --out calibration-demo --charts svg,png,pdf
@@ -47,7 +47,8 @@ func (o *reportOptions) run(ctx context.Context, a *app) error {
 	}
 	// Taking the lock would create a mistyped folder.
 	if info, err := os.Stat(o.out); err != nil || !info.IsDir() {
-		return fmt.Errorf("%s is not a folder of results: name one with --out, or run 'calibrate lobster', 'calibrate fx' or 'calibrate demo' first", o.out)
+		return fmt.Errorf("%s is not a folder of results: name one with --out, "+
+			"or run a calibration or 'calibrate demo' first", o.out)
 	}
 	unlock, err := a.lockOut(ctx, o.out)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
@@ -54,13 +55,18 @@ func writeValidationJSON(w io.Writer, instruments []params.Instrument) error {
 		Generated  bool               `json:"generated"`
 		Settings   params.Settings    `json:"settings"`
 		Validation *params.Validation `json:"validation"`
+		Warnings   []string           `json:"warnings"`
+		Findings   finding.List       `json:"findings"`
 	}
 	doc := struct {
 		SchemaVersion int     `json:"schema_version"`
 		Instruments   []entry `json:"instruments"`
 	}{SchemaVersion: validationSchemaVersion}
 	for _, in := range instruments {
-		doc.Instruments = append(doc.Instruments, entry{in.Symbol, in.Market, in.Generated, in.Settings, in.Validation})
+		doc.Instruments = append(doc.Instruments, entry{
+			Symbol: in.Symbol, Market: in.Market, Generated: in.Generated, Settings: in.Settings, Validation: in.Validation,
+			Warnings: in.Findings.Messages(), Findings: in.Findings,
+		})
 	}
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
@@ -106,9 +112,7 @@ func validationSummary(instruments []params.Instrument) table.Table {
 func validationDetail(in params.Instrument, by string) table.Table {
 	v, volumes := in.Validation, slices.Clone(volumeColumns)
 	for c := range volumes {
-		if volumes[c].Unit = "shares"; in.Market == book.FX {
-			volumes[c].Unit = "millions"
-		}
+		volumes[c].Unit = in.MarketTraits().SizeUnit
 	}
 	t := table.Table{Title: fmt.Sprintf("%s: fill volume on %s, each predicted from the %d before it%s",
 		in.Symbol, console.Count(len(v.Days), "day"), v.TrainDays, generatedMark(in))}

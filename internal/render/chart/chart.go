@@ -67,6 +67,9 @@ type Series struct {
 	Dashed, Thin    bool
 	// Clipped keeps the series from widening the axes, so that a fitted curve cannot squash its data.
 	Clipped bool
+	// Aside is for points that matter less than the rest, such as those that a fit left out. On a linear axis they may
+	// at most double the range on either side, and any beyond that are drawn as arrowheads at its end.
+	Aside bool
 }
 
 // Value returns *v, or the NaN that leaves a gap.
@@ -146,6 +149,7 @@ func (s Series) extents(c *Chart) (x, y extent) {
 // if there are only guide lines and clipped curves.
 func (c *Chart) visible() (series []Series, x, y extent) {
 	data := false
+	var aside []float64
 	for _, s := range c.Series {
 		sx, sy := s.extents(c)
 		if sx.any || sy.any {
@@ -158,7 +162,9 @@ func (c *Chart) visible() (series []Series, x, y extent) {
 		if sx.any {
 			x.add(c.X, sx.min, sx.max)
 		}
-		if sy.any {
+		if s.Aside {
+			aside = append(aside, s.Y...)
+		} else if sy.any {
 			y.add(c.Y, sy.min, sy.max)
 		}
 	}
@@ -167,7 +173,19 @@ func (c *Chart) visible() (series []Series, x, y extent) {
 	}
 	x.add(c.X, c.X.Include...)
 	y.add(c.Y, c.Y.Include...)
+	y.addNear(c.Y, aside)
 	return series, x, y
+}
+
+// addNear adds the values that lie within the range's own length of it, or all if it has no length to squash.
+func (e *extent) addNear(a Axis, values []float64) {
+	length := e.max - e.min
+	low, high := e.min-length, e.max+length
+	for _, v := range values {
+		if length == 0 || a.Scale == Log || low <= v && v <= high {
+			e.add(a, v)
+		}
+	}
 }
 
 // HasData reports whether any panel has a point to draw.

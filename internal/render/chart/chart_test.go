@@ -176,3 +176,24 @@ func BenchmarkYearOfDays(b *testing.B) {
 		io.WriteString(io.Discard, f.Inline()[0])
 	}
 }
+
+func TestPointsAsideCannotSquashTheRest(t *testing.T) {
+	used := Series{Mark: Dots, X: []float64{1, 2}, Y: []float64{4, 8}}
+	aside := Series{Mark: Rings, Aside: true, X: []float64{3, 4, 5}, Y: []float64{11, 9000, 0.5}}
+	for name, c := range map[string]struct {
+		chart      Chart
+		top        float64
+		arrowheads int
+	}{
+		"linear":      {Chart{Series: []Series{aside, used}}, 11, 1},
+		"logarithmic": {Chart{Y: Axis{Scale: Log}, Series: []Series{aside, used}}, 9000, 0},
+		"alone":       {Chart{Y: Axis{Include: []float64{0}}, Series: []Series{aside}}, 9000, 0},
+	} {
+		_, x, y := c.chart.visible()
+		svg := (&Figure{Columns: 3, Panels: []Chart{c.chart}}).Inline()[0]
+		triangles := len(regexp.MustCompile(`"M\d+ \d+l-?\d+ -?\d+ -?\d+ -?\d+z"`).FindAllString(svg, -1))
+		if x.max != 5 || y.max != c.top || triangles != c.arrowheads {
+			t.Errorf("%s: reaches (%g, %g), with %d arrowheads", name, x.max, y.max, triangles)
+		}
+	}
+}

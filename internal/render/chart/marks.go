@@ -48,7 +48,11 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 		m.line(f)
 	case Dots, Rings:
 		m.stroke(c, 1, m.whiskers(f))
-		m.dots(c, slices.Concat(m.runs(f, m.Y)...))
+		points := slices.Concat(m.runs(f, m.Y)...)
+		m.dots(c, points)
+		if m.Aside {
+			m.fill(c, 1, arrowheads(c, points))
+		}
 	case Band:
 		m.fill(c, bandOpacity, m.band(f))
 	case Bars:
@@ -102,6 +106,24 @@ func (s Series) line(f frame) {
 	s.stroke(f.Canvas, s.width(), runs)
 	s.Thin = true
 	s.dots(f.Canvas, slices.Concat(slices.DeleteFunc(runs, func(run []vg.Point) bool { return len(run) > 1 })...))
+}
+
+// arrowheads stand at the top or bottom edge for the points that lie beyond it.
+func arrowheads(c draw.Canvas, points []vg.Point) (areas [][]vg.Point) {
+	const length, halfWidth = 7, 3.5
+	for _, p := range points {
+		var tip, base vg.Length
+		switch {
+		case p.Y > c.Max.Y:
+			tip, base = c.Max.Y, c.Max.Y-length
+		case p.Y < c.Min.Y:
+			tip, base = c.Min.Y, c.Min.Y+length
+		default:
+			continue
+		}
+		areas = append(areas, []vg.Point{{X: p.X, Y: tip}, {X: p.X - halfWidth, Y: base}, {X: p.X + halfWidth, Y: base}})
+	}
+	return areas
 }
 
 func (s Series) whiskers(f frame) (lines [][]vg.Point) {

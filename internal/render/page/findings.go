@@ -3,6 +3,8 @@ package page
 import (
 	"fmt"
 	"html/template"
+	"regexp"
+	"strings"
 
 	"passiveimpact/finding"
 	"passiveimpact/internal/render/digest"
@@ -76,6 +78,14 @@ func (f *Findings) causeView(cause digest.Cause) causeView {
 		view.FoldedTitle = fmt.Sprintf("%d more like it: %s", cause.Count()-len(cause.Cases[0].Subjects), digest.Some(others))
 	}
 	return view
+}
+
+var flagName = regexp.MustCompile(`--[a-z][a-z-]*`)
+
+// sentence ends a message with a full stop, and keeps the flags in it from breaking at their hyphens.
+func sentence(message string) template.HTML {
+	text := escape(strings.TrimSuffix(message, ".") + ".")
+	return template.HTML(flagName.ReplaceAllString(text, `<span class="flag">$0</span>`))
 }
 
 func toneOf(severity finding.Severity) Tone {

@@ -53,6 +53,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"rows":     rows,
 		"tag":      findingsTag,
 		"remedy":   digest.Remedy,
+		"sentence": sentence,
 		"anchor":   anchor,
 		"arranged": (*Findings).view,
 	}).Parse(layout))

@@ -59,8 +59,8 @@ function filter(query) {
 // A tag that counts findings leads to them alone.
 function follow(link) {
   if (!link) return;
-  if (link.dataset.findings) {
-    const box = document.getElementById("page-filter");
+  const box = document.getElementById("page-filter");
+  if (link.dataset.findings && !box.hidden) {
     box.value = `"${link.dataset.findings}"`;
     filter(box.value);
   }
@@ -80,7 +80,7 @@ function enable(id, event, handler) {
 }
 
 enable("page-theme", "click", switchTheme);
-if (all(".index").length > 0) enable("page-filter", "input", (event) => filter(event.target.value));
+if (all(".index tbody tr").length > 1) enable("page-filter", "input", (event) => filter(event.target.value));
 for (const section of all(".section")) section.addEventListener("toggle", () => section.open && unpack(section));
 for (const heading of all(".index th")) {
   heading.tabIndex = 0;

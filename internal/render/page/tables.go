@@ -70,7 +70,7 @@ func writeCell(b *strings.Builder, class string, cell table.Cell) {
 		text = `<span class="muted">` + text + "</span>"
 	}
 	if low := cell.Low(); low != "" {
-		text += "<small>" + low + " to " + cell.High() + "</small>"
+		text += "<small><span>" + low + " to</span> <span>" + cell.High() + "</span></small>"
 	}
 	b.WriteString("<td" + class + ">" + text + "</td>")
 }
