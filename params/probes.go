@@ -9,15 +9,26 @@ type Probed struct {
 
 // Probe sums up a quote that is kept at one depth, over both sides and all days.
 type Probe struct {
-	DepthTicks int     `json:"depth"`
-	Seconds    float64 `json:"seconds"` // for which a quote was placed or kept
-	Volume     float64 `json:"volume"`  // filled, in size units
+	DepthTicks int `json:"depth"`
+	ProbeFills
+}
+
+// ProbeFills are the fills of one probe.
+type ProbeFills struct {
+	Seconds float64 `json:"seconds"` // for which a quote was placed or kept
+	Volume  float64 `json:"volume"`  // filled, in size units
 	// What a fill kept is its price less the mid that long after it, in ticks. It is nil with no fill.
 	Kept1s  *float64 `json:"kept_1s"`
 	Kept10s *float64 `json:"kept_10s"`
 	Kept60s *float64 `json:"kept_60s"`
 
 	Intervals ProbeIntervals `json:"intervals"`
+
+	// IndependentFills counts the fills of one side within ten seconds as one: sum(x)^2 / sum(x^2) of their volumes.
+	IndependentFills float64 `json:"independent_fills"`
+	// Dispersion is the variance over the mean of the units filled in each of Probing.SpanSeconds.
+	// Whole units that fill by chance alone give 1 or less, and bursts give more. It is empty with no fill.
+	Dispersion []float64 `json:"dispersion"`
 }
 
 // ProbeIntervals holds the bootstrap intervals of a probe.
@@ -32,6 +43,34 @@ type ProbeIntervals struct {
 type Probing struct {
 	UnitSize       float64 `json:"unit_size"`
 	RequoteSeconds float64 `json:"requote_seconds"`
+	Days           int     `json:"days"` // that have probes
 	// TradedPerSecond is the volume that others trade, on both sides together, in size units.
 	TradedPerSecond float64 `json:"traded_per_second"`
+	// SpanSeconds are the mean lengths of the spans behind each Dispersion. The first is one step.
+	SpanSeconds []float64 `json:"span_seconds"`
+
+	Touch       ProbeFills     `json:"touch"` // of a quote that joins the best price
+	Crossing    []Crossing     `json:"crossing"`
+	ByTimeOfDay []ProbedPeriod `json:"by_time_of_day"`
+}
+
+// Crossing is the mean cost of a market order of one size.
+type Crossing struct {
+	Size        float64   `json:"size"`
+	CostTicks   float64   `json:"cost"`         // from the mid
+	BeyondShare float64   `json:"beyond_share"` // that the displayed book could not take
+	Interval    *Interval `json:"interval"`     // of CostTicks
+}
+
+// ProbedPeriod holds the probes of one half hour of the day.
+type ProbedPeriod struct {
+	StartSeconds    float64 `json:"start_seconds"` // since midnight
+	EndSeconds      float64 `json:"end_seconds"`
+	Seconds         float64 `json:"seconds"`       // for which each probe stood
+	CrossingTicks   float64 `json:"crossing_cost"` // of one unit
+	TradedPerSecond float64 `json:"traded_per_second"`
+	// Volume and Kept10s have the touch first, and then each of the probes as far as the last with a fill.
+	// Kept10s is 0 where Volume is.
+	Volume  []float64 `json:"volume"`
+	Kept10s []float64 `json:"kept_10s"`
 }

@@ -59,7 +59,7 @@ func (h *history) at(timeNs int64) (touch, bool) {
 
 // forget may drop what no look at timeNs or later needs. It waits until that is worth a copy.
 func (h *history) forget(timeNs int64) {
-	const least = 1024
+	const least = 128
 	half := len(h.changes) / 2
 	if half >= least && h.changes[half].timeNs <= timeNs {
 		h.changes = append(h.changes[:0], h.changes[half:]...)

@@ -1,6 +1,8 @@
 package replay
 
 import (
+	"fmt"
+	"slices"
 	"time"
 
 	"passiveimpact/book"
@@ -17,8 +19,23 @@ const (
 	Cross             // a market order takes what is left of the unit
 )
 
+var moveNames = []string{"wait", "rest", "join", "cross"}
+
 // String returns "wait", "rest", "join" or "cross".
-func (m Move) String() string { return [...]string{"wait", "rest", "join", "cross"}[m&3] }
+func (m Move) String() string { return moveNames[m&3] }
+
+// MarshalText implements encoding.TextMarshaler.
+func (m Move) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (m *Move) UnmarshalText(text []byte) error {
+	index := slices.Index(moveNames, string(text))
+	if index < 0 {
+		return fmt.Errorf("%q is not wait, rest, join or cross", text)
+	}
+	*m = Move(index)
+	return nil
+}
 
 // Action is what an order does until its next decision.
 type Action struct {

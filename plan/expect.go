@@ -1,0 +1,99 @@
+package plan
+
+import "math"
+
+// negligible is the chance below which a state is no longer followed.
+const negligible = 1e-14
+
+// expected holds the means of one way to work an order. Ticks are for each size unit of it.
+type expected struct {
+	shortfallTicks, impactTicks, feeTicks float64
+	passiveShare, beyondShare             float64
+	seconds                               float64   // to finish
+	shares                                []float64 // of the order, by choice; the final market order counts as crossing
+}
+
+func (e *expected) costTicks() float64 { return e.shortfallTicks + e.impactTicks + e.feeTicks }
+
+// rateFactors returns, for each spell, what multiplies the chance of each choice. errors shifts every rate by that
+// many standard errors.
+func (p *problem) rateFactors(errors float64) (factors [spells][]float64) {
+	for _, q := range p.market.quotes {
+		for spell, factor := range spellFactors(q.burstVariance) {
+			factors[spell] = append(factors[spell], factor*math.Exp(errors*q.rateError))
+		}
+	}
+	for spell := range factors {
+		factors[spell] = append(factors[spell], 1, 1)
+	}
+	return factors
+}
+
+// expect follows the chance of each number of units left through the steps, in each spell.
+func (p *problem) expect(choose rule, factors [spells][]float64) expected {
+	e := expected{shares: make([]float64, p.waiting()+1)}
+	chances := make([][spells]float64, p.units+1)
+	for spell := range spells {
+		chances[p.units][spell] = 1.0 / spells
+	}
+	var offers []terms
+	for step := range p.steps {
+		offers = p.termsAt(step, offers)
+		length := p.lengthOf(step)
+		for units := max(1, p.units-step); units <= p.units; units++ {
+			here := &chances[units]
+			present := sum(here)
+			if present < negligible {
+				continue
+			}
+			c := choose(step, units)
+			var traded float64
+			for spell := range here {
+				moved := here[spell] * min(1, offers[c].chance*factors[spell][c])
+				here[spell] -= moved
+				chances[units-1][spell] += moved
+				traded += moved
+			}
+			e.seconds += float64(length * present)
+			e.add(p, c, offers[c], traded, p.unit(units), p.exposure(units))
+		}
+	}
+	for units := 1; units <= p.units; units++ {
+		held := p.held(units)
+		e.add(p, p.crossing(), p.finalTerms(units), sum(&chances[units]), held, held/2)
+	}
+	return e
+}
+
+func sum(chances *[spells]float64) (total float64) {
+	for _, chance := range chances {
+		total += chance
+	}
+	return total
+}
+
+// add counts a trade of a size that has some chance.
+func (e *expected) add(p *problem, c choice, offer terms, chance, size, exposure float64) {
+	share := chance * size / p.Size
+	e.shares[c] += share
+	e.shortfallTicks += float64(share * offer.shortfallTicks)
+	e.impactTicks += float64(share * offer.impact * exposure)
+	e.feeTicks += float64(share * offer.feeTicks)
+	if c < p.crossing() {
+		e.passiveShare += share
+	} else if share > 0 {
+		e.beyondShare += float64(share * p.market.crossBeyond.Predict(size))
+	}
+}
+
+// estimationError returns the standard error of a rule's expected shortfall. The errors of what fills keep, of
+// their rates and of crossing are taken as independent of one another, and each as common to all depths.
+func (p *problem) estimationError(choose rule, mean expected) float64 {
+	var kept float64
+	for n, q := range p.market.quotes {
+		kept += float64(mean.shares[n] * q.keptError)
+	}
+	rates := p.expect(choose, p.rateFactors(-1)).shortfallTicks - mean.shortfallTicks
+	crossing := mean.shares[p.crossing()] * p.market.crossingTicks(p.unitSize) * p.market.crossError
+	return math.Hypot(kept, math.Hypot(rates, crossing))
+}

@@ -1,0 +1,36 @@
+package plan
+
+import (
+	"passiveimpact/finding"
+	"passiveimpact/params"
+	"passiveimpact/replay"
+)
+
+// fewFills is the number of independent fills at the touch under which a plan is a rough one.
+const fewFills = 50
+
+// judge returns the reasons to doubt a plan.
+func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
+	found := p.market.findings.
+		With(replay.JudgeVolume(p.Size, p.market.tradedPerSecond*p.Horizon.Seconds(), made.Traits)...).
+		With(replay.JudgeBeyond("the plan", made.Forecast.BeyondShare)...)
+	fills := p.market.quotes[joinTouch].fills
+	if fills < fewFills {
+		severity := finding.Caution
+		if fills < leastFills {
+			severity = finding.Serious
+		}
+		found = found.With(finding.New("few-probe-fills", severity,
+			"a quote at the touch had about %.0f independent fills in the data, so the forecast is rough: calibrate on more days", fills))
+	}
+	if made.Forecast.ImpactTicks == nil {
+		found = found.With(finding.New("no-own-impact", finding.Caution,
+			"xi was not estimated, so the cost leaves out own impact: calibrate on more data"))
+	}
+	if p.Size < p.unitSize/2 {
+		found = found.With(finding.New("small-order", finding.Caution,
+			"the probes quoted %g %s at a time, and a quote of %g fills sooner than theirs: calibrate with --unit-size %[3]g",
+			p.unitSize, made.Traits.SizeUnit, p.Size))
+	}
+	return found.With(in.Findings...)
+}

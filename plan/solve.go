@@ -1,0 +1,130 @@
+package plan
+
+import (
+	"context"
+
+	"passiveimpact/replay"
+)
+
+// A choice is an action by its index: first the market's quotes, and then these two.
+type choice uint8
+
+const joinTouch choice = 0
+
+func (p *problem) crossing() choice { return choice(len(p.market.quotes)) }
+
+func (p *problem) waiting() choice { return choice(len(p.market.quotes) + 1) }
+
+func (p *problem) action(c choice) replay.Action {
+	switch c {
+	case p.crossing():
+		return replay.Action{Move: replay.Cross}
+	case p.waiting():
+		return replay.Action{Move: replay.Wait}
+	}
+	return p.market.quotes[c].action
+}
+
+// A rule gives the choice at a step, with some units left.
+type rule func(step, units int) choice
+
+// terms are what a choice brings in one step: a chance of trading the unit at hand, and then for each size unit
+// a price against the mid, a fee, and an impact on each size unit that is held.
+type terms struct {
+	chance                           float64
+	shortfallTicks, feeTicks, impact float64
+}
+
+// cost returns all that a trade of a size costs, given the inventory that each size unit of it moves the price against.
+func (t terms) cost(size, exposure float64) float64 {
+	return float64(size * (t.shortfallTicks + t.feeTicks + float64(t.impact*exposure)))
+}
+
+// termsAt fills in those of every choice at a step.
+func (p *problem) termsAt(step int, all []terms) []terms {
+	m := p.market
+	xi := valueOr(m.xi, 0)
+	length := p.lengthOf(step)
+	secondsLeft := p.Horizon.Seconds() - p.secondsAt(step) - length/2
+	all = all[:0]
+	for n := range m.quotes {
+		q := &m.quotes[n]
+		all = append(all, terms{q.rate * length / p.unitSize, -q.keptWith(secondsLeft), p.makerTicks, xi * q.impactFactor})
+	}
+	return append(all, terms{1, m.crossingTicks(p.unitSize), p.takerTicks, xi}, terms{})
+}
+
+// finalTerms are those of the market order that ends an order with some units left.
+func (p *problem) finalTerms(units int) terms {
+	return terms{1, p.market.crossingTicks(p.held(units)), p.takerTicks, valueOr(p.market.xi, 0)}
+}
+
+// solve works backwards from the horizon. It rests away from the touch only where that wins by more than the
+// standard error of the difference: the touch is the plain way, and a place in its queue is lost by leaving.
+func (p *problem) solve(ctx context.Context) (rule, error) {
+	later := make([]float64, p.units+1)
+	now := make([]float64, p.units+1)
+	for units := 1; units <= p.units; units++ {
+		held := p.held(units)
+		later[units] = p.finalTerms(units).cost(held, held/2)
+	}
+	choices := make([]choice, p.steps*p.units)
+	var offers []terms
+	for step := p.steps - 1; step >= 0; step-- {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		offers = p.termsAt(step, offers)
+		for n, q := range p.market.quotes {
+			offers[n].shortfallTicks += q.doubtTicks
+		}
+		target := p.unitSize * p.Target.At(p.secondsAt(step+1))
+		riskWeight := p.riskWeight * p.lengthOf(step)
+		for units := range later {
+			stray := p.held(units) - target
+			later[units] += float64(riskWeight * stray * stray)
+		}
+		now[0] = later[0]
+		for units := 1; units <= p.units; units++ {
+			best, gain := p.bestOffer(offers, units, later[units]-later[units-1])
+			choices[step*p.units+units-1] = best
+			now[units] = later[units] - gain
+		}
+		now, later = later, now
+	}
+	return func(step, units int) choice { return choices[step*p.units+units-1] }, nil
+}
+
+// bestOffer returns the choice that gains most over waiting, given what it costs to be left with the unit.
+func (p *problem) bestOffer(offers []terms, units int, keepingCost float64) (best choice, gain float64) {
+	size := p.unit(units)
+	exposure := p.exposure(units)
+	// Crossing now and crossing later cost the same but for rounding, which must not decide.
+	gain = 1e-9 * size * p.market.spreadTicks
+	best = p.waiting()
+	for c, offer := range offers {
+		offered := min(offer.chance, 1) * (keepingCost - offer.cost(size, exposure))
+		if offered > gain {
+			best = choice(c)
+			gain = offered
+		}
+	}
+	if best == p.waiting() {
+		return best, 0
+	}
+	return best, gain
+}
+
+// ruleOf returns the rule of a policy that only joins, waits and crosses.
+func (p *problem) ruleOf(policy replay.Policy) rule {
+	return func(step, units int) choice {
+		state := replay.State{Elapsed: duration(p.secondsAt(step)), Horizon: p.Horizon, Units: p.units, UnitsLeft: units}
+		switch policy.Act(state).Move {
+		case replay.Join:
+			return joinTouch
+		case replay.Cross:
+			return p.crossing()
+		}
+		return p.waiting()
+	}
+}
