@@ -42,3 +42,9 @@ func (p Pricing) Cost(ticks, size float64) Cost {
 	}
 	return cost
 }
+
+// Price converts ticks to price units, to twelve decimals, which leaves out the noise of binary fractions.
+func Price(ticks, tick float64) float64 {
+	const decimals = 1e12
+	return ticks * math.Round(tick*decimals) / decimals
+}

@@ -48,7 +48,7 @@ func newVenue(header event.Header, t trader, quotes int, unit float64, firstDeci
 	v := &venue{
 		header: header, trader: t, unit: unit, nearest: [2]int64{nowhere, nowhere},
 		displayed: event.EmptySides(header.Depth), spare: event.EmptySides(header.Depth),
-		decisionNs: firstDecisionNs, lastBookNs: math.MinInt64, closeNs: never,
+		halted: header.Halted, decisionNs: firstDecisionNs, lastBookNs: math.MinInt64, closeNs: never,
 	}
 	if header.Close != 0 {
 		v.closeNs = int64(header.Close)

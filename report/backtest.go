@@ -1,0 +1,145 @@
+package report
+
+import (
+	"encoding/json"
+	"io"
+	"iter"
+	"os"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/finding"
+	"passiveimpact/internal/input/text"
+	"passiveimpact/internal/store/atomicfile"
+	"passiveimpact/params"
+	"passiveimpact/replay"
+	"passiveimpact/solver"
+)
+
+// BacktestVersion is the schema_version of a printed or stored backtest.
+const BacktestVersion = 1
+
+const backtestPrefix = "backtest"
+
+// Backtests is what the backtest command prints as JSON. Each stored file has the same form, with one symbol.
+type Backtests struct {
+	SchemaVersion int          `json:"schema_version"`
+	Backtests     []*Backtest  `json:"backtests"`
+	Warnings      []string     `json:"warnings"`
+	Findings      finding.List `json:"findings"` // of the whole run; each symbol has its own
+}
+
+// Backtest says how one symbol's orders went under some policies.
+type Backtest struct {
+	Symbol    string      `json:"symbol"`
+	Market    book.Market `json:"market"`
+	Traits    book.Traits `json:"traits"`
+	Generated bool        `json:"generated"`
+	Tick      float64     `json:"tick"`
+	Days      int         `json:"days"` // that had orders
+	FirstDay  book.Date   `json:"first_day"`
+	LastDay   book.Date   `json:"last_day"`
+
+	Settings BacktestSettings `json:"settings"`
+	// DaysInFit counts the replayed days that the estimates were fitted on. It is nil if no policy used estimates.
+	DaysInFit *int `json:"days_in_fit"`
+	// VolumeShare is an order's size over the mean volume that others traded in its horizon; nil if that is none.
+	VolumeShare *float64 `json:"volume_share"`
+
+	Policies []PolicyResult      `json:"policies"`
+	Example  *ExampleOrder       `json:"example,omitempty"` // stored, not printed
+	Skipped  []params.SkippedDay `json:"skipped_days"`
+	Warnings []string            `json:"warnings"`
+	Findings finding.List        `json:"findings"`
+
+	// Replayed yields the days in order. SaveBacktest writes every order and fill from it.
+	Replayed iter.Seq2[ReplayedDay, error] `json:"-"`
+}
+
+// BacktestSettings holds what shapes a backtest's numbers.
+type BacktestSettings struct {
+	Window         string  `json:"window"`
+	Side           string  `json:"side"` // sell, buy or both
+	Size           float64 `json:"size"`
+	UnitSize       float64 `json:"unit_size"`
+	HorizonSeconds float64 `json:"horizon"`
+	RequoteSeconds float64 `json:"requote_seconds"`
+	LatencySeconds float64 `json:"latency_seconds"`
+	replay.Fees
+	TrainDays int    `json:"train_days"` // 0 unless each day had estimates from the days before it
+	Seed      uint64 `json:"seed"`
+}
+
+// PolicyResult is a policy's replay, and what its own model forecast.
+type PolicyResult struct {
+	replay.Summary
+	Forecast *PolicyForecast `json:"forecast"` // nil for a policy with no model
+}
+
+// PolicyForecast is the mean, over the replayed orders, of what was forecast for them.
+type PolicyForecast struct {
+	// ShortfallTicks is for each share that the paper's model fills, with its own impact; nil if it fills none.
+	// For a plan it is for each share of the order, without own impact, as a replay is.
+	ShortfallTicks *float64 `json:"shortfall_ticks"`
+	PassiveShare   float64  `json:"passive_share"`
+	// ImpactTicks is a plan's own impact, which no replay can see.
+	ImpactTicks *float64 `json:"impact_ticks"`
+}
+
+// ExampleOrder is the first order of the first policy, decision by decision. Prices are in price units.
+type ExampleOrder struct {
+	Policy       string        `json:"policy"`
+	Date         book.Date     `json:"date"`
+	Side         string        `json:"side"`
+	StartSeconds float64       `json:"start_seconds"` // since midnight
+	Seconds      []float64     `json:"seconds"`       // since the start
+	Bids         []float64     `json:"bids"`
+	Asks         []float64     `json:"asks"`
+	Quotes       []*float64    `json:"quotes"` // nil where nothing stands
+	Fills        []ExampleFill `json:"fills"`
+}
+
+// ExampleFill is one fill of an ExampleOrder.
+type ExampleFill struct {
+	Seconds float64 `json:"seconds"`
+	Price   float64 `json:"price"`
+	Size    float64 `json:"size"`
+	Passive bool    `json:"passive"`
+}
+
+// ReplayedDay holds one day's orders. Their Strategy is an index in Backtest.Policies.
+type ReplayedDay struct {
+	Header event.Header
+	Orders []*replay.Order
+}
+
+func backtestPath(dir string, b *Backtest) string {
+	return executionPath(dir, backtestPrefix, &Source{Symbol: b.Symbol}, solver.Sell)
+}
+
+// SaveBacktest stores a backtest in dir, in place of any earlier one for its symbol: the summary as JSON, and every
+// order and fill as CSV and Parquet. It returns the paths that it wrote.
+func SaveBacktest(dir string, b *Backtest) ([]string, error) {
+	path := backtestPath(dir, b)
+	alone := Backtests{SchemaVersion: BacktestVersion, Backtests: []*Backtest{b}, Warnings: []string{}}
+	files := append(rowFiles(path+"-orders", b, orderRows), rowFiles(path+"-fills", b, fillRows)...)
+	summary := atomicfile.File{Path: path + ".json", Write: func(w io.Writer) error { return writeIndented(w, alone) }}
+	return saveOrderFiles(dir, b.Generated, append(files, summary)...)
+}
+
+func readBacktest(path string) (*Backtest, error) {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	var stored Backtests
+	err = json.Unmarshal(content, &stored)
+	switch {
+	case stored.SchemaVersion > BacktestVersion:
+		return nil, text.Errorf(path, 0, "its schema_version is %d, and this release knows up to %d: upgrade calibrate",
+			stored.SchemaVersion, BacktestVersion)
+	case err != nil || len(stored.Backtests) == 0 || stored.Backtests[0] == nil:
+		return nil, text.Errorf(path, 0, "this is not a whole backtest: run its command again, or remove it")
+	}
+	return stored.Backtests[0], nil
+}

@@ -1,0 +1,126 @@
+package report
+
+import (
+	"fmt"
+	"time"
+
+	"passiveimpact/book"
+	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/page"
+	"passiveimpact/params"
+)
+
+// loadBacktestOrders is the orderLoader of what backtest stores.
+func loadBacktestOrders(dir string, _ *params.Document, names page.Names) ([]storedOrder, []error) {
+	backtests, unread := loadStored(dir, backtestPrefix, readBacktest, backtestPath)
+	var orders []storedOrder
+	for _, b := range backtests {
+		label := b.Symbol + " backtest"
+		order := storedOrder{
+			Label: label,
+			Section: page.Section{
+				ID: names.Add(label), Title: b.Symbol, Details: "backtest of " + b.orderWords(),
+				Credit: fmt.Sprintf("replayed to %s", b.LastDay), Blocks: b.blocks,
+			},
+			Findings: b.Findings, Generated: b.Generated,
+		}
+		for _, p := range b.Policies {
+			cost := orderCost{
+				Order: b.orderWords(), Basis: "replay of " + p.Policy, Money: &p.ShortfallMoney.Mean, PassiveShare: &p.PassiveShare,
+				ShortfallTicks: &p.ShortfallTicks.Mean, ShortfallInterval: intervalOf(p.ShortfallTicks.Estimate),
+			}
+			if p.ShortfallBPS != nil {
+				cost.BasisPoints = &p.ShortfallBPS.Mean
+			}
+			order.Costs = append(order.Costs, cost)
+		}
+		orders = append(orders, order)
+	}
+	return orders, unread
+}
+
+func (b *Backtest) blocks() []page.Block {
+	blocks := []page.Block{
+		{Table: new(b.costTable()), Figure: b.policyFigure()},
+		{Table: new(b.fillTable()), Figure: b.keptFigure()},
+	}
+	if b.Example != nil {
+		blocks = append(blocks, page.Block{Figure: b.Example.figure()})
+	}
+	return blocks
+}
+
+// policyFigure sets the policies side by side, each with its forecast.
+func (b *Backtest) policyFigure() *chart.Figure {
+	across := chart.Axis{Scale: chart.Unmarked, Include: []float64{-0.5, float64(len(b.Policies)) - 0.5}}
+	shortfall := chart.Chart{Title: "Shortfall", X: across, Y: chart.Axis{Label: "ticks", Include: []float64{0}}}
+	passive := chart.Chart{Title: "Filled by quotes", X: across, Y: chart.Axis{Label: "% of the order", Include: []float64{0, 100}}}
+	for n, p := range b.Policies {
+		at := []float64{float64(n)}
+		ticks := p.ShortfallTicks
+		dot := chart.Series{Label: p.Policy, Mark: chart.Dots, Ink: chart.Distinct(n), X: at, Y: []float64{100 * p.PassiveShare}}
+		passive.Series = append(passive.Series, dot)
+		dot.Y = []float64{ticks.Mean}
+		dot.Low = []float64{chart.Value(ticks.Low)}
+		dot.High = []float64{chart.Value(ticks.High)}
+		shortfall.Series = append(shortfall.Series, dot)
+		if p.Forecast == nil {
+			continue
+		}
+		ring := chart.Series{Mark: chart.Rings, Ink: dot.Ink, X: []float64{float64(n) - 0.15}, Y: []float64{100 * p.Forecast.PassiveShare}}
+		passive.Series = append(passive.Series, ring)
+		ring.Y = []float64{chart.Value(p.Forecast.ShortfallTicks)}
+		shortfall.Series = append(shortfall.Series, ring)
+	}
+	return &chart.Figure{
+		Name: "policies", Title: "Forecast against replay", Columns: 2, Panels: []chart.Chart{shortfall, passive},
+		Caption: "A dot is a policy's replay, with its 95% interval. A ring beside it is what its own model forecast.",
+	}
+}
+
+func (b *Backtest) keptFigure() *chart.Figure {
+	kept := chart.Chart{
+		X: chart.Axis{Label: "seconds after the fill", Scale: chart.Log}, Y: chart.Axis{Label: "ticks kept", Include: []float64{0}},
+		Empty: "No quote filled.",
+	}
+	after := book.KeptAfter()
+	seconds := chart.Column(after[:], time.Duration.Seconds)
+	for n, p := range b.Policies {
+		ticks := chart.Column([]*float64{p.Kept1s, p.Kept10s, p.Kept60s}, chart.Value)
+		kept.Series = append(kept.Series,
+			chart.Series{Label: p.Policy, Ink: chart.Distinct(n), X: seconds, Y: ticks},
+			chart.Series{Mark: chart.Dots, Ink: chart.Distinct(n), X: seconds, Y: ticks})
+	}
+	return &chart.Figure{
+		Name: "kept", Title: "What fills kept", Columns: 1, Panels: []chart.Chart{kept},
+		Caption: "By how much the price of a quote's fill beat the mid that long after it. Below 0 the mid has moved through the quote.",
+	}
+}
+
+func (e *ExampleOrder) figure() *chart.Figure {
+	passive := chart.Series{Label: "fill", Mark: chart.Dots, Ink: chart.Green}
+	crossed := chart.Series{Label: "market order", Mark: chart.Dots, Ink: chart.Red}
+	for _, fill := range e.Fills {
+		series := &crossed
+		if fill.Passive {
+			series = &passive
+		}
+		series.X = append(series.X, fill.Seconds)
+		series.Y = append(series.Y, fill.Price)
+	}
+	prices := chart.Chart{
+		X: chart.Axis{Label: "seconds from the start"}, Y: chart.Axis{Label: "price"},
+		Series: []chart.Series{
+			{Label: "bid and ask", Mark: chart.Steps, Ink: chart.Muted, Thin: true, X: e.Seconds, Y: e.Bids},
+			{Mark: chart.Steps, Ink: chart.Muted, Thin: true, X: e.Seconds, Y: e.Asks},
+			{Label: "our quote", Mark: chart.Steps, Ink: chart.Blue, X: e.Seconds, Y: chart.Column(e.Quotes, chart.Value)},
+			passive, crossed,
+		},
+	}
+	start := book.Clock(time.Duration(e.StartSeconds * float64(time.Second)))
+	return &chart.Figure{
+		Name: "order", Title: "One order", Columns: 1, Panels: []chart.Chart{prices},
+		Caption: fmt.Sprintf("The first order of %s, to %s from %s on %s. The book is shown as it stood at each decision.",
+			e.Policy, e.Side, start, e.Date),
+	}
+}

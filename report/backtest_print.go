@@ -1,0 +1,215 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
+	"passiveimpact/replay"
+)
+
+// Print writes the policies of each symbol side by side. CSV has one row for each symbol and policy.
+func (all *Backtests) Print(w io.Writer, format Format) error {
+	switch format {
+	case FormatJSON:
+		return writeIndented(w, all.withoutExamples())
+	case FormatCSV:
+		return writeCSV(w, all.summaryRows())
+	}
+	var tables []table.Table
+	for _, b := range all.Backtests {
+		tables = append(tables, b.costTable())
+		if len(all.Backtests) == 1 {
+			tables = append(tables, b.fillTable())
+		}
+	}
+	return table.Write(w, format, tables...)
+}
+
+func (all *Backtests) withoutExamples() Backtests {
+	printed := *all
+	printed.Backtests = nil
+	for _, b := range all.Backtests {
+		plain := *b
+		plain.Example = nil
+		printed.Backtests = append(printed.Backtests, &plain)
+	}
+	return printed
+}
+
+func (b *Backtest) orderWords() string {
+	return words.Amount(b.Settings.Size, b.Traits.SizeUnit) + " in " + timeWords(b.Settings.HorizonSeconds)
+}
+
+func (b *Backtest) title() string {
+	sides := map[string]string{"sell": "sales", "buy": "purchases", "both": "sales and purchases"}[b.Settings.Side]
+	days := b.FirstDay.String()
+	if b.Days > 1 {
+		days = fmt.Sprintf("%d days from %s to %s", b.Days, b.FirstDay, b.LastDay)
+	}
+	title := fmt.Sprintf("%s: %d %s of %s, replayed on %s", b.Symbol, b.orders(), sides, b.orderWords(), days)
+	if b.Generated {
+		title += " (generated data)"
+	}
+	return title
+}
+
+func (b *Backtest) orders() int {
+	if len(b.Policies) == 0 {
+		return 0
+	}
+	return b.Policies[0].Orders
+}
+
+func (b *Backtest) forecasts() bool {
+	return slices.ContainsFunc(b.Policies, func(p PolicyResult) bool { return p.Forecast != nil })
+}
+
+func (b *Backtest) tickDecimals() int {
+	var largest float64
+	for _, p := range b.Policies {
+		largest = max(largest, p.ShortfallTicks.Mean, -p.ShortfallTicks.Mean)
+	}
+	return tickDecimals(largest)
+}
+
+func (b *Backtest) costTable() table.Table {
+	t := table.Table{Title: b.title(), Notes: []string{b.costNote()}}
+	t.Columns = headings("policy", "shortfall|ticks", "error|± ticks", "vs touch|ticks", "error|± ticks",
+		"cost|money", "cost|bps", "by quotes|%")
+	if b.forecasts() {
+		t.Columns = append(t.Columns, headings("forecast|ticks", "forecast|% quotes")...)
+	}
+	decimals := b.tickDecimals()
+	blank := table.Optional(nil).Or("")
+	for _, p := range b.Policies {
+		versus, versusMargin, bps := blank, blank, table.Optional(nil)
+		if p.VersusTouchTicks != nil {
+			versus = table.Number(p.VersusTouchTicks.Mean)
+			versusMargin = marginOf(*p.VersusTouchTicks)
+		}
+		if p.ShortfallBPS != nil {
+			bps = table.Number(p.ShortfallBPS.Mean)
+		}
+		row := []table.Cell{
+			table.Text(p.Policy), table.Number(p.ShortfallTicks.Mean).Decimals(decimals),
+			marginOf(p.ShortfallTicks.Estimate).Decimals(decimals), versus.Decimals(decimals), versusMargin.Decimals(decimals),
+			table.Number(p.ShortfallMoney.Mean).Decimals(2), bps.Digits(3), table.Number(100 * p.PassiveShare).Decimals(0),
+		}
+		if p.Forecast != nil {
+			row = append(row, table.Optional(p.Forecast.ShortfallTicks).Decimals(decimals),
+				table.Number(100*p.Forecast.PassiveShare).Decimals(0))
+		} else if b.forecasts() {
+			row = append(row, blank, blank)
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	if b.DaysInFit != nil {
+		t.Notes = append(t.Notes, b.sampleNote())
+	}
+	return t
+}
+
+func (b *Backtest) costNote() string {
+	note := "Above 0 is a cost, and errors are 95% intervals. Fees count in money and bps. A replay cannot see own impact"
+	for _, p := range b.Policies {
+		if p.Forecast != nil && p.Forecast.ImpactTicks != nil {
+			return fmt.Sprintf("%s, which %s puts at a further %s ticks.", note, p.Policy, table.Significant(*p.Forecast.ImpactTicks, 2))
+		}
+	}
+	return note + "."
+}
+
+// sampleNote says whether the replayed days were in the fit.
+func (b *Backtest) sampleNote() string {
+	switch {
+	case b.Settings.TrainDays > 0:
+		return fmt.Sprintf("Out of sample: each day is replayed with estimates from the %s before it.", count(b.Settings.TrainDays, "day"))
+	case *b.DaysInFit == 0:
+		return "Out of sample: no replayed day was in the fit."
+	case *b.DaysInFit == b.Days:
+		return "In sample: every replayed day was in the fit. Use --train-days, or other --days, to test out of sample."
+	}
+	return fmt.Sprintf("Partly in sample: %d of the %d replayed days were in the fit.", *b.DaysInFit, b.Days)
+}
+
+func (b *Backtest) fillTable() table.Table {
+	t := table.Table{
+		Title: "Single orders, and their fills",
+		Columns: headings("policy", "5%|ticks", "median|ticks", "95%|ticks", "to finish|s",
+			"kept 1 s|ticks", "kept 10 s|ticks", "kept 60 s|ticks", "quotes|per fill", "past book|%"),
+		Notes: []string{"Kept is by how much a quote's fill beat the later mid. Past book is the volume that the displayed levels could not take."},
+	}
+	decimals := b.tickDecimals()
+	for _, p := range b.Policies {
+		q := p.ShortfallTicks.Quantiles
+		row := []table.Cell{table.Text(p.Policy)}
+		for _, ticks := range []float64{q.P05, q.P50, q.P95} {
+			row = append(row, table.Number(ticks).Decimals(decimals-1))
+		}
+		row = append(row, table.Number(p.SecondsToFinish).Decimals(0))
+		for _, kept := range []*float64{p.Kept1s, p.Kept10s, p.Kept60s} {
+			row = append(row, table.Optional(kept).Decimals(decimals))
+		}
+		t.Rows = append(t.Rows, append(row, table.Optional(p.QuotesPerFill).Decimals(1), table.Number(100*p.BeyondShare).Decimals(0)))
+	}
+	return t
+}
+
+type summaryRow struct {
+	Symbol               string   `parquet:"symbol"`
+	Policy               string   `parquet:"policy"`
+	Days                 int      `parquet:"days"`
+	Orders               int      `parquet:"orders"`
+	Ticks                float64  `parquet:"shortfall_ticks"`
+	TicksLow             *float64 `parquet:"shortfall_ticks_low"`
+	TicksHigh            *float64 `parquet:"shortfall_ticks_high"`
+	Money                float64  `parquet:"shortfall_money"`
+	BPS                  *float64 `parquet:"shortfall_bps"`
+	Versus               *float64 `parquet:"versus_touch_ticks"`
+	VersusLow            *float64 `parquet:"versus_touch_ticks_low"`
+	VersusHigh           *float64 `parquet:"versus_touch_ticks_high"`
+	PassiveShare         float64  `parquet:"passive_share"`
+	BeyondShare          float64  `parquet:"beyond_share"`
+	SecondsToFinish      float64  `parquet:"seconds_to_finish"`
+	Kept1s               *float64 `parquet:"kept_1s"`
+	Kept10s              *float64 `parquet:"kept_10s"`
+	Kept60s              *float64 `parquet:"kept_60s"`
+	QuotesPerFill        *float64 `parquet:"quotes_per_fill"`
+	ForecastTicks        *float64 `parquet:"forecast_shortfall_ticks"`
+	ForecastPassiveShare *float64 `parquet:"forecast_passive_share"`
+}
+
+func (all *Backtests) summaryRows() (rows []summaryRow) {
+	for _, b := range all.Backtests {
+		for _, p := range b.Policies {
+			rows = append(rows, newSummaryRow(b, p.Summary, p.Forecast))
+		}
+	}
+	return rows
+}
+
+func newSummaryRow(b *Backtest, s replay.Summary, forecast *PolicyForecast) summaryRow {
+	row := summaryRow{
+		Symbol: b.Symbol, Policy: s.Policy, Days: b.Days, Orders: s.Orders,
+		Ticks: s.ShortfallTicks.Mean, TicksLow: s.ShortfallTicks.Low, TicksHigh: s.ShortfallTicks.High,
+		Money: s.ShortfallMoney.Mean, PassiveShare: s.PassiveShare, BeyondShare: s.BeyondShare,
+		SecondsToFinish: s.SecondsToFinish, Kept1s: s.Kept1s, Kept10s: s.Kept10s, Kept60s: s.Kept60s,
+		QuotesPerFill: s.QuotesPerFill,
+	}
+	if s.ShortfallBPS != nil {
+		row.BPS = &s.ShortfallBPS.Mean
+	}
+	if s.VersusTouchTicks != nil {
+		row.Versus = &s.VersusTouchTicks.Mean
+		row.VersusLow = s.VersusTouchTicks.Low
+		row.VersusHigh = s.VersusTouchTicks.High
+	}
+	if forecast != nil {
+		row.ForecastTicks = forecast.ShortfallTicks
+		row.ForecastPassiveShare = &forecast.PassiveShare
+	}
+	return row
+}

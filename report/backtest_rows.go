@@ -1,0 +1,135 @@
+package report
+
+import (
+	"bytes"
+	"io"
+	"strconv"
+
+	"github.com/parquet-go/parquet-go"
+
+	"passiveimpact/internal/store/atomicfile"
+	"passiveimpact/internal/version"
+	"passiveimpact/replay"
+)
+
+// rowsPerGroup bounds what a Parquet writer holds in memory, however many days there are.
+const rowsPerGroup = 1 << 16
+
+// orderKey says which order a row is of.
+type orderKey struct {
+	Symbol       string  `parquet:"symbol,dict"`
+	Date         string  `parquet:"date,dict"`
+	Policy       string  `parquet:"policy,dict"`
+	Side         string  `parquet:"side,dict"`
+	StartSeconds float64 `parquet:"start_seconds"`
+}
+
+type orderRow struct {
+	orderKey
+	Size            float64  `parquet:"size"`
+	FirstMid        float64  `parquet:"first_mid"`
+	ShortfallTicks  float64  `parquet:"shortfall_ticks"`
+	ShortfallMoney  float64  `parquet:"shortfall_money"`
+	ShortfallBPS    *float64 `parquet:"shortfall_bps"`
+	PassiveShare    float64  `parquet:"passive_share"`
+	SecondsToFinish float64  `parquet:"seconds_to_finish"`
+	QuotesPlaced    int      `parquet:"quotes_placed"`
+	MarketVolume    float64  `parquet:"market_volume"`
+}
+
+type fillRow struct {
+	orderKey
+	TimeSeconds float64 `parquet:"time_seconds"`
+	Price       float64 `parquet:"price"`
+	Size        float64 `parquet:"size"`
+	Passive     bool    `parquet:"passive"`
+	BeyondSize  float64 `parquet:"beyond_size"`
+	Fee         float64 `parquet:"fee"`
+	Kept1s      float64 `parquet:"kept_1s"`
+	Kept10s     float64 `parquet:"kept_10s"`
+	Kept60s     float64 `parquet:"kept_60s"`
+}
+
+func (b *Backtest) keyOf(date string, order *replay.Order) orderKey {
+	return orderKey{b.Symbol, date, b.Policies[order.Strategy].Policy, order.Side.String(), order.Start.Seconds()}
+}
+
+func orderRows(b *Backtest, day ReplayedDay) (rows []orderRow) {
+	date := day.Header.Date.String()
+	for _, order := range day.Orders {
+		cost := order.Cost(day.Header, b.Settings.Fees)
+		rows = append(rows, orderRow{
+			orderKey: b.keyOf(date, order), Size: b.Settings.Size, FirstMid: replay.Price(order.FirstMidTicks, b.Tick),
+			ShortfallTicks: order.ShortfallTicks(), ShortfallMoney: cost.Money, ShortfallBPS: cost.BPS,
+			PassiveShare: order.PassiveShare(), SecondsToFinish: order.TimeToFinish().Seconds(),
+			QuotesPlaced: order.QuotesPlaced, MarketVolume: order.MarketVolume,
+		})
+	}
+	return rows
+}
+
+func fillRows(b *Backtest, day ReplayedDay) (rows []fillRow) {
+	date := day.Header.Date.String()
+	for _, order := range day.Orders {
+		for _, fill := range order.Fills {
+			rows = append(rows, fillRow{
+				orderKey: b.keyOf(date, order), TimeSeconds: fill.Time.Seconds(), Price: replay.Price(fill.PriceTicks, b.Tick),
+				Size: fill.Size, Passive: fill.Passive, BeyondSize: fill.BeyondSize, Fee: fill.Size * fill.Fee(b.Settings.Fees),
+				Kept1s: fill.KeptTicks[0], Kept10s: fill.KeptTicks[1], Kept60s: fill.KeptTicks[2],
+			})
+		}
+	}
+	return rows
+}
+
+// rowFiles returns a CSV and a Parquet file that are written one day at a time.
+func rowFiles[Row any](path string, b *Backtest, rowsOf func(*Backtest, ReplayedDay) []Row) []atomicfile.File {
+	eachDay := func(write func([]Row) error) error {
+		for day, err := range b.Replayed {
+			if err == nil {
+				err = write(rowsOf(b, day))
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	return []atomicfile.File{
+		{Path: path + ".csv", Write: func(w io.Writer) error { return eachDay(csvAppender[Row](w)) }},
+		{Path: path + ".parquet", Write: func(w io.Writer) error {
+			out := parquet.NewGenericWriter[Row](w,
+				parquet.Compression(&parquet.Snappy),
+				parquet.MaxRowsPerRowGroup(rowsPerGroup),
+				parquet.CreatedBy("calibrate", version.Release, ""),
+				parquet.KeyValueMetadata("schema_version", strconv.Itoa(BacktestVersion)))
+			err := eachDay(func(rows []Row) error {
+				_, err := out.Write(rows)
+				return err
+			})
+			if err != nil {
+				return err
+			}
+			return out.Close()
+		}},
+	}
+}
+
+// csvAppender returns a function that writes rows, the first time under their header.
+func csvAppender[Row any](w io.Writer) func([]Row) error {
+	var lines bytes.Buffer
+	headed := false
+	return func(rows []Row) error {
+		lines.Reset()
+		err := writeCSV(&lines, rows)
+		if err != nil {
+			return err
+		}
+		if headed {
+			lines.Next(bytes.IndexByte(lines.Bytes(), '\n') + 1)
+		}
+		headed = true
+		_, err = lines.WriteTo(w)
+		return err
+	}
+}
