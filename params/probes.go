@@ -1,5 +1,12 @@
 package params
 
+import (
+	"math"
+	"time"
+
+	"passiveimpact/book"
+)
+
 // Probed is what quotes of our own would have got, replayed on the calibration's order flow.
 // It is empty for estimates from records of format 1.
 type Probed struct {
@@ -52,6 +59,11 @@ type Probing struct {
 	Touch       ProbeFills     `json:"touch"` // of a quote that joins the best price
 	Crossing    []Crossing     `json:"crossing"`
 	ByTimeOfDay []ProbedPeriod `json:"by_time_of_day"`
+}
+
+// Settings returns those that the probes were made with.
+func (p *Probing) Settings() book.ProbeSettings {
+	return book.ProbeSettings{UnitSize: p.UnitSize, Requote: time.Duration(math.Round(p.RequoteSeconds * 1e9))}
 }
 
 // Crossing is the mean cost of a market order of one size.

@@ -138,7 +138,10 @@ func (o Order) validateTarget(unitSize float64) error {
 	if len(o.Target) == 0 {
 		return nil
 	}
-	err := o.Target.Validate(o.Horizon.Seconds())
+	model := solver.Baseline()
+	model.Horizon = o.Horizon.Seconds()
+	model.Target = o.Target
+	err := model.Validate()
 	if err != nil {
 		return UsageError{err}
 	}

@@ -9,6 +9,8 @@ import (
 
 // orderLoaders has an entry for each kind of stored order, in the order in which the page shows them.
 var orderLoaders = []orderLoader{
+	loadPlanOrders,
+	loadBacktestOrders,
 	loadQuoteOrders,
 }
 
