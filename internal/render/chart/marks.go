@@ -201,8 +201,19 @@ func (s Series) stroke(c draw.Canvas, width vg.Length, lines [][]vg.Point) {
 	if s.Dashed {
 		style.Dashes = []vg.Length{5, 3.5}
 	}
-	var path vg.Path
-	for _, line := range c.ClipLinesXY(lines...) {
+	// Few lines leave the frame, and clipping copies each of them four times.
+	outside := func(p vg.Point) bool { return !c.Contains(p) }
+	points := 0
+	clip := false
+	for _, line := range lines {
+		points += len(line)
+		clip = clip || slices.ContainsFunc(line, outside)
+	}
+	if clip {
+		lines = c.ClipLinesXY(lines...)
+	}
+	path := make(vg.Path, 0, points)
+	for _, line := range lines {
 		trace(&path, line)
 	}
 	if len(path) > 0 {
@@ -230,7 +241,7 @@ func (s Series) dots(c draw.Canvas, points []vg.Point) {
 	if s.Thin || s.Mark == Rings {
 		radius *= 0.75
 	}
-	var path vg.Path
+	path := make(vg.Path, 0, 3*len(points))
 	for _, p := range points {
 		if c.Contains(p) {
 			path.Move(vg.Point{X: p.X + radius, Y: p.Y})

@@ -15,6 +15,8 @@ import (
 // svgUnits is the resolution of SVG coordinates, which are whole numbers to keep them short.
 const svgUnits = 10
 
+const usualSVGBytes = 6 << 10
+
 // svgCanvas writes SVG. Themed, it names inks by class for the page's CSS to colour.
 type svgCanvas struct {
 	pen
@@ -24,7 +26,7 @@ type svgCanvas struct {
 
 // newSVG starts an element of the given class in a page or, with no class, a file of its own.
 func newSVG(size vg.Point, label, class string) *svgCanvas {
-	c := &svgCanvas{pen: pen{height: size.Y}, themed: class != ""}
+	c := &svgCanvas{pen: pen{height: size.Y}, themed: class != "", out: make([]byte, 0, usualSVGBytes)}
 	c.out = append(c.out, "<svg"...)
 	if c.themed {
 		c.out = fmt.Appendf(c.out, ` class="%s"`, class)

@@ -25,14 +25,16 @@ const (
 
 func face(size vg.Length) font.Face { return font.DefaultCache.Lookup(typeface, size) }
 
+type fontMetrics struct {
+	font.Extents
+	ascii [128]vg.Length // the width of each character
+}
+
 // metrics are those of text of size 1. Laying a plot out asks for them hundreds of times,
 // and reading them from the font each time would be most of a chart's cost.
-var metrics = sync.OnceValue(func() (m struct {
-	font.Extents
-	ascii [128]vg.Length
-}) {
+var metrics = sync.OnceValue(func() *fontMetrics {
 	f := face(1)
-	m.Extents = f.Extents()
+	m := &fontMetrics{Extents: f.Extents()}
 	for r := range m.ascii {
 		m.ascii[r] = f.Width(string(rune(r)))
 	}
@@ -60,7 +62,8 @@ func shorten(s string, size, width vg.Length) string {
 	}
 	used := textWidth("…", size)
 	for i, r := range s {
-		if used += textWidth(string(r), size); used > width {
+		used += textWidth(string(r), size)
+		if used > width {
 			return strings.TrimSpace(s[:i]) + "…"
 		}
 	}

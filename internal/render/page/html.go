@@ -133,10 +133,15 @@ func (s *Section) write(w io.Writer, packed bool) error {
 	return templates().ExecuteTemplate(w, "section", view)
 }
 
+// compressors are kept, since each has a megabyte of tables.
+var compressors = sync.Pool{New: func() any { return gzip.NewWriter(nil) }}
+
 // pack writes only to memory, which cannot fail.
 func pack(body []byte) string {
 	var packed bytes.Buffer
-	zip := gzip.NewWriter(&packed)
+	zip := compressors.Get().(*gzip.Writer)
+	defer compressors.Put(zip)
+	zip.Reset(&packed)
 	zip.Write(body)
 	zip.Close()
 	return base64.StdEncoding.EncodeToString(packed.Bytes())
