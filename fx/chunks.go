@@ -2,6 +2,7 @@ package fx
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -17,37 +18,38 @@ const (
 	overhangBytes = 2 << 10
 )
 
-// chunk is some whole lines, followed by text.Slack readable bytes.
-type chunk struct {
-	lines  []byte
-	offset int64 // in a file that can be read at any offset
-}
+var (
+	errLongLine = fmt.Errorf("the line is longer than the limit of %d MiB: check that this is a text file",
+		text.MaxLineBytes>>20)
+	errChanged = errors.New("the file changed while it was being read: run again when it is complete")
+)
 
-// A chunker deals out a file's rows to several goroutines.
+// A chunker deals out a file's rows to the parsers of several goroutines.
 type chunker interface {
-	// claim takes the next chunk, or returns io.EOF. Calls do not overlap. What can wait is left to load.
-	claim(buffer *[]byte) (chunk, error)
-	// load completes a claimed chunk. Calls may overlap.
-	load(c chunk, buffer *[]byte) (chunk, error)
+	// claim gives a parser the next chunk, or returns io.EOF. Calls do not overlap, so what can wait is left to parse.
+	claim(p *parser) error
+	// parse completes a claimed chunk. Calls may overlap.
+	parse(p *parser) error
 }
 
-// streamChunker serves a file that can only be read from its start.
-type streamChunker struct{ *text.Scanner }
+// streamChunker serves text that can only be read from its start.
+type streamChunker struct{ scanner *text.Scanner }
 
-func (s streamChunker) claim(buffer *[]byte) (chunk, error) {
-	window := s.Window()
+func (s streamChunker) claim(p *parser) error {
+	window := s.scanner.Window()
 	if len(window) == 0 {
-		if err := s.Err(); err != nil {
-			return chunk{}, err
-		}
-		return chunk{}, io.EOF
+		return cmp.Or(s.scanner.Err(), io.EOF)
 	}
-	*buffer = append(slices.Grow((*buffer)[:0], len(window)+text.Slack), window...)
-	s.Skip(len(window), bytes.Count(window, []byte{'\n'}))
-	return chunk{lines: *buffer}, nil
+	p.buffer = slices.Grow(p.buffer[:0], len(window)+text.Slack)
+	p.buffer = append(p.buffer, window...)
+	s.scanner.Skip(len(window), bytes.Count(window, []byte{'\n'}))
+	return nil
 }
 
-func (streamChunker) load(c chunk, _ *[]byte) (chunk, error) { return c, nil }
+func (streamChunker) parse(p *parser) error {
+	p.parse(p.buffer)
+	return nil
+}
 
 // rangeChunker serves the lines between two offsets of a file on disk, so that reading too is done in parallel.
 // A line belongs to the chunk in which it starts. The first must follow a line ending.
@@ -56,41 +58,51 @@ type rangeChunker struct {
 	next, to int64
 }
 
-var (
-	errLongLine = fmt.Errorf("the line is longer than the limit of %d MiB: check that this is a text file", text.MaxLineBytes>>20)
-	errChanged  = errors.New("the file changed while it was being read: run again when it is complete")
-)
-
-func (r *rangeChunker) claim(*[]byte) (chunk, error) {
+func (r *rangeChunker) claim(p *parser) error {
 	if r.next >= r.to {
-		return chunk{}, io.EOF
+		return io.EOF
 	}
+	p.offset = r.next
 	r.next += chunkBytes
-	return chunk{offset: r.next - chunkBytes}, nil
+	return nil
 }
 
-func (r *rangeChunker) load(c chunk, buffer *[]byte) (chunk, error) {
-	from := c.offset - 1
-	own := int(min(chunkBytes, r.to-c.offset))
+func (r *rangeChunker) parse(p *parser) error {
+	from := p.offset - 1 // the byte before shows whether a line starts at the offset
+	own := int(min(chunkBytes, r.to-p.offset))
 	for _, overhang := range []int{overhangBytes, text.MaxLineBytes} {
-		size := int(min(int64(1+own+overhang), r.to-from))
-		*buffer = slices.Grow((*buffer)[:0], size+1+text.Slack)
-		data := (*buffer)[:size]
-		if n, err := r.file.ReadAt(data, from); n < size && err == io.EOF {
-			return chunk{}, errChanged
-		} else if n < size {
-			return chunk{}, err
+		data, err := r.read(p, from, 1+own+overhang)
+		if err != nil {
+			return err
 		}
 		start := bytes.IndexByte(data[:own], '\n') + 1
 		if start == 0 {
-			return chunk{offset: c.offset}, nil
+			p.parse(nil)
+			return nil
 		}
-		if from+int64(size) == r.to && data[size-1] != '\n' {
-			data = append(data, '\n')
-		}
-		if end := bytes.IndexByte(data[own:], '\n'); end >= 0 {
-			return chunk{data[start : own+end+1], from + int64(start)}, nil
+		past := bytes.IndexByte(data[own:], '\n')
+		if past >= 0 {
+			p.offset = from + int64(start)
+			p.parse(data[start : own+past+1])
+			return nil
 		}
 	}
-	return chunk{}, errLongLine
+	return errLongLine
+}
+
+// read returns up to size bytes, in the parser's buffer. It gives the range's last line an ending if it has none.
+func (r *rangeChunker) read(p *parser, from int64, size int) ([]byte, error) {
+	size = int(min(int64(size), r.to-from))
+	p.buffer = slices.Grow(p.buffer[:0], size+1+text.Slack)
+	data := p.buffer[:size]
+	n, err := r.file.ReadAt(data, from)
+	switch {
+	case n < size && err == io.EOF:
+		return nil, errChanged
+	case n < size:
+		return nil, err
+	case from+int64(size) == r.to && data[size-1] != '\n':
+		data = append(data, '\n')
+	}
+	return data, nil
 }

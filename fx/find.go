@@ -5,20 +5,32 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/measure"
+	"passiveimpact/survey"
 )
+
+// Request asks for one pair.
+type Request struct {
+	// Pair names the records. Six capital letters, such as GBPUSD, match the pair's RICs with any suffix;
+	// anything else is a literal RIC.
+	Pair string
+	// DepthRIC and TradeRIC, if set, are used in place of the RICs that Pair matches.
+	DepthRIC, TradeRIC string
+	Settings           Settings
+}
 
 // PairDay is one pair's depth and trades of one UTC day, found and not yet measured.
 type PairDay struct {
 	book.Source
 	DepthRIC, TradeRIC string
 
-	depth, trades []holding
-	early         *earlyWork
+	day       *pairDay
+	foundWith Settings // those of any record that Find has begun
 }
 
 // FindOptions say what Find looks for, and how.
@@ -46,12 +58,6 @@ type FindOptions struct {
 	Warn func(error)
 }
 
-func (o FindOptions) warn(err error) {
-	if o.Warn != nil {
-		o.Warn(err)
-	}
-}
-
 // ErrNoData is the cause of Find's error when no file has Tick History depth or trades.
 var ErrNoData = errors.New("no Tick History depth or trades")
 
@@ -59,154 +65,182 @@ var ErrNoData = errors.New("no Tick History depth or trades")
 // A day whose rows all lie outside the window, as at the edge of a delivery, is not listed.
 func Find(ctx context.Context, paths []string, o FindOptions) ([]PairDay, error) {
 	for _, r := range o.Pairs {
-		if err := r.Settings.Validate(); err != nil {
+		err := r.Settings.Validate()
+		if err != nil {
 			return nil, err
 		}
 	}
-	if o.Keep == nil {
-		o.Keep = func(date book.Date) bool { return BusinessDay(date, nil) }
-	}
-	var early *earlyWork
-	if !o.IndexOnly {
-		early = &earlyWork{requests: o.Pairs, keep: o.Keep, begun: map[*piece]headStart{}}
-	}
-	c, err := newCatalog(ctx, paths, o, early)
+	s := o.search(paths)
+	found, err := s.run(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if err := c.usable(paths, o); err != nil {
+	err = o.report(found, paths)
+	if err != nil {
 		return nil, err
 	}
 	var days []PairDay
-	var errs []error
-	for _, r := range o.Pairs {
-		found, err := c.find(r, o.Keep)
-		if err != nil && o.Absent == nil {
-			return nil, err
-		} else if err != nil {
-			o.Absent(r.Pair, err)
+	for _, day := range found.days {
+		if s.wants(day.Date) {
+			days = append(days, PairDay{day.Source, day.depthRIC, day.tradeRIC, day, o.settingsOf(day.Symbol)})
 		}
-		days, errs = append(days, found...), append(errs, err)
 	}
-	if len(days) == 0 {
-		return nil, errors.Join(errs...)
+	return days, nil
+}
+
+func (o FindOptions) settingsOf(pair string) Settings {
+	return o.Pairs[slices.IndexFunc(o.Pairs, func(r Request) bool { return r.Pair == pair })].Settings
+}
+
+func (o FindOptions) search(paths []string) *search {
+	measuring := func(pair string) measure.Settings { return o.settingsOf(pair).Measuring() }
+	s := &search{Query: event.Query{
+		Paths:      paths,
+		Settings:   func(pair string) event.Settings { return measuring(pair).Reading() },
+		Keep:       o.Keep,
+		Named:      o.Keep,
+		SkipUnread: o.Unread != nil,
+		CacheDir:   o.CacheDir,
+		Workers:    o.Workers,
+		Reading:    o.Reading,
+		Warn:       o.Warn,
+	}}
+	if !o.IndexOnly {
+		s.Open = measure.Opener(measuring)
 	}
-	for _, err := range c.damage {
+	for _, r := range o.Pairs {
+		s.requests = append(s.requests, request{r.Pair, r.DepthRIC, r.TradeRIC, r.Settings.Measuring().Reading()})
+	}
+	return s
+}
+
+// report tells the caller what could not be used, or returns why nothing can be.
+func (o FindOptions) report(found *searchResult, paths []string) error {
+	switch {
+	case found.empty() && len(found.unread) > 0:
+		return firstOf(found.unread)
+	case found.empty() && len(found.ignored) > 0:
+		return firstOf(found.ignored)
+	case found.empty():
+		return fmt.Errorf("%w in %s", ErrNoData, strings.Join(paths, ", "))
+	case len(o.Pairs) == 0:
+		return fmt.Errorf("name a pair with --pair: the files hold %s", found.describe())
+	}
+	var absent []error
+	for _, r := range o.Pairs {
+		err := found.absent[r.Pair]
+		if err == nil {
+			continue
+		}
+		if o.Absent == nil {
+			return err
+		}
+		o.Absent(r.Pair, err)
+		absent = append(absent, err)
+	}
+	if len(found.days) == 0 {
+		return errors.Join(absent...)
+	}
+	for _, err := range found.unread {
 		o.Unread(err)
 	}
-	for _, err := range c.wrong {
+	for _, err := range found.ignored {
 		if o.WrongReport != nil {
 			o.WrongReport(err)
 		}
 	}
-	slices.SortStableFunc(days, func(a, b PairDay) int { return cmp.Compare(a.Symbol, b.Symbol) })
-	early.keepOnly(days)
-	return days, nil
-}
-
-func (c *catalog) usable(paths []string, o FindOptions) error {
-	switch {
-	case len(c.damage) > 0 && (o.Unread == nil || c.empty()):
-		return firstOf(c.damage)
-	case c.empty() && len(c.wrong) > 0:
-		return firstOf(c.wrong)
-	case c.empty():
-		return fmt.Errorf("%w in %s", ErrNoData, strings.Join(paths, ", "))
-	case len(o.Pairs) == 0:
-		return fmt.Errorf("name a pair with --pair: the files hold %s", c.describe())
-	}
 	return nil
 }
 
-func (c *catalog) find(r Request, keep func(book.Date) bool) ([]PairDay, error) {
-	r, err := c.resolve(r)
+// Measure returns the record of each day, in order. It fails if any day is bad.
+func Measure(ctx context.Context, days []PairDay, settings Settings) ([]*book.Day, error) {
+	records := make([]*book.Day, len(days))
+	faults := make([]error, len(days))
+	err := MeasureEach(ctx, days, settings, book.Job{Emit: func(n int, day *book.Day, fault error) error {
+		records[n] = day
+		if fault != nil {
+			faults[n] = fmt.Errorf("%s %s: %w", days[n].Symbol, days[n].Date, fault)
+		}
+		return nil
+	}})
+	err = cmp.Or(err, cmp.Or(faults...))
 	if err != nil {
 		return nil, err
 	}
-	all := c.days(r)
-	kept := slices.DeleteFunc(slices.Clone(all), func(day PairDay) bool { return !keep(day.Date) })
-	if len(kept) == 0 {
-		return nil, fmt.Errorf("%s has no business day among those asked for: its rows run from %s to %s. "+
-			"Check --days; a weekend or a holiday is used only if --days names its date", r.Pair, all[0].Date, all[len(all)-1].Date)
-	}
-	first := kept[0]
-	if kept = slices.DeleteFunc(kept, func(day PairDay) bool { return !day.touches(r.Settings.Window) }); len(kept) == 0 {
-		from, to := spanOf(slices.Concat(first.depth, first.trades))
-		return nil, fmt.Errorf("%s has no rows in --window %s, which is in UTC: on %s they run from %s to %s",
-			r.Pair, r.Settings.Window, first.Date, clockText(from), clockText(to))
-	}
-	return kept, nil
+	return records, nil
 }
 
-// dates returns every date that has rows of either of a request's RICs.
-func (c *catalog) dates(r Request) []book.Date {
-	depth, trades := c.holdings[depthReport][r.DepthRIC], c.holdings[tradesReport][r.TradeRIC]
-	dates := slices.AppendSeq(slices.Collect(maps.Keys(depth)), maps.Keys(trades))
-	slices.Sort(dates)
-	return slices.Compact(dates)
+// MeasureEach hands the record of each day, or the reason that it has none, to job.Emit.
+// Days that share a file are measured in one pass over it.
+func MeasureEach(ctx context.Context, days []PairDay, settings Settings, job book.Job) error {
+	err := settings.Validate()
+	if err != nil {
+		return err
+	}
+	var found searchResult
+	var indexes []int
+	for n, given := range days {
+		found.days = append(found.days, given.toRead(settings))
+		indexes = append(indexes, n)
+	}
+	found.inventory = new(inventory)
+	measuring := func(string) measure.Settings { return settings.Measuring() }
+	return measure.Days(ctx, found.catalog(nil), indexes, measuring, job)
 }
 
-func (c *catalog) days(r Request) (days []PairDay) {
-	depth, trades := c.holdings[depthReport][r.DepthRIC], c.holdings[tradesReport][r.TradeRIC]
-	for _, date := range c.dates(r) {
-		day := PairDay{
-			Source:   book.Source{Symbol: r.Pair, Date: date, Identity: fmt.Sprintf("%q %q", r.DepthRIC, r.TradeRIC)},
-			DepthRIC: r.DepthRIC, TradeRIC: r.TradeRIC, depth: depth[date], trades: trades[date], early: c.early,
+// toRead returns the day with any changes that the caller has made to its Source.
+func (d PairDay) toRead(settings Settings) *pairDay {
+	var day pairDay
+	if d.day != nil {
+		day = *d.day
+	}
+	day.Source = d.Source
+	if len(day.depth) == 0 {
+		day.Problem = cmp.Or(day.Problem, errors.New("the day did not come from Find"))
+	}
+	if settings != d.foundWith {
+		day.begun = nil
+	}
+	return &day
+}
+
+// Inspect reads whole days of every RIC under paths, for the inspect command. pick chooses among each
+// instrument's dates. Of the options it uses Workers and Reading.
+// Faults in the files are findings, not errors.
+func Inspect(
+	ctx context.Context, paths []string, pick func([]book.Date) []book.Date, o FindOptions, into *survey.Survey,
+) error {
+	query := event.Query{Paths: paths, SkipUnread: true, Workers: o.Workers, Reading: o.Reading}
+	catalog, err := Vendor{}.Find(ctx, query)
+	if err != nil {
+		return err
+	}
+	indexes := pickDays(catalog.Days, pick)
+	options := survey.Options{Workers: o.Workers}
+	if o.Reading != nil {
+		var totalBytes int64
+		for _, index := range indexes {
+			totalBytes += catalog.Days[index].Bytes
 		}
-		for _, h := range slices.Concat(day.depth, day.trades) {
-			day.Files = append(day.Files, book.SourceFile{Name: h.file.String(), Bytes: h.file.Bytes})
-			day.Bytes += h.Bytes
-			day.Identity += " " + h.file.Identity()
-			if !h.file.Seekable && h.file.Report == depthReport && len(h.file.Pieces) > 1 {
-				day.Container = cmp.Or(day.Container, h.file.String())
-			}
-		}
-		day.Problem = cmp.Or(problemOf(day.depth), problemOf(day.trades), c.missingHalf(day))
-		days = append(days, day)
+		progress, stop := o.Reading(totalBytes)
+		defer stop()
+		options.Progress = progress
 	}
-	return days
+	return into.Read(ctx, catalog, indexes, options)
 }
 
-func (d PairDay) touches(window book.Window) bool {
-	from, to := spanOf(slices.Concat(d.depth, d.trades))
-	return to > int64(window.Start) && from < int64(window.End)
-}
-
-func spanOf(holdings []holding) (fromNs, toNs int64) {
-	fromNs = dayNs
-	for _, h := range holdings {
-		fromNs, toNs = min(fromNs, h.FirstNs), max(toNs, h.LastNs)
+func pickDays(days []book.Source, pick func([]book.Date) []book.Date) (indexes []int) {
+	dates := map[string][]book.Date{}
+	for _, day := range days {
+		dates[day.Symbol] = append(dates[day.Symbol], day.Date)
 	}
-	return fromNs, toNs
-}
-
-// problemOf says why one report's pieces of a day cannot be read as one run of rows.
-func problemOf(holdings []holding) error {
-	for n, h := range holdings {
-		switch before := holdings[max(n-1, 0)]; {
-		case h.file.damage != nil:
-			return h.file.damage
-		case h.Problem != "":
-			return errors.New(h.Problem)
-		case n > 0 && h.FirstNs < before.LastNs:
-			return fmt.Errorf("%s and %s both hold %s of %s from %s to %s: remove one, or give --data only the other",
-				before.file, h.file, h.file.Report, h.RIC, clockText(h.FirstNs), clockText(min(h.LastNs, before.LastNs)))
-		case h.file.Depth != before.file.Depth:
-			return fmt.Errorf("%s has %d levels and %s has %d: request the whole day with the same levels",
-				before.file, before.file.Depth, h.file, h.file.Depth)
+	for symbol := range dates {
+		dates[symbol] = pick(slices.Compact(dates[symbol]))
+	}
+	for index, day := range days {
+		if slices.Contains(dates[day.Symbol], day.Date) {
+			indexes = append(indexes, index)
 		}
 	}
-	return nil
-}
-
-func (c *catalog) missingHalf(d PairDay) error {
-	switch {
-	case len(d.trades) == 0:
-		return c.explain(fmt.Errorf("%s has this day's depth, but no file has its trades: add its Time and Sales report, "+
-			"or list the day in --holidays", d.depth[0].file))
-	case len(d.depth) == 0:
-		return c.explain(fmt.Errorf("%s has this day's trades, but no file has its depth: add its Market Depth report, "+
-			"or list the day in --holidays", d.trades[0].file))
-	}
-	return nil
+	return indexes
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/internal/feed/levels"
 	"passiveimpact/internal/input/text"
 )
 
@@ -37,7 +38,7 @@ func TestErrorsNameTheCauseAndTheRemedy(t *testing.T) {
 		"legacy view":     {"#RIC,Domain,Date-Time,Type,FID Name,FID Value\n", trades, []string{"no depth", "d.csv:1", "Normalized LL2"}},
 		"bars":            {"#RIC,Date-Time,Type,Open,High,Low,Last\n", "", []string{"d.csv:1", "intraday bars", "Time and Sales"}},
 		"quotes only":     {depth, "#RIC,Date-Time,Type,Bid Price,Ask Price\n", []string{"no trades", "t.csv:1", "Trade - Price"}},
-		"no trades":       {depth, "", []string{"depth (GBP=D3D) but no trades", "Time and Sales"}},
+		"no trades":       {depth, strings.SplitAfter(trades, "\n")[0], []string{"depth (GBP=D3D) but no trades", "Time and Sales"}},
 		"no Trade rows":   {depth, strings.ReplaceAll(trades, ",Trade,", ",Quote,"), []string{"t.csv:2", "Type Trade"}},
 		"nothing":         {"a,b,c\n", "", []string{"no Tick History depth or trades in"}},
 		"other pair":      {strings.ReplaceAll(depth, "GBP=", "SGD="), strings.ReplaceAll(trades, "GBP=", "SGD="), []string{"GBPUSD is not in", "USDSGD (SGD=D3D, SGD=D5)"}},
@@ -97,7 +98,8 @@ func TestTickDetection(t *testing.T) {
 		settings := DefaultSettings()
 		found := mustMeasure(t, files{"d": depth, "t": trades}, options(settings, "EURNOK"))
 		_, err := measureDir(t, files{"d": withCell(depth, 500, 62, "9000.000001"), "t": trades}.write(t), options(settings, "EURNOK"))
-		wantError(t, err, "d:500", "nearly all of the day fits "+priceText(stepsOf(pair.Tick)), "--tick")
+		wantError(t, err, "d:500", "nearly all of the day fits "+levels.PriceText(levels.Steps(pair.Tick)), "--tick")
+		takeFinding(t, found[0], foundTickCode)
 		settings.Tick = pair.Tick
 		sameRecords(t, found, mustMeasure(t, files{"d": depth, "t": trades}, options(settings, "EURNOK")))
 	}
@@ -226,11 +228,12 @@ func TestTheIndexSparesOldFiles(t *testing.T) {
 	before := again(0)
 
 	must(t, os.WriteFile(filepath.Join(dir, "t"), []byte(trades+"\n"), 0o666))
-	if after := again(len(trades) + 1); after[0].Identity == before[0].Identity || len(warnings) > 0 {
+	after := again(len(trades) + 1)
+	if after[0].Identity == before[0].Identity || len(warnings) > 0 {
 		t.Fatalf("a changed file keeps its identity, or warns: %v", warnings)
 	}
 	for warning, damage := range map[string]*strings.Replacer{
-		"damaged": strings.NewReplacer(`"Rows":`, `"Rows":1`), "version 2": strings.NewReplacer(`"version":1`, `"version":2`),
+		"damaged": strings.NewReplacer(`"Rows":`, `"Rows":1`), "version 3": strings.NewReplacer(`"version":2`, `"version":3`),
 	} {
 		warnings = nil
 		paths, _ := filepath.Glob(filepath.Join(o.CacheDir, "*", "*.json"))

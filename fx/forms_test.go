@@ -206,6 +206,7 @@ func TestEveryFormGivesTheCleanRecords(t *testing.T) {
 		got := mustMeasure(t, files{"depth.csv": inUnits(depth), "trades.csv": trades}, o)
 		for _, day := range got {
 			day.Quality.SizesInUnits = !day.Quality.SizesInUnits
+			takeFinding(t, day, sizesInUnitsCode)
 		}
 		sameRecords(t, got, want)
 	})

@@ -6,11 +6,13 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/fixtures"
 )
 
@@ -89,6 +91,18 @@ func sameRecords(t testing.TB, got, want []*book.Day) {
 			t.Fatalf("%s %s differs; its quality is\n%+v, want\n%+v", want[n].Symbol, want[n].Date, got[n].Quality, want[n].Quality)
 		}
 	}
+}
+
+// takeFinding removes a finding that the day must have, and returns its message.
+func takeFinding(t testing.TB, day *book.Day, code finding.Code) string {
+	t.Helper()
+	n := slices.IndexFunc(day.Findings, func(f finding.Finding) bool { return f.Code == code })
+	if n < 0 {
+		t.Fatalf("no %s among %v", code, day.Findings)
+	}
+	message := day.Findings[n].Message
+	day.Findings = slices.Concat(day.Findings[:n], day.Findings[n+1:])
+	return message
 }
 
 func wantError(t testing.TB, err error, parts ...string) {

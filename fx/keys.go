@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
-	"passiveimpact/book"
 	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/input/watermark"
 )
@@ -17,17 +17,11 @@ const (
 	maxKnownRICs = 1 << 14
 )
 
-// dayKey names one RIC's rows of one UTC day.
-type dayKey struct {
-	RIC  string
-	Date book.Date
-}
-
-// instrument is what a keyReader remembers of a RIC.
-type instrument struct {
-	ric       string
+// knownRIC is what a keyReader remembers of a RIC.
+type knownRIC struct {
+	name      string
 	generated bool
-	part      *part // where its last row went
+	rows      *dayRows // where its last row went
 
 	// A row that is head, then minutes and seconds, then tail, belongs to this RIC and to the hour hourNs.
 	head, tail []byte
@@ -37,111 +31,148 @@ type instrument struct {
 // keyReader finds whose a row is and when, mostly by comparing it with an earlier row.
 type keyReader struct {
 	*layout
-	splitter    text.Splitter
-	instruments map[string]*instrument
-	last        *instrument
+	splitter text.Splitter
+	known    map[string]*knownRIC
+	last     *knownRIC
 }
 
-// errNoRow is the error of a blank line or a repeated header.
-var errNoRow = errors.New("not a row")
+var (
+	// errNoRow is the error of a blank line or a repeated header.
+	errNoRow        = errors.New("not a row")
+	errSecondHeader = errors.New("this is a second header, with other columns than the first: " +
+		"keep the two parts in separate files")
+)
 
-// key returns a row's instrument and time. After an error the instrument may still be known.
-func (k *keyReader) key(line []byte) (*instrument, int64, error) {
-	if timeNs, ok := k.last.match(line); ok {
+func (k *keyReader) reset(l *layout) {
+	k.layout = l
+	k.splitter.Format = l.format
+	k.last = nil
+	clear(k.known)
+}
+
+// key returns a row's RIC and its time since 1970. After an error the RIC may still be known.
+func (k *keyReader) key(line []byte) (*knownRIC, int64, error) {
+	timeNs, ok := k.last.match(line)
+	if ok {
 		return k.last, timeNs, nil
 	}
-	if n := bytes.IndexByte(line, k.format.Delimiter); n > 0 {
-		in := k.instruments[string(line[:n])]
-		if timeNs, ok := in.match(line); ok {
-			k.last = in
-			return in, timeNs, nil
-		}
+	firstCell := line[:indexOrLength(line, k.format.Delimiter)]
+	ric := k.known[string(firstCell)]
+	timeNs, ok = ric.match(line)
+	if ok {
+		k.last = ric
+		return ric, timeNs, nil
 	}
-	in, timeNs, err := k.generalKey(line)
+	ric, timeNs, err := k.generalKey(line)
 	if err == nil {
-		in.learn(k.layout, line, timeNs)
-		k.last = in
+		ric.learn(k.layout, line, timeNs)
+		k.last = ric
 	}
-	return in, timeNs, err
+	return ric, timeNs, err
 }
 
-func (in *instrument) match(line []byte) (timeNs int64, ok bool) {
-	if in == nil || len(in.head) == 0 || !bytes.HasPrefix(line, in.head) {
+func (r *knownRIC) match(line []byte) (timeNs int64, ok bool) {
+	if r == nil || len(r.head) == 0 || !bytes.HasPrefix(line, r.head) {
 		return 0, false
 	}
-	line = line[len(in.head):]
+	line = line[len(r.head):]
 	ns, n := quickMinutes(line)
-	return in.hourNs + ns, n > 0 && bytes.HasPrefix(line[n:], in.tail)
+	return r.hourNs + ns, n > 0 && bytes.HasPrefix(line[n:], r.tail)
 }
 
 // learn keeps the parts of a row that the next rows are likely to share.
-func (in *instrument) learn(l *layout, line []byte, timeNs int64) {
-	in.head = in.head[:0]
-	timeStart, end := 0, 0
+func (r *knownRIC) learn(l *layout, line []byte, timeNs int64) {
+	r.head = r.head[:0]
+	delimiter := l.format.Delimiter
+	var timeStart, end int
 	for column := 0; column <= l.lastKey; column++ {
 		if column == l.time {
 			timeStart = end
 		}
-		n := bytes.IndexByte(line[end:], l.format.Delimiter)
-		if n < 0 {
-			return
+		width := bytes.IndexByte(line[end:], delimiter)
+		if width < 0 || bytes.Count(line[end:end+width], []byte{'"'})%2 != 0 {
+			return // the row ends with its keys, or the delimiter is inside quotes
 		}
-		if cell := line[end : end+n]; bytes.Count(cell, []byte{'"'})%2 != 0 {
-			return // the delimiter is inside quotes
-		}
-		end += n + 1
+		end += width + 1
 	}
 	minutes := timeStart + bytes.IndexByte(line[timeStart:end], ':') + 1
 	ns, n := quickMinutes(line[minutes:])
-	if n == 0 || l.format.Delimiter == ' ' || line[minutes+n] == ',' && line[minutes+n] != l.format.Delimiter {
-		return // such as a decimal comma
+	decimalComma := line[minutes+n] == ',' && delimiter != ','
+	if n == 0 || delimiter == ' ' || decimalComma {
+		return
 	}
-	in.head, in.tail = append(in.head, line[:minutes]...), append(in.tail[:0], line[minutes+n:end]...)
-	in.hourNs = timeNs - ns
+	r.head = append(r.head, line[:minutes]...)
+	r.tail = append(r.tail[:0], line[minutes+n:end]...)
+	r.hourNs = timeNs - ns
 }
 
-func (k *keyReader) generalKey(line []byte) (*instrument, int64, error) {
+func (k *keyReader) generalKey(line []byte) (*knownRIC, int64, error) {
 	if text.Blank(line) {
 		return nil, 0, errNoRow
 	}
-	cells, err := k.splitter.Split(line)
+	if len(line) > text.MaxLineBytes {
+		return nil, 0, errLongLine
+	}
+	cells, err := k.keyCells(line)
 	if err != nil {
-		// The fault may lie after the cells that say which day it spoils.
-		if quote := bytes.LastIndexByte(line[:bytes.IndexByte(line, '"')], k.format.Delimiter); quote > 0 {
-			cells, _ = k.splitter.Split(line[:quote])
-		}
-		if len(cells) <= k.lastKey {
-			return nil, 0, err
-		}
+		return nil, 0, err
 	}
-	if len(cells) <= k.lastKey {
-		return nil, 0, k.checkWidth(cells)
+	name := k.partitionRIC
+	if k.ric != absent {
+		name = cells[k.ric]
 	}
-	ric := cells[k.ric]
 	switch {
-	case (is(ric, "#RIC") || is(ric, "RIC")) && k.repeats(cells):
+	case !k.looksLikeHeader(cells):
+	case k.repeats(cells):
 		return nil, 0, errNoRow
-	case is(ric, "#RIC") || is(ric, "RIC"):
+	default:
 		return nil, 0, errSecondHeader
-	case len(ric) == 0 || len(ric) > maxRICBytes || !utf8.Valid(ric):
-		return nil, 0, fmt.Errorf("%s is not a RIC: repair or remove the row", text.Quote(ric))
 	}
-	in := k.instrument(ric)
-	in.generated = k.domain != absent && k.domain < len(cells) && is(cells[k.domain], watermark.Domain)
+	ric, err := k.lookUp(name)
+	if err != nil {
+		return nil, 0, err
+	}
+	ric.generated = k.domain != absent && k.domain < len(cells) && is(cells[k.domain], watermark.Domain)
 	timeNs, err := k.stamp(cells)
-	return in, timeNs, err
+	return ric, timeNs, err
 }
 
-var errSecondHeader = errors.New("this is a second header, with other columns than the first: keep the two parts in separate files")
-
-func (k *keyReader) instrument(ric []byte) *instrument {
-	in := k.instruments[string(ric)]
-	if in == nil {
-		if len(k.instruments) >= maxKnownRICs {
-			clear(k.instruments)
-		}
-		in = &instrument{ric: string(ric)}
-		k.instruments[in.ric] = in
+// keyCells splits a row at least as far as its keys. A fault in its quotes may lie after those, which then say
+// which day it spoils.
+func (k *keyReader) keyCells(line []byte) ([][]byte, error) {
+	cells, err := k.splitter.Split(line)
+	if err != nil {
+		beforeQuote := bytes.LastIndexByte(line[:bytes.IndexByte(line, '"')], k.format.Delimiter)
+		cells, _ = k.splitter.Split(line[:max(beforeQuote, 0)])
 	}
-	return in
+	switch {
+	case len(cells) > k.lastKey:
+		return cells, nil
+	case err != nil:
+		return nil, err
+	}
+	return nil, k.checkWidth(cells)
+}
+
+func (k *keyReader) looksLikeHeader(cells [][]byte) bool {
+	if k.ric == absent {
+		return is(cells[k.time], k.names[k.time])
+	}
+	return slices.ContainsFunc([]string{"#RIC", "RIC", "X.RIC"}, func(name string) bool { return is(cells[k.ric], name) })
+}
+
+func (k *keyReader) lookUp(name []byte) (*knownRIC, error) {
+	ric := k.known[string(name)]
+	if ric != nil {
+		return ric, nil
+	}
+	if len(name) == 0 || len(name) > maxRICBytes || !utf8.Valid(name) {
+		return nil, fmt.Errorf("%s is not a RIC: repair or remove the row", text.Quote(name))
+	}
+	if len(k.known) >= maxKnownRICs {
+		clear(k.known)
+	}
+	ric = &knownRIC{name: string(name)}
+	k.known[ric.name] = ric
+	return ric, nil
 }

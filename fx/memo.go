@@ -3,6 +3,7 @@ package fx
 import (
 	"unsafe"
 
+	"passiveimpact/book"
 	"passiveimpact/internal/input/wordscan"
 )
 
@@ -45,9 +46,9 @@ func (m *memo) remember(n int, line unsafe.Pointer, from, width int32, value int
 	}
 }
 
-// recallPortably fills amounts, which are prices and sizes by turns, from the nth on. It stops at the first cell
+// recallPortably fills a book's amounts, which are prices and sizes by turns, from the nth on. It stops at the first cell
 // that is not remembered. starts are those of findCells.
-func (m *memo) recallPortably(line unsafe.Pointer, starts []int32, columns []int, amounts []int64, n int) int {
+func (m *memo) recallPortably(line unsafe.Pointer, starts []int32, columns []int, levels []book.Level, n int) int {
 	for ; n < len(columns); n++ {
 		from := starts[columns[n]]
 		width := starts[columns[n]+1] - from
@@ -55,7 +56,7 @@ func (m *memo) recallPortably(line unsafe.Pointer, starts []int32, columns []int
 		if width > maxMemoWidth || slot.text != text {
 			break
 		}
-		amounts[n] = slot.value
+		setAmount(levels, n, slot.value)
 	}
 	return n
 }

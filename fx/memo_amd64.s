@@ -23,13 +23,13 @@
 	MOVQ  DX, (R10)(AX*8); \
 	INCQ  AX
 
-// func recallBMI2(m *memo, line unsafe.Pointer, starts *int32, columns *int, amounts *int64, n, count int) int
+// func recallBMI2(m *memo, line unsafe.Pointer, starts *int32, columns *int, levels *book.Level, n, count int) int
 TEXT ·recallBMI2(SB), NOSPLIT, $0-64
 	MOVQ  m+0(FP), DI
 	MOVQ  line+8(FP), SI
 	MOVQ  starts+16(FP), R8
 	MOVQ  columns+24(FP), R9
-	MOVQ  amounts+32(FP), R10
+	MOVQ  levels+32(FP), R10
 	MOVQ  n+40(FP), AX
 	MOVQ  count+48(FP), R11
 	MOVQ  $const_memoMultiplier, R12

@@ -5,15 +5,21 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"iter"
 	"os"
 	"slices"
 
+	"passiveimpact/internal/input/parquetcols"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/text"
 )
 
-// maxTitleLines is the most lines that may stand above a header.
-const maxTitleLines = 50
+const (
+	// maxTitleLines is the most lines that may stand above a header.
+	maxTitleLines = 50
+	// searchedLines is how far a header is looked for, so that one past the limit can be named.
+	searchedLines = 5000
+)
 
 // errForeign says that a file is not from Tick History at all.
 var errForeign = errors.New("not a Tick History file")
@@ -21,51 +27,44 @@ var errForeign = errors.New("not a Tick History file")
 // wrongReport says why a file from Tick History is of no use, though nothing in it is damaged.
 type wrongReport struct{ error }
 
-// table is an open file whose header has been read.
-type table struct {
-	header  header
-	layout  *layout
-	chunks  chunker
-	at      place
-	closers []func()
+// reportFile is an open file whose header has been read.
+type reportFile struct {
+	header   header
+	layout   *layout
+	chunks   chunker
+	seekable bool
+	start    chunkStart
+	closers  []func()
+
+	firstDate []byte           // the first row's date, if it is text
+	dateCells iter.Seq[[]byte] // every row's; it uses up the rows
 }
 
-func (t *table) close() {
-	for _, closer := range slices.Backward(t.closers) {
+func (r *reportFile) close() {
+	for _, closer := range slices.Backward(r.closers) {
 		closer()
 	}
 }
 
-// openTable reads a file's content, CSV or Parquet, as far as its first row. The caller closes the table in any case.
-func openTable(file source.File, content io.Reader) (*table, error) {
-	t := &table{at: place{file: file.String()}}
+func (r *reportFile) newScan() *scan { return &scan{layout: r.layout, chunks: r.chunks, at: r.start} }
+
+// openReport reads a file's content, CSV or Parquet, as far as its first row. The caller closes it in any case.
+// order is that of its dates, if it has been found. Without amounts, its rows can only be counted.
+func openReport(file source.File, content io.Reader, order dateOrder, amounts bool) (*reportFile, error) {
+	r := &reportFile{start: chunkStart{file: file.String()}}
 	watched := &watchedReader{Reader: content}
 	buffered := bufio.NewReaderSize(watched, 16)
-	content = buffered
-	magic, _ := buffered.Peek(len(parquetMagic))
-	isParquet := string(magic) == parquetMagic
-	if isParquet {
-		rows, err := t.openParquet(file, content)
-		if err != nil {
-			return t, err
-		}
-		watched = &watchedReader{Reader: rows}
-		content = watched
+	magic, _ := buffered.Peek(len(parquetcols.Magic))
+	var err error
+	if parquetcols.Is(magic) {
+		err = r.openParquet(file, buffered, amounts)
+	} else {
+		err = r.openText(file, buffered, watched)
 	}
-	scanner := text.NewScanner(file.String(), content)
-	t.closers = append(t.closers, scanner.Close)
-	t.chunks = streamChunker{scanner}
-	if err := t.findHeader(scanner); err != nil {
-		if watched.err != nil {
-			return t, scanner.Err()
-		}
-		return t, err
+	if err == nil {
+		r.setDateOrder(file, order)
 	}
-	if !isParquet { // whose rows are numbered from 1
-		t.at.line = scanner.Line()
-		t.readInPlace(file)
-	}
-	return t, nil
+	return r, err
 }
 
 // watchedReader tells a file that cannot be read from one that is merely not text. Its error stays.
@@ -74,77 +73,120 @@ type watchedReader struct {
 	err error
 }
 
-func (w *watchedReader) Read(p []byte) (n int, err error) {
+func (w *watchedReader) Read(p []byte) (int, error) {
 	if w.err != nil {
 		return 0, w.err
 	}
-	if n, err = w.Reader.Read(p); err != io.EOF {
+	n, err := w.Reader.Read(p)
+	if err != io.EOF {
 		w.err = err
 	}
 	return n, err
 }
 
-func (t *table) findHeader(scanner *text.Scanner) error {
-	for titles := 0; titles <= maxTitleLines && scanner.Next(); {
+func (r *reportFile) openText(file source.File, content io.Reader, watched *watchedReader) error {
+	scanner := text.NewScanner(file.String(), content)
+	r.closers = append(r.closers, scanner.Close)
+	err := r.findHeader(file, scanner)
+	if err != nil && watched.err != nil {
+		return scanner.Err()
+	}
+	if err != nil {
+		return err
+	}
+	r.detectDecimalMark(scanner.Window())
+	r.chunks = streamChunker{scanner}
+	r.firstDate = r.layout.firstDate(scanner.Window())
+	r.dateCells = r.layout.scannedDates(scanner)
+	r.start.line = scanner.Line()
+	r.readInPlace(file)
+	return nil
+}
+
+func (r *reportFile) findHeader(file source.File, scanner *text.Scanner) error {
+	folderRIC := partitionRIC(file)
+	titles := 0
+	for ; titles < searchedLines && scanner.Next(); titles++ {
 		line := scanner.Bytes()
 		if text.Blank(line) {
+			titles--
 			continue
 		}
-		titles++
-		var err error
-		t.header = header{Line: string(line), Format: text.Detect(line)}
-		switch t.layout, err = newLayout(t.header); {
-		case err == nil:
-			t.detectDecimalMark(scanner.Window())
+		if titles > maxTitleLines && !bytes.Contains(line, []byte("Price")) {
+			continue
+		}
+		err := r.setHeader(header{Line: string(line), Format: text.Detect(line)}, folderRIC)
+		switch {
+		case errors.Is(err, errNotHeader) && looksLikeRow(line, r.header.Format):
+			return scanner.Errorf("this is a Tick History row with no header above it: " +
+				"copy the header from the file that it was cut from")
+		case errors.Is(err, errNotHeader):
+		case err != nil:
+			return scanner.Errorf("%w", err)
+		case titles > maxTitleLines:
+			return scanner.Errorf("%d lines stand above this header, and the limit is %d: remove them", titles, maxTitleLines)
+		default:
 			return nil
-		case !errors.Is(err, errNotHeader):
-			return wrongReport{scanner.Errorf("%w", err)}
-		case looksLikeRow(line, t.header.Format):
-			return scanner.Errorf("this is a Tick History row with no header above it: copy the header from the file that it was cut from")
 		}
 	}
 	return errForeign
 }
 
-func (t *table) detectDecimalMark(rows []byte) {
-	if t.header.Format.Delimiter == ',' { // which all but settles it
+// setHeader takes the RIC from the file's folder only if no column has it.
+func (r *reportFile) setHeader(h header, folderRIC string) (err error) {
+	r.header = h
+	r.header.PartitionRIC = folderRIC
+	r.layout, err = newLayout(r.header)
+	if err == nil && r.layout.ric != absent {
+		r.header.PartitionRIC = ""
+	}
+	return err
+}
+
+func (r *reportFile) detectDecimalMark(rows []byte) {
+	if r.header.Format.Delimiter == ',' { // which all but settles it
 		rows = rows[:bytes.LastIndexByte(rows[:min(len(rows), 2<<10)], '\n')+1]
 	}
-	if found := text.Detect(rows); found.Delimiter == t.header.Format.Delimiter {
-		t.header.Format, t.layout.format = found, found
+	found := text.Detect(rows)
+	if found.Delimiter == r.header.Format.Delimiter {
+		r.header.Format = found
+		r.layout.format = found
 	}
 }
 
 func looksLikeRow(line []byte, format text.Format) bool {
 	splitter := text.Splitter{Format: format}
 	cells, _ := splitter.Split(line)
-	return len(cells) >= 5 && slices.ContainsFunc(cells[2:], func(cell []byte) bool {
+	isType := func(cell []byte) bool {
 		return is(cell, "Normalized LL2") || is(cell, "Market Depth") || is(cell, "Trade")
-	}) && slices.ContainsFunc(cells[1:4], func(cell []byte) bool {
-		_, _, err := cutDate(cell)
+	}
+	isDate := func(cell []byte) bool {
+		_, _, err := cutDate(cell, unknownOrder)
 		return err == nil
-	})
+	}
+	return len(cells) >= 5 && slices.ContainsFunc(cells[2:], isType) && slices.ContainsFunc(cells[1:4], isDate)
 }
 
 // readInPlace reads the rows straight from the disk if they stand there as plain text.
-func (t *table) readInPlace(file source.File) {
-	path, ok := file.Plain()
-	if !ok {
+func (r *reportFile) readInPlace(file source.File) {
+	path, plain := file.Plain()
+	if !plain {
 		return
 	}
 	f, err := os.Open(path)
 	if err != nil {
 		return // the stream is open already, and serves as well
 	}
-	t.closers = append(t.closers, func() { f.Close() })
-	head := make([]byte, min(file.Bytes, int64(len(t.header.Line))+4<<10))
+	r.closers = append(r.closers, func() { f.Close() })
+	head := make([]byte, min(file.Bytes, int64(len(r.header.Line))+4<<10))
 	n, _ := f.ReadAt(head, 0)
 	var line []byte
 	rest := head[:n]
-	for range t.at.line {
+	for range r.start.line {
 		line, rest = text.CutLine(rest)
 	}
-	if body := n - len(rest); len(rest) > 0 && bytes.Equal(text.Trim(line), text.Trim([]byte(t.header.Line))) {
-		t.chunks = &rangeChunker{file: f, next: int64(body), to: file.Bytes}
+	if len(rest) > 0 && bytes.Equal(text.Trim(line), text.Trim([]byte(r.header.Line))) {
+		r.chunks = &rangeChunker{file: f, next: int64(n - len(rest)), to: file.Bytes}
+		r.seekable = true
 	}
 }

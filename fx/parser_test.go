@@ -8,6 +8,8 @@ import (
 	"time"
 	"unsafe"
 
+	"passiveimpact/book"
+	"passiveimpact/internal/feed/levels"
 	"passiveimpact/internal/input/text"
 )
 
@@ -17,16 +19,16 @@ func withSlack(s string) []byte {
 
 func parserOf(t testing.TB, csv string, wanted bool) (*parser, []byte) {
 	line, rows, _ := strings.Cut(csv, "\n")
-	l, err := newLayout(header{line, text.Detect([]byte(line))})
+	l, err := newLayout(header{Line: line, Format: text.Detect([]byte(line))})
 	must(t, err)
-	return newParser(l, func(dayKey) bool { return wanted }), withSlack(rows)
+	return newParser(l, func(ricDay) bool { return wanted }), withSlack(rows)
 }
 
 func TestRowsAllocateNothing(t *testing.T) {
 	depth, trades := generate(t, 1, shortPair("GBPUSD", 2000), shortPair("USDMXN", 2000))
 	for _, csv := range []string{depth, trades} {
 		p, chunk := parserOf(t, csv, true)
-		if allocations := testing.AllocsPerRun(3, func() { p.parse(chunk) }); allocations > 0 || len(p.parts[1].times) < 100 {
+		if allocations := testing.AllocsPerRun(3, func() { p.parse(chunk) }); allocations > 0 || len(p.days[1].timesNs)+len(p.days[1].trades) < 100 {
 			t.Errorf("%g allocations for %d rows", allocations, p.lines)
 		}
 	}
@@ -66,13 +68,13 @@ func TestStamps(t *testing.T) {
 }
 
 func TestAggressorFlags(t *testing.T) {
-	for qualifiers, want := range map[string]aggressor{
-		`"BID  "[AGGRS_SID1]`:                    buyer,
-		`v[ACT_TP_1];"ASK  "[AGGRS_SID1];x[IRG]`: seller,
-		`ask[aggrs_sid1]`:                        seller,
-		`^[ACT_TP_1]`:                            unflagged,
-		`BID[OTHER]; [AGGRS_SID1]`:               unflagged,
-		`NOBID[AGGRS_SID1]`:                      unflagged,
+	for qualifiers, want := range map[string]levels.Aggressor{
+		`"BID  "[AGGRS_SID1]`:                    levels.Buyer,
+		`v[ACT_TP_1];"ASK  "[AGGRS_SID1];x[IRG]`: levels.Seller,
+		`ask[aggrs_sid1]`:                        levels.Seller,
+		`^[ACT_TP_1]`:                            levels.Unflagged,
+		`BID[OTHER]; [AGGRS_SID1]`:               levels.Unflagged,
+		`NOBID[AGGRS_SID1]`:                      levels.Unflagged,
 	} {
 		if got := qualifiedAggressor([]byte(qualifiers)); got != want {
 			t.Errorf("%s gives %d, want %d", qualifiers, got, want)
@@ -97,7 +99,7 @@ func FuzzQuickPaths(f *testing.F) {
 	f.Fuzz(func(t *testing.T, form uint8, rows string) {
 		p, chunk := parserOf(t, fuzzHeaders[int(form)%len(fuzzHeaders)]+"\n"+rows+"\n", true)
 		defer p.release()
-		quick, general := make([]int64, 4), make([]int64, 4)
+		quick, general := make([]book.Level, 2), make([]book.Level, 2)
 		for rest := chunk; len(rest) > 0; {
 			var line []byte
 			line, rest = text.CutLine(rest)
@@ -114,11 +116,12 @@ func FuzzQuickPaths(f *testing.F) {
 				t.Fatalf("%q: the key is %d, %v; want %d, %v", line, ns, err, generalNs, generalErr)
 			}
 			if !bytes.Contains(line, []byte{'"'}) && p.rows.quickLevels(line, quick) {
-				if err := p.rows.readLevels(line, general); err != nil || !slices.Equal(quick, general) {
+				must(t, p.rows.split(line))
+				if err := p.rows.readLevels(&p.rows, general); err != nil || !slices.Equal(quick, general) {
 					t.Fatalf("%q: the levels are %v, want %v, %v", line, quick, general, err)
 				}
 				r, base := &p.rows, unsafe.Pointer(unsafe.SliceData(line))
-				for n := range quick {
+				for n := range 2 * len(quick) {
 					if r.memo.recall(base, r.starts, r.levelColumns, quick, n) != r.memo.recallPortably(base, r.starts, r.levelColumns, general, n) || !slices.Equal(quick, general) {
 						t.Fatalf("%q: from cell %d, the memo gives %v and its portable path %v", line, n, quick, general)
 					}

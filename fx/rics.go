@@ -7,16 +7,15 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"passiveimpact/event"
 )
 
-// Request asks for one pair.
-type Request struct {
-	// Pair names the records. Six capital letters, such as GBPUSD, match the pair's RICs with any suffix;
-	// anything else is a literal RIC.
-	Pair string
-	// DepthRIC and TradeRIC, if set, are used in place of the RICs that Pair matches.
-	DepthRIC, TradeRIC string
-	Settings           Settings
+// request asks for one pair. A RIC that is set is used in place of those that the pair matches.
+type request struct {
+	pair               string
+	depthRIC, tradeRIC string
+	settings           event.Settings
 }
 
 var pairPattern = regexp.MustCompile(`^([A-Za-z]{3})/?([A-Za-z]{3})$`)
@@ -24,14 +23,17 @@ var pairPattern = regexp.MustCompile(`^([A-Za-z]{3})/?([A-Za-z]{3})$`)
 // PairName returns a currency pair as six capital letters, and anything else as it is.
 func PairName(typed string) string {
 	typed = strings.TrimSpace(typed)
-	if match := pairPattern.FindStringSubmatch(typed); match != nil {
+	match := pairPattern.FindStringSubmatch(typed)
+	if match != nil {
 		return strings.ToUpper(match[1] + match[2])
 	}
 	return typed
 }
 
 // dollarQuoted are priced in dollars: GBP= is GBPUSD, while SGD= is USDSGD.
-var dollarQuoted = []string{"EUR", "GBP", "AUD", "NZD", "XAU", "XAG", "XPT", "XPD", "BTC", "ETH", "BWP", "FJD", "PGK", "SBD", "TOP", "WST"}
+var dollarQuoted = []string{
+	"EUR", "GBP", "AUD", "NZD", "XAU", "XAG", "XPT", "XPD", "BTC", "ETH", "BWP", "FJD", "PGK", "SBD", "TOP", "WST",
+}
 
 // PairOf returns the currency pair that a RIC stands for, or else the RIC.
 func PairOf(ric string) string {
@@ -49,45 +51,53 @@ func PairOf(ric string) string {
 	return "USD" + stem
 }
 
-func (r Request) named(kind report) string {
+func (r request) named(kind report) string {
 	if kind == depthReport {
-		return r.DepthRIC
+		return r.depthRIC
 	}
-	return r.TradeRIC
+	return r.tradeRIC
 }
 
-func (r Request) matches(kind report, ric string) bool {
-	if named := r.named(kind); named != "" {
+func (r request) matches(kind report, ric string) bool {
+	named := r.named(kind)
+	if named != "" {
 		return ric == named
 	}
-	return ric == r.Pair || PairOf(ric) == r.Pair
+	return ric == r.pair || PairOf(ric) == r.pair
 }
 
 // matching returns the RICs of one report that a request matches.
-func (c *catalog) matching(r Request, kind report) []string {
-	return slices.DeleteFunc(c.rics(kind), func(ric string) bool { return !r.matches(kind, ric) })
+func (inv *inventory) matching(r request, kind report) []string {
+	return slices.DeleteFunc(inv.rics(kind), func(ric string) bool { return !r.matches(kind, ric) })
 }
 
-func (c *catalog) rics(kind report) []string { return slices.Sorted(maps.Keys(c.holdings[kind])) }
+func (inv *inventory) rics(kind report) []string {
+	return slices.Sorted(maps.Keys(inv.segments[kind]))
+}
 
 // resolve returns the request with both of its RICs set.
-func (c *catalog) resolve(r Request) (Request, error) {
-	depth, trades := c.matching(r, depthReport), c.matching(r, tradesReport)
+func (inv *inventory) resolve(r request) (request, error) {
+	depth := inv.matching(r, depthReport)
+	trades := inv.matching(r, tradesReport)
 	switch {
 	case len(depth) > 1 || len(trades) > 1:
 		return r, fmt.Errorf("%s matches several RICs (depth: %s; trades: %s): choose with --depth-ric and --trade-ric",
-			r.Pair, listOf(depth), listOf(trades))
+			r.pair, listOf(depth), listOf(trades))
 	case len(depth) == 0 && len(trades) == 0:
-		return r, c.explain(fmt.Errorf("%s is not in the files, which hold %s: give --pair one of them, or name RICs with --depth-ric and --trade-ric",
-			r.Pair, c.describe()))
+		return r, inv.explain(fmt.Errorf("%s is not in the files, which hold %s: "+
+			"give --pair one of them, or name RICs with --depth-ric and --trade-ric",
+			r.pair, inv.describe()))
 	case len(depth) == 0:
-		return r, c.explain(fmt.Errorf("%s has trades (%s) but no depth%s; RICs with depth: %s. Name one with --depth-ric, or %s",
-			r.Pair, trades[0], under(r.DepthRIC), listOf(c.rics(depthReport)), askForDepth))
+		return r, inv.explain(fmt.Errorf("%s has trades (%s) but no depth%s; RICs with depth: %s. "+
+			"Name one with --depth-ric, or %s",
+			r.pair, trades[0], under(r.depthRIC), listOf(inv.rics(depthReport)), askForDepth))
 	case len(trades) == 0:
-		return r, c.explain(fmt.Errorf("%s has depth (%s) but no trades%s; RICs with trades: %s. Name one with --trade-ric, or %s",
-			r.Pair, depth[0], under(r.TradeRIC), listOf(c.rics(tradesReport)), askForTrades))
+		return r, inv.explain(fmt.Errorf("%s has depth (%s) but no trades%s; RICs with trades: %s. "+
+			"Name one with --trade-ric, or %s",
+			r.pair, depth[0], under(r.tradeRIC), listOf(inv.rics(tradesReport)), askForTrades))
 	}
-	r.DepthRIC, r.TradeRIC = depth[0], trades[0]
+	r.depthRIC = depth[0]
+	r.tradeRIC = trades[0]
 	return r, nil
 }
 
@@ -99,19 +109,43 @@ func under(ric string) string {
 }
 
 // pairs returns the RICs of each pair in the files.
-func (c *catalog) pairs() map[string][]string {
+func (inv *inventory) pairs() map[string][]string {
 	pairs := map[string][]string{}
-	for _, ric := range slices.Concat(c.rics(depthReport), c.rics(tradesReport)) {
-		if pair := PairOf(ric); !slices.Contains(pairs[pair], ric) {
+	for _, ric := range slices.Concat(inv.rics(depthReport), inv.rics(tradesReport)) {
+		pair := PairOf(ric)
+		if !slices.Contains(pairs[pair], ric) {
 			pairs[pair] = append(pairs[pair], ric)
 		}
 	}
 	return pairs
 }
 
-func (c *catalog) describe() string {
+func (inv *inventory) pairNames() []string { return slices.Sorted(maps.Keys(inv.pairs())) }
+
+// everyRequest joins each depth RIC with each trade RIC of its pair, or with none.
+func (inv *inventory) everyRequest() (requests []request) {
+	pairs := inv.pairs()
+	for _, pair := range inv.pairNames() {
+		for _, depth := range inv.ricsOrNone(pairs[pair], depthReport) {
+			for _, trades := range inv.ricsOrNone(pairs[pair], tradesReport) {
+				requests = append(requests, request{pair: pair, depthRIC: depth, tradeRIC: trades})
+			}
+		}
+	}
+	return requests
+}
+
+func (inv *inventory) ricsOrNone(rics []string, kind report) []string {
+	held := slices.DeleteFunc(slices.Clone(rics), func(ric string) bool { return inv.segments[kind][ric] == nil })
+	if len(held) == 0 {
+		return []string{""}
+	}
+	return held
+}
+
+func (inv *inventory) describe() string {
 	var names []string
-	for pair, rics := range c.pairs() {
+	for pair, rics := range inv.pairs() {
 		if len(rics) > 1 || rics[0] != pair {
 			pair += " (" + listOf(rics) + ")"
 		}

@@ -10,10 +10,10 @@ type stampedRow struct {
 
 // followPortably fills rows with those from offset on that match what has been learnt, and returns their number.
 // The chunk must end in a newline, and be followed by text.Slack readable bytes.
-func (in *instrument) followPortably(chunk []byte, offset int, rows []stampedRow) int {
+func (r *knownRIC) followPortably(chunk []byte, offset int, rows []stampedRow) int {
 	for n := range rows {
 		end := offset + bytes.IndexByte(chunk[offset:], '\n')
-		timeNs, ok := in.match(chunk[offset:max(end, offset)])
+		timeNs, ok := r.match(chunk[offset:max(end, offset)])
 		if !ok {
 			return n
 		}

@@ -4,7 +4,7 @@ package fx
 
 import "unsafe"
 
-// shape is an instrument's head and tail, laid out for vector comparisons.
+// shape is a knownRIC's head and tail, laid out for vector comparisons.
 type shape struct {
 	head               [64]byte
 	tail               [16]byte
@@ -15,10 +15,10 @@ type shape struct {
 
 // follow is followPortably, with vector instructions where the processor has them. Those stop at a time
 // with no decimals.
-func (in *instrument) follow(chunk []byte, offset int, rows []stampedRow) int {
-	s := shape{headBytes: len(in.head), headBits: 1<<len(in.head) - 1, tailBits: 1<<len(in.tail) - 1, hourNs: in.hourNs}
-	if !hasAVX2 || len(in.head) == 0 || copy(s.head[:], in.head) < len(in.head) || copy(s.tail[:], in.tail) < len(in.tail) {
-		return in.followPortably(chunk, offset, rows)
+func (r *knownRIC) follow(chunk []byte, offset int, rows []stampedRow) int {
+	s := shape{headBytes: len(r.head), headBits: 1<<len(r.head) - 1, tailBits: 1<<len(r.tail) - 1, hourNs: r.hourNs}
+	if !hasAVX2 || len(r.head) == 0 || copy(s.head[:], r.head) < len(r.head) || copy(s.tail[:], r.tail) < len(r.tail) {
+		return r.followPortably(chunk, offset, rows)
 	}
 	return followAVX2(&s, unsafe.SliceData(chunk), offset, len(chunk), unsafe.SliceData(rows), len(rows), &fractionShuffles)
 }

@@ -7,58 +7,41 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/apache/arrow/go/v17/arrow"
-
 	"passiveimpact/internal/input/text"
 )
 
 // maxLanes is the most goroutines that share one scan. More would only wait for their turn.
 const maxLanes = 8
 
-// place says where a chunk lies.
-type place struct {
-	file   string
-	line   int // the lines before it
-	offset int64
-}
-
-func (at place) errorf(line int, format string, args ...any) error {
-	return text.Errorf(at.file, at.line+line, format, args...)
-}
-
-// A sink takes the batches of one RIC and day, in the order of their rows.
-type sink interface {
-	add(batch arrow.Record, at place)
-	// fail spoils the day. Later batches are ignored.
-	fail(err error)
-}
-
-// scan is one pass over some rows of a file. Chunks are parsed side by side, and taken in order.
+// scan is one pass over some rows of a file. Lanes parse chunks side by side, and hand them over in order.
 type scan struct {
 	layout *layout
 	chunks chunker
-	at     place
-	wants  func(dayKey) bool // called from many goroutines
+	at     chunkStart
+	wants  func(ricDay) bool // called from many goroutines; nil if rows are only counted
 	// take is called for each parsed chunk in turn. An error ends the scan; io.EOF ends it well.
-	take func(p *parser, at place) error
+	take func(p *parser, at chunkStart) error
 
-	schema *arrow.Schema
-	mu     sync.Mutex
-	turn   chan bool // yields once the last claimed chunk has been taken: true if the scan goes on
-	err    error
+	mu   sync.Mutex
+	turn chan bool // yields once the last claimed chunk has been taken: true if the scan goes on
+	err  error
+}
+
+func coresFor(workers int) int {
+	if workers <= 0 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return workers
 }
 
 // lanesFor shares out the workers, so that a file that is much of the job does not leave cores idle.
 func lanesFor(bytes, totalBytes int64, workers int) int {
-	if workers <= 0 {
-		workers = runtime.GOMAXPROCS(0)
-	}
+	cores := coresFor(workers)
 	share := float64(bytes) / float64(max(totalBytes, 1))
-	return min(1+int(2*share*float64(workers)), workers, maxLanes)
+	return min(1+int(2*share*float64(cores)), cores, maxLanes)
 }
 
 func (s *scan) run(ctx context.Context, lanes int) error {
-	s.schema = batchSchema(s.layout)
 	s.turn = make(chan bool, 1)
 	s.turn <- true
 	var group sync.WaitGroup
@@ -77,62 +60,41 @@ func (s *scan) lane(ctx context.Context) {
 	p := newParser(s.layout, s.wants)
 	defer p.release()
 	for goOn := true; goOn; {
-		mine, next := s.claim(p)
-		c, err := mine.chunk, mine.err
+		myTurn, nextTurn, err := s.claim(p)
 		if err == nil {
-			c, err = s.chunks.load(c, &p.buffer)
+			err = s.chunks.parse(p)
 		}
-		if err == nil {
-			p.parse(c.lines)
-		}
-		if goOn = <-mine.turn; goOn {
-			s.err = s.finishChunk(ctx, p, c, err)
+		goOn = <-myTurn
+		if goOn {
+			s.err = s.handOver(ctx, p, err)
 			goOn = s.err == nil
 		}
-		next <- goOn
+		nextTurn <- goOn
 	}
 }
 
-type claim struct {
-	chunk chunk
-	err   error
-	turn  <-chan bool
-}
-
-func (s *scan) claim(p *parser) (mine claim, next chan<- bool) {
+func (s *scan) claim(p *parser) (myTurn <-chan bool, nextTurn chan<- bool, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	mine.chunk, mine.err = s.chunks.claim(&p.buffer)
-	mine.turn, s.turn = s.turn, make(chan bool, 1)
-	return mine, s.turn
+	myTurn = s.turn
+	s.turn = make(chan bool, 1)
+	return myTurn, s.turn, s.chunks.claim(p)
 }
 
-func (s *scan) finishChunk(ctx context.Context, p *parser, c chunk, err error) error {
-	var located interface{ File() string }
+func (s *scan) handOver(ctx context.Context, p *parser, err error) error {
+	_, located := errors.AsType[*text.Error](err)
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
-	case err == io.EOF || errors.As(err, &located):
+	case err == io.EOF || located:
 		return err
 	case errors.Is(err, errLongLine):
 		return text.Errorf(s.at.file, 0, "after line %d: %w", s.at.line, err)
 	case err != nil:
 		return text.Errorf(s.at.file, 0, "%w", err)
 	}
-	s.at.offset = c.offset
+	s.at.offset = p.offset
 	err = s.take(p, s.at)
 	s.at.line += p.lines
 	return err
-}
-
-// deliver hands a part's rows to a sink.
-func (s *scan) deliver(from *part, at place, to sink) {
-	if len(from.times) > 0 {
-		batch := from.batch(s.schema)
-		to.add(batch, at)
-		batch.Release()
-	}
-	if from.fault.err != nil {
-		to.fail(at.errorf(from.fault.line, "%w", from.fault.err))
-	}
 }

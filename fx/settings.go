@@ -1,16 +1,15 @@
-// Package fx reads LSEG Tick History's market depth and time and sales, and reduces each pair-day to a record.
-//
-// Find lists the pair-days under some paths, and Measure or MeasureEach turns them into book.Day records.
-// A record depends on that day's rows alone: not on other days, nor on how the rows are spread over files.
 package fx
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/measure"
 )
 
 const (
@@ -57,10 +56,12 @@ func (s Settings) Validate() error {
 	if shared.Tick == 0 {
 		shared.Tick = 1
 	}
-	if err := shared.Validate(); err != nil {
+	err := shared.Validate()
+	if err != nil {
 		return err
 	}
-	switch steps := shared.Tick * priceScale; {
+	steps := shared.Tick * priceScale
+	switch {
 	case shared.Tick >= maxPrice || math.Abs(steps-math.Round(steps)) > 1e-12*steps:
 		return fmt.Errorf("--tick %g: it must be under %d and have at most %d decimals", s.Tick, maxPrice, pricePlaces)
 	case s.MaxGap <= 0:
@@ -84,11 +85,29 @@ var paperTicks = map[string]float64{
 // PaperTick returns the tick of one of the paper's five pairs, and 0 for any other.
 func PaperTick(pair string) float64 { return paperTicks[pair] }
 
-func (s Settings) forPair(pair string) Settings {
-	if s.Tick == 0 {
-		s.Tick = PaperTick(pair)
+// Measuring returns the settings as package measure takes them.
+func (s Settings) Measuring() measure.Settings {
+	return measure.Settings{
+		Settings:      s.Settings,
+		MaxGap:        s.MaxGap,
+		TradeLag:      s.TradeLag,
+		SwapAggressor: s.SwapAggressor,
+		SizeUnit:      string(s.SizeUnit),
+		QuoteSize:     s.QuoteSize,
+		ReachTicks:    s.ReachTicks,
 	}
-	return s
+}
+
+// validateReading is Validate for the settings that a vendor heeds.
+func validateReading(reading event.Settings) error {
+	s := DefaultSettings()
+	s.Window = reading.Window
+	s.Bucket = reading.Window.End - reading.Window.Start
+	s.Tick = reading.Tick
+	s.MaxGap = reading.MaxGap
+	s.TradeLag = reading.TradeLag
+	s.SizeUnit = cmp.Or(SizeUnit(reading.SizeUnit), AutoSizes)
+	return s.Validate()
 }
 
 // BusinessDay reports whether a date is none of Saturday, Sunday, 25 December, 1 January and the holidays.

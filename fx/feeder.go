@@ -1,0 +1,220 @@
+package fx
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/finding"
+	"passiveimpact/internal/feed/levels"
+	"passiveimpact/internal/input/text"
+)
+
+// The codes of this vendor's findings.
+const (
+	foundTickCode     finding.Code = "found-tick"
+	sizesInUnitsCode  finding.Code = "sizes-in-units"
+	unreadVolumeCode  finding.Code = "unread-volume"
+	correctionsCode   finding.Code = "unapplied-corrections"
+	missingTradesCode finding.Code = "missing-trades"
+)
+
+// dayFeeder gives one day's books, and its trades between them, to a sink.
+//
+// The sink must be told the scale of the sizes when it is opened, so that is taken from the first books.
+// If the whole day says otherwise, finish returns levels.ErrReadAgain, as it does for a finer tick.
+type dayFeeder struct {
+	day      *pairDay
+	logs     []*tradeLog
+	settings event.Settings
+	header   event.Header
+	open     func(event.Header) (event.Sink, error)
+	err      error
+
+	earlier *dayFeeder // the first reading, if this is the second
+	stream  *levels.Stream
+	trades  dayTrades
+	sizes   sizeTally
+	inUnits bool
+	scaled  []book.Level // a book whose sizes were in units
+}
+
+func newDayFeeder(
+	day *pairDay, logs []*tradeLog, settings event.Settings, open func(event.Header) (event.Sink, error),
+) *dayFeeder {
+	header := event.Header{
+		Market:    book.FX,
+		Traits:    book.TraitsOf(book.FX, book.Traits{}),
+		Symbol:    day.Symbol,
+		Date:      day.Date,
+		Generated: day.generated(),
+		File:      day.depth[0].file.String(),
+		Depth:     day.depth[0].file.Depth,
+		UsualTick: PaperTick(day.Symbol),
+		SizeScale: 1.0 / sizeScale,
+	}
+	return &dayFeeder{day: day, logs: logs, settings: settings, header: header, open: open}
+}
+
+// adopt makes the feeder that of day, if it was begun with just that day's trades.
+func (f *dayFeeder) adopt(day *pairDay) bool {
+	same := f.day.Symbol == day.Symbol && slices.Equal(f.day.trades, day.trades) && f.header.Generated == day.generated()
+	if same {
+		f.day = day
+	}
+	return same
+}
+
+// again returns a feeder that starts with the tick and the size unit that this one found.
+func (f *dayFeeder) again(open func(event.Header) (event.Sink, error)) *dayFeeder {
+	second := newDayFeeder(f.day, f.logs, f.settings, open)
+	second.earlier = f
+	return second
+}
+
+func (f *dayFeeder) isSecond() bool { return f.earlier != nil }
+
+func (f *dayFeeder) fail(err error) {
+	if f.stream != nil {
+		f.err = cmp.Or(f.err, f.stream.Err())
+	}
+	f.err = cmp.Or(f.err, err)
+}
+
+func (f *dayFeeder) add(rows *dayRows, at chunkStart) {
+	width := 2 * f.header.Depth
+	f.fail(f.sizes.add(at.file, rows.levels, width))
+	if f.err != nil || len(rows.timesNs) == 0 {
+		return
+	}
+	if f.stream == nil {
+		f.start()
+	}
+	f.stream.SetFile(at.file)
+	for n, timeNs := range rows.timesNs {
+		f.addTradesUntil(timeNs)
+		whole := rows.levels[n*width : (n+1)*width]
+		if f.inUnits {
+			whole = f.inMillions(whole)
+		}
+		f.stream.AddBook(timeNs, int64(at.line)+int64(rows.lines[n]), whole)
+	}
+	f.stream.Flush()
+	f.trades.shrink()
+}
+
+func (f *dayFeeder) start() {
+	settings := f.settings
+	if settings.Tick == 0 {
+		settings.Tick = f.header.UsualTick
+	}
+	f.inUnits = f.booksInUnits()
+	if f.isSecond() {
+		settings.Tick = f.earlier.stream.Tick()
+		settings.FindTick = false
+		f.inUnits = f.earlier.booksInUnits()
+	}
+	f.trades = mergeTrades(f.logs, f.settings.Window)
+	f.trades.scaleSizes(f.tradesInUnits())
+	f.stream = levels.NewStream(levels.Day{Header: f.header, Settings: settings, Open: f.open, ZeroIsEmpty: true})
+}
+
+func (f *dayFeeder) addTradesUntil(timeNs int64) {
+	for len(f.trades.rest) > 0 && f.trades.rest[0].timeNs <= timeNs {
+		next := &f.trades.rest[0]
+		f.stream.AddTrade(levels.Trade{TimeNs: next.timeNs, Price: next.price, Size: next.size, Aggressor: next.flag})
+		f.trades.rest = f.trades.rest[1:]
+	}
+}
+
+// finish returns the finished sink, or what spoilt the day.
+func (f *dayFeeder) finish() (event.Sink, error) {
+	f.fail(f.sizes.endFile())
+	if f.err != nil {
+		return nil, f.err
+	}
+	f.addTradesUntil(dayNs)
+	err := f.stream.End()
+	if errors.Is(err, levels.ErrNoValidBook) {
+		first := f.day.depth[0]
+		return nil, f.day.emptyError(text.Errorf(first.file.String(), first.FirstLine,
+			"%w: check the columns' names, or list the day in --holidays", err))
+	}
+	if err == nil && f.inUnits != f.booksInUnits() {
+		err = levels.ErrReadAgain
+	}
+	err = cmp.Or(err, f.tradesFault())
+	if err != nil {
+		return nil, err
+	}
+	return f.stream.Finish(event.Notes{
+		Corrections:    f.trades.corrections,
+		SizelessTrades: f.trades.sizeless,
+		SizesInUnits:   f.inUnits,
+		Findings:       f.findings(),
+	})
+}
+
+// enoughTrades is how many must all lie on whole minutes before that is no chance.
+const enoughTrades = 20
+
+func (f *dayFeeder) tradesFault() error {
+	if f.trades.err != nil || len(f.day.trades) == 0 {
+		return f.trades.err
+	}
+	first := f.day.trades[0]
+	switch {
+	case f.trades.count == 0:
+		return f.day.emptyError(text.Errorf(first.file.String(), first.FirstLine,
+			"none of this day's rows is of Type Trade with a price: %s, or list the day in --holidays", askForTrades))
+	case f.trades.count >= enoughTrades && !f.trades.hasSeconds:
+		return text.Errorf(first.file.String(), first.FirstLine, "every trade is on a whole minute, "+
+			"so the times have lost their seconds: use the file as LSEG delivered it")
+	}
+	return nil
+}
+
+// findings returns the day's doubts. A survey shows the tick and the unit itself, and gets no note of them.
+func (f *dayFeeder) findings() (list finding.List) {
+	if f.day.noTrades != nil {
+		list = list.With(finding.New(missingTradesCode, finding.Serious, "%v", f.day.noTrades))
+	}
+	if f.trades.volumeFault != nil {
+		list = list.With(finding.New(unreadVolumeCode, finding.Caution,
+			"%v. A trade whose volume cannot be read counts as one of unknown size", f.trades.volumeFault))
+	}
+	if f.trades.unapplied > 0 {
+		list = list.With(finding.New(correctionsCode, finding.Caution,
+			"%s: %d of %d corrections name no single trade of the day, so a cancelled trade may still count: "+
+				`request Time and Sales with "Apply Corrections and Cancellations"`,
+			f.day.trades[0].file, f.trades.unapplied, f.trades.corrections))
+	}
+	if f.day.surveyed {
+		return list
+	}
+	if f.settings.FindTick || f.settings.Tick == 0 && f.header.UsualTick == 0 {
+		tick := levels.PriceText(levels.Steps(f.stream.Tick()))
+		list = list.With(finding.New(foundTickCode, finding.Note, "the prices show a tick of %s; --tick overrides that", tick))
+	}
+	if note := f.unitsNote(); note != "" {
+		list = list.With(finding.New(sizesInUnitsCode, finding.Note, "%s; --size-unit overrides that", note))
+	}
+	return list
+}
+
+func (f *dayFeeder) unitsNote() string {
+	const inUnits = "are read as units of base currency, not millions"
+	switch {
+	case !f.findsUnit():
+	case f.inUnits && f.trades.sized > 0 && !f.tradesInUnits():
+		return fmt.Sprintf("the median size is 100,000 or more, so sizes %s, but the trades' volumes as millions", inUnits)
+	case f.inUnits:
+		return "the median size is 100,000 or more, so sizes " + inUnits
+	case f.tradesInUnits():
+		return "the median trade is 100,000 or more, so the trades' volumes " + inUnits
+	}
+	return ""
+}

@@ -1,0 +1,138 @@
+package fx
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+)
+
+// readAhead feeds days to their sinks while Find indexes their files, which spares decompressing them twice.
+//
+// It cannot yet know that it has seen all of a day's trades, nor which file has its first books. So it guesses,
+// and handOver keeps only the work that proves right.
+type readAhead struct {
+	search *search
+
+	mu      sync.Mutex
+	logs    map[*extent]*tradeLog
+	trades  map[pairDate][]segment
+	feeders map[*extent]*dayFeeder
+}
+
+type pairDate struct {
+	pair string
+	date book.Date
+}
+
+// begunDay is what Find has read of a day. Only one reader can take it over.
+type begunDay struct {
+	logs   []*tradeLog // one for each segment of trades; nil for one that was not read
+	feeder atomic.Pointer[dayFeeder]
+}
+
+func newReadAhead(s *search) *readAhead {
+	return &readAhead{
+		search:  s,
+		logs:    map[*extent]*tradeLog{},
+		trades:  map[pairDate][]segment{},
+		feeders: map[*extent]*dayFeeder{},
+	}
+}
+
+// request returns the request that some rows may serve, or nil.
+func (a *readAhead) request(kind report, key ricDay) *request {
+	n := slices.IndexFunc(a.search.requests, func(r request) bool { return r.matches(kind, key.RIC) })
+	if n < 0 || !a.search.wants(key.Date) {
+		return nil
+	}
+	return &a.search.requests[n]
+}
+
+func (a *readAhead) wants(kind report, key ricDay) bool {
+	r := a.request(kind, key)
+	if r == nil || kind == tradesReport {
+		return r != nil
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return len(a.trades[pairDate{r.pair, key.Date}]) > 0
+}
+
+// consumer returns where a wanted segment's rows go, or nil if some of them have already passed unread.
+func (a *readAhead) consumer(s segment, first bool) rowConsumer {
+	r := a.request(s.file.Report, s.ricDay)
+	key := pairDate{r.pair, s.Date}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if s.file.Report == tradesReport {
+		if first {
+			a.logs[s.extent] = new(tradeLog)
+		}
+		return a.logs[s.extent]
+	}
+	if first {
+		a.feeders[s.extent] = a.newFeeder(key, s, r.settings)
+	}
+	if a.feeders[s.extent] == nil {
+		return nil
+	}
+	return a.feeders[s.extent]
+}
+
+// abandon drops a day whose rows were not all parsed, as when its trades turned up while its books were being read.
+func (a *readAhead) abandon(e *extent) {
+	if a == nil {
+		return
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	delete(a.feeders, e)
+}
+
+// finishTrades makes the trades of a file that has been read through known to the books.
+func (a *readAhead) finishTrades(f *indexedFile) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	for _, e := range f.Extents {
+		if a.logs[e] == nil {
+			continue
+		}
+		key := pairDate{a.request(tradesReport, e.ricDay).pair, e.Date}
+		a.trades[key] = append(a.trades[key], segment{e, f})
+		slices.SortStableFunc(a.trades[key], inTimeOrder)
+	}
+}
+
+func (a *readAhead) newFeeder(key pairDate, depth segment, settings event.Settings) *dayFeeder {
+	guess := &pairDay{depth: []segment{depth}, trades: slices.Clone(a.trades[key])}
+	guess.Symbol = key.pair
+	guess.Date = key.date
+	return newDayFeeder(guess, a.logsOf(guess), settings, a.search.Open)
+}
+
+func (a *readAhead) logsOf(day *pairDay) (logs []*tradeLog) {
+	for _, s := range day.trades {
+		logs = append(logs, a.logs[s.extent])
+	}
+	return logs
+}
+
+// handOver gives each day the work that was begun on it. A nil readAhead has none.
+func (a *readAhead) handOver(days []*pairDay) {
+	if a == nil {
+		return
+	}
+	for _, day := range days {
+		if day.Problem != nil {
+			continue
+		}
+		day.begun = &begunDay{logs: a.logsOf(day)}
+		feeder := a.feeders[day.depth[0].extent]
+		if feeder != nil && feeder.adopt(day) {
+			day.begun.feeder.Store(feeder)
+		}
+	}
+}
