@@ -36,18 +36,26 @@ func shownProbes(probes []params.Probe) []params.Probe {
 }
 
 // probeMeasure reads one value of a probe, and its interval.
-type probeMeasure func(params.Probe) (*float64, *params.Interval)
+type probeMeasure func(params.ProbeFills) (*float64, *params.Interval)
 
-func measuredRate(p params.Probe) (*float64, *params.Interval) { return probeRate(p), p.Intervals.Rate }
-func keptAfter1s(p params.Probe) (*float64, *params.Interval)  { return p.Kept1s, p.Intervals.Kept1s }
-func keptAfter10s(p params.Probe) (*float64, *params.Interval) { return p.Kept10s, p.Intervals.Kept10s }
-func keptAfter60s(p params.Probe) (*float64, *params.Interval) { return p.Kept60s, p.Intervals.Kept60s }
+func measuredRate(p params.ProbeFills) (*float64, *params.Interval) {
+	return probeRate(p), p.Intervals.Rate
+}
+func keptAfter1s(p params.ProbeFills) (*float64, *params.Interval) {
+	return p.Kept1s, p.Intervals.Kept1s
+}
+func keptAfter10s(p params.ProbeFills) (*float64, *params.Interval) {
+	return p.Kept10s, p.Intervals.Kept10s
+}
+func keptAfter60s(p params.ProbeFills) (*float64, *params.Interval) {
+	return p.Kept60s, p.Intervals.Kept60s
+}
 
 // curve draws the measure at each probe, with whiskers, shifted to the right by shiftTicks.
 func (measure probeMeasure) curve(probes []params.Probe, label string, ink chart.Ink, shiftTicks float64) []chart.Series {
 	points := chart.Series{Label: label, Mark: chart.Dots, Ink: ink}
 	for _, p := range probes {
-		value, interval := measure(p)
+		value, interval := measure(p.ProbeFills)
 		low, high := ends(interval)
 		points.X = append(points.X, float64(p.DepthTicks)+shiftTicks)
 		points.Y = append(points.Y, chart.Value(value))
@@ -89,7 +97,7 @@ func probesFigure(in *params.Instrument) *chart.Figure {
 	}
 	return &chart.Figure{
 		Name: "probes", Title: "Our own quote, replayed, beside the paper's model", Columns: 2,
-		Caption: probeSubject(in) + " kept at each depth on the real order flow, over both sides, with 95% intervals. " +
+		Caption: probeSubject(in) + " kept at each depth on the calibration's order flow, over both sides, with 95% intervals. " +
 			"The paper's curve describes other people's orders, and credits a fill with its whole depth. " +
 			"Where the two part, trust the replay: calibrate plan is built on it.",
 		Panels: []chart.Chart{rate, kept},
@@ -98,7 +106,7 @@ func probesFigure(in *params.Instrument) *chart.Figure {
 
 func probeSubject(in *params.Instrument) string {
 	if in.Probing == nil {
-		return "A quote,"
+		return "A quote"
 	}
 	return fmt.Sprintf("A quote of %s, priced anew every %s s and",
 		sizeUnitsOf(in).amount(in.Probing.UnitSize), table.Plain(in.Probing.RequoteSeconds))
@@ -116,20 +124,26 @@ func probeTable(in *params.Instrument) *table.Table {
 		Columns: headings("depth|ticks", "fill rate|"+size+"/s", "the paper's|"+size+"/s",
 			"kept after 1 s|ticks", "after 10 s|ticks", "after 60 s|ticks", "filled|"+size),
 	}
-	for _, p := range in.Probes {
-		if p.Volume == 0 {
-			continue
+	add := func(depth table.Cell, fills params.ProbeFills, paper float64) {
+		if fills.Volume == 0 {
+			return
 		}
 		cell := func(measure probeMeasure) table.Cell {
-			value, interval := measure(p)
+			value, interval := measure(fills)
 			return within(scaled(value, 1), interval)
 		}
 		t.Rows = append(t.Rows, []table.Cell{
-			table.Int(p.DepthTicks), cell(measuredRate), table.Number(paperRate(in, p.DepthTicks)).Digits(3),
-			cell(keptAfter1s), cell(keptAfter10s), cell(keptAfter60s), table.Exact(p.Volume),
+			depth, cell(measuredRate), table.Number(paper).Digits(3),
+			cell(keptAfter1s), cell(keptAfter10s), cell(keptAfter60s), table.Exact(fills.Volume),
 		})
 	}
-	t.Notes = []string{"Depths at which nothing filled are left out."}
+	if in.Probing != nil {
+		add(table.Text("touch"), in.Probing.Touch, math.NaN())
+	}
+	for _, p := range in.Probes {
+		add(table.Int(p.DepthTicks), p.ProbeFills, paperRate(in, p.DepthTicks))
+	}
+	t.Notes = []string{"The touch joins the best price. Depths at which nothing filled are left out."}
 	return t
 }
 
@@ -148,7 +162,7 @@ func probeNotes(instruments []params.Instrument) []string {
 			continue
 		}
 		notes = append(notes, fmt.Sprintf("%s, replayed: our own quote %s from the mid fills %s %s/s (by λ and k: %s) "+
-			"and keeps %s ticks after 10 s.", in.Symbol, count(p.DepthTicks, "tick"), scaled(probeRate(p), 1),
+			"and keeps %s ticks after 10 s.", in.Symbol, count(p.DepthTicks, "tick"), scaled(probeRate(p.ProbeFills), 1),
 			sizeUnitsOf(in).size, table.Significant(paperRate(in, p.DepthTicks), 3), scaled(p.Kept10s, 1)))
 	}
 	if notes != nil {

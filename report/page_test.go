@@ -40,7 +40,8 @@ func fitted(t testing.TB, planted sample.Instrument, symbol string, days int) pa
 func madeUpProbes() params.Probed {
 	probed := params.Probed{Probing: &params.Probing{UnitSize: 100, RequoteSeconds: 1}}
 	for _, depth := range book.ProbeDepths() {
-		p := params.Probe{DepthTicks: depth, Seconds: 1000, Volume: math.Floor(4800 * math.Exp2(-float64(depth)/2))}
+		p := params.Probe{DepthTicks: depth}
+		p.Seconds, p.Volume = 1000, math.Floor(4800*math.Exp2(-float64(depth)/2))
 		if depth == 64 {
 			p.Volume = 1
 		}

@@ -246,7 +246,7 @@ func probeRows(doc *params.Document) []probeRow {
 		for _, p := range in.Probes {
 			row := probeRow{
 				instrumentKey: keyOf(in), Depth: int64(p.DepthTicks), Seconds: p.Seconds, Volume: p.Volume,
-				Rate: probeRate(p), Kept1s: p.Kept1s, Kept10s: p.Kept10s, Kept60s: p.Kept60s,
+				Rate: probeRate(p.ProbeFills), Kept1s: p.Kept1s, Kept10s: p.Kept10s, Kept60s: p.Kept60s,
 			}
 			row.RateLow, row.RateHigh = ends(p.Intervals.Rate)
 			row.Kept1sLow, row.Kept1sHigh = ends(p.Intervals.Kept1s)
@@ -259,6 +259,6 @@ func probeRows(doc *params.Document) []probeRow {
 }
 
 // probeRate is the volume filled for each second that the probe stood.
-func probeRate(p params.Probe) *float64 {
+func probeRate(p params.ProbeFills) *float64 {
 	return intensity(params.Counts{Volume: p.Volume, ExposureSeconds: p.Seconds})
 }

@@ -36,8 +36,8 @@ func madeUp(symbol string) params.Instrument {
 		ByMonth:     []params.Group{{Label: "2016-01", Days: 19, Estimates: params.Estimates{K: new(0.61)}}},
 		MeanPrice:   new(222.7),
 		Probed: params.Probed{Probes: []params.Probe{
-			{DepthTicks: 4, Seconds: 400, Volume: 1000, Kept1s: new(-0.15), Kept10s: new(-2.2),
-				Intervals: params.ProbeIntervals{Rate: &params.Interval{2.1, 2.9}, Kept10s: &params.Interval{-2.7, -1.6}}},
+			{DepthTicks: 4, ProbeFills: params.ProbeFills{Seconds: 400, Volume: 1000, Kept1s: new(-0.15), Kept10s: new(-2.2),
+				Intervals: params.ProbeIntervals{Rate: &params.Interval{2.1, 2.9}, Kept10s: &params.Interval{-2.7, -1.6}}}},
 			{DepthTicks: 512},
 		}},
 	}
