@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"passiveimpact/internal/progress"
 )
 
 const (
@@ -18,8 +20,10 @@ const (
 )
 
 var (
-	errTooLarge = fmt.Errorf("the policy would need over %d MB: lower --inventory (see --unit-size), or thin --target", maxCoefficients*8/1_000_000)
-	errTooSharp = errors.New("the value changes too sharply to follow: check the units of --k, --m, --eta, --phi, --alpha and --rho")
+	errTooLarge = fmt.Errorf("the policy would need over %d MB: count the order in fewer, larger units (--unit-size), "+
+		"or thin --target", maxCoefficients*8/1_000_000)
+	errTooSharp = errors.New("the value changes too sharply to follow: count the order in fewer, larger units " +
+		"(--unit-size), or check the units of --k, --m, --eta, --phi, --alpha and --rho")
 )
 
 // integrate solves every level of e in turn, and hands each to visit.
@@ -46,13 +50,15 @@ func (e equation) integrate(ctx context.Context, visit func(level) error) error 
 	return nil
 }
 
-// levels returns every level of e.
-func (e equation) levels(ctx context.Context) (levels []level, coefficients int, err error) {
+// levels returns every level of e, and reports its progress as that of a stage.
+func (e equation) levels(ctx context.Context, stage string) (levels []level, coefficients int, err error) {
 	err = e.integrate(ctx, func(l level) error {
 		levels = append(levels, l)
-		if coefficients += len(l.coefs); coefficients > maxCoefficients {
+		coefficients += len(l.coefs)
+		if coefficients > maxCoefficients {
 			return errTooLarge
 		}
+		progress.Report(ctx, stage, float64(len(levels))/float64(e.model.Inventory+1))
 		return nil
 	})
 	return levels, coefficients, err

@@ -46,6 +46,20 @@ func newScheme(degree int) *scheme {
 	return s
 }
 
+// appendPolynomial appends the coefficients of the polynomial that starts at a value and has some rises at the nodes.
+func (s *scheme) appendPolynomial(coefs []float64, start float64, rises []float64) []float64 {
+	coefs = append(coefs, start+dot(s.power[0], rises))
+	for _, weights := range s.power[1:] {
+		coefs = append(coefs, dot(weights, rises))
+	}
+	return coefs
+}
+
+// tail returns that polynomial's last Chebyshev coefficient, which is its last in powers over 2^(degree-1).
+func (s *scheme) tail(rises []float64) float64 {
+	return dot(s.power[s.degree], rises) / float64(int(1)<<(s.degree-1))
+}
+
 // radauNodes returns the zeros of P(n) - P(n-1), where P is Legendre's polynomial moved to [0, 1].
 func radauNodes(n int) []float64 {
 	difference := func(x float64) float64 {

@@ -25,6 +25,12 @@ func Solve(ctx context.Context, m Model, o Options) (*Policy, error) {
 		return nil, err
 	}
 	m.Target = slices.Clone(m.Target)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if p, suits := solveBySeries(m); suits {
+		return p, nil
+	}
 	if m.Rho == 0 {
 		return solvePermanent(ctx, m)
 	}
@@ -37,8 +43,9 @@ func Solve(ctx context.Context, m Model, o Options) (*Policy, error) {
 func solvePermanent(ctx context.Context, m Model) (*Policy, error) {
 	const wanted = 1e-5
 	var last *Policy
-	for _, tolerance := range []float64{1e-6, 1e-8, 1e-10} {
-		p, _, err := equation{m, optimalRule(m), permanentScheme, permanentGrid(), tolerance, rounding}.policy(ctx)
+	for pass, tolerance := range []float64{1e-6, 1e-8, 1e-10} {
+		e := equation{m, optimalRule(m), permanentScheme, permanentGrid(), tolerance, rounding}
+		p, _, err := e.policy(ctx, fmt.Sprint("solving, pass ", pass+1))
 		if errors.Is(err, errTooLarge) && tolerance < 1e-8 {
 			break
 		}
@@ -53,12 +60,16 @@ func solvePermanent(ctx context.Context, m Model) (*Policy, error) {
 	return last, nil
 }
 
-func (e equation) policy(ctx context.Context) (p *Policy, coefficients int, err error) {
-	levels, coefficients, err := e.levels(ctx)
+func (e equation) policy(ctx context.Context, stage string) (p *Policy, coefficients int, err error) {
+	levels, coefficients, err := e.levels(ctx, stage)
 	if err != nil {
 		return nil, 0, err
 	}
-	return &Policy{model: e.model, rule: e.rule, shape: e.shape(), nodes: e.grid.nodes, levels: levels}, coefficients, nil
+	return e.policyOf(levels), coefficients, nil
+}
+
+func (e equation) policyOf(levels []level) *Policy {
+	return &Policy{model: e.model, rule: e.rule, shape: e.shape(), nodes: e.grid.nodes, levels: levels}
 }
 
 // compare sets p's accuracy from a coarser solution. It returns the larger of the changes in depth and in

@@ -103,31 +103,43 @@ func (s *stepper) prepare(from, h float64) {
 
 // newton solves the collocation equations for the stages.
 func (s *stepper) newton(h float64) bool {
+	// With m < k the fill rate jumps to 0 where quoting stops paying, and under transient impact the value slides
+	// along that border. A small correction can cross it, so no Jacobian is reused and no slow start is given up on.
+	kinked := s.model.M < s.model.K && len(s.start) > 1
 	last := math.Inf(1)
 	for iteration := range 12 {
-		refresh := last*last > s.tolerance || iteration%4 == 0
+		refresh := kinked || last*last > s.tolerance || iteration%4 == 0
 		s.linearise(h, refresh)
 		if refresh {
 			s.jacobian.factor()
 		}
 		s.jacobian.solve(s.residual)
-		change, settled := 0.0, true
-		for node, allowed := range s.allowed {
-			for at := node * s.scheme.degree; at < (node+1)*s.scheme.degree; at++ {
-				s.stages[at] -= s.residual[at]
-				size := math.Abs(s.residual[at])
-				change, settled = max(change, size), settled && size <= 0.3*allowed
-			}
-		}
+		change, settled := s.correct()
 		if settled {
 			return true
 		}
-		if !(change < math.Inf(1)) || iteration > 1 && change > 0.9*last {
+		stalled := !kinked && iteration > 1 && change > 0.9*last
+		if stalled || !(change < math.Inf(1)) {
 			return false
 		}
 		last = change
 	}
 	return false
+}
+
+// correct takes Newton's corrections off the stages. It returns the largest, and whether all are well within
+// what is allowed.
+func (s *stepper) correct() (largest float64, settled bool) {
+	settled = true
+	for node, allowed := range s.allowed {
+		for at := node * s.scheme.degree; at < (node+1)*s.scheme.degree; at++ {
+			s.stages[at] -= s.residual[at]
+			size := math.Abs(s.residual[at])
+			largest = max(largest, size)
+			settled = settled && size <= 0.3*allowed
+		}
+	}
+	return largest, settled
 }
 
 // linearise sets the residual of the collocation equations and, if asked, their Jacobian.
@@ -175,7 +187,7 @@ func (s *stepper) estimateError(from, h float64) (worst float64) {
 	penalty := s.penalty(s.q, from)
 	for node, allowed := range s.allowed {
 		s.setRises(node)
-		tail := dot(s.scheme.power[degree], s.rises) / float64(int(1)<<(degree-1))
+		tail := s.scheme.tail(s.rises)
 		drift, a := s.drift(s.start, 1, node, s.startLower[node], from)
 		stiffness := a.fills
 		if len(s.start) > 1 {
@@ -192,10 +204,7 @@ func (s *stepper) accept(l *level, h, to float64) {
 	degree := s.scheme.degree
 	for node, v := range s.start {
 		s.setRises(node)
-		l.coefs = append(l.coefs, v+dot(s.scheme.power[0], s.rises))
-		for _, weights := range s.scheme.power[1:] {
-			l.coefs = append(l.coefs, dot(weights, s.rises))
-		}
+		l.coefs = s.scheme.appendPolynomial(l.coefs, v, s.rises)
 		end, endLower := s.stages[(node+1)*degree-1], s.lowers[(node+1)*degree-1]
 		s.trend[node] = (end - endLower - (v - s.startLower[node])) / h
 		s.start[node], s.startLower[node] = end, endLower

@@ -2,6 +2,8 @@ package solver
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
 )
 
@@ -24,7 +26,8 @@ func (s span) equation(m Model, refinement int) equation {
 }
 
 func (s span) solve(ctx context.Context, m Model, refinement int) (p *Policy, coefficients int, err error) {
-	p, coefficients, err = s.equation(m, refinement).policy(ctx)
+	intervals := coarsestIntervals << refinement
+	p, coefficients, err = s.equation(m, refinement).policy(ctx, fmt.Sprintf("solving at %d impacts", intervals+1))
 	if err == nil {
 		p.peak, p.reach = s.peak, s.reach
 	}
@@ -39,6 +42,9 @@ func solveTransient(ctx context.Context, m Model, asked float64) (*Policy, error
 	}
 	for refinement := 1; ; refinement++ {
 		p, coefficients, err := s.solve(ctx, m, refinement)
+		if refinement > 1 && (errors.Is(err, errTooLarge) || errors.Is(err, errTooSharp)) {
+			return last, nil // its accuracy is known
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -63,8 +69,14 @@ func findSpan(ctx context.Context, m Model, asked float64) (s span, p *Policy, e
 	perFill := m.K * m.Eta / m.Lambda
 	s = around(min(MaxImpactDecays, perFill*float64(m.Inventory)/2), min(perFill, 1))
 	for attempt := 0; ; attempt++ {
-		if p, _, err = s.solve(ctx, m, 0); err != nil {
+		var coefficients int
+		p, coefficients, err = s.solve(ctx, m, 0)
+		if err != nil {
 			return s, nil, err
+		}
+		// A finer grid must follow, and has over three times the coefficients.
+		if 3*coefficients > maxCoefficients {
+			return s, nil, errTooLarge
 		}
 		found := around(p.typicalImpact())
 		if attempt == 3 || attempt > 0 && found.reach < 1.5*s.reach && 1+found.peak > (1+s.peak)/3 {
