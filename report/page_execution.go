@@ -3,7 +3,9 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
+	"passiveimpact/finding"
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/policychart"
@@ -12,19 +14,41 @@ import (
 	"passiveimpact/simulate"
 )
 
-// section is the page's account of one order.
+// ordersBlock has a row for each order, which leads to its section.
+func ordersBlock(executions []execution, sectionIDs []string) page.Block {
+	t := table.Table{
+		Title: "Orders under the paper's model",
+		Columns: []table.Column{
+			{Name: "order"}, {Name: "cost", Unit: "money"}, {Name: "cost", Unit: "bps"}, {Name: "filled", Unit: "%"},
+		},
+		Notes: []string{"Costs are the model's own forecast, in the quote currency; below 0 is a gain. " +
+			"What is not filled is valued at the mid."},
+	}
+	for _, e := range executions {
+		t.Rows = append(t.Rows, []table.Cell{
+			table.Text(e.subject()), table.Optional(e.Cost.Money).Decimals(2), table.Optional(e.Cost.Bps).Digits(3),
+			scaled(e.FilledShare, 100).Decimals(1),
+		})
+	}
+	return page.Block{Table: &t, Links: sectionIDs}
+}
+
+// section is the page's account of one order. Its findings are listed with the others, at the top of the page.
 func (e *execution) section(names page.Names, doc *params.Document) page.Section {
 	title := "Order"
 	if e.Source != nil {
 		title = e.Source.Symbol
 	}
-	cautions := e.cautions(doc)
 	s := page.Section{
 		ID: names.Add(title + " " + string(e.Model.Side)), Title: title, Details: e.subject(), Credit: e.subject(),
-		Blocks: func() []page.Block { return e.blocks(cautions) },
+		Blocks: e.blocks,
 	}
-	if len(cautions) > 0 {
-		s.Tags = []page.Tag{{Text: count(len(cautions), "warning"), Tone: page.Warning}}
+	if found := e.findings(doc); len(found) > 0 {
+		tone := page.Warning
+		if found[0].Severity == finding.Serious {
+			tone = page.Alert
+		}
+		s.Tags = []page.Tag{{Text: count(len(found), "warning"), Tone: tone}}
 	}
 	return s
 }
@@ -36,30 +60,42 @@ func warnings(texts []string) (notices []page.Notice) {
 	return notices
 }
 
-func (e *execution) blocks(cautions []string) []page.Block {
-	model := e.modelTable()
-	model.Title = "The model"
-	blocks := []page.Block{{Notices: warnings(cautions), Table: &model}, {Heading: "The policy", Figure: e.depthFigure()}}
-	s := e.simulation
-	if s == nil {
-		return append(blocks, page.Block{Text: "Run calibrate simulate with the same flags to add what the order costs."})
+func (e *execution) blocks() []page.Block {
+	facts := e.answer()
+	further := []page.Block{{Text: "Run calibrate simulate with the same flags to add the range of outcomes."}}
+	if e.simulation != nil {
+		facts = e.simulation.answer()
+		further = e.simulation.blocks()
 	}
-	blocks = append(blocks, page.Block{Heading: "The simulation", Table: new(s.metricsTable())})
+	opening := []page.Block{{Facts: facts}, {Text: e.costNote()}, {Heading: "The policy", Figure: e.depthFigure()}}
+	return slices.Concat(opening, further, []page.Block{{Table: new(e.modelTable())}})
+}
+
+func (s *Simulation) blocks() []page.Block {
+	blocks := []page.Block{{Heading: "The simulation", Table: new(s.metricsTable())}}
 	if len(s.SamplePaths) > 0 {
 		blocks = append(blocks, page.Block{Figure: &chart.Figure{
-			Name: "path", Title: "One simulated path", Columns: 1, Panels: []chart.Chart{policychart.Path(s.SamplePaths[0])},
-			Caption: "The resting order pushes the mid away from where it would have been. The quote stops when the last unit fills.",
+			Name: "path", Title: "One simulated path", Columns: 1,
+			Panels: []chart.Chart{policychart.Path(s.SamplePaths[0])},
+			Caption: "The resting order pushes the mid away from where it would have been. " +
+				"The quote stops when the last unit fills.",
 		}})
 	}
 	var target func(float64) float64
 	if len(s.Model.Target) > 0 {
 		target = s.Model.Target.At
 	}
-	blocks = append(blocks,
-		page.Block{Figure: &chart.Figure{Name: "metrics", Title: "Outcomes over " + count(s.Paths, "path"), Columns: 2, Panels: policychart.Histograms(s.Metrics),
-			Caption: "The end bars also hold the one path in a thousand that lies beyond them."}},
-		page.Block{Figure: &chart.Figure{Name: "inventory", Title: "Inventory over time", Columns: 1, Caption: policychart.FanCaption,
-			Panels: []chart.Chart{policychart.Fan("", chart.Blue, s.Inventory, target)}}})
+	outcomes := &chart.Figure{
+		Name: "metrics", Title: "Outcomes over " + count(s.Paths, "path"), Columns: 2,
+		Panels:  policychart.Histograms(s.Metrics),
+		Caption: "The end bars also hold the one path in a thousand that lies beyond them.",
+	}
+	inventory := &chart.Figure{
+		Name: "inventory", Title: "Inventory over time", Columns: 1,
+		Panels:  []chart.Chart{policychart.Fan("", chart.Blue, s.Inventory, target)},
+		Caption: policychart.FanCaption,
+	}
+	blocks = append(blocks, page.Block{Figure: outcomes}, page.Block{Figure: inventory})
 	if len(s.Comparison) == 0 {
 		blocks = append(blocks, page.Block{Text: "Add --compare to see what ignoring impact costs."})
 	} else {

@@ -14,6 +14,8 @@ const FromCalibration = "from the calibration: "
 type Cost struct {
 	Money *float64 `json:"money"` // in the quote currency; nil without estimates
 	Bps   *float64 `json:"bps"`   // of the order's worth at the instrument's mean price; nil without a price
+	// PriceUnits is the cost in the model's own price * unit.
+	PriceUnits *float64 `json:"price_units"`
 }
 
 // Expect sets the cost and the share filled from the mean P&L, in price * unit, and the mean units left.
@@ -23,8 +25,8 @@ func (s *Solution) Expect(pnl, unitsLeft float64) {
 }
 
 func (s *Solution) costOf(pnl float64) Cost {
-	var c Cost
 	loss := 0 - pnl // -pnl would print nothing as -0
+	c := Cost{PriceUnits: &loss}
 	if s.Source != nil && s.Source.traits().Multiplier > 0 {
 		c.Money = new(loss * s.Source.UnitSize * s.Source.traits().Multiplier)
 	}

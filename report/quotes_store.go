@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"passiveimpact/finding"
 	"passiveimpact/params"
 	"passiveimpact/solver"
 )
@@ -76,7 +77,23 @@ func readExecution(path string) (*Simulation, error) {
 	case err != nil:
 		return nil, fmt.Errorf("cannot read %s: %w; run its command again, or remove it", path, err)
 	}
+	s.complete()
 	return &s, nil
+}
+
+// complete works out what a file from before there were traits, findings and costs does not hold.
+func (s *Simulation) complete() {
+	if s.Source != nil {
+		s.Source.Traits = s.Source.traits()
+	}
+	if len(s.Findings) == 0 {
+		for _, warning := range s.Warnings {
+			s.Findings = append(s.Findings, finding.Finding{Code: "order", Severity: finding.Caution, Message: warning})
+		}
+	}
+	if pnl, left := s.Metrics.PnL.Mean, s.Metrics.FinalInventory.Mean; pnl != nil && left != nil {
+		s.Expect(*pnl, *left)
+	}
 }
 
 // CheckExecution reports what would keep quotes or a simulation of an order from being saved in dir.
@@ -130,7 +147,9 @@ func loadExecutions(dir string) (executions []execution, unread []error) {
 				quoted[s.path("", "")] = len(executions)
 				executions = append(executions, execution{Solution: s.Solution, file: name})
 			case hasQuotes && executions[at].sameProblem(&s.Solution):
-				executions[at].simulation, executions[at].Warnings = s, s.Warnings
+				// The simulation has all that the quotes have, with further findings and the cost of its own paths.
+				executions[at].Solution = s.Solution
+				executions[at].simulation = s
 			default:
 				executions = append(executions, execution{s.Solution, s, name, hasQuotes})
 			}
@@ -141,19 +160,34 @@ func loadExecutions(dir string) (executions []execution, unread []error) {
 }
 
 func (s *Solution) sameProblem(other *Solution) bool {
-	return reflect.DeepEqual(s.Model, other.Model) && reflect.DeepEqual(s.Source, other.Source) && reflect.DeepEqual(s.Tick, other.Tick)
+	return reflect.DeepEqual(s.Model, other.Model) && reflect.DeepEqual(s.Source, other.Source) &&
+		reflect.DeepEqual(s.Tick, other.Tick)
 }
 
-// cautions returns what a page must say above e: how it is out of date, then its own warnings.
-func (e *execution) cautions(doc *params.Document) (cautions []string) {
+// findings returns what a page must say of e: how it is out of date, and its own findings.
+// It leaves out those that e carries from a calibration that is on the page itself.
+func (e *execution) findings(doc *params.Document) finding.List {
+	var found finding.List
 	if e.superseded {
-		cautions = append(cautions, fmt.Sprintf("this simulation is not of the quotes in %s.json: it has other parameters, shown here with its own policy; "+
-			"run simulate with the flags of solve to replace it", e.path("", quotesPrefix)))
+		found = append(found, finding.New("other-order", finding.Caution,
+			"this simulation is not of the quotes in %s.json: it has other parameters, shown here with its own policy; "+
+				"run simulate with the flags of solve to replace it", e.path("", quotesPrefix)))
 	}
-	if e.Source != nil && slices.ContainsFunc(doc.Instruments, func(in params.Instrument) bool {
-		return in.Symbol == e.Source.Symbol && in.Market == e.Source.Market && !reflect.DeepEqual(in.Estimates, e.Source.Estimates)
-	}) {
-		cautions = append(cautions, fmt.Sprintf("%s comes from other estimates (to %s) than those on this page: run its command again", e.file, e.Source.LastDay))
+	at := slices.IndexFunc(doc.Instruments, func(in params.Instrument) bool {
+		return e.Source != nil && in.Symbol == e.Source.Symbol && in.Market == e.Source.Market
+	})
+	if at >= 0 && !reflect.DeepEqual(doc.Instruments[at].Estimates, e.Source.Estimates) {
+		found = append(found, finding.New("other-estimates", finding.Caution,
+			"%s comes from other estimates (to %s) than those on this page: run its command again",
+			e.file, e.Source.LastDay))
 	}
-	return append(cautions, e.Warnings...)
+	for _, f := range e.Findings {
+		if at < 0 || !strings.HasPrefix(f.Message, FromCalibration) {
+			found = append(found, f)
+		}
+	}
+	return found.With()
 }
+
+// cautions returns the text of the findings.
+func (e *execution) cautions(doc *params.Document) []string { return e.findings(doc).Messages() }

@@ -11,7 +11,8 @@ import (
 	"passiveimpact/solver"
 )
 
-// Print writes q. JSON and CSV hold every row; the forms for people show up to 20 inventories and, if brief, 7 times.
+// Print writes q. JSON and CSV hold every row; the forms for people show up to 21 inventories or, if brief,
+// 11 of them at 7 times.
 func (q *Quotes) Print(w io.Writer, format Format, brief bool) error {
 	switch format {
 	case FormatJSON:
@@ -21,22 +22,8 @@ func (q *Quotes) Print(w io.Writer, format Format, brief bool) error {
 	case FormatCSV:
 		return writeCSV(w, q.Quotes)
 	}
-	return table.Write(w, format, append([]table.Table{q.modelTable()}, q.depthTables(brief)...)...)
-}
-
-// subject names the order: "Sell 20 units of 100 shares of AMZN in 300 s".
-func (s *Solution) subject() string {
-	verb, what := "Sell", ""
-	if s.Model.Side == solver.Buy {
-		verb = "Buy"
-	}
-	if s.Source != nil {
-		what = fmt.Sprintf(" of %s %s of %s", table.Plain(s.Source.UnitSize), strings.Replace(unitsOf(s.Source.Market).size, "millions", "million", 1), s.Source.Symbol)
-		if s.Source.Generated {
-			what += " (generated data)"
-		}
-	}
-	return fmt.Sprintf("%s %s%s in %s s", verb, count(s.Model.Inventory, "unit"), what, table.Plain(s.Model.Horizon))
+	tables := append([]table.Table{q.answerTable(q.answer())}, q.depthTables(brief)...)
+	return table.Write(w, format, append(tables, q.modelTable())...)
 }
 
 type modelField struct {
@@ -74,19 +61,21 @@ func (s *Solution) Parameters() string {
 }
 
 func (s *Solution) modelTable() table.Table {
-	t := table.Table{Title: s.subject(), Columns: headings("Parameter", "Meaning", "Value", "Unit", "From")}
+	t := table.Table{Title: "The model", Columns: headings("Parameter", "Meaning", "Value", "Unit", "From")}
 	for _, f := range modelFields(s.Model) {
 		if f.shown {
 			t.Rows = append(t.Rows, []table.Cell{
-				table.Text(f.name), table.Text(f.meaning), table.Number(f.value), table.Text(f.unit), table.Text(s.origin(f.name)),
+				table.Text(f.name), table.Text(f.meaning), table.Number(f.value),
+				table.Text(f.unit), table.Text(s.origin(f.name)),
 			})
 		}
 	}
 	if rows := len(s.Model.Target); rows > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("The running penalty is on the distance from a target schedule of %s.", count(rows, "row")))
+		t.Notes = append(t.Notes, "The running penalty is on the distance from a target schedule of "+count(rows, "row")+".")
 	}
 	if s.Source != nil {
-		t.Notes = append(t.Notes, fmt.Sprintf("The estimates run to %s. A tick is %s.", s.Source.LastDay, table.Plain(*s.Tick)))
+		t.Notes = append(t.Notes, fmt.Sprintf("The estimates run to %s. A tick is %s, and a unit is %s.",
+			s.Source.LastDay, table.Plain(*s.Tick), s.amount(1)))
 	}
 	value := "expected P&L less penalties"
 	if s.Model.Gamma > 0 {
@@ -115,7 +104,9 @@ func (s *Solution) origin(name string) string {
 // depthTables returns a table of inventories by times for each impact, and more when the times need more columns.
 func (q *Quotes) depthTables(brief bool) (tables []table.Table) {
 	const columns = 7
-	impacts := slices.IndexFunc(q.Quotes, func(row Quote) bool { return row.Units > 1 || row.Seconds != q.Quotes[0].Seconds })
+	impacts := slices.IndexFunc(q.Quotes, func(row Quote) bool {
+		return row.Units > 1 || row.Seconds != q.Quotes[0].Seconds
+	})
 	if impacts < 0 {
 		impacts = len(q.Quotes)
 	}
@@ -126,9 +117,13 @@ func (q *Quotes) depthTables(brief bool) (tables []table.Table) {
 			byTime = append(byTime, all[i*(len(all)-1)/(columns-1)])
 		}
 	}
+	inventories := someInventories(q.Model.Inventory, 20)
+	if brief {
+		inventories = someInventories(q.Model.Inventory, 10)
+	}
 	for impact := range impacts {
 		for times := range slices.Chunk(byTime, columns) {
-			tables = append(tables, q.depthTable(times, impact, impacts))
+			tables = append(tables, q.depthTable(times, inventories, impact, impacts))
 		}
 	}
 	last := &tables[len(tables)-1]
@@ -136,13 +131,12 @@ func (q *Quotes) depthTables(brief bool) (tables []table.Table) {
 	return tables
 }
 
-func (q *Quotes) depthTable(byTime [][]Quote, impact, impacts int) table.Table {
-	where := map[solver.Side]string{solver.Sell: "above", solver.Buy: "below"}[q.Model.Side]
+func (q *Quotes) depthTable(byTime [][]Quote, inventories []int, impact, impacts int) table.Table {
 	unit, scale := "price", 1.0
 	if q.Tick != nil {
 		unit, scale = "ticks", 1 / *q.Tick
 	}
-	t := table.Table{Title: fmt.Sprintf("Depth %s the mid, in %s", where, unit), Columns: headings("Units left")}
+	t := table.Table{Title: fmt.Sprintf("Depth %s the mid, in %s", q.sideOfMid(), unit), Columns: headings("Left")}
 	if i := byTime[0][impact].Impact; i != nil {
 		t.Title += ", at an impact of " + table.Plain(*i)
 	}
@@ -151,8 +145,8 @@ func (q *Quotes) depthTable(byTime [][]Quote, impact, impacts int) table.Table {
 	}
 	// Enough to show a change of 0.1% in the fill rate.
 	decimals := min(max(0, 3+int(math.Ceil(math.Log10(q.Model.K/scale)-0.5))), 12)
-	for _, units := range slices.Backward(someInventories(q.Model.Inventory, 20)) {
-		cells := []table.Cell{table.Int(units)}
+	for _, units := range slices.Backward(inventories) {
+		cells := []table.Cell{table.Text(q.amount(float64(units)))}
 		for _, rows := range byTime {
 			cells = append(cells, scaled(rows[(units-1)*impacts+impact].Depth, scale).Decimals(decimals).Or("no quote"))
 		}

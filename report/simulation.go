@@ -62,7 +62,8 @@ func (s *Simulation) Print(w io.Writer, format Format) error {
 	case FormatCSV:
 		return writeCSV(w, s.metricRows())
 	}
-	return table.Write(w, format, append([]table.Table{s.modelTable(), s.metricsTable(), s.inventoryTable()}, s.furtherTables()...)...)
+	tables := append([]table.Table{s.answerTable(s.answer()), s.metricsTable()}, s.furtherTables()...)
+	return table.Write(w, format, append(tables, s.inventoryTable(), s.modelTable())...)
 }
 
 // WithoutHistograms returns m without what only a page needs.

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 
-	"passiveimpact/book"
 	"passiveimpact/internal/render/table"
 	"passiveimpact/simulate"
 )
@@ -72,21 +71,14 @@ func (s *Simulation) metricsTable() table.Table {
 	if unfilled := int(int64(s.Paths) - s.Metrics.Shortfall.Paths); unfilled > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("It leaves out %s with no fill.", count(unfilled, "path")))
 	}
-	if s.Source != nil {
-		t.Notes = append(t.Notes, fmt.Sprintf("Multiply price * unit by %s for money.", table.Plain(s.Source.UnitSize*moneyScale(s.Source))))
+	if money := s.costOf(-1).Money; money != nil {
+		t.Notes = append(t.Notes, fmt.Sprintf("A unit is %s: multiply price * unit by %s for money.",
+			s.amount(1), table.Plain(*money)))
 	}
 	if s.Model.Gamma > 0 {
 		t.Notes = append(t.Notes, "Below the certainty equivalent are the deviation and quantiles of P&L less the terminal penalty.")
 	}
 	return t
-}
-
-// moneyScale is the shares, or the base currency, in one size unit.
-func moneyScale(source *Source) float64 {
-	if source.Market == book.FX {
-		return 1e6
-	}
-	return 1
 }
 
 func (s *Simulation) inventoryTable() table.Table {

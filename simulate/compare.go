@@ -3,6 +3,7 @@ package simulate
 import (
 	"context"
 
+	"passiveimpact/internal/progress"
 	"passiveimpact/solver"
 )
 
@@ -19,6 +20,7 @@ func Compare(ctx context.Context, p *solver.Policy, o Options) ([]Alternative, e
 	if err != nil {
 		return nil, err
 	}
+	progress.Report(ctx, "seeking the best constant depth", 0)
 	depth, _, quote, err := p.BestConstantDepth(ctx)
 	if err != nil {
 		return nil, err
@@ -27,7 +29,9 @@ func Compare(ctx context.Context, p *solver.Policy, o Options) ([]Alternative, e
 	if err != nil {
 		return nil, err
 	}
-	alternatives[0].Policy, alternatives[1].Policy, alternatives[2].Policy = Optimal, IgnoresImpact, ConstantDepth
+	for i, name := range []string{Optimal, IgnoresImpact, ConstantDepth} {
+		alternatives[i].Policy = name
+	}
 	if quote {
 		alternatives[2].Depth = &depth
 	}
@@ -50,16 +54,21 @@ func race(ctx context.Context, m solver.Model, o Options, strategies ...strategy
 	entrants := make([]entrant, len(strategies))
 	for i, s := range strategies {
 		r := newRunner(scenario{m, s})
-		entrants[i] = entrant{runner: r, utility: r.utility(o)}
+		entrants[i] = entrant{runner: r, utility: r.utility(ctx, o)}
 	}
 	workers := o.workersFor(o.batches())
-	scratch := make([]struct{ first, other outcomes }, workers)
-	err := inOrder(ctx, o.batches(), workers, func(worker, batch int) [][2]sums {
-		first, count := o.batch(batch)
+	scratch := make([]struct {
+		traveller    *traveller
+		first, other outcomes
+	}, workers)
+	for i := range scratch {
+		scratch[i].traveller = newTraveller()
+	}
+	err := inOrder(ctx, "comparing policies", o.batches(), workers, func(worker, batch int) [][2]sums {
 		results := make([][2]sums, len(entrants))
 		out := &scratch[worker].first
 		for i := range entrants {
-			entrants[i].run(o.Seed, first, count, out, nil)
+			entrants[i].run(ctx, scratch[worker].traveller, o.batch(batch), out, nil)
 			entrants[i].utility.apply(out)
 			results[i][0] = sumsOf(out)
 			if i > 0 {
@@ -82,7 +91,8 @@ func race(ctx context.Context, m solver.Model, o Options, strategies ...strategy
 	for i, e := range entrants {
 		alternatives[i].Metrics = newMetrics(func(metric int) Estimate { return e.utility.estimate(&e.own, metric) })
 		if i > 0 {
-			alternatives[i].Difference = new(newMetrics(func(metric int) Estimate { return e.difference(&entrants[0], metric) }))
+			gaps := newMetrics(func(metric int) Estimate { return e.difference(&entrants[0], metric) })
+			alternatives[i].Difference = &gaps
 		}
 	}
 	return alternatives, nil
@@ -105,5 +115,6 @@ func (e *entrant) difference(first *entrant, metric int) Estimate {
 	wealthA, slopeA := e.utility.equivalent(a.mean)
 	wealthB, slopeB := first.utility.equivalent(b.mean)
 	covariance := (a.variance() + b.variance() - e.gaps[certain].variance()) / 2
-	return newEstimate(wealthA-wealthB, (slopeA*slopeA*a.variance()+slopeB*slopeB*b.variance()-2*slopeA*slopeB*covariance)/a.n)
+	variance := slopeA*slopeA*a.variance() + slopeB*slopeB*b.variance() - 2*slopeA*slopeB*covariance
+	return newEstimate(wealthA-wealthB, variance/a.n)
 }

@@ -3,6 +3,7 @@ package simulate
 import (
 	"context"
 
+	"passiveimpact/internal/progress"
 	"passiveimpact/solver"
 )
 
@@ -26,36 +27,59 @@ func Observe(ctx context.Context, p *solver.Policy) (*Conduct, error) {
 	const (
 		wantedFills = 10_000
 		intervals   = 50
+		// A policy that keeps starting and stopping its quote is slow to follow, and gets fewer paths.
+		mostLookups = 10_000_000
 	)
 	m := p.Model()
-	s := &scenario{m, follow(p)}
-	paths := min(max(wantedFills/m.Inventory, 16), 2000)
-	weight := 1 / float64(paths)
+	lookups := 0
+	counted := follow(p)
+	counted.depth = func(seconds float64, units int, impact float64) (float64, bool) {
+		lookups++
+		return p.Depth(seconds, units, impact)
+	}
+	s := &scenario{m, counted}
+
+	wanted := min(max(wantedFills/m.Inventory, 16), 2000)
 	c := &Conduct{}
-	unitsLeft := 0
 	d := newDice()
-	for n := range paths {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		d.start(0, n)
+	progress.Report(ctx, "checking the policy", 0)
+	paths := 0
+	for ; paths < wanted && lookups < mostLookups; paths++ {
+		d.start(0, paths)
 		var last moment
-		s.trace(d, intervals, func(at moment) {
-			rest := Rest{Depth: at.depth, Seconds: weight * (at.seconds - last.seconds)}
-			if at.filled {
-				rest.Fills = weight
-				c.PnL += weight * (at.depth - at.impact)
-			}
-			if at.quote {
-				c.Rests = append(c.Rests, rest)
-			}
+		err := s.trace(ctx, d, intervals, func(at moment) {
+			c.add(at, at.seconds-last.seconds)
 			last = at
 		})
-		unitsLeft += last.units
-		c.PnL -= weight * float64(last.units) * last.impact
+		if err != nil {
+			return nil, err
+		}
+		c.UnitsLeft += float64(last.units)
+		c.PnL -= float64(last.units) * last.impact
 	}
-	c.UnitsLeft = float64(unitsLeft) / float64(paths)
+	c.divide(float64(paths))
 	return c, nil
+}
+
+// add counts a moment that comes some seconds after the one before.
+func (c *Conduct) add(at moment, seconds float64) {
+	switch {
+	case at.filled:
+		c.Rests = append(c.Rests, Rest{Depth: at.depth, Seconds: seconds, Fills: 1})
+		c.PnL += at.depth - at.impact
+	case at.quote:
+		c.Rests = append(c.Rests, Rest{Depth: at.depth, Seconds: seconds})
+	}
+}
+
+// divide turns sums over paths into means.
+func (c *Conduct) divide(paths float64) {
+	c.UnitsLeft /= paths
+	c.PnL /= paths
+	for i := range c.Rests {
+		c.Rests[i].Seconds /= paths
+		c.Rests[i].Fills /= paths
+	}
 }
 
 // Habits says where a policy quotes, against a range of depths.

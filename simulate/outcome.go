@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"context"
 	"math"
 	"sort"
 
@@ -37,28 +38,46 @@ func newRunner(s scenario) *runner {
 	return &runner{s.market, s.walker(), newTargetArea(s.market.Target, s.market.Horizon)}
 }
 
-// run sets out to the outcomes of count paths from first on, and adds their fills to f if that is set.
-func (r *runner) run(seed uint64, first, count int, out *outcomes, f *fan) {
+// A traveller walks one path after another. Each worker keeps its own, so that paths allocate nothing.
+type traveller struct {
+	dice     *dice
+	position position
+}
+
+func newTraveller() *traveller { return &traveller{dice: newDice()} }
+
+// A batch is some consecutive paths of one seed.
+type batch struct {
+	seed         uint64
+	first, count int
+}
+
+// run sets out to the outcomes of a batch, and adds their fills to f if that is set.
+// Once ctx is done the outcomes are cut short, and mean nothing.
+func (r *runner) run(ctx context.Context, t *traveller, b batch, out *outcomes, f *fan) {
 	for column := range out {
 		out[column] = out[column][:0]
 	}
-	d := newDice()
-	for path := range count {
-		d.start(seed, first+path)
-		for column, value := range r.path(d, f) {
+	for path := range b.count {
+		t.dice.start(b.seed, b.first+path)
+		for column, value := range r.path(ctx, t, f) {
 			out[column] = append(out[column], value)
 		}
 	}
 }
 
 // path works as for a sale; a purchase is its mirror image, with the same metrics.
-func (r *runner) path(d *dice, f *fan) (out [columns]float64) {
-	m := &r.market
+func (r *runner) path(ctx context.Context, t *traveller, f *fan) (out [columns]float64) {
+	const fillsBetweenChecks = 64 // one path of thousands of units can take seconds
+	m, d, p := &r.market, t.dice, &t.position
 	firstNormal, secondNormal := d.normals()
-	p := position{units: m.Inventory}
+	*p = position{units: m.Inventory}
 	var fills, earned, times, rankedTimes, tracked float64
 	for p.units > 0 {
-		depth, filled := r.walker.nextFill(&p, d.ExpFloat64())
+		if (m.Inventory-p.units)%fillsBetweenChecks == 0 && ctx.Err() != nil {
+			break
+		}
+		depth, filled := r.walker.nextFill(p, d.ExpFloat64())
 		if !filled {
 			break
 		}

@@ -18,28 +18,32 @@ import (
 func EstimationRisk(ctx context.Context, p *solver.Policy, draws []solver.Model, o Options) (*Risk, error) {
 	m := p.Model()
 	markets, err := drawnMarkets(m, draws)
-	if err = errors.Join(err, o.Validate(m)); err != nil {
+	err = errors.Join(err, o.Validate(m))
+	if err != nil {
 		return nil, err
 	}
 	point, calmPoint := newRunner(scenario{m, follow(p)}), newRunner(scenario{calm(m), follow(p)})
-	u := point.utility(o)
+	u := point.utility(ctx, o)
 	batchesEach := (o.batches() + len(markets) - 1) / len(markets)
 	workers := make([]sketches, o.workersFor(len(markets)))
 	var pooled, plain sums
 	var shifts [objective + 1][]float64
-	err = inOrder(ctx, len(markets), len(workers), func(worker, draw int) (d drawSums) {
-		drawn, calmDrawn := newRunner(scenario{markets[draw], follow(p)}), newRunner(scenario{calm(markets[draw]), follow(p)})
+	err = inOrder(ctx, "simulating drawn markets", len(markets), len(workers), func(worker, draw int) (d drawSums) {
+		drawn := newRunner(scenario{markets[draw], follow(p)})
+		calmDrawn := newRunner(scenario{calm(markets[draw]), follow(p)})
+		t := newTraveller()
 		var a, b outcomes
-		for batch := draw * batchesEach; batch < (draw+1)*batchesEach && ctx.Err() == nil; batch++ {
+		for n := draw * batchesEach; n < (draw+1)*batchesEach && ctx.Err() == nil; n++ {
 			run := func(r *runner, out *outcomes) *outcomes {
-				r.run(o.Seed, batch*batchPaths, batchPaths, out, nil)
+				r.run(ctx, t, batch{o.Seed, n * batchPaths, batchPaths}, out, nil)
 				return out
 			}
 			d.calm.merge(sumsOf(run(calmDrawn, &a)))
 			d.plain.merge(sumsOf(run(calmPoint, &a)))
 			workers[worker].add(run(drawn, &a))
 			if u.gamma > 0 {
-				d.equivalents.merge(moments{n: 1, mean: certaintyEquivalent(&a, u.gamma) - certaintyEquivalent(run(point, &b), u.gamma)})
+				gap := certaintyEquivalent(&a, u.gamma) - certaintyEquivalent(run(point, &b), u.gamma)
+				d.equivalents.merge(moments{n: 1, mean: gap})
 			}
 			u.apply(&a)
 			d.drawn.merge(sumsOf(&a))
@@ -130,7 +134,8 @@ func spread(centre *float64, shifts []float64, positive bool) Estimate {
 	}
 	means := make([]float64, len(shifts))
 	for n, shift := range shifts {
-		if means[n] = *centre + shift; positive && shift < 0 {
+		means[n] = *centre + shift
+		if positive && shift < 0 {
 			means[n] = *centre * math.Exp(shift / *centre)
 		}
 	}

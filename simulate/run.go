@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"runtime"
 	"sync"
-	"sync/atomic"
 
 	"passiveimpact/finding"
+	"passiveimpact/internal/progress"
 	"passiveimpact/solver"
 )
 
@@ -47,9 +47,9 @@ func (o Options) Validate(m solver.Model) error {
 
 func (o Options) batches() int { return (o.Paths + batchPaths - 1) / batchPaths }
 
-// batch returns the first path of a batch, and how many it has.
-func (o Options) batch(index int) (first, count int) {
-	return index * batchPaths, min(batchPaths, o.Paths-index*batchPaths)
+// batch returns the paths of one batch.
+func (o Options) batch(index int) batch {
+	return batch{o.Seed, index * batchPaths, min(batchPaths, o.Paths-index*batchPaths)}
 }
 
 func (o Options) workersFor(jobs int) int {
@@ -70,20 +70,21 @@ func Run(ctx context.Context, p *solver.Policy, o Options) (*Result, error) {
 
 func (r *runner) result(ctx context.Context, o Options) (*Result, error) {
 	type worker struct {
-		out      outcomes
-		sketches sketches
-		fan      *fan
+		traveller *traveller
+		out       outcomes
+		sketches  sketches
+		fan       *fan
 	}
 	workers := make([]worker, o.workersFor(o.batches()))
 	for i := range workers {
+		workers[i].traveller = newTraveller()
 		workers[i].fan = newFan(r.market)
 	}
-	u := r.utility(o)
+	u := r.utility(ctx, o)
 	var total sums
-	err := inOrder(ctx, o.batches(), len(workers), func(index, batch int) sums {
+	err := inOrder(ctx, "simulating", o.batches(), len(workers), func(index, batch int) sums {
 		w := &workers[index]
-		first, count := o.batch(batch)
-		r.run(o.Seed, first, count, &w.out, w.fan)
+		r.run(ctx, w.traveller, o.batch(batch), &w.out, w.fan)
 		w.sketches.add(&w.out)
 		u.apply(&w.out)
 		return sumsOf(&w.out)
@@ -107,27 +108,39 @@ func (r *runner) result(ctx context.Context, o Options) (*Result, error) {
 }
 
 // utility takes its origin from the first paths.
-func (r *runner) utility(o Options) utility {
+func (r *runner) utility(ctx context.Context, o Options) utility {
 	if r.market.Gamma == 0 {
 		return utility{}
 	}
 	var pilot outcomes
-	first, count := o.batch(0)
-	r.run(o.Seed, first, count, &pilot, nil)
+	r.run(ctx, newTraveller(), o.batch(0), &pilot, nil)
 	return newUtility(r.market.Gamma, &pilot)
 }
 
-// inOrder runs jobs on several workers and merges their results in the order of the jobs, holding few at a time.
-func inOrder[T any](ctx context.Context, jobs, workers int, run func(worker, job int) T, merge func(T)) error {
-	results := make([]T, min(jobs, 64*workers))
+// inOrder runs the jobs of a stage on several workers and merges their results in the order of the jobs, holding few
+// at a time.
+func inOrder[T any](
+	ctx context.Context, stage string, jobs, workers int, run func(worker, job int) T, merge func(T),
+) error {
+	var mu sync.Mutex
+	next := 0
+	// take hands out the jobs below end, and then end itself.
+	take := func(end int) int {
+		mu.Lock()
+		defer mu.Unlock()
+		job := next
+		next = min(next+1, end)
+		progress.Report(ctx, stage, float64(job)/float64(jobs))
+		return job
+	}
+	results := make([]T, min(jobs, 256*workers))
 	for first := 0; first < jobs; first += len(results) {
-		round := results[:min(len(results), jobs-first)]
-		var taken atomic.Int64
+		end := min(first+len(results), jobs)
 		var group sync.WaitGroup
 		for worker := range workers {
 			group.Go(func() {
-				for i := int(taken.Add(1)) - 1; i < len(round) && ctx.Err() == nil; i = int(taken.Add(1)) - 1 {
-					round[i] = run(worker, first+i)
+				for job := take(end); job < end && ctx.Err() == nil; job = take(end) {
+					results[job-first] = run(worker, job)
 				}
 			})
 		}
@@ -135,7 +148,7 @@ func inOrder[T any](ctx context.Context, jobs, workers int, run func(worker, job
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		for _, result := range round {
+		for _, result := range results[:end-first] {
 			merge(result)
 		}
 	}

@@ -79,34 +79,57 @@ func (s stepper) choose(p *position, clock, until float64) stride {
 	}
 }
 
+// stride samples the rates twice at the middle of a step and once at its end, at ever better guesses of the impact.
 func (s stepper) stride(p *position, now rates, h float64) stride {
 	z := -s.market.Rho * h
 	half, whole := newDecay(z/2), newDecay(z)
 	guess := half.exp*p.impact + h/2*half.phi1*now.push
 	a := s.rates(p.seconds+h/2, p.units, guess)
 	b := s.rates(p.seconds+h/2, p.units, guess+h*half.phi2*(a.push-now.push))
-	end := s.rates(p.seconds+h, p.units, whole.exp*p.impact+h*(whole.phi1*now.push+2*whole.phi2*(b.push-now.push)))
-	st := stride{h: h, fills: through(now.fills, (a.fills+b.fills)/2, end.fills), push: through(now.push, (a.push+b.push)/2, end.push)}
+	endImpact := whole.exp*p.impact + h*(whole.phi1*now.push+2*whole.phi2*(b.push-now.push))
+	end := s.rates(p.seconds+h, p.units, endImpact)
+	st := stride{
+		h:     h,
+		fills: through(now.fills, (a.fills+b.fills)/2, end.fills),
+		push:  through(now.push, (a.push+b.push)/2, end.push),
+	}
 
 	least, most := math.Inf(1), 0.0
 	for _, r := range [...]rates{now, a, b, end} {
 		activity := s.activity(r)
 		if activity > most {
-			most, st.busiest = activity, r
+			most = activity
+			st.busiest = r
 		}
 		least = min(least, activity)
 	}
-	if most == 0 {
-		return st
-	}
-	// A parabola misses an exponential by the cube of its change; any other bend is judged less kindly.
-	change := 1 - least/most
-	bend := math.Abs(math.Abs(s.activity(rates{fills: st.fills[2], push: st.push[2]}))/(2*most) - change*change/4)
-	st.excess = h * most * (change*change*change/384 + bend*min(1, change-z)/100) / stepTolerance
-	if least == 0 {
-		st.excess = h * most / switchFills
-	}
+	st.excess = s.excess(&st, least, most)
 	return st
+}
+
+// excess estimates the error of a stride, in fills, as a share of what is allowed. least and most are the extremes of
+// the activity over it.
+//
+// Rates are close to exponentials in time. Over a stride, one that falls by the share c has an x*x term of c*c/2
+// times its top, and its parabola's integral is off by up to c*c*c/384 of the stride's fills. Any other curvature
+// is unexplained. A hundredth of it counts as error, scaled down while the rates and the impact hardly change.
+func (s stepper) excess(st *stride, least, most float64) float64 {
+	fills := st.h * most
+	switch {
+	case most == 0:
+		return 0
+	case least == 0: // quoting starts or stops within the stride, so all of its fills are in doubt
+		return fills / switchFills
+	}
+	change := 1 - least/most
+	exponentialError := change * change * change / 384
+
+	curvature := math.Abs(s.activity(rates{fills: st.fills[2], push: st.push[2]})) / most
+	unexplained := math.Abs(curvature-change*change/2) / 2
+	movement := min(1, change+s.market.Rho*st.h)
+	curvatureError := unexplained * movement / 100
+
+	return fills * (exponentialError + curvatureError) / stepTolerance
 }
 
 // move takes p through the share x of a stride.
@@ -134,7 +157,8 @@ func (c parabola) reach(goal float64) float64 {
 		} else {
 			high = x
 		}
-		if x -= miss / c.at(x); !(x > low && x < high) {
+		x -= miss / c.at(x)
+		if !(x > low && x < high) {
 			x = (low + high) / 2
 		}
 	}

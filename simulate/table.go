@@ -149,7 +149,8 @@ func (t *table) nextFill(p *position, clock float64) (depth float64, filled bool
 	from := (p.seconds - c.start) / c.width
 	goal, impactBefore := from*c.fills.mean.at(from)+clock, c.impact.at(from)
 	for base := c.fills.before; row.cells[at+1].fills.before-base < goal; {
-		if at++; at == len(row.cells)-1 {
+		at++
+		if at == len(row.cells)-1 {
 			p.seconds, p.impact = t.horizon, p.impact+(row.cells[at].impact.before-impactBefore)
 			return 0, false
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"passiveimpact/internal/progress"
 	"passiveimpact/solver"
 )
 
@@ -21,13 +22,13 @@ type moment struct {
 }
 
 // trace walks one path and stops at each of intervals+1 even times, and at each fill.
-func (s *scenario) trace(d *dice, intervals int, visit func(moment)) {
+func (s *scenario) trace(ctx context.Context, d *dice, intervals int, visit func(moment)) error {
 	m := &s.market
 	p := position{units: m.Inventory}
 	clock := d.ExpFloat64()
 	for i := range intervals + 1 {
 		until := min(m.Horizon, m.Horizon*float64(i)/float64(intervals))
-		for p.units > 0 {
+		for p.units > 0 && ctx.Err() == nil {
 			depth, filled := stepper{s}.advance(&p, &clock, until)
 			if !filled {
 				break
@@ -41,6 +42,7 @@ func (s *scenario) trace(d *dice, intervals int, visit func(moment)) {
 		depth, quote := s.depth(until, p.units, p.impact)
 		visit(moment{p, depth, quote, false})
 	}
+	return ctx.Err()
 }
 
 // MaxSamplePaths returns the most paths that SamplePaths gives for m.
@@ -61,14 +63,12 @@ func SamplePaths(ctx context.Context, p *solver.Policy, count int, seed uint64) 
 	paths := make([]Path, count)
 	clocks, noise := newDice(), newDice()
 	for n := range paths {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
+		progress.Report(ctx, "drawing sample paths", float64(n)/float64(count))
 		clocks.start(seed, n)
 		clocks.normals()
 		noise.start(seed, -1-n)
 		last := Point{Unaffected: m.Mid}
-		s.trace(clocks, pathIntervals, func(at moment) {
+		err := s.trace(ctx, clocks, pathIntervals, func(at moment) {
 			point := Point{Seconds: at.seconds, Impact: at.impact, Inventory: at.units, Cash: last.Cash, Fill: at.filled}
 			point.Unaffected = last.Unaffected + sign*m.Sigma*math.Sqrt(at.seconds-last.Seconds)*noise.NormFloat64()
 			point.Mid = point.Unaffected - sign*at.impact
@@ -79,8 +79,12 @@ func SamplePaths(ctx context.Context, p *solver.Policy, count int, seed uint64) 
 				point.Inventory--
 				point.Cash += sign * *point.Quote
 			}
-			paths[n].Points, last = append(paths[n].Points, point), point
+			paths[n].Points = append(paths[n].Points, point)
+			last = point
 		})
+		if err != nil {
+			return nil, err
+		}
 	}
 	return paths, nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"math"
 	"path/filepath"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"passiveimpact/handoff"
+	"passiveimpact/internal/cli/console"
 	"passiveimpact/report"
 	"passiveimpact/solver"
 )
@@ -130,14 +132,18 @@ func (f *orderFlags) publish(s *report.Solution, save func() ([]string, error), 
 
 // explain gives the findings, and the converted parameters if standard output has no table of them.
 func (f *orderFlags) explain(s *report.Solution) {
-	prefix := ""
+	found := console.Found{Findings: s.Findings}
 	if s.Source != nil {
-		prefix = s.Source.Symbol + ": "
+		found.Subject = s.Source.Symbol
 		if f.format == report.FormatCSV || f.format == report.FormatJSON {
-			f.log.Infof("%s%s", prefix, s.Parameters())
+			f.log.Infof("%s: %s", found.Subject, s.Parameters())
 		}
 	}
-	for _, warning := range s.Warnings {
-		f.log.Warnf("%s%s", prefix, warning)
-	}
+	f.log.Findings([]console.Found{found}, f.verbose)
+}
+
+// showWork returns a context under which long solving and simulating show their progress. Call stop before printing.
+func (a *app) showWork(ctx context.Context) (_ context.Context, stop func()) {
+	work := a.log.Work()
+	return handoff.WithProgress(ctx, work.Set), work.Stop
 }

@@ -15,12 +15,12 @@ func newSimulateCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "simulate",
 		Short: "Simulate an order under the best quotes, and say what it costs",
-		Long: `Solves for the best quotes, as solve does, and runs them through random markets. It reports the final
-inventory, P&L, implementation shortfall, trading time and objective, with intervals and quantiles.
+		Long: `Solves for the best quotes, as solve does, and runs them through random markets. It reports the cost in
+money and basis points, and the final inventory, P&L, shortfall, trading time and objective, with quantiles.
 The quotes that solve stored are left as they are.
 
 ` + orderHelp,
-		Example: `  calibrate simulate --params calibration/params.json --symbol AMZN --paths 100000
+		Example: `  calibrate simulate --params calibration --symbol AMZN --size 2000 --horizon 5m --paths 100000
   calibrate simulate --params calibration --symbol AMZN --estimation-risk
   calibrate simulate --m 60 --compare
   calibrate simulate --sweep eta=0,0.005,0.01`,
@@ -30,10 +30,12 @@ The quotes that solve stored are left as they are.
 	f := bindOrderFlags(a, flags)
 	var study handoff.Study
 	flags.IntVar(&study.Paths, "paths", 10_000, "simulate `N` paths")
-	flags.BoolVar(&study.Compare, "compare", false, "also run the policy that ignores impact and the best constant depth, and give the differences")
+	flags.BoolVar(&study.Compare, "compare", false,
+		"also run the policy that ignores impact and the best constant depth, and give the differences")
 	flags.Func("sweep", "also solve and simulate at each of one parameter's `values`, such as eta=0,0.005,0.01",
 		func(text string) error { return parseSweep(text, &study.Sweep) })
-	flags.BoolVar(&study.EstimationRisk, "estimation-risk", false, "also run the policy in markets drawn from the bootstrap in --params")
+	flags.BoolVar(&study.EstimationRisk, "estimation-risk", false,
+		"also run the policy in markets drawn from the bootstrap in --params")
 	flags.IntVar(&study.SamplePaths, "sample-paths", 0, "write `N` paths in full to --out, and add them to JSON output")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		problem, err := f.problem()
@@ -42,7 +44,9 @@ The quotes that solve stored are left as they are.
 		}
 		study.Seed = f.seed
 		study.Workers = f.workers
-		s, err := problem.Simulate(cmd.Context(), study)
+		ctx, stop := a.showWork(cmd.Context())
+		s, err := problem.Simulate(ctx, study)
+		stop()
 		if err != nil {
 			return orderError(err)
 		}

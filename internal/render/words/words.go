@@ -1,4 +1,4 @@
-// Package words writes sizes, money and shares of a whole as a trader reads them.
+// Package words writes sizes, money, times and shares of a whole as a trader reads them.
 package words
 
 import (
@@ -48,4 +48,15 @@ func decimalsFor(v float64, digits int) int {
 	}
 	leading := int(math.Floor(math.Log10(math.Abs(v))))
 	return min(max(digits-1-leading, 0), 6)
+}
+
+// Duration writes a length of time in the largest unit that it is a whole number of: "2 h", "5 min", "90 s".
+func Duration(seconds float64) string {
+	switch {
+	case math.Mod(seconds, 3600) == 0:
+		return fmt.Sprintf("%.0f h", seconds/3600)
+	case math.Mod(seconds, 60) == 0:
+		return fmt.Sprintf("%.0f min", seconds/60)
+	}
+	return fmt.Sprintf("%.10g s", seconds)
 }
