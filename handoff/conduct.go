@@ -25,7 +25,8 @@ func (p *Problem) reviewPolicy(ctx context.Context, policy *solver.Policy, c *si
 	if err != nil {
 		return nil, err
 	}
-	return slices.Concat(unfinished, p.offGrid(c), p.extrapolation(c), p.crossing(c), roughSolution(policy)), nil
+	return slices.Concat(unfinished, p.optimisticForecast(c), p.offGrid(c), p.extrapolation(c), p.crossing(c),
+		roughSolution(policy)), nil
 }
 
 func (p *Problem) extrapolation(c *simulate.Conduct) finding.List {

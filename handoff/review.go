@@ -31,7 +31,7 @@ func carried(in *params.Instrument) finding.List {
 	typed := in.Findings.Messages()
 	for _, warning := range in.Warnings {
 		if !slices.Contains(typed, warning) {
-			found = append(found, finding.New("calibration", finding.Caution, "%s%s", report.FromCalibration, warning))
+			found = append(found, finding.New("stored-warning", finding.Caution, "%s%s", report.FromCalibration, warning))
 		}
 	}
 	return found

@@ -5,61 +5,14 @@ import (
 	"fmt"
 	"slices"
 
-	"passiveimpact/finding"
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/policychart"
 	"passiveimpact/internal/render/table"
-	"passiveimpact/params"
 	"passiveimpact/simulate"
 )
 
-// ordersBlock has a row for each order, which leads to its section.
-func ordersBlock(executions []execution, sectionIDs []string) page.Block {
-	t := table.Table{
-		Title: "Orders under the paper's model",
-		Columns: []table.Column{
-			{Name: "order"}, {Name: "cost", Unit: "money"}, {Name: "cost", Unit: "bps"}, {Name: "filled", Unit: "%"},
-		},
-		Notes: []string{"Costs are the model's own forecast, in the quote currency; below 0 is a gain. " +
-			"What is not filled is valued at the mid."},
-	}
-	for _, e := range executions {
-		t.Rows = append(t.Rows, []table.Cell{
-			table.Text(e.subject()), table.Optional(e.Cost.Money).Decimals(2), table.Optional(e.Cost.Bps).Digits(3),
-			scaled(e.FilledShare, 100).Decimals(1),
-		})
-	}
-	return page.Block{Table: &t, Links: sectionIDs}
-}
-
-// section is the page's account of one order. Its findings are listed with the others, at the top of the page.
-func (e *execution) section(names page.Names, doc *params.Document) page.Section {
-	title := "Order"
-	if e.Source != nil {
-		title = e.Source.Symbol
-	}
-	s := page.Section{
-		ID: names.Add(title + " " + string(e.Model.Side)), Title: title, Details: e.subject(), Credit: e.subject(),
-		Blocks: e.blocks,
-	}
-	if found := e.findings(doc); len(found) > 0 {
-		tone := page.Warning
-		if found[0].Severity == finding.Serious {
-			tone = page.Alert
-		}
-		s.Tags = []page.Tag{{Text: count(len(found), "warning"), Tone: tone}}
-	}
-	return s
-}
-
-func warnings(texts []string) (notices []page.Notice) {
-	for _, text := range texts {
-		notices = append(notices, page.Notice{Tone: page.Warning, Text: text})
-	}
-	return notices
-}
-
+// blocks are the page's account of one order. They open with its cost.
 func (e *execution) blocks() []page.Block {
 	facts := e.answer()
 	further := []page.Block{{Text: "Run calibrate simulate with the same flags to add the range of outcomes."}}

@@ -7,7 +7,6 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
-	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/params"
 	"passiveimpact/solver"
 )
@@ -179,5 +178,5 @@ func (s *Solution) save(dir string, files ...File) (paths []string, err error) {
 	for _, f := range files {
 		paths = append(paths, f.Path)
 	}
-	return paths, atomicfile.WriteAll(files...)
+	return paths, writeFiles(files...)
 }

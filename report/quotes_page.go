@@ -1,10 +1,8 @@
 package report
 
 import (
-	"fmt"
-
-	"passiveimpact/finding"
 	"passiveimpact/internal/render/page"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -14,19 +12,43 @@ func loadQuoteOrders(dir string, doc *params.Document, names page.Names) ([]stor
 	var orders []storedOrder
 	for n := range executions {
 		e := &executions[n]
-		section := e.section(names, doc)
-		section.Tags = nil
-		size := fmt.Sprintf("%s in %g s", count(e.Model.Inventory, "unit"), e.Model.Horizon)
-		order := storedOrder{
-			Label:     section.Title + " " + string(e.Model.Side),
+		title := "Order"
+		if e.Source != nil {
+			title = e.Source.Symbol
+		}
+		label := title + " " + string(e.Model.Side)
+		section := page.Section{
+			ID: names.Add(label), Title: title, Details: e.subject(), Credit: e.subject(), Blocks: e.blocks,
+		}
+		if e.superseded {
+			label += ", simulated"
+		}
+		orders = append(orders, storedOrder{
+			Label:     label,
 			Section:   section,
-			Costs:     []orderCost{{Order: size, Basis: "the paper's model"}},
+			Costs:     []orderCost{e.cost()},
+			Findings:  e.findings(doc),
 			Generated: e.Source != nil && e.Source.Generated,
-		}
-		for _, text := range e.cautions(doc) {
-			order.Findings = append(order.Findings, finding.Finding{Severity: finding.Caution, Message: text})
-		}
-		orders = append(orders, order)
+		})
 	}
 	return orders, unread
+}
+
+func (e *execution) cost() orderCost {
+	c := orderCost{
+		Order:       e.amount(float64(e.Model.Inventory)) + " in " + words.Duration(e.Model.Horizon),
+		Basis:       "the paper's model",
+		BasisPoints: e.Cost.Bps, Money: e.Cost.Money, PassiveShare: e.FilledShare,
+	}
+	if e.simulation == nil || e.Tick == nil {
+		return c
+	}
+	tick, shortfall := *e.Tick, e.simulation.Metrics.Shortfall
+	if shortfall.Mean != nil {
+		c.ShortfallTicks = new(*shortfall.Mean / tick)
+	}
+	if shortfall.Low != nil && shortfall.High != nil {
+		c.ShortfallInterval = &params.Interval{*shortfall.Low / tick, *shortfall.High / tick}
+	}
+	return c
 }

@@ -88,7 +88,7 @@ func (s *Simulation) complete() {
 	}
 	if len(s.Findings) == 0 {
 		for _, warning := range s.Warnings {
-			s.Findings = append(s.Findings, finding.Finding{Code: "order", Severity: finding.Caution, Message: warning})
+			s.Findings = append(s.Findings, finding.New("stored-warning", finding.Caution, "%s", warning))
 		}
 	}
 	if pnl, left := s.Metrics.PnL.Mean, s.Metrics.FinalInventory.Mean; pnl != nil && left != nil {
@@ -188,6 +188,3 @@ func (e *execution) findings(doc *params.Document) finding.List {
 	}
 	return found.With()
 }
-
-// cautions returns the text of the findings.
-func (e *execution) cautions(doc *params.Document) []string { return e.findings(doc).Messages() }

@@ -56,7 +56,7 @@ func (m Model) Validate() error {
 			return err
 		}
 	}
-	return m.Target.validate(m.Horizon)
+	return m.Target.Validate(m.Horizon)
 }
 
 func (m Model) validateNumbers() error {

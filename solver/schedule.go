@@ -38,7 +38,8 @@ func (s Schedule) At(seconds float64) float64 {
 	return from.Units + (to.Units-from.Units)*(seconds-from.Seconds)/(to.Seconds-from.Seconds)
 }
 
-func (s Schedule) validate(horizon float64) error {
+// Validate reports a schedule whose times do not rise, or do not cover a horizon in seconds. An empty one is valid.
+func (s Schedule) Validate(horizon float64) error {
 	if len(s) == 0 {
 		return nil
 	}
@@ -51,7 +52,8 @@ func (s Schedule) validate(horizon float64) error {
 		}
 	}
 	if first, last := s[0].Seconds, s[len(s)-1].Seconds; first > 0 || last < horizon {
-		return fmt.Errorf("--target runs from %g to %g seconds, and must cover 0 to --horizon %g: add rows, or change --horizon", first, last, horizon)
+		return fmt.Errorf("--target runs from %g to %g seconds, and must cover 0 to --horizon %g: "+
+			"add rows, or change --horizon", first, last, horizon)
 	}
 	return nil
 }

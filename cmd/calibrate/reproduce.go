@@ -9,6 +9,7 @@ import (
 
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/internal/reproduction"
 	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/params"
@@ -54,7 +55,7 @@ and to its folder of charts. No market data is read.`,
 }
 
 func (o *reproduceOptions) run(ctx context.Context, a *app) error {
-	format, err := report.ParseFormat(o.format)
+	format, err := table.ParseFormat(o.format)
 	if err != nil {
 		return usageError(err)
 	}
@@ -70,11 +71,14 @@ func (o *reproduceOptions) run(ctx context.Context, a *app) error {
 	}
 	var estimates *params.Document
 	if o.params != "" {
-		if estimates, err = params.Load(o.params); err != nil {
+		estimates, err = params.Load(o.params)
+		if err != nil {
 			return fmt.Errorf("--params: %w", err)
 		}
 	}
-	r, err := reproduction.Reproduce(ctx, o.Options, estimates)
+	working, stop := a.showWork(ctx)
+	r, err := reproduction.Reproduce(working, o.Options, estimates)
+	stop()
 	if err != nil {
 		return err
 	}
