@@ -10,7 +10,6 @@ import (
 	"passiveimpact/event"
 	"passiveimpact/finding"
 	"passiveimpact/internal/input/text"
-	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/params"
 	"passiveimpact/replay"
 	"passiveimpact/solver"
@@ -123,7 +122,7 @@ func SaveBacktest(dir string, b *Backtest) ([]string, error) {
 	path := backtestPath(dir, b)
 	alone := Backtests{SchemaVersion: BacktestVersion, Backtests: []*Backtest{b}, Warnings: []string{}}
 	files := append(rowFiles(path+"-orders", b, orderRows), rowFiles(path+"-fills", b, fillRows)...)
-	summary := atomicfile.File{Path: path + ".json", Write: func(w io.Writer) error { return writeIndented(w, alone) }}
+	summary := File{Path: path + ".json", Write: func(w io.Writer) error { return writeIndented(w, alone) }}
 	return saveOrderFiles(dir, b.Generated, append(files, summary)...)
 }
 

@@ -7,7 +7,6 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/internal/version"
 	"passiveimpact/replay"
 )
@@ -83,7 +82,7 @@ func fillRows(b *Backtest, day ReplayedDay) (rows []fillRow) {
 }
 
 // rowFiles returns a CSV and a Parquet file that are written one day at a time.
-func rowFiles[Row any](path string, b *Backtest, rowsOf func(*Backtest, ReplayedDay) []Row) []atomicfile.File {
+func rowFiles[Row any](path string, b *Backtest, rowsOf func(*Backtest, ReplayedDay) []Row) []File {
 	eachDay := func(write func([]Row) error) error {
 		for day, err := range b.Replayed {
 			if err == nil {
@@ -95,7 +94,7 @@ func rowFiles[Row any](path string, b *Backtest, rowsOf func(*Backtest, Replayed
 		}
 		return nil
 	}
-	return []atomicfile.File{
+	return []File{
 		{Path: path + ".csv", Write: func(w io.Writer) error { return eachDay(csvAppender[Row](w)) }},
 		{Path: path + ".parquet", Write: func(w io.Writer) error {
 			out := parquet.NewGenericWriter[Row](w,

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/plan"
 	"passiveimpact/solver"
 )
@@ -42,12 +41,12 @@ func planPath(dir string, p *plan.Plan) string {
 func SavePlan(dir string, p *plan.Plan) ([]string, error) {
 	path := planPath(dir, p)
 	return saveOrderFiles(dir, p.Generated,
-		atomicfile.File{Path: path + ".csv", Write: func(w io.Writer) error { return writeCSV(w, planRows(p)) }},
-		atomicfile.File{Path: path + ".json", Write: func(w io.Writer) error { return writeIndented(w, p) }})
+		File{Path: path + ".csv", Write: func(w io.Writer) error { return writeCSV(w, planRows(p)) }},
+		File{Path: path + ".json", Write: func(w io.Writer) error { return writeIndented(w, p) }})
 }
 
 // saveOrderFiles writes all of the files or none, unless dir holds estimates of the other origin.
-func saveOrderFiles(dir string, generated bool, files ...atomicfile.File) (paths []string, err error) {
+func saveOrderFiles(dir string, generated bool, files ...File) (paths []string, err error) {
 	err = Check(dir, generated)
 	if err != nil {
 		return nil, err
@@ -55,7 +54,7 @@ func saveOrderFiles(dir string, generated bool, files ...atomicfile.File) (paths
 	for _, file := range files {
 		paths = append(paths, file.Path)
 	}
-	return paths, atomicfile.WriteAll(files...)
+	return paths, writeFiles(files...)
 }
 
 func writeIndented[T any](w io.Writer, document T) error {
