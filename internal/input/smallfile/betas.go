@@ -53,18 +53,25 @@ func parseBetas(name string, content []byte) (map[string][]float64, error) {
 
 const betasLayout = "start with a header such as level,AMZN,TSLA and give a row for each level"
 
+func isLevelHeading(key string) bool { return key == "level" || key == "levels" || key == "lvl" }
+
 func isIndexHeading(key string) bool { return key == "" || key == "index" || key == "unnamed0" }
 
-// isRemarks reports whether a column has no digit at the start of any cell.
+// isRemarks reports whether no cell of a column starts like a number, or is a formula that failed to give one.
 func isRemarks(rows []row, at int) bool {
 	return !slices.ContainsFunc(rows, func(r row) bool {
-		return at < len(r.cells) && bytes.ContainsAny(r.cells[at][:min(len(r.cells[at]), 2)], "0123456789")
+		if at >= len(r.cells) {
+			return false
+		}
+		cell := r.cells[at]
+		return bytes.ContainsAny(cell[:min(len(cell), 2)], "0123456789") || failedCell.Match(cell)
 	})
 }
 
 func (s *sheet) betasHeader() (header row, levelAt int, err error) {
 	for _, header := range slices.Backward(s.above) {
-		if at := column(header, func(key string) bool { return key == "level" || key == "levels" || key == "lvl" }); at >= 0 && len(header.cells) > 1 {
+		at := column(header, isLevelHeading)
+		if at >= 0 && len(header.cells) > 1 {
 			return header, at, nil
 		}
 	}
@@ -74,21 +81,26 @@ func (s *sheet) betasHeader() (header row, levelAt int, err error) {
 // byLevel puts the rows in order of level, which must run from 1 without a gap.
 func (s *sheet) byLevel(levelAt, width int) ([]row, error) {
 	if len(s.rows) > book.MaxLevels {
-		return nil, s.errorf(s.rows[book.MaxLevels], "there are more levels than the limit of %d: remove the deeper ones", book.MaxLevels)
+		return nil, s.errorf(s.rows[book.MaxLevels],
+			"there are more levels than the limit of %d: remove the deeper ones", book.MaxLevels)
 	}
 	rows := make([]row, len(s.rows))
 	for _, r := range s.rows {
 		if len(r.cells) > width {
-			return nil, s.errorf(r, "the row has %d cells and the header %d: use decimal points, and give each column its symbol", len(r.cells), width)
+			return nil, s.errorf(r, "the row has %d cells and the header %d: use decimal points, and give each column its symbol",
+				len(r.cells), width)
 		}
 		value, err := s.number(r, levelAt, "level")
 		if err != nil {
 			return nil, err
 		}
-		if level := int(value); value < 1 || value > float64(len(rows)) || float64(level) != value || rows[level-1].line != 0 {
-			return nil, s.errorf(r, "level %g is out of place: the %d rows must be levels 1 to %d, each once", value, len(rows), len(rows))
+		level := int(value)
+		inRange := value >= 1 && value <= float64(len(rows)) && float64(level) == value
+		if !inRange || rows[level-1].line != 0 {
+			return nil, s.errorf(r, "level %g is out of place: the %d rows must be levels 1 to %d, each once",
+				value, len(rows), len(rows))
 		}
-		rows[int(value)-1] = r
+		rows[level-1] = r
 	}
 	return rows, nil
 }

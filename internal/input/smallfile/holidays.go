@@ -2,6 +2,7 @@ package smallfile
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -19,7 +20,8 @@ const (
 	monthName = `(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
 	dayNumber = `\d\d?(?:st|nd|rd|th)?`
 	anyDate   = `(\d{4}[-/.]\d\d?[-/.]\d\d?|\d{8}|\d\d?[-/.]\d\d?[-/.]\d{4}|` +
-		dayNumber + `[- ]` + monthName + `,?[- ]\d{4}|\d\d?-` + monthName + `-\d\d|` + monthName + ` ` + dayNumber + `,? \d{4})`
+		dayNumber + `[- ]` + monthName + `,?[- ]\d{4}|\d\d?-` + monthName + `-\d\d|` +
+		monthName + ` ` + dayNumber + `,? \d{4})`
 )
 
 var (
@@ -38,31 +40,53 @@ type holiday struct {
 }
 
 func parseHolidays(name string, content []byte) ([]book.Date, error) {
-	lines, _ := linesOf(content)
+	lines, _, err := linesOf(name, content)
+	if err != nil {
+		return nil, err
+	}
 	var holidays []holiday
 	for _, l := range lines {
-		l.text, _, _ = bytes.Cut(text.Trim(bytes.ReplaceAll(l.text, []byte("\u00a0"), []byte(" "))), []byte("#"))
-		match := dateCell.FindSubmatchIndex(l.text)
-		if match == nil && holidays == nil && isTitle(l.text) {
-			continue
-		}
-		h := holiday{line: l}
-		if match != nil && !timeOfDay.Match(l.text[match[1]:]) {
-			if dateAnywhere.Match(l.text[match[3]:]) {
-				return nil, text.Errorf(name, l.number, "%s has more than one date: write each on its own line", text.Quote(l.text))
+		whole := text.Trim(bytes.ReplaceAll(l.text, []byte("\u00a0"), []byte(" ")))
+		var comment []byte
+		l.text, comment, _ = bytes.Cut(whole, []byte("#"))
+		if !dateCell.Match(l.text) {
+			// The date may have been in the cell that failed, as in King,#N/A.
+			if cell, failed := startsWithFailure(slices.Concat([]byte("#"), comment)); failed {
+				return nil, text.Errorf(name, l.number, failureMessage, text.Quote(cell))
 			}
-			h.text = l.text[match[2]:match[3]]
-			h.dayFirst, h.monthFirst = readings(string(h.text))
+			if holidays == nil && isTitle(l.text) {
+				continue
+			}
 		}
-		if h.dayFirst == nil && h.monthFirst == nil {
-			return nil, text.Errorf(name, l.number, "%s is not a date: write it as YYYY-MM-DD", text.Quote(h.text))
+		h, err := parseHoliday(l)
+		if err != nil {
+			return nil, text.Errorf(name, l.number, "%w", err)
 		}
 		holidays = append(holidays, h)
 	}
-	if holidays == nil && len(lines) > 1 {
-		return nil, text.Errorf(name, 0, "there are no dates: write one on each line, as YYYY-MM-DD")
+	if holidays == nil {
+		return nil, text.Errorf(name, 0, "there are no dates: write one on each line, as YYYY-MM-DD, or leave out --holidays")
 	}
 	return settleOrder(name, holidays)
+}
+
+func parseHoliday(l line) (holiday, error) {
+	h := holiday{line: l}
+	if match := dateCell.FindSubmatchIndex(l.text); match != nil {
+		cellEnd, dateStart, dateEnd := match[1], match[2], match[3]
+		hasTime := timeOfDay.Match(l.text[cellEnd:])
+		if !hasTime && dateAnywhere.Match(l.text[dateEnd:]) {
+			return h, fmt.Errorf("%s has more than one date: write each on its own line", text.Quote(l.text))
+		}
+		if !hasTime {
+			h.text = l.text[dateStart:dateEnd]
+			h.dayFirst, h.monthFirst = readings(string(h.text))
+		}
+	}
+	if h.dayFirst == nil && h.monthFirst == nil {
+		return h, fmt.Errorf("%s is not a date: write it as YYYY-MM-DD", text.Quote(h.text))
+	}
+	return h, nil
 }
 
 var dateLike = regexp.MustCompile(`(?i)\d[-/.]\d|\d{5}|\d[- ]` + monthName + `|\b` + monthName + ` \d\d?\b`)
@@ -75,7 +99,8 @@ func isTitle(line []byte) bool {
 
 var madeOn = regexp.MustCompile(`(?i)\b(export|creat|generat|updat|download|print|as of|report)`)
 
-// readings returns the date with the day before the month, and with it after. They are the same unless both are numbers.
+// readings returns the date with the day before the month, and with it after.
+// They are the same unless both are numbers.
 func readings(date string) (dayFirst, monthFirst *book.Date) {
 	parts := dateParts.FindAllString(strings.ToLower(date), -1)
 	for i, part := range parts {
@@ -85,7 +110,8 @@ func readings(date string) (dayFirst, monthFirst *book.Date) {
 	}
 	parse := func(layouts ...string) *book.Date {
 		for _, layout := range layouts {
-			if t, err := time.Parse(layout, strings.Join(parts, " ")); err == nil && t.Year() >= 1970 && t.Year() < 2200 {
+			t, err := time.Parse(layout, strings.Join(parts, " "))
+			if err == nil && t.Year() >= 1970 && t.Year() < 2200 {
 				return new(book.DateOf(t))
 			}
 		}
@@ -102,7 +128,8 @@ func settleOrder(name string, holidays []holiday) ([]book.Date, error) {
 	dayFirst := slices.IndexFunc(holidays, func(h holiday) bool { return h.monthFirst == nil })
 	monthFirst := slices.IndexFunc(holidays, func(h holiday) bool { return h.dayFirst == nil })
 	if dayFirst >= 0 && monthFirst >= 0 {
-		return nil, text.Errorf(name, holidays[dayFirst].number, "%s has the day first, and %s on line %d the month: write dates as YYYY-MM-DD",
+		return nil, text.Errorf(name, holidays[dayFirst].number,
+			"%s has the day first, and %s on line %d the month: write dates as YYYY-MM-DD",
 			holidays[dayFirst].text, holidays[monthFirst].text, holidays[monthFirst].number)
 	}
 	dates := make([]book.Date, len(holidays))
@@ -113,7 +140,8 @@ func settleOrder(name string, holidays []holiday) ([]book.Date, error) {
 		case dayFirst >= 0 || *h.dayFirst == *h.monthFirst:
 			dates[i] = *h.dayFirst
 		default:
-			return nil, text.Errorf(name, h.number, "%s could be %s or %s: write dates as YYYY-MM-DD", h.text, h.dayFirst, h.monthFirst)
+			return nil, text.Errorf(name, h.number, "%s could be %s or %s: write dates as YYYY-MM-DD",
+				h.text, h.dayFirst, h.monthFirst)
 		}
 	}
 	slices.Sort(dates)

@@ -5,7 +5,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strings"
 
 	"passiveimpact/internal/input/text"
 )
@@ -28,20 +30,47 @@ func read[T any](path string, parse func(name string, content []byte) (T, error)
 	return parse(path, content)
 }
 
-func linesOf(content []byte) (lines, comments []line) {
+// failedCell matches what a spreadsheet saves for a formula that failed, such as #N/A, #REF!, #DIV/0! or #NAME?,
+// in its commonest languages.
+var failedCell = regexp.MustCompile(`(?i)^(#(N/[ABD]|NV|GETTING_DATA|[¡¿]?\pL[\pL/0]*[!?])|Err:\d{3})$`)
+
+// startsWithFailure returns a line's first cell if a spreadsheet left an error there, which looks like a comment.
+// A row of # is what it shows for a number too wide for its column, if other cells follow.
+func startsWithFailure(l []byte) (cell []byte, failed bool) {
+	cells := bytes.FieldsFunc(l, func(r rune) bool { return strings.ContainsRune(",;|\t\"", r) })
+	cell = text.Trim(cells[0])
+	firstWord, rest, _ := bytes.Cut(cell, []byte(" "))
+	switch {
+	case failedCell.Match(cell):
+		return cell, true
+	case failedCell.Match(firstWord) && (startsWithDigit(rest) || bytes.HasPrefix(cell, []byte("#N/A "))):
+		return firstWord, true
+	}
+	tooWide := len(cell) > 2 && len(bytes.Trim(cell, "#")) == 0
+	return cell, tooWide && len(cells) > 1 && startsWithDigit(cells[1])
+}
+
+// linesOf sets the comments apart, and drops blank lines.
+func linesOf(name string, content []byte) (lines, comments []line, err error) {
 	for number := 1; len(content) > 0; number++ {
 		var l []byte
 		l, content = text.CutLine(content)
-		switch {
-		case text.Blank(l):
-		case bytes.HasPrefix(bytes.TrimLeft(l, "\" \t"), []byte("#")):
+		if text.Blank(l) {
+			continue
+		}
+		if cell, failed := startsWithFailure(l); failed {
+			return nil, nil, text.Errorf(name, number, failureMessage, text.Quote(cell))
+		}
+		if bytes.HasPrefix(bytes.TrimLeft(l, "\" \t"), []byte("#")) {
 			comments = append(comments, line{number, bytes.TrimLeft(l, "# \t")})
-		default:
+		} else {
 			lines = append(lines, line{number, l})
 		}
 	}
-	return lines, comments
+	return lines, comments, nil
 }
+
+const failureMessage = "%s is a spreadsheet's error, and not a value: repair the cell, or delete the row"
 
 // row is the cells of a line, without the empty ones at its end.
 type row struct {
@@ -58,7 +87,10 @@ type sheet struct {
 }
 
 func parseSheet(name string, content []byte) (*sheet, error) {
-	lines, comments := linesOf(content)
+	lines, comments, err := linesOf(name, content)
+	if err != nil {
+		return nil, err
+	}
 	s := &sheet{name: name, format: detect(lines)}
 	for _, l := range lines {
 		r, err := s.split(l)
@@ -75,7 +107,8 @@ func parseSheet(name string, content []byte) (*sheet, error) {
 		return nil, text.Errorf(name, 0, "there are no rows of numbers: check that this is the right file")
 	}
 	for _, l := range comments {
-		if r, _ := s.split(l); l.number < s.rows[0].line {
+		if l.number < s.rows[0].line {
+			r, _ := s.split(l)
 			s.above = slices.Insert(s.above, 0, r)
 		}
 	}
@@ -110,7 +143,7 @@ func startsTable(r row, l line) bool {
 	}
 	numbers := 0
 	for _, cell := range r.cells {
-		if text.IsNumber(cell) {
+		if text.IsNumber(cell) || failedCell.Match(cell) {
 			numbers++
 		}
 	}
@@ -127,6 +160,9 @@ func (s *sheet) split(l line) (row, error) {
 func (s *sheet) number(r row, column int, what string) (float64, error) {
 	if column >= len(r.cells) {
 		return 0, s.errorf(r, "the %s is missing: fill it in", what)
+	}
+	if failedCell.Match(r.cells[column]) {
+		return 0, s.errorf(r, "%s: "+failureMessage, what, text.Quote(r.cells[column]))
 	}
 	value, err := s.format.Float(r.cells[column])
 	if err != nil && !errors.Is(err, text.ErrAmbiguous) {

@@ -47,7 +47,7 @@ func TestHolidays(t *testing.T) {
 		"date,name\n2026-01-19,King\n2026-04-03,Good Friday\n2026-04-03,again\n", ",date\n0,2026-01-19 00:00:00\n1,2026-04-03T00:00:00Z\n",
 		"King;2026-01-19\nGood Friday;2026-04-03\n", "2026-01-19 King\n2026-04-03 # not 2026-04-06\n", "20260119\n2026/4/3\n",
 		"19-Jan-26\n3rd April 2026\n", "Monday, January 19, 2026\n\"Apr 3, 2026\"\n", "19.01.2026\n03.04.2026\n", "4/3/2026\n1/19/2026\n")
-	check(t, Holidays, "[]", "", "date\n")
+	check(t, Holidays, ": there are no dates", "", "\ufeff", "\n,,\n", "date\n", "# none yet\n")
 	check(t, Holidays, ":2: 03/04/2026 could be 2026-04-03 or 2026-03-04", "01/01/2026\n03/04/2026\n")
 	check(t, Holidays, ":1: 19/01/2026 has the day first, and 04/23/2026 on line 2", "19/01/2026\n04/23/2026\n")
 	for _, bad := range []string{"2026-02-30", "46041", "19/01/26", "Jan 19", "2026-01-19..2026-01-21", "2026-01-19 23:00:00", "2026-01-19,2026-04-03", "x2026-01-19"} {
@@ -102,6 +102,28 @@ func TestBetas(t *testing.T) {
 	} {
 		check(t, Betas, want, content)
 	}
+}
+
+func TestSpreadsheetErrorsAreNotComments(t *testing.T) {
+	for _, cell := range []string{"#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NV", "#BEZUG!", "#¡REF!", "Err:502"} {
+		failure := fmt.Sprintf("%q is a spreadsheet's error", cell)
+		with := func(files ...string) []string {
+			for i := range files {
+				files[i] = strings.ReplaceAll(files[i], "@", cell)
+			}
+			return files
+		}
+		check(t, Target, ":2: "+failure, with("0,20\n@,2\n300,0\n", "time;inventory\n@;@\n300;0\n", "0,20\n\"@\",\"2\"\n", "0 20\n@ 2\n", "0,20\n@")...)
+		check(t, Target, ":2: inventory: "+failure, with("0,20\n150,@\n")...)
+		check(t, Target, ":2: time in seconds: "+failure, with(",time,inventory\n0,@,@\n1,300,0\n")...)
+		check(t, Holidays, ":2: "+failure, with("2026-01-19\n@\n", "date\n@,King\n2026-04-03\n")...)
+		check(t, Betas, ":3: "+failure, with("level,AAA\n1,2.5\n@,@\n")...)
+		check(t, Betas, `:2: beta of "BBB": `+failure, with("level,AAA,BBB\n1,2.5,@\n2,1.5,@\n")...)
+	}
+	check(t, Holidays, `:2: "#N/A" is a spreadsheet's error`, "name,date\nKing,#N/A\nGood Friday,2026-04-03\n", "date\n#N/A N/A\n")
+	check(t, Target, `:2: "#####" is a spreadsheet's error`, "0,20\n#####,2\n")
+	check(t, Target, "[{0 20}]", "########\n#NB: a comment\n#Careful! Units\n# N/A\n#150,2\n0,20\n")
+	check(t, Holidays, "[2026-01-19]", "2026-01-19,#N/A\n")
 }
 
 func FuzzHolidays(f *testing.F) {

@@ -18,9 +18,11 @@ func Target(path string) ([]Point, error) { return read(path, parseTarget) }
 
 var (
 	timeHeading      = regexp.MustCompile(`^(t|time|elapsed)?(in)?(s|secs?|seconds)?$`)
-	otherTimeHeading = regexp.MustCompile(`^(t|time|elapsed)?(in)?(ms|millis(econds)?|mins?|minutes?|hrs?|hours?)$|^time[mh]$`)
-	inventoryHeading = regexp.MustCompile(`^(target)?(q|inventory|position|quantity|qty|remaining|units|target)(in)?(units)?$`)
-	tradedHeading    = regexp.MustCompile(`sold|bought|traded|filled|executed|percent|pct|fraction|shares`)
+	otherTimeHeading = regexp.MustCompile(`^(t|time|elapsed)?(in)?` +
+		`(ms|millis(econds)?|mins?|minutes?|hrs?|hours?)$|^time[mh]$`)
+	inventoryHeading = regexp.MustCompile(`^(target)?` +
+		`(q|inventory|position|quantity|qty|remaining|units|target)(in)?(units)?$`)
+	tradedHeading = regexp.MustCompile(`sold|bought|traded|filled|executed|percent|pct|fraction|shares`)
 )
 
 func parseTarget(name string, content []byte) ([]Point, error) {
@@ -36,7 +38,9 @@ func parseTarget(name string, content []byte) ([]Point, error) {
 	for i, r := range s.rows {
 		p := &points[i]
 		if len(r.cells) > width {
-			return nil, s.errorf(r, "the row has %d cells, not %d: write time,inventory, with decimal points and no thousands separators", len(r.cells), width)
+			return nil, s.errorf(r,
+				"the row has %d cells, not %d: write time,inventory, with decimal points and no thousands separators",
+				len(r.cells), width)
 		}
 		if p.TimeSeconds, err = s.number(r, timeAt, "time in seconds"); err != nil {
 			return nil, err
@@ -45,10 +49,12 @@ func parseTarget(name string, content []byte) ([]Point, error) {
 			return nil, err
 		}
 		if p.TimeSeconds < 0 || p.InventoryUnits < 0 {
-			return nil, s.errorf(r, "a value is negative: give the seconds since the start and the units still to trade, whatever the side")
+			return nil, s.errorf(r,
+				"a value is negative: give the seconds since the start and the units still to trade, whatever the side")
 		}
 		if i > 0 && p.TimeSeconds <= points[i-1].TimeSeconds {
-			return nil, s.errorf(r, "the time %g is not after the row before's, %g: put the rows in order of time, with time in the first column",
+			return nil, s.errorf(r, "the time %g is not after the row before's, %g: "+
+				"put the rows in order of time, with time in the first column",
 				p.TimeSeconds, points[i-1].TimeSeconds)
 		}
 	}
@@ -67,10 +73,12 @@ func (s *sheet) targetColumns() (timeAt, inventoryAt, width int, err error) {
 			return timeAt, inventoryAt, len(header.cells), nil
 		}
 		if at := column(header, otherTimeHeading.MatchString); at >= 0 {
-			return 0, 0, 0, s.errorf(header, "the column %s is not in seconds: convert it, and call it time", text.Quote(header.cells[at]))
+			return 0, 0, 0, s.errorf(header, "the column %s is not in seconds: convert it, and call it time",
+				text.Quote(header.cells[at]))
 		}
 		if at := column(header, tradedHeading.MatchString); at >= 0 && timeAt >= 0 {
-			return 0, 0, 0, s.errorf(header, "the column %s may not be the inventory units still to trade: convert it, and call it inventory", text.Quote(header.cells[at]))
+			return 0, 0, 0, s.errorf(header, "the column %s may not be the inventory units still to trade: "+
+				"convert it, and call it inventory", text.Quote(header.cells[at]))
 		}
 		if timeAt > 0 || inventoryAt == 0 || inventoryAt > 1 {
 			return 0, 0, 0, s.errorf(header, "the columns cannot be told apart: call them time and inventory")

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -34,71 +33,54 @@ type archive struct {
 	kind *archiveKind
 }
 
-// archiveKind is a format of archive. Its members can be opened alone, or else it has a cursor.
-type archiveKind struct {
-	name   *regexp.Regexp
-	list   func(ctx context.Context, archive File, add func(File) error) error // each File needs only Bytes, member and problem
-	open   func(File) (io.ReadCloser, error)
-	cursor func(ctx context.Context, path string) (cursor, error)
-}
-
 // cursor reads members in the archive's order. Each reader is valid until the next call.
 type cursor interface {
 	advance(f File) (io.Reader, error)
 	io.Closer
 }
 
-var archiveKinds = []*archiveKind{
-	{name: regexp.MustCompile(`(?i)\.zip$`), list: listZip, open: openZipMember},
-	{name: regexp.MustCompile(`(?i)\.7z(\.001)?$`), list: listSevenZip, cursor: openSevenZipCursor},
-	{name: regexp.MustCompile(`(?i)\.(tar(\.(gz|zst|bz2|xz))?|tgz|tbz2?|txz|tzst)$`), list: listTar, cursor: openTarCursor},
-	{name: regexp.MustCompile(`(?i)\.(rar|zipx|zip\.001)$`), list: refuse("archives of this type are not read: unpack it, or move it out of --data")},
-	{name: regexp.MustCompile(`(?i)\.(7z|zip)\.(part|partial|crdownload|download|filepart)$`), list: refuse("this download is not finished: finish it, or move it out of --data")},
+const (
+	errEncrypted  refusal = "it is encrypted: unpack it with its password, or pack it again without one"
+	errLinkMember refusal = "this member is a link, not a file: pack the file that it points to"
+	errNested     refusal = "an archive inside an archive is not read: unpack the outer one"
+)
+
+var errLongName = refusal(fmt.Sprintf("a member's name is longer than the limit of %d bytes: pack the files again",
+	MaxNameBytes))
+
+// newMember returns a File that addMembers will complete.
+func newMember(name string, index int, bytes int64) File {
+	return File{Bytes: bytes, member: &member{name: name, index: index}, hash: new(knownHash)}
 }
 
-func refuse(reason string) func(context.Context, File, func(File) error) error {
-	return func(_ context.Context, f File, _ func(File) error) error { return fault(f.path, errors.New(reason)) }
-}
+// declaredBytes keeps a size from an archive's header within range, and beyond the limit if it was.
+func declaredBytes(size uint64) int64 { return int64(min(size, MaxUnpackedBytes+1)) }
 
-func archiveOfName(name string) *archiveKind {
-	for _, kind := range archiveKinds {
-		if kind.name.MatchString(name) {
-			return kind
-		}
-	}
-	return nil
-}
-
-var errEncrypted = errors.New("it is encrypted: unpack it with its password, or pack it again without one")
-
-func (s *search) addArchive(outer File, kind *archiveKind) error {
-	shared, before := &archive{outer.path, kind}, len(s.files)
+// addMembers lists all of an archive's members, or none.
+func (s *search) addMembers(outer File, kind *archiveKind) error {
+	shared := &archive{outer.path, kind}
+	var members []File
 	err := kind.list(s.ctx, outer, func(f File) error {
 		if len(f.member.name) > MaxNameBytes {
-			return fault(outer.path, fmt.Errorf("a member's name is longer than the limit of %d bytes: pack the files again", MaxNameBytes))
+			return errLongName
 		}
-		f.path, f.info, f.member.archive, f.member.name = outer.path, outer.info, shared, printable(f.member.name)
-		if f.hash == nil {
-			f.hash = new(knownHash)
-		}
+		f.path = outer.path
+		f.info = outer.info
+		f.member.archive = shared
+		f.member.name = printable(f.member.name)
 		switch {
 		case slices.ContainsFunc(strings.Split(f.member.name, "/"), isSystemLitter):
-		case archiveOfName(f.member.name) != nil:
-			return fault(f.String(), errors.New("an archive inside an archive is not read: unpack the outer one"))
+		case namedAsArchive(f.member.name):
+			return fault(f.String(), errNested)
 		default:
-			s.files = append(s.files, f)
+			members = append(members, f)
 		}
 		return s.count(outer.path, 1)
 	})
-	switch {
-	case err == nil:
-	case s.skip == nil || s.looked > MaxFiles || isInterruption(err):
-		return damage(outer.path, err)
-	default:
-		s.files = s.files[:before]
-		s.skip(damage(outer.path, err))
+	if err == nil {
+		s.files = append(s.files, members...)
 	}
-	return nil
+	return err
 }
 
 // printable makes a member's name safe to show, with / between folders.
@@ -143,9 +125,7 @@ type readCloser struct {
 
 func (r readCloser) Close() error { return r.close() }
 
-var (
-	errChecksum = errors.New("the checksum does not match")
-)
+var errChecksum = errors.New("the checksum does not match")
 
 // verified fails at the end of a member that is not of the size and checksum that its archive declared.
 type verified struct {

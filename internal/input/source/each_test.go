@@ -12,7 +12,6 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/bodgit/sevenzip"
 	"pgregory.net/rapid"
 
 	"passiveimpact/internal/input/source/packtest"
@@ -48,16 +47,6 @@ func readGroupsWith(t tester, groups [][]File, workers int) (contents [][][]byte
 		t.Errorf("progress is off by %d, after %d visits to %d groups", reported.Load(), visits.Load(), len(groups))
 	}
 	return contents, errs
-}
-
-func countDecoders(t *testing.T) *atomic.Int64 {
-	started := new(atomic.Int64)
-	sevenzip.RegisterDecompressor([]byte{0x21}, func(properties []byte, size uint64, inputs []io.ReadCloser) (io.ReadCloser, error) {
-		started.Add(1)
-		return openLZMA2(properties, size, inputs)
-	})
-	t.Cleanup(func() { sevenzip.RegisterDecompressor([]byte{0x21}, openLZMA2) })
-	return started
 }
 
 func numbered(n, rowsEach int) (members []m) {
@@ -200,17 +189,20 @@ func TestDamageSparesWhatDoesNotDependOnIt(t *testing.T) {
 	all := numbered(10, 1000) // of 20 KB each, so that the encoder starts afresh in the third
 	archive := packtest.SevenZip(all[:8], all[8:])
 	archive[100] ^= 1
-	started := countDecoders(t)
-	for name, spoiled := range map[string]int{"a.7z": 2, "a.7z.001": 4} {
+	for name, spoiled := range map[string]int{"direct.7z": 2, "library.7z": 4} {
 		files := find(t, packtest.Folder(t, packed(name, archive)))
+		if name == "library.7z" { // which cannot enter a block part of the way through
+			for _, f := range files {
+				f.member.direct = nil
+			}
+		}
 		for workers := 1; workers <= 4; workers++ {
-			started.Store(0)
 			_, errs := readGroupsWith(t, slices.Collect(slices.Chunk(files, 2)), workers)
 			for _, err := range errs[:spoiled] {
 				wantError(t, err, name+"[", "cut off or corrupt")
 			}
-			if err := errors.Join(errs[spoiled:]...); err != nil || started.Load() > 2 {
-				t.Errorf("%s, %d workers: the library started %d decoders, and the later members gave %v", name, workers, started.Load(), err)
+			if err := errors.Join(errs[spoiled:]...); err != nil {
+				t.Errorf("%s, %d workers: the later members gave %v", name, workers, err)
 			}
 		}
 	}

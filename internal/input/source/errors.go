@@ -43,25 +43,15 @@ func fault(name string, err error) error {
 
 // damage explains an error from a decoder: the file is corrupt, unless the error has another known cause.
 func damage(name string, err error) error {
-	if isInterruption(err) {
+	_, named := errors.AsType[*text.Error](err)
+	if named || isInterruption(err) {
 		return err
 	}
 	if reason, refused := errors.AsType[refusal](err); refused {
-		if _, named := errors.AsType[*text.Error](err); !named {
-			err = reason
-		}
+		return fault(name, reason)
 	}
-	if !isCorruption(err) {
+	if IsSystemError(err) {
 		return fault(name, err)
 	}
-	if _, named := errors.AsType[*text.Error](err); named {
-		return err
-	}
 	return text.Errorf(name, 0, "cut off or corrupt (%w): download or copy it again", err)
-}
-
-// isCorruption reports whether a decoder's error has no better explanation than damage to the file.
-func isCorruption(err error) bool {
-	_, refused := errors.AsType[refusal](err)
-	return !refused && !isInterruption(err) && !IsSystemError(err)
 }

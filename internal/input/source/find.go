@@ -8,6 +8,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
+
+	"passiveimpact/internal/input/text"
 )
 
 const (
@@ -32,7 +35,7 @@ func FindSkipping(paths []string, skip func(error)) ([]File, error) {
 // FindContext is Find, but ends with ctx. If unread is set, it is told of each archive that cannot be listed,
 // and the search goes on without that archive.
 func FindContext(ctx context.Context, paths []string, unread func(error)) ([]File, error) {
-	s := search{ctx: ctx, seen: visited{}, skip: unread}
+	s := search{ctx: ctx, seen: visited{}, unread: unread}
 	for _, path := range paths {
 		info, err := os.Stat(path)
 		if err != nil {
@@ -63,7 +66,7 @@ type search struct {
 	files  []File
 	seen   visited
 	looked int
-	skip   func(error)
+	unread func(error)
 }
 
 // visited remembers files, under a key that leaves few to compare.
@@ -84,34 +87,66 @@ func (s *search) count(path string, n int) error {
 	}
 	s.looked += n
 	if s.looked > MaxFiles {
-		return fault(path, fmt.Errorf("the search has passed the limit of %d files: give --data a smaller folder", MaxFiles))
+		return text.Errorf(path, 0, "the search has passed the limit of %d files: give --data a smaller folder", MaxFiles)
 	}
 	return nil
 }
 
 func (s *search) add(path string, info fs.FileInfo, depth int) error {
-	file := File{Bytes: info.Size(), path: path, info: info, hash: new(knownHash)}
-	switch kind := archiveOfName(path); {
-	case info.IsDir():
-		if s.seen.first("", info) {
-			return s.addFolder(path, depth)
+	if info.IsDir() {
+		if !s.seen.first("", info) {
+			return nil
 		}
-	case !info.Mode().IsRegular():
+		return s.addFolder(path, depth)
+	}
+	file := File{Bytes: info.Size(), path: path, info: info, hash: new(knownHash)}
+	if !info.Mode().IsRegular() {
 		file.problem = errIrregular
 		s.files = append(s.files, file)
-	case kind != nil:
-		if s.seen.first("", info) {
-			return s.addArchive(file, kind)
-		}
-	case s.seen.first(filepath.Base(path), info):
+		return nil
+	}
+	if isLaterVolume(path) {
+		return nil
+	}
+	kind, err := archiveOf(s.ctx, file)
+	if kind == nil && err == nil {
+		s.addFile(file)
+		return nil
+	}
+	if !s.seen.first("", info) {
+		return nil
+	}
+	if err == nil {
+		err = s.addMembers(file, kind)
+	}
+	if err != nil {
+		return s.giveUp(damage(path, err))
+	}
+	return nil
+}
+
+func (s *search) addFile(file File) {
+	if unfinishedName.MatchString(file.path) {
+		file.problem = errDownload
+	}
+	if s.seen.first(file.fullBase(), file.info) {
 		s.files = append(s.files, file)
 	}
+}
+
+// giveUp goes on without an archive if the caller allows that. If not, it returns the archive's error.
+func (s *search) giveUp(err error) error {
+	if s.unread == nil || s.looked > MaxFiles || isInterruption(err) {
+		return err
+	}
+	s.unread(err)
 	return nil
 }
 
 func (s *search) addFolder(dir string, depth int) error {
 	if depth > MaxDepth {
-		return fault(dir, fmt.Errorf("folders are nested deeper than the limit of %d: give --data a folder nearer the files", MaxDepth))
+		return text.Errorf(dir, 0, "folders are nested deeper than the limit of %d: give --data a folder nearer the files",
+			MaxDepth)
 	}
 	entries, err := os.ReadDir(dir)
 	if err != nil {
@@ -144,11 +179,15 @@ func (s *search) addFolder(dir string, depth int) error {
 // addUnreachable deals with a broken link. One that may stand for a folder or an archive could hide any day.
 func (s *search) addUnreachable(path string, entry fs.DirEntry, err error) error {
 	if entry.Type()&fs.ModeSymlink != 0 {
-		err = fmt.Errorf("the link leads nowhere (%v): repair or remove it", errors.Unwrap(err))
+		cause := errors.Unwrap(err)
+		if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ELOOP) {
+			cause = errors.New(cause.Error()) // a fault of the delivery, and no system error: it will not pass
+		}
+		err = fmt.Errorf("the link leads nowhere (%w): repair or remove it", cause)
 	} else if errors.Is(err, fs.ErrNotExist) {
 		return nil // removed since the folder was listed
 	}
-	if filepath.Ext(path) == "" || archiveOfName(path) != nil {
+	if filepath.Ext(path) == "" || namedAsArchive(path) {
 		return fault(path, err)
 	}
 	s.files = append(s.files, File{path: path, problem: err})

@@ -102,7 +102,6 @@ func TestFindRefuses(t *testing.T) {
 		"a.rar: archives of this type are not read":   file("a.rar", "Rar!"),
 		"a.7z.crdownload: this download is not":       file("a.7z.crdownload", "7z"),
 		"a.zip[b.7z]: an archive inside an archive":   packed("a.zip", packtest.Zip(file("b.7z", "7z"))),
-		"a.7z: cut off or corrupt":                    file("a.7z", "<html>Please log in</html>"),
 		"a.zip: a member's name is longer than":       packed("a.zip", packtest.Zip(file(strings.Repeat("n", MaxNameBytes+1), "1"))),
 		"d: folders are nested deeper than the limit": file(strings.Repeat("d/", MaxDepth+1)+"a.csv", "1"),
 	} {

@@ -24,8 +24,8 @@ var litterExtensions = strings.Fields(`
 	.md5 .md5sum .sha .sha1 .sha224 .sha256 .sha256sum .sha384 .sha512 .b2 .crc .crc32 .cksum .sfv .sum .sig .asc .par2
 	.md .markdown .rst .rtf .pdf .doc .docx .odt .ppt .pptx .tex .bib .html .htm .css .eml .msg .url .webloc .lnk .ics
 	.png .jpg .jpeg .gif .svg .eps .bmp .tif .tiff .webp .ico .fig
-	.py .pyc .ipynb .r .rmd .rproj .m .jl .q .sql .sh .bash .zsh .bat .cmd .ps1 .sbatch .slurm .awk .pl .js
-	.go .mod .rs .c .h .cc .cpp .hpp .java .jar .whl .exe .dll .so
+	.py .pyc .ipynb .rmd .rproj .jl .sql .sh .bash .zsh .bat .cmd .ps1 .sbatch .slurm .awk .pl .js
+	.go .mod .rs .cc .cpp .hpp .java .jar .whl .exe .dll .so
 	.toml .yaml .yml .ini .cfg .conf .env .lock .pid .dvc .service .timer
 	.log .out .err .done .ok .policy .fault`)
 
@@ -47,13 +47,16 @@ var (
 
 // Litter reports whether the file's name alone shows that it holds no market data, as that of a read-me, a checksum,
 // a script, a picture or one of calibrate's results does. A vendor need not open it, unless the user named it.
-func (f File) Litter() bool { return isLitter(f.Base()) }
-
-func isLitter(base string) bool {
-	return slices.Contains(litterExtensions, extensionOf(base)) ||
-		noteName.MatchString(base) ||
-		markerName.MatchString(base) ||
-		ownName.MatchString(base) && !bareOwnName.MatchString(base)
+func (f File) Litter() bool {
+	base := f.Base()
+	switch {
+	case slices.Contains(litterExtensions, extensionOf(base)), markerName.MatchString(base):
+		return true
+	case ownName.MatchString(base):
+		return !bareOwnName.MatchString(base)
+	}
+	// NOTE is a ticker too, and a day can be a holiday.
+	return noteName.MatchString(base) && !f.namedAsData() && !dateInName.MatchString(base)
 }
 
 func extensionOf(name string) string { return strings.ToLower(path.Ext(name)) }

@@ -37,6 +37,7 @@ func packings(content []byte) []m {
 		packed("a.csv.GZ", packtest.Gzip(content)),
 		packed("a.csv.zst", packtest.Zstd(content)),
 		packed("a.csv.xz", packtest.XZ(content)),
+		packed("a.csv.lz4", packtest.LZ4(content)),
 		packed("a.zip", packtest.Zip(member)),
 		packed("a.7z", packtest.SevenZip([]m{member})),
 		packed("a.tar.gz", packtest.Gzip(packtest.Tar(member))),
@@ -52,6 +53,7 @@ func TestOpen(t *testing.T) {
 		packed("a.csv", packtest.Gzip(content)),
 		packed("gzip inside.zip", packtest.Zip(packed(`windows\a.csv.gz`, packtest.Gzip(content)))),
 		packed("a.csv.gz", content),
+		packed("a.csv.gz", packtest.Gzip(packtest.Gzip(content))),
 		packed("a.csv", content),
 	) {
 		f := find(t, packtest.Folder(t, member))[0]
@@ -68,7 +70,7 @@ func TestArchivesOfOtherPrograms(t *testing.T) {
 	members := []m{packed("a.csv", rows(1, 20_000)), file("empty.csv", ""), packed("é b/c.csv", rows(2, 20_000))}
 	for _, command := range []string{
 		"7z a x.7z", "7z a -ms=off x.7z", "7z a -mx1 -md64k x.7z", "7z a -m0=lzma2:d64k:c128k:lc1:lp2 x.7z", "7z a -m0=lzma x.7z", "7z a -mhc=off x.7z", "7z a -mf=bcj2 x.7z", "7z a -m0=delta:4 -m1=lzma2 x.7z", "7z a -mx0 x.7z",
-		"7z a -v20k x.7z",
+		"7z a -v20k x.7z", "7z a -v20k -m0=ppmd x.7z",
 		"7z a -mm=bzip2 x.zip", "zip -r x.zip", "zip -r -0 -fz x.zip", "tar czf x.tgz",
 	} {
 		t.Run(command, func(t *testing.T) {

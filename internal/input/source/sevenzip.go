@@ -10,39 +10,20 @@ import (
 	"strings"
 
 	"github.com/bodgit/sevenzip"
-
-	"passiveimpact/internal/input/lzma2"
 )
 
-// Blocks of LZMA2 alone, which is what 7-Zip writes for text, are decoded here. The library lists
-// the members, and decodes any other block, though with the faster decoder for an LZMA2 stage.
-func init() { sevenzip.RegisterDecompressor([]byte{lzma2Method}, openLZMA2) }
+// Blocks of LZMA2 alone, which is what 7-Zip writes for text, are decoded by package lzma2: see directBlock.
+// The library lists the members, and decodes any other block.
 
-var errWindow = fmt.Errorf("it needs a dictionary of over %d MiB, which is the limit: pack it again with a smaller one", MaxWindowBytes>>20)
+const sevenZipSignature = "7z\xbc\xaf\x27\x1c"
 
-func windowBytes(property byte, unpacked uint64) (int, error) {
-	window := min(lzma2.WindowBytes(property), unpacked)
-	if window > MaxWindowBytes {
-		return 0, errWindow
-	}
-	return int(window), nil
-}
+const errSevenZipMethod refusal = "it is packed by a method that is not read, such as Deflate64: " +
+	"unpack the archive, or pack it again with LZMA2"
 
-func openLZMA2(properties []byte, unpacked uint64, inputs []io.ReadCloser) (io.ReadCloser, error) {
-	if len(properties) != 1 || len(inputs) != 1 {
-		return nil, lzma2.ErrCorrupt
-	}
-	window, err := windowBytes(properties[0], unpacked)
-	if err != nil {
-		return nil, err
-	}
-	return readCloser{lzma2.NewReader(inputs[0], window), inputs[0].Close}, nil
-}
-
-func openSevenZip(path string) (archive *sevenzip.ReadCloser, err error) {
+func openLibrary(stored *volumes) (archive *sevenzip.Reader, err error) {
 	defer recoverDamage(&err)
-	archive, err = sevenzip.OpenReader(path)
-	return archive, explainSevenZip(path, err)
+	archive, err = sevenzip.NewReader(stored, stored.size)
+	return archive, explainLibrary(err)
 }
 
 // recoverDamage turns the library's panics on impossible headers into errors.
@@ -52,44 +33,52 @@ func recoverDamage(err *error) {
 	}
 }
 
-func explainSevenZip(path string, err error) error {
-	if readErr, ok := errors.AsType[*sevenzip.ReadError](err); ok && readErr.Encrypted {
-		return fault(path, errEncrypted)
-	} else if errors.Is(err, errWindow) {
-		return fault(path, errWindow)
-	} else if ok {
-		return readErr.Err
+func explainLibrary(err error) error {
+	readErr, ok := errors.AsType[*sevenzip.ReadError](err)
+	switch {
+	case !ok:
+		return err
+	case readErr.Encrypted:
+		return errEncrypted
+	case strings.Contains(err.Error(), "unsupported compression algorithm"): // the library keeps that error to itself
+		return errSevenZipMethod
 	}
-	return err
+	return readErr.Err
 }
 
 func listSevenZip(_ context.Context, outer File, add func(File) error) error {
-	blocks, err := readBlocks(outer.path)
-	if err != nil {
-		return explainSevenZip(outer.path, err)
-	}
-	archive, err := openSevenZip(outer.path)
+	stored, err := openVolumes(outer.path)
 	if err != nil {
 		return err
 	}
-	defer archive.Close()
-	var packed, unpacked int64
-	for _, volume := range archive.Volumes() {
-		if info, err := os.Stat(volume); err == nil {
-			packed += info.Size()
-		}
+	defer stored.Close()
+	header, err := readHeader(stored)
+	if err != nil || len(header.rest) == 0 { // 7-Zip leaves no header once the last member is deleted
+		return err
 	}
+	blocks, err := directBlocks(outer.path, header)
+	if err != nil {
+		return err
+	}
+	archive, err := openLibrary(stored)
+	if err != nil {
+		return err
+	}
+	var unpacked int64
 	offsets := map[int]int64{}
 	for index, entry := range archive.File {
-		f := File{Bytes: declaredBytes(entry.UncompressedSize), member: &member{name: entry.Name, index: index, block: entry.Stream, checksum: entry.CRC32}}
+		f := newMember(entry.Name, index, declaredBytes(entry.UncompressedSize))
+		f.member.block = entry.Stream
+		f.member.checksum = entry.CRC32
 		if entry.Stream < len(blocks) {
-			f.member.direct, f.member.offset = blocks[entry.Stream], offsets[entry.Stream]
+			f.member.direct = blocks[entry.Stream]
+			f.member.offset = offsets[entry.Stream]
 			offsets[entry.Stream] += f.Bytes
 		}
 		// Reaching a member means decoding those before it, so all count.
 		unpacked += f.Bytes
-		if err := cmp.Or(checkSize(f.Bytes), checkRatio(packed, unpacked)); err != nil {
-			return fault(outer.path, err)
+		if err := cmp.Or(checkSize(f.Bytes), checkRatio(stored.size, unpacked)); err != nil {
+			return err
 		}
 		if entry.Mode()&os.ModeSymlink != 0 {
 			f.problem = errLinkMember
@@ -107,17 +96,17 @@ func listSevenZip(_ context.Context, outer File, add func(File) error) error {
 // sevenZipCursor opens what its members turn out to need.
 type sevenZipCursor struct {
 	ctx     context.Context
-	path    string
+	stored  *volumes
 	direct  directCursor
 	library *libraryCursor
 }
 
 func openSevenZipCursor(ctx context.Context, path string) (cursor, error) {
-	file, err := os.Open(path)
+	stored, err := openVolumes(path)
 	if err != nil {
 		return nil, err
 	}
-	return &sevenZipCursor{ctx: ctx, path: path, direct: directCursor{ctx: ctx, file: file}}, nil
+	return &sevenZipCursor{ctx: ctx, stored: stored, direct: directCursor{ctx: ctx, archive: stored}}, nil
 }
 
 func (c *sevenZipCursor) advance(f File) (io.Reader, error) {
@@ -127,27 +116,21 @@ func (c *sevenZipCursor) advance(f File) (io.Reader, error) {
 	case f.member.direct != nil:
 		return c.direct.advance(f)
 	case c.library == nil:
-		archive, err := openSevenZip(c.path)
+		archive, err := openLibrary(c.stored)
 		if err != nil {
 			return nil, err
 		}
-		c.library = &libraryCursor{ctx: c.ctx, path: c.path, archive: archive, broken: map[int]error{}}
+		c.library = &libraryCursor{ctx: c.ctx, archive: archive, broken: map[int]error{}}
 	}
 	return c.library.advance(f)
 }
 
-func (c *sevenZipCursor) Close() error {
-	if c.library != nil {
-		c.library.archive.Close()
-	}
-	return c.direct.file.Close()
-}
+func (c *sevenZipCursor) Close() error { return c.stored.Close() }
 
 // libraryCursor relies on the library to resume a block's decoder where the last closed member left it.
 type libraryCursor struct {
 	ctx     context.Context
-	path    string
-	archive *sevenzip.ReadCloser
+	archive *sevenzip.Reader
 	next    int           // the first entry not yet opened
 	current io.ReadCloser // of the entry before that
 	block   int           // of current
@@ -157,7 +140,7 @@ type libraryCursor struct {
 func (c *libraryCursor) advance(f File) (io.Reader, error) {
 	wanted, entries := f.member, c.archive.File
 	if wanted.index >= len(entries) || entries[wanted.index].CRC32 != wanted.checksum {
-		return nil, fault(c.path, errChanged)
+		return nil, fault(f.path, errChanged)
 	}
 	if c.block != wanted.block {
 		c.closeCurrent()
@@ -165,7 +148,7 @@ func (c *libraryCursor) advance(f File) (io.Reader, error) {
 	c.block = wanted.block
 	for ; c.next <= wanted.index && c.broken[c.block] == nil; c.next++ {
 		if entry := entries[c.next]; entry.Stream == c.block && entry.UncompressedSize > 0 {
-			c.broken[c.block] = explainSevenZip(c.path, c.moveTo(entry))
+			c.broken[c.block] = explainLibrary(c.moveTo(entry))
 		}
 	}
 	if err := c.broken[c.block]; err != nil {
@@ -190,7 +173,7 @@ func (c *libraryCursor) moveTo(entry *sevenzip.File) (err error) {
 func (c *libraryCursor) Read(p []byte) (int, error) {
 	n, err := c.read(p)
 	if err != nil && err != io.EOF {
-		err = explainSevenZip(c.path, err)
+		err = explainLibrary(err)
 		c.broken[c.block] = err
 	}
 	return n, err

@@ -2,14 +2,32 @@ package source
 
 import (
 	"bytes"
+	"io"
+	"os"
 	"regexp"
-	"strings"
+	"slices"
 )
 
 // This file holds what a file's first bytes say, where they rule out reading it as it is.
 
 // headBytes is enough for any signature here: a tar file's lies in its first block.
 const headBytes = 512
+
+func readHead(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, headBytes))
+}
+
+func startsWith(head []byte, signatures ...string) bool {
+	return slices.ContainsFunc(signatures, func(signature string) bool { return bytes.HasPrefix(head, []byte(signature)) })
+}
+
+// litterSignatures are those of programs, documents and pictures, which may have no extension.
+var litterSignatures = []string{"\x7fELF", "\xcf\xfa\xed\xfe", "%PDF-", "\x89PNG", "\xff\xd8\xff", "GIF8"}
 
 const (
 	errEmpty   refusal = "the file is empty: download it again, or remove it"
@@ -23,9 +41,9 @@ var webPage = regexp.MustCompile(`(?i)^\x{feff}?\s*<(!doctype|html|head|body|tit
 // standIn says what has taken a file's place, or returns nil.
 func standIn(head []byte) error {
 	switch {
-	case bytes.HasPrefix(head, []byte("version https://git-lfs")):
+	case startsWith(head, "version https://git-lfs"):
 		return errPointer
-	case bytes.HasPrefix(head, []byte("/annex/objects/")):
+	case startsWith(head, "/annex/objects/"):
 		return errAnnex
 	case webPage.Match(head):
 		return errWebPage
@@ -38,6 +56,7 @@ var unreadPackings = []struct{ magic, name string }{
 	{"Rar!\x1a\x07", "a RAR archive"},
 	{"MSCF\x00\x00\x00\x00", "a Windows cabinet"},
 	{"\x1f\x9d", "packed by Unix compress"},
+	{"\x02\x21\x4c\x18", "packed in lz4's legacy format"},
 	{"LZIP\x01", "packed by lzip"},
 	{"\x89LZO\x00", "packed by lzop"},
 	{"\x5d\x00\x00", "packed by LZMA"},
@@ -50,7 +69,7 @@ var unreadPackings = []struct{ magic, name string }{
 // unreadPacking names a compression or an archive that is not read, or returns nil.
 func unreadPacking(head []byte) error {
 	for _, packing := range unreadPackings {
-		if bytes.HasPrefix(head, []byte(packing.magic)) {
+		if startsWith(head, packing.magic) {
 			return refusal("this is " + packing.name + ", which is not read: unpack it, or move it out of --data")
 		}
 	}
@@ -72,7 +91,7 @@ func unreadTable(head []byte) error {
 		{"\x0a\x0d\x0d\x0a", "a packet capture"},
 	}
 	for _, kind := range kinds {
-		if strings.HasPrefix(string(head), kind.magic) {
+		if startsWith(head, kind.magic) {
 			return refusal("this is " + kind.name + ", which is not read: " +
 				"save any market data in it in the vendor's layout, or move it out of --data")
 		}

@@ -2,8 +2,9 @@ package source
 
 import (
 	"bytes"
+	"cmp"
 	"context"
-	"errors"
+	"encoding/binary"
 	"io"
 	"os"
 	"slices"
@@ -80,8 +81,11 @@ func identify(f File, content io.Reader) (Format, error) {
 	if bytes.HasPrefix(sample, []byte(parquetMagic)) {
 		return identifyParquet(f, io.MultiReader(bytes.NewReader(sample), content))
 	}
-	if err := errors.Join(standIn(sample), unreadPacking(sample), unreadTable(sample)); err != nil {
+	if err := cmp.Or(standIn(sample), unreadPacking(sample), unreadTable(sample)); err != nil {
 		return unknownFormat, err
+	}
+	if startsWith(sample, litterSignatures...) {
+		return unknownFormat, nil
 	}
 	lines, isText := decodeSample(sample)
 	if !isText {
@@ -114,8 +118,6 @@ func identifyText(f File, lines []byte) (Format, error) {
 		return unknownFormat, errEmpty
 	case bytes.HasPrefix(lines, []byte("{")) && bytes.Contains(lines, []byte(`"ts_event"`)):
 		return unknownFormat, errDatabentoJSON
-	case extensionOf(base) == ".json":
-		return unknownFormat, nil
 	}
 	rows := rowsOf(lines)
 	if format := formatOfRows(rows); format != unknownFormat {
@@ -123,7 +125,7 @@ func identifyText(f File, lines []byte) (Format, error) {
 	}
 	const fewestTicks = 10
 	switch {
-	case ownName.MatchString(base) && (!mostMatch(rows, tickTime) || base == "history.csv"):
+	case extensionOf(base) == ".json", noteName.MatchString(base), base == "history.csv":
 		return unknownFormat, nil
 	case len(rows) >= fewestTicks && mostMatch(rows, tickTime):
 		return unknownFormat, errUnknownTable
@@ -134,17 +136,22 @@ func identifyText(f File, lines []byte) (Format, error) {
 }
 
 func identifyParquet(f File, content io.Reader) (Format, error) {
-	footer, err := lastBytes(f, content)
+	end, err := lastBytes(f, content)
 	if err != nil {
 		return unknownFormat, err
 	}
-	format := formatOfColumns(footer)
-	switch {
-	case !bytes.HasSuffix(footer, []byte(parquetMagic)):
+	// A file ends with its footer, the footer's length in four bytes, and the signature.
+	end, sealed := bytes.CutSuffix(end, []byte(parquetMagic))
+	lengthAt := len(end) - 4
+	if !sealed || lengthAt < 0 {
 		return unknownFormat, damage(f.String(), io.ErrUnexpectedEOF)
+	}
+	length := int(binary.LittleEndian.Uint32(end[lengthAt:]))
+	format := formatOfColumns(end[max(lengthAt-length, 0):lengthAt])
+	switch {
 	case format != unknownFormat:
 		return format, nil
-	case ownName.MatchString(f.Base()):
+	case ownName.MatchString(f.Base()), noteName.MatchString(f.Base()):
 		return unknownFormat, nil
 	case lobsterName.MatchString(f.Base() + ".csv"):
 		return LOBSTER, nil

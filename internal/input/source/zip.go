@@ -3,7 +3,10 @@ package source
 import (
 	"archive/zip"
 	"bufio"
+	"bytes"
+	"cmp"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -18,20 +21,33 @@ type zipEntry struct {
 	method         uint16
 }
 
-var zipMethods = map[uint16]func(io.Reader) (io.ReadCloser, error){
-	zip.Store:   func(r io.Reader) (io.ReadCloser, error) { return io.NopCloser(r), nil },
-	zip.Deflate: func(r io.Reader) (io.ReadCloser, error) { return flate.NewReader(r), nil },
+// zipSignatures start an archive with members, an empty one, and the first part of a split one.
+var zipSignatures = []string{"PK\x03\x04", "PK\x05\x06", "PK\x07\x08"}
+
+var zipMethods = map[uint16]func(*bufio.Reader) (io.ReadCloser, error){
+	zip.Store:   func(r *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(r), nil },
+	zip.Deflate: func(r *bufio.Reader) (io.ReadCloser, error) { return flate.NewReader(r), nil },
 	12:          openBzip2,
 	93:          openZstd,
 	95:          openXZ,
 }
 
+// unreadZipMethods names the others that are in use. Windows packs files of over 2 GB by Deflate64.
+var unreadZipMethods = map[uint16]string{9: "Deflate64", 14: "LZMA", 98: "PPMd"}
+
 func listZip(_ context.Context, outer File, add func(File) error) error {
-	archive, err := zip.OpenReader(outer.path)
+	file, err := os.Open(outer.path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if isSplitZip(file, outer.Bytes) {
+		return errSplitZip
+	}
+	archive, err := zip.NewReader(file, outer.Bytes)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // names are never used as paths
 		return err
 	}
-	defer archive.Close()
 	for index, entry := range archive.File {
 		if entry.Mode().IsDir() {
 			continue
@@ -40,18 +56,11 @@ func listZip(_ context.Context, outer File, add func(File) error) error {
 		if err != nil {
 			return err
 		}
-		stored := zipEntry{offset, int64(min(entry.CompressedSize64, uint64(outer.Bytes))), entry.Method}
-		f := File{Bytes: declaredBytes(entry.UncompressedSize64), member: &member{name: entry.Name, index: index, checksum: entry.CRC32, stored: stored}}
-		switch {
-		case entry.Flags&1 != 0:
-			f.problem = errEncrypted
-		case !entry.Mode().IsRegular() && entry.Mode()&os.ModeNamedPipe == 0: // zip marks what it read from a pipe
-			f.problem = errLinkMember
-		case zipMethods[entry.Method] == nil:
-			f.problem = fmt.Errorf("zip method %d is not read: unpack the archive, or pack it again with Deflate or as .7z", entry.Method)
-		default:
-			f.problem = checkExpansion(stored.packed, f.Bytes)
-		}
+		packed := int64(min(entry.CompressedSize64, uint64(outer.Bytes)))
+		f := newMember(entry.Name, index, declaredBytes(entry.UncompressedSize64))
+		f.member.checksum = entry.CRC32
+		f.member.stored = zipEntry{offset, packed, entry.Method}
+		f.problem = cmp.Or(zipProblem(entry), checkExpansion(packed, f.Bytes))
 		if err := add(f); err != nil {
 			return err
 		}
@@ -59,10 +68,39 @@ func listZip(_ context.Context, outer File, add func(File) error) error {
 	return nil
 }
 
-var errLinkMember = errors.New("this member is a link, not a file: pack the file that it points to")
+// isSplitZip reports whether the record that ends an archive says that it lies on a later disk than the first.
+func isSplitZip(file io.ReaderAt, size int64) bool {
+	const (
+		endRecordBytes = 22
+		diskAt         = 4
+		diskInZip64    = 0xffff
+	)
+	end := make([]byte, min(size, 1<<10))
+	n, _ := file.ReadAt(end, size-int64(len(end))) // the zip reader reports an error here
+	at := bytes.LastIndex(end[:n], []byte("PK\x05\x06"))
+	if at < 0 || at+endRecordBytes > n {
+		return false
+	}
+	disk := binary.LittleEndian.Uint16(end[at+diskAt:])
+	return disk != 0 && disk != diskInZip64
+}
 
-// declaredBytes keeps a size from an archive's header within range, and beyond the limit if it was.
-func declaredBytes(size uint64) int64 { return int64(min(size, MaxUnpackedBytes+1)) }
+// zipProblem says why a member cannot be read, or returns nil.
+func zipProblem(entry *zip.File) error {
+	const encryptedFlag = 1
+	fromPipe := entry.Mode()&os.ModeNamedPipe != 0 // zip marks what it read from one
+	switch {
+	case entry.Flags&encryptedFlag != 0:
+		return errEncrypted
+	case !entry.Mode().IsRegular() && !fromPipe:
+		return errLinkMember
+	case zipMethods[entry.Method] == nil:
+		method := cmp.Or(unreadZipMethods[entry.Method], fmt.Sprint("method ", entry.Method))
+		return refusal("it is packed by " + method + ", which is not read: " +
+			"unpack the archive, or pack it again with Deflate or as .7z")
+	}
+	return nil
+}
 
 func openZipMember(f File) (io.ReadCloser, error) {
 	file, err := os.Open(f.path)
@@ -70,10 +108,12 @@ func openZipMember(f File) (io.ReadCloser, error) {
 		return nil, err
 	}
 	stored := f.member.stored
-	decoder, err := zipMethods[stored.method](bufio.NewReaderSize(io.NewSectionReader(file, stored.offset, stored.packed), packedBufferBytes))
+	packed := bufio.NewReaderSize(io.NewSectionReader(file, stored.offset, stored.packed), packedBufferBytes)
+	decoder, err := zipMethods[stored.method](packed)
 	if err != nil {
 		file.Close()
 		return nil, err
 	}
-	return readCloser{verify(f, decoder), func() error { return errors.Join(decoder.Close(), file.Close()) }}, nil
+	closeBoth := func() error { return errors.Join(decoder.Close(), file.Close()) }
+	return readCloser{verify(f, decoder), closeBoth}, nil
 }

@@ -16,6 +16,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/klauspost/compress/zstd"
+	"github.com/pierrec/lz4/v4"
 	"github.com/ulikunitz/xz"
 	"github.com/ulikunitz/xz/lzma"
 )
@@ -71,6 +72,15 @@ func Zstd(content []byte) []byte {
 // XZ compresses content.
 func XZ(content []byte) []byte {
 	return through(content, func(w io.Writer) io.WriteCloser { return must(xz.WriterConfig{DictCap: 64 << 10}.NewWriter(w)) })
+}
+
+// LZ4 compresses content.
+func LZ4(content []byte) []byte {
+	return through(content, func(w io.Writer) io.WriteCloser {
+		packer := lz4.NewWriter(w)
+		must(0, packer.Apply(lz4.BlockSizeOption(lz4.Block64Kb)))
+		return packer
+	})
 }
 
 // Zip returns a zip archive.
