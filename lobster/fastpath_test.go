@@ -8,21 +8,19 @@ import (
 	"testing"
 
 	"passiveimpact/event"
-	"passiveimpact/internal/input/text"
 )
 
 // readAll returns every row of every batch as text, and then how reading ended.
 func readAll(messages, orderbook string, fast bool) (rows []string) {
-	m, b := text.NewScanner("m", strings.NewReader(messages)), text.NewScanner("b", strings.NewReader(orderbook))
-	defer m.Close()
-	defer b.Close()
-	r, err := openReader(m, b, 100)
+	tables := textTables(messages, orderbook)
+	defer closeTables(tables)
+	r, err := openReader(tables, 100)
 	if err != nil {
 		return []string{err.Error()}
 	}
 	r.messages.form.plain = r.messages.form.plain && fast
 	r.books.form.plain = r.books.form.plain && fast
-	sides := event.EmptySides(r.books.depth)
+	sides := event.EmptySides(r.books.form.levels)
 	for {
 		batch, err := r.next()
 		if err != nil {

@@ -4,69 +4,88 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 
+	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/text"
 )
 
 // roleOfContent says what a file is, given a name that leaves doubt. The more the name tells, the less the
 // content has to, so that a damaged LOBSTER file is reported and an unrelated file is passed over.
-func roleOfContent(name fileName, r io.Reader) role {
-	s := text.NewScanner("", r)
-	defer s.Close()
-	window := s.Window()
-	switch {
-	case isTickHistory(window):
-		return noRole
-	case name.complete(), s.Err() != nil && !errors.Is(s.Err(), text.ErrNotText):
-		return name.role
+func roleOfContent(name fileName, file source.File, content io.Reader) role {
+	t, err := openTable(file, content)
+	if err != nil {
+		return name.role // and reading the day reports the error
 	}
-	head, err := readHead(s)
-	switch {
-	case err != nil:
+	defer t.close()
+	scanner := t.lines()
+	if scanner != nil && startsAsAnothers(scanner.Window()) {
 		return noRole
+	}
+	unreadable := scanner != nil && scanner.Err() != nil && !errors.Is(scanner.Err(), text.ErrNotText)
+	h, err := t.readHead()
+	switch {
+	case err != nil && (unreadable || name.complete()):
+		return name.role
+	case err != nil, slices.ContainsFunc(h.header, isAnothersHeading):
+		return noRole
+	}
+	_, _, merged := mergedFormsOf(h)
+	switch {
+	case merged:
+		return mergedRole
 	case name.role != noRole:
 		return name.role
 	}
-	if _, err := messageFormOf(head); err == nil && head.mostly(looksLikeMessage) {
+	messages, err := messageFormOf(h)
+	if err == nil && messages.looksReal(h) {
 		return messageRole
 	}
-	if form, err := bookFormOf(head); err == nil && form.looksReal(head) {
+	books, err := bookFormOf(h)
+	if err == nil && books.looksReal(h, centUnits) {
 		return orderbookRole
 	}
 	return noRole
 }
 
-// isTickHistory recognises an FX file by the first column of its header.
-func isTickHistory(window []byte) bool {
+// isAnothersHeading recognises a column that only Tick History or Databento has.
+func isAnothersHeading(heading string) bool {
+	return slices.Contains([]string{"ric", "xric", "tsevent", "tsrecv"}, text.Key([]byte(heading)))
+}
+
+// startsAsAnothers recognises another vendor's file by the first column of its header.
+func startsAsAnothers(window []byte) bool {
 	for range 5 {
 		var line []byte
 		line, window = text.CutLine(window)
-		if end := bytes.IndexAny(line, ",;\t|"); end >= 0 && text.Key(line[:end]) == "ric" {
+		end := bytes.IndexAny(line, ",;\t|")
+		if end >= 0 && isAnothersHeading(string(line[:end])) {
 			return true
 		}
 	}
 	return false
 }
 
-// looksLikeMessage finds an event type and, four cells on, a direction.
-func looksLikeMessage(cells [][]byte) bool {
-	for i := 1; i <= 2 && i+4 < len(cells); i++ {
-		kind, direction := string(cells[i]), string(cells[i+4])
-		if len(kind) == 1 && kind >= "1" && kind <= "7" && (direction == "1" || direction == "-1") {
-			return true
-		}
-	}
-	return false
-}
-
-// looksReal reports whether most rows have a best ask just above the best bid, both in whole cents.
-func (f *bookForm) looksReal(h *head) bool {
-	values := make([]int64, 4*f.levels)
+// looksReal reports whether most rows have one of LOBSTER's types and directions where the form expects them.
+func (f *messageForm) looksReal(h *head) bool {
 	return h.mostly(func(cells [][]byte) bool {
-		if f.parseCells(cells, values) != nil {
+		if len(cells) < f.minCells {
 			return false
 		}
-		ask, bid := values[0], values[2]
-		return bid > 0 && ask > bid && ask < 2*bid && ask%100 == 0 && bid%100 == 0
+		kind, err := f.format.Whole(cells[f.columns[kindField]])
+		return err == nil && kindSubmit <= kind && kind <= kindHalt && f.isDirection(cells, f.columns[directionField])
+	})
+}
+
+// looksReal reports whether most rows have a best ask just above the best bid, both on a grid.
+func (f *bookForm) looksReal(h *head, gridUnits int64) bool {
+	values := make([]int64, len(f.columns))
+	return h.mostly(func(cells [][]byte) bool {
+		if f.parse(h.row(cells), values) != nil {
+			return false
+		}
+		ask := values[askPrice]
+		bid := values[bidPrice]
+		return 0 < bid && bid < ask && ask < 2*bid && ask%gridUnits == 0 && bid%gridUnits == 0
 	})
 }

@@ -19,6 +19,7 @@ const (
 	noRole role = iota
 	messageRole
 	orderbookRole
+	mergedRole // both halves, side by side
 )
 
 func (r role) other() role { return messageRole + orderbookRole - r }
@@ -27,19 +28,21 @@ func (r role) other() role { return messageRole + orderbookRole - r }
 type format int8
 
 const (
-	textFormat   format = iota
-	unreadFormat        // perhaps the data, as a workbook or an unfinished download
-	otherFormat         // something about the data, such as a checksum or a chart
+	textFormat format = iota
+	parquetFormat
+	unreadFormat // perhaps the data, as a workbook or an unfinished download
+	otherFormat  // something about the data, such as a checksum or a chart
 )
 
 // fileName is what a name tells. LOBSTER's pattern is TICKER_YYYY-MM-DD_Start_End_message_LEVELS.csv.
-// The times and the levels are not used, since names lie about them.
+// The times and the levels serve only to explain a fault, since names lie about them.
 type fileName struct {
-	role     role
-	format   format
-	symbol   string
-	guess    bool // the symbol may be just a word, so a flag overrules it
-	dateText string
+	role          role
+	format        format
+	symbol        string
+	guess         bool // the symbol may be just a word, so a flag overrules it
+	dateText      string
+	times, levels string
 }
 
 func (n fileName) complete() bool { return n.role != noRole && n.symbol != "" && n.dateText != "" }
@@ -54,29 +57,34 @@ var (
 	}
 	namePrefix = regexp.MustCompile(`(?i)^(copy of |lobster_(samplefile_)?)`)
 	// datedPrefix is what comes before a ticker and its date, if that has a date of its own.
-	datedPrefix = regexp.MustCompile(`^.*\d{4}-?\d\d-?\d\d[-_ ]+([A-Z][A-Z.]*_\d{4}-\d\d-\d\d)`)
-	tickerAlone = regexp.MustCompile(`^[A-Z]{1,6}([.-][A-Z]{1,2})?$`)
-	timesSuffix = regexp.MustCompile(`(_\d{7,8}){2}$`)
-	extension   = regexp.MustCompile(`^\.[a-z][a-z0-9]*~?$`)
+	datedPrefix  = regexp.MustCompile(`^.*\d{4}-?\d\d-?\d\d[-_ ]+([A-Z][A-Z.]*_\d{4}-\d\d-\d\d)`)
+	tickerAlone  = regexp.MustCompile(`^[A-Z]{1,6}([.-][A-Z]{1,2})?$`)
+	timesSuffix  = regexp.MustCompile(`(_\d{7,8}){2}$`)
+	timesInName  = regexp.MustCompile(`_(\d{7,8}_\d{7,8})_`)
+	levelsInName = regexp.MustCompile(`(?i)(?:message|orderbook)_(\d{1,4})(?:\D|$)`)
+	extension    = regexp.MustCompile(`^\.[a-z][a-z0-9]*~?$`)
 )
 
 const nameSeparators = "_-. "
 
 func parseName(base string) fileName {
 	stem, format := cutFormat(base)
-	n := fileName{format: format}
+	n := fileName{format: format, times: firstGroup(timesInName, stem), levels: firstGroup(levelsInName, stem)}
 	stem = datedPrefix.ReplaceAllString(namePrefix.ReplaceAllString(stem, ""), "$1")
 
 	dateAt := len(stem)
 	for _, pattern := range datePatterns {
-		if at := pattern.FindStringSubmatchIndex(stem); at != nil {
-			dateAt, n.dateText = at[2], stem[at[2]:at[3]]
+		at := pattern.FindStringSubmatchIndex(stem)
+		if at != nil {
+			dateAt = at[2]
+			n.dateText = stem[at[2]:at[3]]
 			break
 		}
 	}
 	// A ticker can be such a word too, as MSG is, so the part after the date comes first.
 	var roleAt int
-	if n.role, roleAt = findRole(stem[dateAt:]); n.role != noRole {
+	n.role, roleAt = findRole(stem[dateAt:])
+	if n.role != noRole {
 		roleAt += dateAt
 	} else {
 		n.role, roleAt = findRole(stem)
@@ -86,17 +94,29 @@ func parseName(base string) fileName {
 	n.symbol = strings.ToUpper(prefix)
 	n.guess = !tickerAlone.MatchString(n.symbol) || prefix != n.symbol && n.dateText == ""
 	if n.dateText == "" && !tickerAlone.MatchString(n.symbol) || prefix == "" {
-		n.symbol, n.guess = tickerWithin(stem), true
+		n.symbol = tickerWithin(stem)
+		n.guess = true
 	}
 	return n
+}
+
+func firstGroup(pattern *regexp.Regexp, text string) string {
+	groups := pattern.FindStringSubmatch(text)
+	if groups == nil {
+		return ""
+	}
+	return groups[1]
 }
 
 // findRole returns the role that a word in text names and where it starts, or the end of the text.
 func findRole(text string) (r role, at int) {
 	for _, pattern := range []*regexp.Regexp{roleWord, shortRoleWord} {
-		if match := pattern.FindStringSubmatchIndex(text); match != nil && match[2] >= 0 {
+		match := pattern.FindStringSubmatchIndex(text)
+		switch {
+		case match == nil:
+		case match[2] >= 0:
 			return messageRole, match[2]
-		} else if match != nil {
+		default:
 			return orderbookRole, match[4]
 		}
 	}
@@ -106,7 +126,8 @@ func findRole(text string) (r role, at int) {
 // tickerWithin returns the one word in capitals, as in message_AMZN_2012-06-21.
 func tickerWithin(stem string) (ticker string) {
 	for word := range strings.FieldsFuncSeq(stem, func(r rune) bool { return r == '_' || r == ' ' }) {
-		if r, _ := findRole(word); r == noRole && tickerAlone.MatchString(word) {
+		r, _ := findRole(word)
+		if r == noRole && tickerAlone.MatchString(word) {
 			if ticker != "" {
 				return ""
 			}
@@ -119,10 +140,14 @@ func tickerWithin(stem string) (ticker string) {
 func cutFormat(base string) (stem string, f format) {
 	ext := path.Ext(base)
 	stem = strings.TrimSuffix(base, ext)
-	switch ext = strings.ToLower(ext); ext {
+	ext = strings.ToLower(ext)
+	switch ext {
 	case ".csv", ".tsv", ".txt", ".tab", ".dat":
 		return stem, textFormat
-	case ".md5", ".sha1", ".sha256", ".sha512", ".sig", ".asc", ".log", ".md", ".html", ".json", ".pdf", ".png", ".jpg", ".svg", ".ipynb", ".py":
+	case ".parquet", ".parq", ".pq":
+		return strings.TrimSuffix(stem, ".csv"), parquetFormat
+	case ".md5", ".sha1", ".sha256", ".sha512", ".sig", ".asc", ".log", ".md", ".html",
+		".json", ".pdf", ".png", ".jpg", ".svg", ".ipynb", ".py":
 		return stem, otherFormat
 	}
 	if extension.MatchString(ext) {
@@ -137,12 +162,15 @@ func (n fileName) day(options FindOptions) (key dayKey, err error) {
 	if n.guess {
 		key.symbol = cmp.Or(strings.ToUpper(strings.TrimSpace(options.Symbol)), n.symbol)
 	}
-	if key.date = options.Date; n.dateText != "" {
-		if key.date, err = parseNameDate(n.dateText, options.Date); err != nil {
+	key.date = options.Date
+	if n.dateText != "" {
+		key.date, err = parseNameDate(n.dateText, options.Date)
+		if err != nil {
 			return key, err
 		}
 	}
-	const rename = ", or name the files as LOBSTER does: TICKER_YYYY-MM-DD_message_10.csv and TICKER_YYYY-MM-DD_orderbook_10.csv"
+	const rename = ", or name the files as LOBSTER does: " +
+		"TICKER_YYYY-MM-DD_message_10.csv and TICKER_YYYY-MM-DD_orderbook_10.csv"
 	switch {
 	case key.symbol == "" && key.date == 0:
 		err = errors.New("the name has no ticker and no date: give --symbol and --date" + rename)
@@ -158,7 +186,8 @@ func (n fileName) day(options FindOptions) (key dayKey, err error) {
 func parseNameDate(text string, hint book.Date) (book.Date, error) {
 	var readings []book.Date
 	for _, layout := range []string{"2006-1-2", "20060102", "2-1-2006", "1-2-2006"} {
-		if t, err := time.Parse(layout, strings.NewReplacer("_", "-", ".", "-").Replace(text)); err == nil {
+		t, err := time.Parse(layout, strings.NewReplacer("_", "-", ".", "-").Replace(text))
+		if err == nil {
 			readings = append(readings, book.DateOf(t))
 		}
 	}
@@ -170,5 +199,6 @@ func parseNameDate(text string, hint book.Date) (book.Date, error) {
 	case hint == readings[0] || hint == readings[1]:
 		return hint, nil
 	}
-	return 0, fmt.Errorf("%s in the name could be %s or %s: rename the file with its date as YYYY-MM-DD, or give --date", text, readings[0], readings[1])
+	return 0, fmt.Errorf("%s in the name could be %s or %s: rename the file with its date as YYYY-MM-DD, or give --date",
+		text, readings[0], readings[1])
 }

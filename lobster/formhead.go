@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"passiveimpact/internal/input/text"
@@ -29,8 +30,8 @@ type head struct {
 	bare       bool       // rows[0] is nothing but numbers and commas
 }
 
-// readHead consumes the lines above the first row, and samples the rows without consuming them.
-func readHead(s *text.Scanner) (*head, error) {
+// readTextHead consumes the lines above the first row, and samples the rows without consuming them.
+func readTextHead(s *text.Scanner) (*head, error) {
 	h := &head{name: s.Name()}
 	var titles [][]byte
 	var titleLines []int
@@ -44,14 +45,18 @@ func readHead(s *text.Scanner) (*head, error) {
 		}
 		line, _ := text.CutLine(window)
 		if !text.Blank(line) {
-			if h.format = text.Detect(window); isRow(h.split(line)) {
+			h.format = text.Detect(window)
+			if isRow(h.split(line)) {
 				h.sample(window, s.Line()+1)
 				break
 			}
-			titles, titleLines = append(titles, bytes.Clone(line)), append(titleLines, s.Line()+1)
+			titles = append(titles, bytes.Clone(line))
+			titleLines = append(titleLines, s.Line()+1)
 		}
-		if s.Next(); len(titles) > maxTitleLines {
-			return nil, text.Errorf(s.Name(), titleLines[0], "neither this line nor the next %d are rows of numbers: check that this is a LOBSTER file", maxTitleLines)
+		s.Next()
+		if len(titles) > maxTitleLines {
+			return nil, text.Errorf(s.Name(), titleLines[0],
+				"neither this line nor the next %d are rows of numbers: check that this is a LOBSTER file", maxTitleLines)
 		}
 	}
 	for i, title := range titles {
@@ -70,13 +75,16 @@ func (h *head) split(line []byte) [][]byte {
 	return text.TrimEmpty(cells)
 }
 
+func (h *head) row(cells [][]byte) row { return &textRow{format: h.format, cells: cells} }
+
 func (h *head) sample(window []byte, firstLine int) {
 	first, _ := text.CutLine(window)
 	h.firstLine = firstLine
 	h.bare = h.format.Delimiter == ',' && !bytes.ContainsAny(first, "\" \t")
 	for len(window) > 0 && len(h.rows) < sampleRows {
 		var line []byte
-		if line, window = text.CutLine(window); !text.Blank(line) {
+		line, window = text.CutLine(window)
+		if !text.Blank(line) {
 			h.rows = append(h.rows, h.split(line))
 		}
 	}
@@ -91,21 +99,37 @@ func isRow(cells [][]byte) bool {
 			numbers++
 		}
 	}
-	return numbers >= 2 && 2*numbers >= len(cells) && !isNumbering(cells)
+	return numbers >= 2 && 2*numbers >= len(cells) && !isNumbering(cells) && !isMergedHeader(cells)
 }
 
-// isNumbering recognises 0,1,2,..., which pandas writes for columns without names.
+// isNumbering recognises 0,1,2,..., which pandas writes for columns without names. Where it has put two tables
+// side by side, the count starts again once.
 func isNumbering(cells [][]byte) bool {
 	if !text.IsNumber(cells[0]) {
 		cells = cells[1:] // the index column's name
 	}
-	first, err := strconv.Atoi(string(cells[0]))
-	for i, cell := range cells {
-		if string(cell) != strconv.Itoa(first+i) {
-			return false
+	counted := countingCells(cells)
+	return counted >= levelFields && counted+countingCells(cells[counted:]) == len(cells)
+}
+
+// isMergedHeader recognises a message's names followed by a book's numbering.
+func isMergedHeader(cells [][]byte) bool {
+	names := slices.IndexFunc(cells, text.IsNumber)
+	return names >= messageFields && isNumbering(cells[names:])
+}
+
+// countingCells returns how many cells, from the first, count up from 0 or 1.
+func countingCells(cells [][]byte) int {
+	first := 0
+	if len(cells) > 0 && string(cells[0]) == "1" {
+		first = 1
+	}
+	for n, cell := range cells {
+		if string(cell) != strconv.Itoa(first+n) {
+			return n
 		}
 	}
-	return err == nil && first <= 1 && len(cells) >= 4
+	return len(cells)
 }
 
 // considerHeader keeps the line that names the most columns, since a title can precede the names and units follow them.
@@ -122,7 +146,8 @@ func (h *head) considerHeader(cells [][]byte, line int) {
 		return
 	}
 	if len(names) >= len(h.rows[0]) || known >= 4 {
-		h.header, h.headerLine = names, line
+		h.header = names
+		h.headerLine = line
 	}
 }
 
@@ -144,9 +169,11 @@ func (h *head) counts(column int) bool {
 
 // width returns the commonest number of cells, so that a damaged first row is the one to be blamed.
 func (h *head) width() int {
-	rows, best := map[int]int{}, len(h.rows[0])
+	rows := map[int]int{}
+	best := len(h.rows[0])
 	for _, row := range h.rows {
-		if rows[len(row)]++; rows[len(row)] > rows[best] {
+		rows[len(row)]++
+		if rows[len(row)] > rows[best] {
 			best = len(row)
 		}
 	}
@@ -173,25 +200,21 @@ func (h *head) headerErrorf(format string, args ...any) error {
 
 // layout says where in a row each wanted value stands.
 type layout struct {
-	splitter text.Splitter
-	columns  []int
+	format  text.Format
+	columns []int
 	// A row has from minCells to maxCells cells, not counting empty ones at its end.
 	minCells, maxCells int
+	// plain says that the columns are LOBSTER's own, between bare commas, so that a fast path may try each line first.
+	plain bool
 }
 
-func (l *layout) split(line []byte) (cells [][]byte, blank bool, err error) {
-	if text.Blank(line) {
-		return nil, true, nil
-	}
-	cells, err = l.splitter.Split(line)
-	return text.TrimEmpty(cells), false, err
-}
-
-func (l *layout) checkWidth(cells [][]byte) error {
-	if len(cells) >= l.minCells && len(cells) <= l.maxCells {
+func (l *layout) checkWidth(row row) error {
+	width := row.width()
+	if l.minCells <= width && width <= l.maxCells {
 		return nil
 	}
-	return fmt.Errorf("the row has %d cells where %d are expected: the file may be cut off or edited, so fetch it again", len(cells), l.minCells)
+	return fmt.Errorf("the row has %d cells where %d are expected: the file may be cut off or edited, so fetch it again",
+		width, l.minCells)
 }
 
 // inOrder reports whether the wanted values are a row's first cells, in LOBSTER's order.

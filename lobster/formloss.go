@@ -27,7 +27,7 @@ func (f *messageForm) checkSample(h *head) error {
 	var rows []message
 	var prices roundness
 	for _, cells := range h.rows {
-		m, err := f.parseCells(cells)
+		m, err := f.parse(h.row(cells))
 		if err != nil {
 			continue // the reader will come to it, and knows its line
 		}
@@ -59,13 +59,15 @@ func timesRounded(rows []message) bool {
 
 // idsRounded reports whether new orders have ids that all end in 0 and are not all different.
 func idsRounded(rows []message) bool {
-	submitted, ids := 0, map[int64]bool{}
+	submitted := 0
+	ids := map[int64]bool{}
 	for _, m := range rows {
-		if m.kind == 1 {
+		if m.kind == kindSubmit {
 			if m.orderID%10 != 0 {
 				return false
 			}
-			submitted, ids[m.orderID] = submitted+1, true
+			submitted++
+			ids[m.orderID] = true
 		}
 	}
 	return submitted >= enoughValues && len(ids) < submitted
@@ -89,13 +91,13 @@ func (c *idCheck) learn(format text.Format, cell []byte) {
 
 func (c *idCheck) check(format text.Format, cell []byte, kind int8) error {
 	n, _ := format.Number(cell)
-	if n.Exponent <= 0 || n.Mantissa == 0 || !n.Scientific || kind > 4 {
-		if kind == 1 {
+	if n.Exponent <= 0 || n.Mantissa == 0 || !n.Scientific || kind > kindExecute {
+		if kind == kindSubmit {
 			c.run = 0
 		}
 		return nil
 	}
-	if kind == 1 {
+	if kind == kindSubmit {
 		c.run++
 	}
 	// R writes 1.2e+07 among plain ids, wherever that is shorter.
@@ -104,7 +106,8 @@ func (c *idCheck) check(format text.Format, cell []byte, kind int8) error {
 	if (c.complete || shortened) && c.run < enoughValues {
 		return nil
 	}
-	return fmt.Errorf("the order id %s has lost its last digits, so orders cannot be told apart: %s", text.Quote(cell), useOriginal)
+	return fmt.Errorf("the order id %s has lost its last digits, so orders cannot be told apart: %s",
+		text.Quote(cell), useOriginal)
 }
 
 // roundness counts the prices whose last written digit is worth more than a cent, as in 2.24E+06.
@@ -114,10 +117,12 @@ type roundness struct {
 }
 
 func (r *roundness) add(format text.Format, cell []byte) {
-	switch n, _ := format.Number(cell); {
+	n, _ := format.Number(cell)
+	switch {
 	case n.Float() < 1e4 || n.Float() >= dummyPrice: // a halt or an empty level
 	case n.Scientific && n.Exponent > 2:
-		r.coarse, r.example = r.coarse+1, cell
+		r.coarse++
+		r.example = cell
 	default:
 		r.fine++
 	}
@@ -132,16 +137,17 @@ func (r *roundness) check(h *head) error {
 
 func (f *bookForm) checkSample(h *head) error {
 	var prices roundness
-	values := make([]int64, 4*f.levels)
-	rows, crossed := 0, 0
+	values := make([]int64, len(f.columns))
+	var rows, crossed int
 	for _, cells := range h.rows {
-		if f.parseCells(cells, values) != nil {
+		if f.parse(h.row(cells), values) != nil {
 			continue
 		}
 		for i := 0; i < len(values); i += 2 {
 			prices.add(h.format, cells[f.columns[i]])
 		}
-		if rows++; values[0] < values[2] {
+		rows++
+		if values[askPrice] < values[bidPrice] {
 			crossed++
 		}
 		if crossed < rows && prices.fine > 0 {
@@ -149,7 +155,8 @@ func (f *bookForm) checkSample(h *head) error {
 		}
 	}
 	if rows >= enoughTimes && crossed == rows {
-		return h.errorf("the first column is below the third in each of the first %d rows, so the columns are not LOBSTER's "+
+		return h.errorf("the first column is below the third in each of the first %d rows, "+
+			"so the columns are not LOBSTER's "+
 			"ask price, ask size, bid price and bid size: put them in that order, or name them in a header", rows)
 	}
 	return prices.check(h)

@@ -1,6 +1,7 @@
 package lobster
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -22,7 +23,7 @@ const (
 
 var (
 	messageFieldNames = [messageFields]string{"time", "type", "order id", "size", "price", "direction"}
-	bookFieldNames    = [4]string{"ask price", "ask size", "bid price", "bid size"}
+	bookFieldNames    = [levelFields]string{"ask price", "ask size", "bid price", "bid size"}
 
 	messageHeadings = [messageFields]*regexp.Regexp{
 		regexp.MustCompile(`^(t|ts|(event)?time(stamp)?(s|secs?|seconds)?|sec(ond)?s?)(aftermidnight)?$`),
@@ -32,7 +33,8 @@ var (
 		regexp.MustCompile(`^(order|limit)?(price|px)(x?10000)?$`),
 		regexp.MustCompile(`^(trade|order)?(direction|dir|side|sign|buysell)$`),
 	}
-	bookHeading = regexp.MustCompile(`^(?:best|level|lvl|l)?(\d*)` + quantityWord + `(ask|sell|offer|bid|buy)s?(\d*)` + quantityWord + `(?:level|lvl|l)?(\d*)$`)
+	bookHeadingPattern = regexp.MustCompile(`^(?:best|level|lvl|l)?(\d*)` + quantityWord +
+		`(ask|sell|offer|bid|buy)(s?)(\d*)` + quantityWord + `(?:level|lvl|l)?(\d*)$`)
 )
 
 const quantityWord = `(|p|px|prc|price|s|sz|size|v|vol|volume|q|qty|quantity|amount|shares|depth)`
@@ -43,28 +45,58 @@ func messageField(heading string) int {
 	return slices.IndexFunc(messageHeadings[:], func(pattern *regexp.Regexp) bool { return pattern.MatchString(key) })
 }
 
-// bookField reads a heading such as ask_price_1, BestBidVolume or vsell3. A level without a number is 1.
-func bookField(heading string) (level, field int, ok bool) {
-	parts := bookHeading.FindStringSubmatch(text.Key([]byte(heading)))
-	if parts == nil {
-		return 0, 0, false
-	}
-	level = 1
-	if digits := parts[1] + parts[4] + parts[6]; digits != "" {
-		level, _ = strconv.Atoi(digits)
-	}
-	if parts[3] == "bid" || parts[3] == "buy" {
-		field = 2
-	}
-	if quantity := parts[2] + parts[5]; quantity != "" && !strings.HasPrefix(quantity, "p") {
-		field++
-	}
-	return level, field, true
+// bookHeading is what a column's name says of it.
+type bookHeading struct {
+	column, level, field int
+	// bareS marks a name such as ASKs1, which is a size beside ASKp1, and a price beside ask_sizes_1.
+	bareS bool
 }
 
-func knownColumns(header []string) (count int) {
+// parseBookHeading reads a name such as ask_price_1, BestBidVolume or vsell3. A level without a number is 1.
+func parseBookHeading(name string) (h bookHeading, ok bool) {
+	parts := bookHeadingPattern.FindStringSubmatch(text.Key([]byte(name)))
+	if parts == nil {
+		return h, false
+	}
+	digits := parts[1] + parts[5] + parts[7]
+	quantity := parts[2] + parts[6]
+	side := parts[3]
+	h = bookHeading{level: 1, field: askPrice, bareS: parts[4] != "" && quantity == ""}
+	if digits != "" {
+		h.level, _ = strconv.Atoi(digits)
+	}
+	if side == "bid" || side == "buy" {
+		h.field = bidPrice
+	}
+	if quantity != "" && !strings.HasPrefix(quantity, "p") {
+		h.field++ // the size follows the price
+	}
+	return h, true
+}
+
+// bookHeadings returns the columns of a header that name a part of a book.
+func bookHeadings(header []string) (headings []bookHeading) {
+	pricesNamed := false
+	for column, name := range header {
+		h, ok := parseBookHeading(name)
+		if ok {
+			h.column = column
+			headings = append(headings, h)
+			pricesNamed = pricesNamed || !h.bareS && (h.field == askPrice || h.field == bidPrice)
+		}
+	}
+	for n := range headings {
+		if pricesNamed && headings[n].bareS {
+			headings[n].field++
+		}
+	}
+	return headings
+}
+
+func knownColumns(header []string) int {
+	count := len(bookHeadings(header))
 	for _, heading := range header {
-		if _, _, ok := bookField(heading); ok || messageField(heading) >= 0 {
+		if messageField(heading) >= 0 {
 			count++
 		}
 	}
@@ -76,32 +108,34 @@ func messageColumns(header []string) []int {
 	columns := slices.Repeat([]int{-1}, messageFields)
 	var mentions [messageFields]int
 	for column, heading := range header {
-		if field := messageField(heading); field >= 0 {
-			if columns[field], mentions[field] = column, mentions[field]+1; mentions[field] > 1 {
-				columns[field] = -1
-			}
+		field := messageField(heading)
+		if field < 0 {
+			continue
+		}
+		mentions[field]++
+		columns[field] = column
+		if mentions[field] > 1 {
+			columns[field] = -1
 		}
 	}
 	return columns
 }
 
-// bookColumns returns the column of each cell of a book, in LOBSTER's order, if the header names every one once.
+// bookColumns returns the column of each value of a book, in LOBSTER's order, if the header names every one once.
 func bookColumns(header []string) (columns []int, ok bool) {
-	named, lowest := map[[2]int]int{}, 1
-	for column, heading := range header {
-		if level, field, ok := bookField(heading); ok {
-			if _, twice := named[[2]int{level, field}]; twice {
-				return nil, false
-			}
-			named[[2]int{level, field}], lowest = column, min(lowest, level)
-		}
+	headings := bookHeadings(header)
+	if len(headings) == 0 || len(headings)%levelFields != 0 {
+		return nil, false
 	}
-	for i := range len(named) {
-		column, ok := named[[2]int{lowest + i/4, i % 4}]
-		if !ok {
+	slices.SortFunc(headings, func(a, b bookHeading) int {
+		return cmp.Or(cmp.Compare(a.level, b.level), cmp.Compare(a.field, b.field))
+	})
+	firstLevel := min(headings[0].level, 1) // some count from 0
+	for n, h := range headings {
+		if h.level != firstLevel+n/levelFields || h.field != n%levelFields {
 			return nil, false
 		}
-		columns = append(columns, column)
+		columns = append(columns, h.column)
 	}
-	return columns, len(columns) > 0 && len(columns)%4 == 0
+	return columns, true
 }

@@ -7,10 +7,14 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/input/wordscan"
+	"passiveimpact/internal/record"
 )
 
 // Successive book rows differ in a level or two, or in one side having moved by a place. So each level of the last row
 // is kept with its text, and only text that does not match is parsed.
+
+// notPlain stands for an offset where the text is not in the vendor's own form, and the general parser must judge it.
+const notPlain = -1
 
 // rung is a level and its text, "price,size,", as the first and last eight bytes, which between them cover it.
 type rung struct {
@@ -20,13 +24,38 @@ type rung struct {
 }
 
 // textless returns a rung that no text matches, as it asks for the same eight bytes to have two values.
-func textless(level book.Level) rung { return rung{level, 0, 1, 8} }
+func textless(level book.Level) rung { return rung{Level: level, head: 0, tail: 1, length: 8} }
 
-// commaToNewline turns the comma that ends a rung's text into a newline, and back.
-const commaToNewline = uint64(','^'\n') << 56
+// An ending is the byte after a level's text, held as the bits that turn it into a comma at the end of a word.
+type ending uint64
 
-func (r *rung) matches(p unsafe.Pointer, at int, ending uint64) bool {
-	return wordscan.Load(p, at) == r.head && wordscan.Load(p, at+r.length-8)^ending == r.tail
+const (
+	comma   ending = 0
+	newline ending = (',' ^ '\n') << 56
+)
+
+func (e ending) byte() byte { return ',' ^ byte(e>>56) }
+
+// tailAt returns the eight bytes before end, with a comma in place of the ending.
+func (e ending) tailAt(p unsafe.Pointer, end int) uint64 { return wordscan.Load(p, end-8) ^ uint64(e) }
+
+// matches reports whether the rung's text is at p+at.
+func (r *rung) matches(p unsafe.Pointer, at int, e ending) bool {
+	return wordscan.Load(p, at) == r.head && e.tailAt(p, at+r.length) == r.tail
+}
+
+// learn keeps the text from start to end, if two words can cover it.
+func (r *rung) learn(p unsafe.Pointer, start, end int, e ending) {
+	length := end - start
+	if length < 8 || length > 16 {
+		return
+	}
+	r.length = length
+	r.head = wordscan.Load(p, start)
+	r.tail = e.tailAt(p, end)
+	if length == 8 {
+		r.head = r.tail // it too must end in a comma
+	}
 }
 
 // edit is how a book row differs from the row before.
@@ -60,8 +89,17 @@ func newLadders(depth int) (l ladders) {
 	return l
 }
 
+func (l *ladders) appendBook(levels []book.Level) []book.Level {
+	for _, rungs := range l.sides {
+		for d := range rungs {
+			levels = append(levels, rungs[d].Level)
+		}
+	}
+	return levels
+}
+
 func (l *ladders) remove(side book.Side, d int) {
-	rungs := l.sides[side&1][d:]
+	rungs := l.sides[side][d:]
 	copy(rungs, rungs[1:])
 	l.level = book.Empty(side)
 	rungs[len(rungs)-1] = textless(l.level)
@@ -71,12 +109,13 @@ func (l *ladders) remove(side book.Side, d int) {
 // put sets level d, once those before it have been set, and moves the levels behind it to where they probably are now.
 // It returns the level's rung, whose text the caller may set, or nil if the level is out of order.
 func (l *ladders) put(side book.Side, d int, level book.Level) *rung {
-	rungs, sign := l.sides[side&1], 1-2*int64(side) // with the sign, higher is better on both sides
-	rank, r := level.PriceTicks*sign, &rungs[d]
-	if d > 0 && rank >= rungs[d-1].PriceTicks*sign && level.Size != 0 {
+	rungs := l.sides[side]
+	r := &rungs[d]
+	rank := record.Rank(side, level.PriceTicks)
+	if d > 0 && rank >= record.Rank(side, rungs[d-1].PriceTicks) && level.Size != 0 {
 		return nil
 	}
-	for r.PriceTicks*sign > rank {
+	for record.Rank(side, r.PriceTicks) > rank {
 		l.remove(side, d)
 	}
 	switch {
@@ -89,98 +128,100 @@ func (l *ladders) put(side book.Side, d int, level book.Level) *rung {
 	default:
 		l.edit.note(event.Resized, side, d)
 	}
-	*r, l.level = textless(level), level
+	*r = textless(level)
+	l.level = level
 	return r
 }
 
-// parsePlain updates the ladders from the line at p+at and returns the start of the next line.
-// It returns -1 for a line that the general parser must judge.
+// parsePlain updates the ladders from the line at p+at, and returns the start of the next line, or notPlain.
 func (r *bookReader) parsePlain(p unsafe.Pointer, at int) int {
-	last := 2*r.depth - 1
-	for n := 0; at >= 0; n++ {
-		if n, at = r.skipKnown(p, at, n); n < last {
-			at = r.parseLevel(book.Side(^n&1), n>>1, p, at, 0)
-		} else if bid := &r.sides[book.Buy][n>>1]; bid.matches(p, at, commaToNewline) {
-			return at + bid.length
-		} else {
-			return r.parseLevel(book.Buy, n>>1, p, at, commaToNewline)
+	bids := r.sides[book.Buy]
+	last := 2*len(bids) - 1
+	for n := 0; at != notPlain; n++ {
+		n, at = r.skipKnown(p, at, n)
+		side, d := placeOf(n)
+		switch {
+		case n < last:
+			at = r.parseLevel(side, d, p, at, comma)
+		case bids[d].matches(p, at, newline):
+			return at + bids[d].length
+		default:
+			return r.parseLevel(side, d, p, at, newline)
 		}
 	}
-	return -1
+	return notPlain
 }
 
-// skipKnown passes the levels that are as in the last row. They are numbered as they come, asks and bids by turns.
-// It starts at the nth, and stops at the last bid at the latest. It calls nothing, so its loop stays in registers.
+// placeOf returns the side and the depth of a row's nth level. Asks and bids come by turns.
+func placeOf(n int) (side book.Side, d int) { return book.Sell - book.Side(n&1), n >> 1 }
+
+// skipKnown passes the levels that are as in the last row. It starts at the nth, and stops at the last bid at the
+// latest. It calls nothing, so its loop stays in registers.
 func (l *ladders) skipKnown(p unsafe.Pointer, at, n int) (stoppedAt, offset int) {
-	asks, bids := l.sides[book.Sell], l.sides[book.Buy]
-	last := 2*len(bids) - 1
-	if n&1 == 1 {
-		if n == last || !bids[n>>1].matches(p, at, 0) {
+	bids := l.sides[book.Buy]
+	asks := l.sides[book.Sell][:len(bids)]
+	last := len(bids) - 1
+	side, d := placeOf(n)
+	if side == book.Buy {
+		if d == last || !bids[d].matches(p, at, comma) {
 			return n, at
 		}
-		n, at = n+1, at+bids[n>>1].length
+		at += bids[d].length
+		d++
 	}
-	for ask, bid := &asks[n>>1], &bids[n>>1]; ask.matches(p, at, 0); ask, bid = ask.next(), bid.next() {
-		if at += ask.length; n+1 == last || !bid.matches(p, at, 0) {
-			return n + 1, at
+	for ; ; d++ {
+		ask := &asks[d]
+		if !ask.matches(p, at, comma) {
+			return 2 * d, at
 		}
-		n, at = n+2, at+bid.length
+		at += ask.length
+		bid := &bids[d]
+		if d == last || !bid.matches(p, at, comma) {
+			return 2*d + 1, at
+		}
+		at += bid.length
 	}
-	return n, at
 }
 
-// next returns the rung behind r, which must exist.
-func (r *rung) next() *rung { return (*rung)(unsafe.Add(unsafe.Pointer(r), unsafe.Sizeof(*r))) }
-
-// parseLevel parses "price,size" and the comma or line end after it, and returns what follows, or -1.
-func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start int, ending uint64) int {
-	if rungs := r.sides[side&1]; d+1 < len(rungs) && rungs[d+1].matches(p, start, ending) && rungs[d].Size != 0 {
+// parseLevel parses "price,size" and its ending, and returns the offset of what follows, or notPlain.
+func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start int, e ending) int {
+	rungs := r.sides[side]
+	movedUp := d+1 < len(rungs) && rungs[d+1].matches(p, start, e) && rungs[d].Size != 0
+	if movedUp {
 		r.remove(side, d)
 		return start + rungs[d].length
 	}
-	ticks, n := r.prices.Recall(p, start)
-	if n == 0 {
-		ticks, n = r.parsePrice(p, start)
+
+	at := start
+	negative := wordscan.Byte(p, at) == '-' // as is the price of an empty bid
+	if negative {
+		at++
 	}
-	at := start + n + 1
+	price, digits := wordscan.Number(p, at)
+	at += digits
+	if digits == 0 || wordscan.Byte(p, at) != ',' {
+		return notPlain
+	}
+	at++
 	word := wordscan.Load(p, at)
-	digits := wordscan.Count(word)
-	if at += digits; n == 0 || digits == 0 || wordscan.Byte(p, at) != ','^byte(ending>>56) {
-		return -1
+	digits = wordscan.Count(word)
+	at += digits
+	if digits == 0 || wordscan.Byte(p, at) != e.byte() {
+		return notPlain
 	}
+	at++
+
+	ticks, onGrid := r.grid.Ticks(price)
 	level := book.Level{PriceTicks: ticks, Size: wordscan.Value(word, digits)}
 	if level.Size == 0 {
 		level = book.Empty(side)
-	} else if ticks == 0 {
-		return -1
+	} else if negative || price == 0 || price >= dummyPrice || !onGrid {
+		return notPlain
 	}
 	rung := r.put(side, d, level)
 	if rung == nil {
-		return -1
+		return notPlain
 	}
-	if length := at + 1 - start; 8 <= length && length <= 16 {
-		rung.head, rung.tail, rung.length = wordscan.Load(p, start), wordscan.Load(p, at-7)^ending, length
-		if length == 8 {
-			rung.head = rung.tail
-		}
-	}
-	return at + 1
-}
-
-// parsePrice reads a price before a comma, and returns its length, or 0 if there is none.
-// Its ticks are 0 if it can only stand for an empty level.
-func (r *bookReader) parsePrice(p unsafe.Pointer, at int) (ticks int64, length int) {
-	minus := 0
-	if wordscan.Byte(p, at) == '-' {
-		minus = 1
-	}
-	price, n := wordscan.Number(p, at+minus)
-	if n == 0 || wordscan.Byte(p, at+minus+n) != ',' {
-		return 0, 0
-	}
-	if minus == 0 && price < dummyPrice && price%r.tickUnits == 0 {
-		ticks = price / r.tickUnits
-	}
-	r.prices.Remember(p, at, ticks, minus+n)
-	return ticks, minus + n
+	rung.learn(p, start, at, e)
+	return at
 }

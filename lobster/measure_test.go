@@ -15,11 +15,23 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/fixtures"
-	"passiveimpact/internal/input/text"
 	"passiveimpact/measure"
 )
 
 var ordinaryDay, _ = book.ParseDate("2016-01-04")
+
+func textTables(messages, orderbook string) []table {
+	return []table{
+		newTextTable("messages.csv", strings.NewReader(messages)),
+		newTextTable("orderbook.csv", strings.NewReader(orderbook)),
+	}
+}
+
+func closeTables(tables []table) {
+	for _, t := range tables {
+		t.close()
+	}
+}
 
 // measureText measures one day from the text of its files, with this many cores to spare.
 func measureText(messages, orderbook string, date book.Date, settings book.Settings, spareCores int) (*book.Day, error) {
@@ -29,11 +41,9 @@ func measureText(messages, orderbook string, date book.Date, settings book.Setti
 		Open:     measure.Opener(func(string) measure.Settings { return measured }),
 	})
 	for {
-		m := text.NewScanner("messages.csv", strings.NewReader(messages))
-		b := text.NewScanner("orderbook.csv", strings.NewReader(orderbook))
-		sink, err := d.feed(m, b, newCores(spareCores, 0))
-		m.Close()
-		b.Close()
+		tables := textTables(messages, orderbook)
+		sink, err := d.feed(tables, newCores(spareCores, 0))
+		closeTables(tables)
 		if err == nil {
 			return sink.(*measure.Recorder).Day(), nil
 		}

@@ -1,13 +1,11 @@
 package lobster
 
 import (
-	"io"
 	"time"
 	"unsafe"
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/input/wordscan"
 )
 
@@ -26,6 +24,7 @@ const (
 const (
 	closingCrossID = -2
 	haltPrice      = -1
+	quotingPrice   = 0
 	resumePrice    = 1
 )
 
@@ -61,139 +60,154 @@ var hasAVX2 = wordscan.HasAVX2()
 
 // messageReader fills the message columns of batches.
 type messageReader struct {
-	scanner *text.Scanner
-	form    *messageForm
-	lastNs  int64
-
-	second   uint64 // the text of the last row's whole seconds and point
-	secondNs int64
-	prices   wordscan.Memo
+	table  table
+	form   *messageForm
+	lastNs int64
 }
 
-// fill reads rows messages. If it reads fewer it says why, with io.EOF at the file's end.
-func (r *messageReader) fill(c *event.Batch, rows int) (int, error) {
-	for row := 0; ; row++ {
+// fill reads a message into each row of a batch. If it reads fewer it says why, with io.EOF at the file's end.
+func (r *messageReader) fill(b *event.Batch) (rows int, err error) {
+	for ; ; rows++ {
 		if r.form.plain {
-			row = r.fillPlain(c, row, rows)
+			rows = r.fillPlain(b, rows)
 		}
-		if row == rows {
-			return row, nil
+		if rows == b.Len() {
+			return rows, nil
 		}
-		m, err := r.nextGeneral()
+		m, err := r.next()
 		if err != nil {
-			return row, err
+			return rows, err
 		}
-		m.store(c, row)
+		m.store(b, rows)
 	}
 }
 
-func (r *messageReader) nextGeneral() (message, error) {
-	for r.scanner.Next() {
-		m, blank, err := r.form.parse(r.scanner.Bytes())
-		switch {
-		case err != nil:
-			return m, r.scanner.Errorf("%w", err)
-		case blank:
-			continue
-		case m.timeNs < r.lastNs:
-			return m, r.scanner.Errorf("time runs backwards, from %.9f to %.9f: the rows must stay in LOBSTER's order; download the day again",
-				time.Duration(r.lastNs).Seconds(), time.Duration(m.timeNs).Seconds())
-		}
-		r.lastNs = m.timeNs
-		return m, nil
-	}
-	if err := r.scanner.Err(); err != nil {
+// next reads one message in any form.
+func (r *messageReader) next() (message, error) {
+	row, err := r.table.next()
+	if err != nil {
 		return message{}, err
 	}
-	return message{}, io.EOF
+	return r.parse(row)
 }
 
-// fillPlain reads lines of types 1 to 5 in the vendor's usual form, such as "34200.0174,1,16113575,18,5853300,-1".
-// It stops before any other line, or at the end of the buffered text.
-func (r *messageReader) fillPlain(c *event.Batch, from, to int) int {
-	window := r.scanner.Window()
-	p, done, row := unsafe.Pointer(unsafe.SliceData(window)), 0, from
+// parse takes the table's last row.
+func (r *messageReader) parse(row row) (message, error) {
+	m, err := r.form.parse(row)
+	if err == nil {
+		err = r.form.ids.check(r.form.format, row.cell(r.form.columns[idField]), m.kind)
+	}
+	if err != nil {
+		return m, rowErrorf(r.table, "%w", err)
+	}
+	if m.timeNs < r.lastNs {
+		return m, rowErrorf(r.table,
+			"time runs backwards, from %.9f to %.9f: the rows must stay in LOBSTER's order; download the day again",
+			time.Duration(r.lastNs).Seconds(), time.Duration(m.timeNs).Seconds())
+	}
+	r.lastNs = m.timeNs
+	return m, nil
+}
+
+// fillPlain reads lines in the vendor's own form. It stops before the first that is not, or at the end of the
+// buffered text, and returns the number of rows that then have their message.
+func (r *messageReader) fillPlain(b *event.Batch, from int) int {
+	scanner := r.table.lines()
+	window := scanner.Window()
+	p := unsafe.Pointer(unsafe.SliceData(window))
+	at := 0
+	row := from
 	for ; ; row++ {
 		if hasAVX2 {
-			row, done = r.fillVector(c, row, window, done)
+			row, at = r.fillVector(b, row, window, at)
 		}
-		if row == to || done == len(window) {
+		if row == b.Len() || at == len(window) {
 			break
 		}
-		if second := wordscan.Load(p, done) << 16; (second != r.second || second == 0) && !r.startSecond(second>>16) {
+		end := r.parsePlain(b, row, p, at)
+		if end == notPlain {
 			break
 		}
-		word := wordscan.Load(p, done+6)
-		n := wordscan.Count(word)
-		timeNs, at := r.secondNs+wordscan.Value(word, n)*wordscan.Pow10[(9-n)&15], done+6+n
-		// Only after eight digits can this be another.
-		if ninth := wordscan.Byte(p, at) - '0'; ninth <= 9 {
-			timeNs, at = timeNs+int64(ninth), at+1
-		}
-		word = wordscan.Load(p, at)
-		kind := int8(word>>8) - '0'
-		if n == 0 || timeNs < r.lastNs || word&0xff00ff != ','<<16|',' || uint8(kind-kindSubmit) > kindHidden-kindSubmit {
-			break
-		}
-		c.TimeNs[row], c.Kind[row] = timeNs, event.Kind(kind)
-
-		at += 3
-		if c.OrderID[row], n = wordscan.Number(p, at); n == 0 || wordscan.Byte(p, at+n) != ',' {
-			break
-		}
-		at += n + 1
-		word = wordscan.Load(p, at)
-		n = wordscan.Count(word)
-		if c.Size[row] = wordscan.Value(word, n); n == 0 || wordscan.Byte(p, at+n) != ',' {
-			break
-		}
-		at += n + 1
-		price, n := r.prices.Recall(p, at)
-		if n == 0 {
-			if price, n = wordscan.Number(p, at); n == 0 || wordscan.Byte(p, at+n) != ',' {
-				break
-			}
-			r.prices.Remember(p, at, price, n)
-		}
-		c.Price[row], at = price, at+n+1
-
-		minus := int(^wordscan.Byte(p, at) >> 4 & 1) // of '-' and '1', only '1' has this bit
-		c.Side[row] = book.Side(minus)
-		if word = wordscan.Load(p, at); word&0xffff == '\n'<<8|'1' || word&0xffffff == '\n'<<16|'1'<<8|'-' {
-			at += 2 + minus
-		} else if at = plainMessageEnd(p, at); at == 0 {
-			break
-		}
-		r.lastNs, done = timeNs, at
+		at = end
 	}
-	r.scanner.Skip(done, row-from)
+	scanner.Skip(at, row-from)
 	return row
 }
 
-// startSecond reads five digits and a point.
-func (r *messageReader) startSecond(word uint64) bool {
-	ns := wordscan.Value(word, 5) * 1e9
-	if wordscan.Count(word) != 5 || byte(word>>40) != '.' || ns >= 86400e9 {
-		return false
+// parsePlain reads a line of types 1 to 5, such as "34200.0174,1,16113575,18,5853300,-1", into a row.
+// It returns the start of the next line, or notPlain.
+func (r *messageReader) parsePlain(b *event.Batch, row int, p unsafe.Pointer, at int) int {
+	timeNs, at := plainTime(p, at)
+	if at == notPlain || timeNs < r.lastNs {
+		return notPlain
 	}
-	r.second, r.secondNs = word<<16, ns
-	return true
+	kind := event.Kind(wordscan.Byte(p, at) - '0')
+	if kind < kindSubmit || kind > kindHidden || wordscan.Byte(p, at+1) != ',' {
+		return notPlain
+	}
+	at += 2
+	var numbers [3]int64 // the id, the size and the price
+	for n := range numbers {
+		value, digits := wordscan.Number(p, at)
+		if digits == 0 || wordscan.Byte(p, at+digits) != ',' {
+			return notPlain
+		}
+		numbers[n] = value
+		at += digits + 1
+	}
+	side := book.Buy
+	if wordscan.Byte(p, at) == '-' {
+		side = book.Sell
+	}
+	at = plainMessageEnd(p, at+int(side)) // book.Sell is 1, the width of the minus
+	if at == notPlain {
+		return notPlain
+	}
+	b.TimeNs[row] = timeNs
+	b.Kind[row] = kind
+	b.OrderID[row] = numbers[0]
+	b.Size[row] = numbers[1]
+	b.Price[row] = numbers[2]
+	b.Side[row] = side
+	r.lastNs = timeNs
+	return at
 }
 
-// plainMessageEnd passes the direction, a participant code if there is one, and the line's end. It returns 0 if it cannot.
+// plainTime reads five digits, a point, up to nine decimals and a comma. It returns the offset of what follows.
+func plainTime(p unsafe.Pointer, at int) (ns int64, next int) {
+	const secondDigits, nanoDigits = 5, 9
+	word := wordscan.Load(p, at)
+	if wordscan.Count(word) != secondDigits || wordscan.Byte(p, at+secondDigits) != '.' {
+		return 0, notPlain
+	}
+	at += secondDigits + 1
+	fraction, digits := wordscan.Number(p, at)
+	if digits == 0 || digits > nanoDigits || wordscan.Byte(p, at+digits) != ',' {
+		return 0, notPlain
+	}
+	ns = wordscan.Value(word, secondDigits)*int64(time.Second) + fraction*wordscan.Pow10[nanoDigits-digits]
+	if ns >= dayNs {
+		return 0, notPlain
+	}
+	return ns, at + digits + 1
+}
+
+// plainMessageEnd passes the direction's 1, a participant code if there is one, and the line's end.
 func plainMessageEnd(p unsafe.Pointer, at int) int {
-	if wordscan.Byte(p, at) == '-' {
-		at++
-	}
 	if wordscan.Byte(p, at) != '1' {
-		return 0
+		return notPlain
 	}
-	if at++; wordscan.Byte(p, at) == ',' {
-		for at++; (wordscan.Byte(p, at)|0x20)-'a' < 26; at++ {
+	at++
+	if wordscan.Byte(p, at) == ',' {
+		at++
+		for isLetter(wordscan.Byte(p, at)) {
+			at++
 		}
 	}
 	if wordscan.Byte(p, at) != '\n' {
-		return 0
+		return notPlain
 	}
 	return at + 1
 }
+
+func isLetter(c byte) bool { return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' }

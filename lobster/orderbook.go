@@ -2,26 +2,25 @@ package lobster
 
 import (
 	"fmt"
-	"io"
 	"unsafe"
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/input/text"
-	"passiveimpact/internal/input/wordscan"
+	"passiveimpact/internal/feed"
 )
 
 const (
 	unitsPerDollar = 10_000
-	maxShares      = 1e12 // far above any real size, and low enough that sums cannot overflow
-)
+	centUnits      = unitsPerDollar / 100 // the usual tick
+	maxShares      = 1e12                 // far above any real size, and low enough that sums cannot overflow
 
-const (
 	// batchRows keep a batch's columns within the processor's cache, beside their text.
 	batchRows = 1024
 	// maxBatchLevels bounds the whole books in a batch of a deep file.
 	maxBatchLevels = 32 << 10
 )
+
+func dollars(units int64) float64 { return float64(units) / unitsPerDollar }
 
 // offGridError is a book price that is no multiple of the tick. Both are in LOBSTER's units.
 type offGridError struct {
@@ -33,120 +32,145 @@ func (e *offGridError) Error() string {
 		dollars(e.price), dollars(e.tickUnits))
 }
 
-func dollars(units int64) float64 { return float64(units) / unitsPerDollar }
-
 // bookReader fills the book columns of batches.
 type bookReader struct {
-	scanner   *text.Scanner
-	form      *bookForm
-	depth     int
-	tickUnits int64
+	table table
+	form  *bookForm
+	grid  feed.Grid
 	ladders
-	prices wordscan.Memo // in ticks
-	cells  []int64
+	// merged, if the table has the messages too, is given each row.
+	merged     *messageReader
+	values     []int64 // of the last row that the general parser read
+	farBidRows int64
 }
 
-func newBookReader(scanner *text.Scanner, form *bookForm, tickUnits int64) *bookReader {
+func newBookReader(t table, form *bookForm, tickUnits int64) *bookReader {
 	return &bookReader{
-		scanner: scanner, form: form, depth: form.levels, tickUnits: tickUnits,
-		ladders: newLadders(form.levels), cells: make([]int64, 4*form.levels),
+		table: t, form: form, grid: feed.NewGrid(tickUnits),
+		ladders: newLadders(form.levels), values: make([]int64, len(form.columns)),
 	}
 }
 
-// fill reads a batch's worth of rows, and cuts the batch to them. If the file gave out it says why, with io.EOF at its end.
-func (r *bookReader) fill(b *event.Batch) error {
+// fill reads a batch's worth of rows into a piece, or as many as there are before an error.
+func (r *bookReader) fill(p *piece) {
+	b := &p.Batch
 	b.Reset()
 	b.Resize(batchRows)
-	for row := 0; ; row++ {
+	p.err = nil
+	rows := 0
+	for {
 		if r.form.plain {
-			row = r.fillPlain(b, row)
+			rows = r.fillPlain(b, rows)
 		}
-		if full(b, row) {
-			b.Resize(row)
-			return nil
+		if full(b, rows) {
+			break
 		}
-		err := r.nextGeneral()
-		if err != nil {
-			b.Resize(row)
-			return err
+		p.err = r.fillGeneral(b, rows)
+		if p.err != nil {
+			break
 		}
-		r.store(b, row, int64(r.scanner.Line()))
+		rows++
 	}
+	b.Resize(rows)
+	p.farBids = r.farBidRows > 0
 }
 
 func full(b *event.Batch, rows int) bool { return rows == batchRows || len(b.Books) >= maxBatchLevels }
 
-// fillPlain reads lines in the vendor's own form, and stops before the first that is not, or at the end of the buffered text.
-func (r *bookReader) fillPlain(c *event.Batch, from int) int {
-	window := r.scanner.Window()
-	p, at, row := unsafe.Pointer(unsafe.SliceData(window)), 0, from
-	firstLine := int64(r.scanner.Line()) + 1
-	for ; !full(c, row) && at < len(window); row++ {
+// fillPlain reads lines in the vendor's own form. It stops before the first that is not, or at the end of the
+// buffered text, and returns the number of rows that the batch then has.
+func (r *bookReader) fillPlain(b *event.Batch, from int) int {
+	scanner := r.table.lines()
+	window := scanner.Window()
+	p := unsafe.Pointer(unsafe.SliceData(window))
+	firstLine := scanner.Line() + 1
+	at := 0
+	row := from
+	for ; !full(b, row) && at < len(window); row++ {
 		end := r.parsePlain(p, at)
-		if end < 0 {
+		if end == notPlain {
 			break
 		}
-		r.store(c, row, firstLine+int64(row-from))
+		r.store(b, row, firstLine+row-from)
 		at = end
 	}
-	r.scanner.Skip(at, row-from)
+	scanner.Skip(at, row-from)
 	return row
 }
 
+// fillGeneral reads one row in any form.
+func (r *bookReader) fillGeneral(b *event.Batch, n int) error {
+	row, err := r.table.next()
+	if err != nil {
+		return err
+	}
+	if r.merged != nil {
+		m, err := r.merged.parse(row)
+		if err != nil {
+			return err
+		}
+		m.store(b, n)
+	}
+	err = r.form.parse(row, r.values)
+	if err == nil {
+		err = r.putValues()
+	}
+	if err != nil {
+		return rowErrorf(r.table, "%w", err)
+	}
+	r.store(b, n, r.table.line())
+	return nil
+}
+
 // store puts the edit that the ladders have gathered in a row of a batch.
-func (r *bookReader) store(b *event.Batch, row int, line int64) {
-	b.Line[row] = line
+func (r *bookReader) store(b *event.Batch, row, line int) {
+	b.Line[row] = int64(line)
 	b.Change[row] = r.edit.change
 	b.ChangeSide[row] = r.edit.side
 	b.ChangeLevel[row] = r.edit.at
 	b.Level[row] = r.level
 	if r.edit.change == event.Rewritten {
-		for _, rungs := range r.sides {
-			for d := range rungs {
-				b.Books = append(b.Books, rungs[d].Level)
-			}
-		}
+		b.Books = r.appendBook(b.Books)
 	}
 	b.BookOffset[row+1] = int32(len(b.Books))
 	r.edit = edit{}
 }
 
-func (r *bookReader) nextGeneral() error {
-	for r.scanner.Next() {
-		blank, err := r.form.parse(r.scanner.Bytes(), r.cells)
+// putValues sets the ladders from the general parser's row.
+func (r *bookReader) putValues() error {
+	if dropFarBids(r.values, r.grid) {
+		r.farBidRows++
+	}
+	for d := range r.form.levels {
+		level := r.values[d*levelFields:]
+		err := r.putLevel(book.Sell, d, level[askPrice], level[askSize])
 		if err != nil {
-			return r.scanner.Errorf("%w", err)
+			return fmt.Errorf("ask level %d%w", d+1, err)
 		}
-		if !blank {
-			return r.putCells()
+		err = r.putLevel(book.Buy, d, level[bidPrice], level[bidSize])
+		if err != nil {
+			return fmt.Errorf("bid level %d%w", d+1, err)
 		}
 	}
-	if err := r.scanner.Err(); err != nil {
-		return err
-	}
-	return io.EOF
+	return nil
 }
 
-var sideNames = [2]string{book.Buy: "bid", book.Sell: "ask"}
-
-func (r *bookReader) putCells() error {
-	for n := range 2 * r.depth {
-		d, side := n/2, book.Sell-book.Side(n%2)
-		price, size := r.cells[2*n], r.cells[2*n+1]
-		level := book.Level{PriceTicks: price / r.tickUnits, Size: size}
-		switch {
-		case size == 0:
-			level = book.Empty(side)
-		case size < 0 || size > maxShares || price <= 0 || price >= dummyPrice:
-			return r.scanner.Errorf("%s level %d has %d shares at price %d, which cannot be: "+
-				"check that this is LOBSTER's orderbook file, with its columns in order", sideNames[side], d+1, size, price)
-		case price%r.tickUnits != 0:
-			return r.scanner.Errorf("%s level %d is %w", sideNames[side], d+1, &offGridError{price, r.tickUnits})
-		}
-		if r.put(side, d, level) == nil {
-			return r.scanner.Errorf("%s level %d, at price %d, is not behind level %d: "+
-				"check that the columns are in LOBSTER's order, or download the day again", sideNames[side], d+1, price, d)
-		}
+// putLevel returns an error that goes on from the level's name.
+func (r *bookReader) putLevel(side book.Side, d int, price, size int64) error {
+	ticks, onGrid := r.grid.Ticks(price)
+	level := book.Level{PriceTicks: ticks, Size: size}
+	switch {
+	case size == 0:
+		level = book.Empty(side)
+	case size < 0 || size > maxShares || price <= 0 || price >= dummyPrice:
+		return fmt.Errorf(" has %d shares at price %d, which cannot be: "+
+			"check that this is LOBSTER's orderbook file, with its columns in order", size, price)
+	case !onGrid:
+		return fmt.Errorf(" is %w", &offGridError{price, r.grid.Step()})
+	}
+	if r.put(side, d, level) == nil {
+		return fmt.Errorf(", at price %d, is not behind level %d: "+
+			"check that the columns are in LOBSTER's order, or download the day again", price, d)
 	}
 	return nil
 }

@@ -12,13 +12,10 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/calendar"
+	"passiveimpact/internal/feed"
 	"passiveimpact/internal/input/source"
-	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/input/watermark"
 )
-
-// centUnits is the usual tick, in LOBSTER's units.
-const centUnits = unitsPerDollar / 100
 
 // dayRead is one day of a job, and what has been learnt of it.
 type dayRead struct {
@@ -28,6 +25,7 @@ type dayRead struct {
 
 	findTick  bool
 	tickUnits int64 // 0 until the first rows have been seen, if it is to be found
+	halted    bool  // it starts in a halt
 	fault     error // known before any reading
 	done      bool
 }
@@ -75,7 +73,7 @@ func readDays(ctx context.Context, days []*dayRead, job event.Job) error {
 func readOnce(ctx context.Context, days []*dayRead, job event.Job) error {
 	groups := make([][]source.File, len(days))
 	for n, d := range days {
-		groups[n] = []source.File{d.pair.message, d.pair.orderbook}
+		groups[n] = d.pair.files()
 	}
 	workers := min(cmp.Or(job.Workers, math.MaxInt), runtime.GOMAXPROCS(0))
 	cores := newCores(workers, len(days))
@@ -84,11 +82,7 @@ func readOnce(ctx context.Context, days []*dayRead, job event.Job) error {
 		d := days[n]
 		var sink event.Sink
 		if fault == nil {
-			messages := text.NewScanner(d.pair.message.String(), readers[0])
-			defer messages.Close()
-			orderbook := text.NewScanner(d.pair.orderbook.String(), readers[1])
-			defer orderbook.Close()
-			sink, fault = d.feed(messages, orderbook, cores)
+			sink, fault = d.feedFiles(groups[n], readers, cores)
 		}
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -97,36 +91,63 @@ func readOnce(ctx context.Context, days []*dayRead, job event.Job) error {
 			return nil
 		}
 		d.done = true
-		return job.Done(d.position, sink, fault)
+		return job.Done(d.position, sink, d.pair.explain(fault))
 	})
 }
 
 // learnFrom reports whether a fault has shown how to read the day.
 func (d *dayRead) learnFrom(fault error) bool {
-	offGrid, ok := errors.AsType[*offGridError](fault)
-	if ok && d.findTick {
-		d.tickUnits = gcd(offGrid.tickUnits, offGrid.price)
-		return true
+	offGrid, isOffGrid := errors.AsType[*offGridError](fault)
+	switch {
+	case isOffGrid && d.findTick:
+		d.tickUnits = feed.GCD(offGrid.tickUnits, offGrid.price)
+	case fault == errBeganHalted:
+		d.halted = true
+	default:
+		return false
 	}
-	return false
+	return true
 }
 
-// feed reads the day's files into a new sink, and finishes it.
-func (d *dayRead) feed(messages, orderbook *text.Scanner, cores *cores) (event.Sink, error) {
-	r, err := openReader(messages, orderbook, d.tickUnits)
+func (d *dayRead) feedFiles(files []source.File, contents []io.Reader, cores *cores) (event.Sink, error) {
+	var tables []table
+	for n, file := range files {
+		t, err := openTable(file, contents[n])
+		if err != nil {
+			return nil, err
+		}
+		defer t.close()
+		tables = append(tables, t)
+	}
+	return d.feed(tables, cores)
+}
+
+// feed reads the day's tables into a new sink, and finishes it.
+func (d *dayRead) feed(tables []table, cores *cores) (event.Sink, error) {
+	r, err := openReader(tables, d.tickUnits)
 	if err != nil {
 		return nil, err
 	}
 	defer r.close()
-	batch, err := r.next()
-	if err != nil {
-		return nil, err
-	}
-	sink, err := d.open(d.header(r, batch))
-	if err != nil {
-		return nil, err
-	}
+	var sink event.Sink
+	watch := openingWatch{settled: d.halted}
 	for {
+		batch, err := r.next()
+		if err == io.EOF && sink != nil {
+			break
+		}
+		if err != nil {
+			return nil, err
+		}
+		if watch.seesEarlierHalt(batch) {
+			return nil, errBeganHalted
+		}
+		if sink == nil {
+			sink, err = d.open(d.header(r, batch))
+			if err != nil {
+				return nil, err
+			}
+		}
 		err = sink.Add(batch)
 		if err != nil {
 			return nil, err
@@ -135,40 +156,26 @@ func (d *dayRead) feed(messages, orderbook *text.Scanner, cores *cores) (event.S
 			defer cores.release()
 			r.ahead = startReadAhead(r)
 		}
-		batch, err = r.next()
-		if err == io.EOF {
-			break
-		}
-		if err != nil {
-			return nil, err
-		}
 	}
-	err = sink.Finish(event.Notes{})
+	r.close()
+	var notes event.Notes
+	if r.books.farBidRows > 0 {
+		notes.Findings = notes.Findings.With(farBidsFinding(r.books.farBidRows))
+	}
+	err = sink.Finish(notes)
 	if err != nil {
-		return nil, withRemedy(err, messages.Name())
+		return nil, withRemedy(err, r.messages.table.name())
 	}
 	return sink, nil
 }
 
 func (d *dayRead) header(r *reader, first *event.Batch) event.Header {
+	tickUnits := r.books.grid.Step()
 	return event.Header{
 		Market: book.LOBSTER, Traits: book.TraitsOf(book.LOBSTER, book.Traits{}),
 		Symbol: d.pair.Symbol, Date: d.pair.Date, Generated: first.OrderID[0] == watermark.FirstOrderID,
-		File: r.books.scanner.Name(), Depth: r.books.depth,
-		Tick: dollars(r.books.tickUnits), UsualTick: dollars(centUnits), StepsPerTick: r.books.tickUnits,
-		SizeScale: 1, Close: calendar.USEarlyClose(d.pair.Date),
+		File: r.books.table.name(), Depth: r.books.form.levels,
+		Tick: dollars(tickUnits), UsualTick: dollars(centUnits), StepsPerTick: tickUnits, SizeScale: 1,
+		Halted: d.halted, Close: calendar.USEarlyClose(d.pair.Date),
 	}
-}
-
-// withRemedy says how LOBSTER's two files come not to match, if that is what a sink found.
-func withRemedy(err error, messageName string) error {
-	mismatch, ok := errors.AsType[*event.MismatchError](err)
-	if !ok {
-		return err
-	}
-	return text.Errorf(mismatch.File, int(mismatch.FirstLine),
-		"%d of %d book changes, from this one on, are not explained by %s. "+
-			"That is the mark of snapshots at intervals, of rows removed or sorted, or of halves of different days: "+
-			"fills need both files of one order of every event, as LOBSTER delivers them",
-		mismatch.Unexplained, mismatch.Rows, messageName)
 }

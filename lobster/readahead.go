@@ -1,10 +1,9 @@
 package lobster
 
 import (
+	"io"
 	"sync"
 	"sync/atomic"
-
-	"passiveimpact/event"
 )
 
 // batchesAhead is enough to ride out the time that a sleeping core takes to wake.
@@ -13,41 +12,40 @@ const batchesAhead = 16
 // readAhead parses the two files beside the goroutine that measures them. No two of the three jobs are half the
 // work, so each has a goroutine, and the scheduler shares them out.
 type readAhead struct {
-	empty  chan *event.Batch
-	joined chan filled
-	quit   chan struct{}
-	done   sync.WaitGroup
-}
-
-// filled is a batch, and the error of the step that last filled it.
-type filled struct {
-	batch *event.Batch
-	err   error
+	empty, joined chan *piece
+	quit          chan struct{}
+	done          sync.WaitGroup
 }
 
 func startReadAhead(r *reader) *readAhead {
-	const batches = batchesAhead + 1 // with the reader's own
-	a := &readAhead{empty: make(chan *event.Batch, batches), joined: make(chan filled, batches), quit: make(chan struct{})}
-	withBooks := make(chan filled, batches)
+	const pieces = batchesAhead + 1 // with the reader's own
+	a := &readAhead{empty: make(chan *piece, pieces), joined: make(chan *piece, pieces), quit: make(chan struct{})}
+	withBooks := make(chan *piece, pieces)
 	for range batchesAhead {
-		a.empty <- new(event.Batch)
+		a.empty <- new(piece)
 	}
 	a.done.Go(func() {
 		defer close(withBooks)
 		for {
 			select {
-			case batch := <-a.empty:
-				withBooks <- filled{batch, r.books.fill(batch)}
+			case p := <-a.empty:
+				r.books.fill(p)
+				failed := p.err != nil && p.err != io.EOF
+				withBooks <- p
+				if failed {
+					return
+				}
 			case <-a.quit:
 				return
 			}
 		}
 	})
 	a.done.Go(func() {
-		for books := range withBooks {
-			err := r.join(books.batch, books.err)
-			a.joined <- filled{books.batch, err}
-			if err != nil {
+		for p := range withBooks {
+			r.join(p)
+			last := p.err != nil
+			a.joined <- p
+			if last {
 				return
 			}
 		}
@@ -55,11 +53,10 @@ func startReadAhead(r *reader) *readAhead {
 	return a
 }
 
-// swap hands back a used batch and returns the next one. There is none after an error.
-func (a *readAhead) swap(used *event.Batch) (*event.Batch, error) {
+// swap hands back a used piece and returns the next one. There is none after an error.
+func (a *readAhead) swap(used *piece) *piece {
 	a.empty <- used
-	next := <-a.joined
-	return next.batch, next.err
+	return <-a.joined
 }
 
 func (a *readAhead) stop() {

@@ -6,6 +6,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/calendar"
+	"passiveimpact/internal/input/source"
 )
 
 // Vendor finds and reads LOBSTER's files. Its fields supply what file names leave out:
@@ -15,19 +16,33 @@ type Vendor struct {
 	Date   book.Date // 0 for none
 }
 
-// Find implements event.Vendor. It lists every day that it finds.
+// Find implements event.Vendor. It lists every day that it finds. If there is any, a file that could hold market data
+// and is neither read nor another vendor's counts as unread. A second copy of a day, in another form, is Ignored.
 func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, error) {
-	var unread []string
+	var unread []error
 	options := FindOptions{Symbol: v.Symbol, Date: v.Date}
 	if query.SkipUnread {
-		options.Unread = func(err error) { unread = append(unread, err.Error()) }
+		options.Unread = func(err error) { unread = append(unread, err) }
 	}
-	pairs, err := Find(query.Paths, options)
+	found, err := search(ctx, query.Paths, options)
 	if err != nil {
 		return nil, err
 	}
-	catalog := catalogOf(pairs)
-	catalog.Unread = unread
+	unread = append(unread, found.nameless...)
+	if len(found.pairs) > 0 {
+		unread = append(unread, source.Unclaimed(ctx, found.others, source.LOBSTER)...)
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	if len(unread) > 0 && !query.SkipUnread {
+		return nil, unread[0]
+	}
+	catalog := catalogOf(found.pairs)
+	catalog.Ignored = found.spare
+	for _, err := range unread {
+		catalog.Unread = append(catalog.Unread, err.Error())
+	}
 	return catalog, nil
 }
 

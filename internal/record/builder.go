@@ -43,6 +43,7 @@ type Builder struct {
 	bucketUsable  bool
 	opening       Touch   // at the open bucket's start
 	openings      []Touch // the opening of each usable bucket so far
+	keepsOpenings bool
 	blockEndNs    int64
 	block         int
 	blockSinceNs  int64 // the clock at the block's start
@@ -62,6 +63,7 @@ func New(day *book.Day) *Builder {
 	}
 	b := &Builder{day: day, startNs: int64(window.Start), endNs: int64(window.End)}
 	b.nextEdgeNs = b.startNs
+	b.keepsOpenings = day.MarketTraits().Feed == book.LevelFeed
 	b.sides = [2]side{newSide(book.Buy, day.Levels), newSide(book.Sell, day.Levels)}
 	return b
 }
@@ -172,7 +174,7 @@ func (b *Builder) Resume() {
 }
 
 // Finish ends the day at the current time, which is that of its last book row.
-// It returns the best prices at the start of each of the day's buckets.
+// Of a feed of levels, it returns the best prices at the start of each of the day's buckets.
 func (b *Builder) Finish() []Touch {
 	b.day.Quality.LastRow = min(time.Duration(b.nowNs), b.day.Quality.Close)
 	b.crossEdges(b.nowNs)

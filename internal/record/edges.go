@@ -48,7 +48,9 @@ func (b *Builder) closeBucket() {
 		for s := range b.sides {
 			buckets.Flows = b.sides[s].appendFlows(buckets.Flows)
 		}
-		b.openings = append(b.openings, b.opening)
+		if b.keepsOpenings {
+			b.openings = append(b.openings, b.opening)
+		}
 	}
 	b.bucket++
 }

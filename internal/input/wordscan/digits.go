@@ -1,4 +1,6 @@
 // Package wordscan reads decimal digits eight at a time, as the bytes of one machine word.
+//
+// Load and Byte check no bounds. On real LOBSTER rows, checked slices cost 6% more time to measure a day.
 package wordscan
 
 import (
@@ -26,6 +28,7 @@ func Count(word uint64) int {
 
 // Value returns the number that the first n bytes of word spell. They must be digits, and n from 1 to 8.
 func Value(word uint64, n int) int64 {
+	// Shift out the bytes after the digits. Then join neighbours: into pairs, into fours, and into all eight.
 	word = word & 0x0f0f0f0f0f0f0f0f << (uint(-8*n) & 63)
 	word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
 	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
@@ -38,7 +41,8 @@ var Pow10 = [16]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11
 // Number reads up to 16 digits at p+offset, where 16 bytes must exist. It returns their value and their count.
 func Number(p unsafe.Pointer, offset int) (value int64, n int) {
 	word := Load(p, offset)
-	if n = Count(word); n == 0 {
+	n = Count(word)
+	if n == 0 {
 		return 0, 0
 	}
 	value = Value(word, n)
@@ -46,7 +50,8 @@ func Number(p unsafe.Pointer, offset int) (value int64, n int) {
 		return value, n
 	}
 	word = Load(p, offset+8)
-	if more := Count(word); more > 0 {
+	more := Count(word)
+	if more > 0 {
 		return value*Pow10[more&15] + Value(word, more), 8 + more
 	}
 	return value, 8
