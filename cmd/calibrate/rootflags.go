@@ -59,7 +59,8 @@ func (a *app) applyConfig(cmd *cobra.Command, path string) error {
 		flags.AddFlagSet(cmd.Root().PersistentFlags())
 		commands[top.Name()] = flags
 	}
-	if a.config, err = config.Parse(path, content, current, commands); err != nil {
+	a.config, err = config.Parse(path, content, current, commands)
+	if err != nil {
 		return err
 	}
 	return a.config.Apply(cmd.Flags())
@@ -76,8 +77,10 @@ func readConfig(path string) (string, error) {
 	defer lines.Close()
 	var content strings.Builder
 	for lines.Next() {
-		if fmt.Fprintf(&content, "%s\n", lines.Bytes()); content.Len() > maxConfigBytes {
-			return "", lines.Errorf("the file is over %d MiB, which is the limit: check that it is the configuration", maxConfigBytes>>20)
+		fmt.Fprintf(&content, "%s\n", lines.Bytes())
+		if content.Len() > maxConfigBytes {
+			return "", lines.Errorf("the file is over %d MiB, which is the limit: check that it is the configuration",
+				maxConfigBytes>>20)
 		}
 	}
 	return content.String(), lines.Err()

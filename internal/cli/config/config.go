@@ -8,9 +8,11 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/BurntSushi/toml"
 	"github.com/spf13/pflag"
+	"golang.org/x/text/encoding/charmap"
 )
 
 const instrumentsKey = "instruments"
@@ -33,7 +35,7 @@ type values map[string][]string
 // is for the commands that have such a flag, and a key that none has is an error.
 func Parse(path, content, command string, commands map[string]*pflag.FlagSet) (*File, error) {
 	var top table
-	if _, err := toml.Decode(content, &top); err != nil {
+	if _, err := toml.Decode(asUTF8(content), &top); err != nil {
 		return nil, fmt.Errorf(`%s: %w; write TOML, such as days = "last:20"`, path, err)
 	}
 	f := &File{path: path, flags: values{}, instruments: map[string]values{}, typed: map[string]bool{}}
@@ -57,6 +59,21 @@ func Parse(path, content, command string, commands map[string]*pflag.FlagSet) (*
 	return f, nil
 }
 
+// asUTF8 takes each line that is not UTF-8, which TOML demands even of a comment, as Windows-1252.
+func asUTF8(content string) string {
+	var decoded strings.Builder
+	for line := range strings.Lines(content) {
+		if utf8.ValidString(line) {
+			decoded.WriteString(line)
+			continue
+		}
+		for _, c := range []byte(line) {
+			decoded.WriteRune(charmap.Windows1252.DecodeByte(c))
+		}
+	}
+	return decoded.String()
+}
+
 // read checks one table against the flags that it may hold, and keeps its values if they apply.
 func (f *File) read(t table, known *pflag.FlagSet, applies bool) error {
 	instruments, _ := t[instrumentsKey].(table)
@@ -75,15 +92,19 @@ func (f *File) read(t table, known *pflag.FlagSet, applies bool) error {
 		if !ok {
 			return fmt.Errorf("%s.%s must be a table of flags, such as [instruments.AMZN]", instrumentsKey, symbol)
 		}
-		if flags, err = flagValues(overrides, known); err != nil {
-			return fmt.Errorf(`[%s.%s]: %w (a symbol with a dot needs quotes: [instruments."BRK.B"])`, instrumentsKey, symbol, err)
+		own, err := flagValues(overrides, known)
+		if err != nil {
+			const hint = `a symbol with a dot needs quotes: [instruments."BRK.B"]`
+			return fmt.Errorf("[%s.%s]: %w (%s)", instrumentsKey, symbol, err, hint)
 		}
-		if key := strings.ToUpper(symbol); applies {
-			if f.instruments[key] == nil {
-				f.instruments[key] = values{}
-			}
-			maps.Copy(f.instruments[key], flags)
+		if !applies {
+			continue
 		}
+		key := strings.ToUpper(symbol)
+		if f.instruments[key] == nil {
+			f.instruments[key] = values{}
+		}
+		maps.Copy(f.instruments[key], own)
 	}
 	return nil
 }

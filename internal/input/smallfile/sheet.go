@@ -32,7 +32,8 @@ func read[T any](path string, parse func(name string, content []byte) (T, error)
 
 // failedCell matches what a spreadsheet saves for a formula that failed, such as #N/A, #REF!, #DIV/0! or #NAME?,
 // in its commonest languages.
-var failedCell = regexp.MustCompile(`(?i)^(#(N/[ABD]|NV|GETTING_DATA|[¡¿]?\pL[\pL/0]*[!?])|Err:\d{3})$`)
+var failedCell = regexp.MustCompile(`^(#[¡¿]?\p{Lu}[\p{Lu}/0]*[!?]|Err:\d{3}|` +
+	`(?i:#(N/[ABD]|NV|GETTING_DATA|(REF|VALUE|DIV/0|NUM|NULL)!|NAME\?)))$`)
 
 // startsWithFailure returns a line's first cell if a spreadsheet left an error there, which looks like a comment.
 // A row of # is what it shows for a number too wide for its column, if other cells follow.

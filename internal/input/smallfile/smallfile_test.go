@@ -122,7 +122,7 @@ func TestSpreadsheetErrorsAreNotComments(t *testing.T) {
 	}
 	check(t, Holidays, `:2: "#N/A" is a spreadsheet's error`, "name,date\nKing,#N/A\nGood Friday,2026-04-03\n", "date\n#N/A N/A\n")
 	check(t, Target, `:2: "#####" is a spreadsheet's error`, "0,20\n#####,2\n")
-	check(t, Target, "[{0 20}]", "########\n#NB: a comment\n#Careful! Units\n# N/A\n#150,2\n0,20\n")
+	check(t, Target, "[{0 20}]", "########\n#NB: a comment\n#Careful!\n# N/A\n#150,2\n0,20\n")
 	check(t, Holidays, "[2026-01-19]", "2026-01-19,#N/A\n")
 }
 

@@ -94,7 +94,7 @@ func (f File) hashAll(raw io.Reader) error {
 		return err
 	}
 	if n != f.Bytes {
-		return errChanged
+		return ErrChanged
 	}
 	sum := hasher.Sum128()
 	f.hash.Store(&sum)
@@ -108,7 +108,7 @@ func (f File) checkUnchanged() error {
 	}
 	// The inode is left out, as some mounts of object stores do not keep it.
 	if now.Size() != f.info.Size() || !now.ModTime().Equal(f.info.ModTime()) || changedAt(now) != changedAt(f.info) {
-		return errChanged
+		return ErrChanged
 	}
 	return nil
 }

@@ -9,8 +9,8 @@ import (
 	"passiveimpact/internal/input/text"
 )
 
-// errChanged counts as a system error: the file may be sound, and the next run will find it as it is.
-var errChanged = errors.New("it has changed since it was listed: run again")
+// ErrChanged counts as a system error: the file may be sound, and the next run will find it as it is.
+var ErrChanged = errors.New("it has changed since it was listed: run again")
 
 // IsSystemError reports whether err comes from the machine and not from the data: a stale NFS handle, an I/O error,
 // a lack of memory, room or permission, or a file that went or changed after it was found. Reading again may succeed,
@@ -18,7 +18,7 @@ var errChanged = errors.New("it has changed since it was listed: run again")
 func IsSystemError(err error) bool {
 	_, fromCall := errors.AsType[syscall.Errno](err)
 	_, fromFile := errors.AsType[*fs.PathError](err)
-	return fromCall || fromFile || errors.Is(err, errChanged)
+	return fromCall || fromFile || errors.Is(err, ErrChanged)
 }
 
 func isInterruption(err error) bool {

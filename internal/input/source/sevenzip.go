@@ -140,7 +140,7 @@ type libraryCursor struct {
 func (c *libraryCursor) advance(f File) (io.Reader, error) {
 	wanted, entries := f.member, c.archive.File
 	if wanted.index >= len(entries) || entries[wanted.index].CRC32 != wanted.checksum {
-		return nil, fault(f.path, errChanged)
+		return nil, fault(f.path, ErrChanged)
 	}
 	if c.block != wanted.block {
 		c.closeCurrent()

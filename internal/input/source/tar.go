@@ -140,7 +140,7 @@ func (c *tarCursor) advance(f File) (io.Reader, error) {
 			continue
 		}
 		if err == io.EOF || header.Size != f.Bytes {
-			return nil, fault(c.path, errChanged)
+			return nil, fault(c.path, ErrChanged)
 		}
 		return c.entries, nil
 	}
