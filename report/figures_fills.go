@@ -16,8 +16,9 @@ var distanceAxis = chart.Axis{Label: "distance from the mid (ticks)", Include: [
 
 // shownBins are the bins out to half as far again as the fit may reach, so that the reader sees what it leaves out.
 func shownBins(in *params.Instrument) []params.Bin {
+	furthest := 1.5 * in.Settings.MaxDistanceTicks
 	return slices.DeleteFunc(slices.Clone(in.Bins), func(b params.Bin) bool {
-		return b.ExposureSeconds <= 0 || in.Settings.MaxDistanceTicks > 0 && b.DistanceTicks > 1.5*in.Settings.MaxDistanceTicks
+		return b.ExposureSeconds <= 0 || furthest > 0 && b.DistanceTicks > furthest
 	})
 }
 
@@ -29,7 +30,8 @@ func decayCurve(label string, ink chart.Ink, height, decay, from, to *float64) c
 	s := chart.Series{Label: label, Ink: ink, Clipped: true}
 	for i := range points {
 		d := chart.Value(from) + (chart.Value(to)-chart.Value(from))*float64(i)/(points-1)
-		s.X, s.Y = append(s.X, d), append(s.Y, chart.Value(height)*math.Exp(-chart.Value(decay)*d))
+		s.X = append(s.X, d)
+		s.Y = append(s.Y, chart.Value(height)*math.Exp(-chart.Value(decay)*d))
 	}
 	return s
 }
@@ -70,10 +72,13 @@ func fillDecayFigure(in *params.Instrument) *chart.Figure {
 		return decayCurve(withValue(name, "k", f.K), ink, f.Lambda, f.K, f.FromTicks, f.ToTicks)
 	}
 	name, fit := reportedFit(in)
-	loglinear, poisson := curve("log-linear", chart.Blue, in.Loglinear), curve("Poisson", chart.Orange, in.Poisson)
-	loglinear.Dashed, poisson.Dashed = name == "Poisson", name != "Poisson"
+	loglinear := curve("log-linear", chart.Blue, in.Loglinear)
+	loglinear.Dashed = name == "Poisson"
+	poisson := curve("Poisson", chart.Orange, in.Poisson)
+	poisson.Dashed = !loglinear.Dashed
+	fitted := []float64{chart.Value(fit.FromTicks), chart.Value(fit.ToTicks)}
 	linear := []chart.Series{
-		{Label: "fitted range", Mark: chart.XSpan, Ink: chart.Muted, X: []float64{chart.Value(fit.FromTicks), chart.Value(fit.ToTicks)}},
+		{Label: "fitted range", Mark: chart.XSpan, Ink: chart.Muted, X: fitted},
 		loglinear, poisson,
 	}
 	rate := func(b params.Bin) float64 { return chart.Value(intensity(b.Counts)) }
@@ -90,7 +95,8 @@ func fillDecayFigure(in *params.Instrument) *chart.Figure {
 	return &chart.Figure{
 		Name: "fill-decay", Title: "Fill intensity against distance", Columns: 2,
 		Caption: "Volume filled for each second that an order rested at a distance, with both fits of λ·exp(-k·d). " +
-			"The solid line, the " + name + " fit, gives the reported λ and k. An arrowhead is a bin left out that lies off the scale. " +
+			"The solid line, the " + name + " fit, gives the reported λ and k. " +
+			"An arrowhead is a bin left out that lies off the scale. " +
 			"An exponential is straight on the logarithmic scale, which cannot show distances with no fill.",
 		Panels: []chart.Chart{
 			{Title: "Linear scale", X: distanceAxis, Y: intensityAxis(in, chart.Linear), Series: linear},
@@ -101,30 +107,36 @@ func fillDecayFigure(in *params.Instrument) *chart.Figure {
 
 func fillSidesFigure(in *params.Instrument) *chart.Figure {
 	bins := shownBins(in)
-	distances := chart.Column(bins, binDistance)
 	_, fit := reportedFit(in)
-	side := func(name string, mark chart.Mark, ink chart.Ink, s params.Side, counts func(params.Bin) params.Counts) []chart.Series {
+	distances := chart.Column(bins, binDistance)
+	side := func(name string, mark chart.Mark, ink chart.Ink, s params.Side, rates []float64) []chart.Series {
 		return []chart.Series{
 			decayCurve("", ink, s.Lambda, s.K, fit.FromTicks, fit.ToTicks),
-			{Label: withValue(name, "k", s.K), Mark: mark, Ink: ink, X: distances,
-				Y: chart.Column(bins, func(b params.Bin) float64 { return chart.Value(intensity(counts(b))) })},
+			{Label: withValue(name, "k", s.K), Mark: mark, Ink: ink, X: distances, Y: rates},
 		}
 	}
-	chance, meaning := "Chance of a fill within one second", "the chance that an order resting at each distance is filled within a second."
+	buyRates := chart.Column(bins, func(b params.Bin) float64 { return chart.Value(intensity(b.Buy)) })
+	sellRates := chart.Column(bins, func(b params.Bin) float64 { return chart.Value(intensity(b.Sell)) })
+	sides := chart.Chart{
+		Title: "Fill intensity by side", X: distanceAxis, Y: intensityAxis(in, chart.Log),
+		Series: slices.Concat(
+			side("buy orders", chart.Dots, chart.Blue, in.Sides.Buy, buyRates),
+			side("sell orders", chart.Rings, chart.Orange, in.Sides.Sell, sellRates),
+		),
+	}
+	chance := chart.Chart{
+		Title: "Chance of a fill within one second", X: distanceAxis, Y: fromZero("chance (%)"),
+		Series: binPoints(bins, func(b params.Bin) float64 { return 100 * chart.Value(b.FillChance) }),
+	}
+	meaning := "the chance that an order resting at each distance is filled within a second."
 	if in.MarketTraits().Feed == book.LevelFeed {
-		chance = "Chance of a fill within one bucket (" + table.Plain(in.Settings.BucketSeconds) + " s)"
+		chance.Title = "Chance of a fill within one bucket (" + table.Plain(in.Settings.BucketSeconds) + " s)"
 		meaning = "the share of imaginary quotes at each distance that a trade reached within their bucket."
 	}
 	return &chart.Figure{
 		Name: "fill-sides", Title: "The two sides, and the chance of a fill", Columns: 2,
 		Caption: "Resting buy and sell orders, each fitted alone, on a logarithmic scale; and " + meaning,
-		Panels: []chart.Chart{
-			{Title: "Fill intensity by side", X: distanceAxis, Y: intensityAxis(in, chart.Log), Series: slices.Concat(
-				side("buy orders", chart.Dots, chart.Blue, in.Sides.Buy, func(b params.Bin) params.Counts { return b.Buy }),
-				side("sell orders", chart.Rings, chart.Orange, in.Sides.Sell, func(b params.Bin) params.Counts { return b.Sell }))},
-			{Title: chance, X: distanceAxis, Y: chart.Axis{Label: "chance (%)", Include: []float64{0}},
-				Series: binPoints(bins, func(b params.Bin) float64 { return 100 * chart.Value(b.FillChance) })},
-		},
+		Panels:  []chart.Chart{sides, chance},
 	}
 }
 
@@ -144,21 +156,32 @@ func impactFigure(in *params.Instrument) *chart.Figure {
 	var from, to *float64
 	for _, l := range in.Levels {
 		if l.DistanceTicks != nil {
-			from, to = cmp.Or(from, l.DistanceTicks), l.DistanceTicks
+			from = cmp.Or(from, l.DistanceTicks)
+			to = l.DistanceTicks
 		}
 	}
 	fit := func(label string, ink chart.Ink, xi, ell *float64) chart.Series {
 		return decayCurve(label, ink, new(chart.Value(xi)*u.impactScale), ell, from, to)
 	}
 	side := func(name string, mark chart.Mark, ink chart.Ink, s params.Side) []chart.Series {
-		return []chart.Series{fit("", ink, s.Xi, s.Ell), {Label: withValue(name, "ℓ", s.Ell), Mark: mark, Ink: ink, X: distances,
-			Y: chart.Column(s.Betas, func(beta float64) float64 { return beta * u.impactScale })}}
+		betas := chart.Column(s.Betas, func(beta float64) float64 { return beta * u.impactScale })
+		return []chart.Series{
+			fit("", ink, s.Xi, s.Ell),
+			{Label: withValue(name, "ℓ", s.Ell), Mark: mark, Ink: ink, X: distances, Y: betas},
+		}
 	}
+	bids := side("bids", chart.Dots, chart.Blue, in.Sides.Buy)
+	asks := side("asks", chart.Rings, chart.Orange, in.Sides.Sell)
 	pooled := []chart.Series{fit(withValue("fit", "ℓ", in.Ell), chart.Blue, in.Xi, in.Ell), betaPoints(in, distances)}
 	zero := []chart.Series{{Mark: chart.Horizontal, Ink: chart.Muted, Y: []float64{0}, Thin: true}}
 	panel := func(title string, scale chart.Scale, series ...[]chart.Series) chart.Chart {
-		return chart.Chart{Title: title, X: chart.Axis{Label: "mean distance from the mid (ticks)"},
-			Y: chart.Axis{Label: "β (ticks per " + u.impactPer + ")", Scale: scale}, Series: slices.Concat(series...), Empty: "No coefficient to draw."}
+		return chart.Chart{
+			Title:  title,
+			X:      chart.Axis{Label: "mean distance from the mid (ticks)"},
+			Y:      chart.Axis{Label: "β (ticks per " + u.impactPer + ")", Scale: scale},
+			Series: slices.Concat(series...),
+			Empty:  "No coefficient to draw.",
+		}
 	}
 	source := "The mid's move for each " + u.impactPer + " of order-flow imbalance (MLOFI) at each level of the book"
 	if in.Settings.Betas {
@@ -170,7 +193,7 @@ func impactFigure(in *params.Instrument) *chart.Figure {
 		Panels: []chart.Chart{
 			panel("Linear scale", chart.Linear, zero, pooled),
 			panel("Logarithmic scale", chart.Log, pooled),
-			panel("By side", chart.Linear, zero, side("bids", chart.Dots, chart.Blue, in.Sides.Buy), side("asks", chart.Rings, chart.Orange, in.Sides.Sell)),
+			panel("By side", chart.Linear, zero, bids, asks),
 		},
 	}
 }
@@ -179,8 +202,11 @@ func betaPoints(in *params.Instrument, distances []float64) chart.Series {
 	scale := sizeUnitsOf(in).impactScale
 	s := chart.Series{Label: "β", Mark: chart.Dots, Ink: chart.Text, X: distances}
 	for _, l := range in.Levels {
-		beta, reach := scale*chart.Value(l.Beta), 2*scale*chart.Value(l.BetaError)
-		s.Y, s.Low, s.High = append(s.Y, beta), append(s.Low, beta-reach), append(s.High, beta+reach)
+		beta := scale * chart.Value(l.Beta)
+		reach := 2 * scale * chart.Value(l.BetaError)
+		s.Y = append(s.Y, beta)
+		s.Low = append(s.Low, beta-reach)
+		s.High = append(s.High, beta+reach)
 		if l.BetaError != nil {
 			s.Label = "β ± 2 standard errors"
 		}

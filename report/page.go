@@ -80,7 +80,10 @@ const credit = `The model is that of Barzykin, Boyce, Neuman and Tuschmann, ` +
 
 // newPage puts the answer first: the orders' costs, the reasons to doubt them, the estimates, and then the detail.
 func newPage(doc *params.Document, calibrations []calibration, orders []storedOrder, unread []error) *page.Page {
-	p := &page.Page{Title: "Fill decay and passive impact", Footer: "Drawn by calibrate " + version.Release + ". " + credit}
+	p := &page.Page{
+		Title:  "Fill decay and passive impact",
+		Footer: "Drawn by calibrate " + version.Release + ". " + credit,
+	}
 	if len(doc.Instruments) > 0 {
 		p.Subtitle = count(len(doc.Instruments), "instrument") + ", " + daysCovered(doc.Instruments)
 	}
@@ -90,7 +93,8 @@ func newPage(doc *params.Document, calibrations []calibration, orders []storedOr
 	}
 	if anyGenerated(doc.Instruments) || slices.ContainsFunc(orders, func(o storedOrder) bool { return o.Generated }) {
 		p.Title += " (generated data)"
-		p.Banner = "Generated data. These numbers describe calibrate's own generator, not any market: do not trade on them."
+		p.Banner = "Generated data. These numbers describe calibrate's own generator, not any market: " +
+			"do not trade on them."
 	}
 
 	found := &page.Findings{}

@@ -1,6 +1,8 @@
 package report
 
 import (
+	"math"
+
 	"passiveimpact/finding"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/table"
@@ -52,8 +54,9 @@ func loadOrders(dir string, doc *params.Document, names page.Names) (orders []st
 // costsBlock is the page's opening table.
 func costsBlock(orders []storedOrder) page.Block {
 	t := &table.Table{
-		Columns: headings("order", "cost|bps", "cost|money", "shortfall|ticks", "by quotes|% of order", "size", "basis"),
-		Notes:   []string{"Above 0 is a cost, and below 0 a gain. Money is in the currency of the prices."},
+		Columns: headings("order", "cost|bps", "cost|money", "shortfall|ticks",
+			"by quotes|% of order", "size", "basis"),
+		Notes: []string{"Above 0 is a cost, and below 0 a gain. Money is in the currency of the prices."},
 	}
 	block := page.Block{Heading: "Orders and their cost", Table: t}
 	for _, order := range orders {
@@ -69,7 +72,7 @@ func (c orderCost) row(label string) []table.Cell {
 	return []table.Cell{
 		table.Text(label),
 		scaled(c.BasisPoints, 1),
-		table.Optional(c.Money).Decimals(2),
+		moneyCell(c.Money),
 		within(scaled(c.ShortfallTicks, 1), c.ShortfallInterval),
 		scaled(c.PassiveShare, 100).Decimals(0),
 		table.Text(c.Order),
@@ -77,9 +80,10 @@ func (c orderCost) row(label string) []table.Cell {
 	}
 }
 
-func within(cell table.Cell, interval *params.Interval) table.Cell {
-	if interval == nil {
-		return cell
+// moneyCell shows cents, or two digits of a sum that would round to none.
+func moneyCell(sum *float64) table.Cell {
+	if sum != nil && math.Abs(*sum) < 0.1 {
+		return table.Optional(sum).Digits(2)
 	}
-	return cell.Within(interval[0], interval[1])
+	return table.Optional(sum).Decimals(2)
 }

@@ -9,6 +9,7 @@ import (
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -16,7 +17,8 @@ import (
 func probeBlocks(in *params.Instrument) []page.Block {
 	const heading = "Our own quote"
 	if len(in.Probes) == 0 {
-		return []page.Block{{Heading: heading, Text: "These estimates have no probes. Calibrate again from the data to add them."}}
+		const remedy = "These estimates have no probes. Calibrate again from the data to add them."
+		return []page.Block{{Heading: heading, Text: remedy}}
 	}
 	return []page.Block{{Heading: heading, Figure: probesFigure(in)}, {Table: probeTable(in), Folded: true}}
 }
@@ -51,13 +53,13 @@ func keptAfter60s(p params.ProbeFills) (*float64, *params.Interval) {
 	return p.Kept60s, p.Intervals.Kept60s
 }
 
-// curve draws the measure at each probe, with whiskers, shifted to the right by shiftTicks.
-func (measure probeMeasure) curve(probes []params.Probe, label string, ink chart.Ink, shiftTicks float64) []chart.Series {
+// probeCurve draws the measure at each probe, with whiskers, shifted to the right by shift ticks.
+func probeCurve(probes []params.Probe, measure probeMeasure, label string, ink chart.Ink, shift float64) []chart.Series {
 	points := chart.Series{Label: label, Mark: chart.Dots, Ink: ink}
 	for _, p := range probes {
 		value, interval := measure(p.ProbeFills)
 		low, high := ends(interval)
-		points.X = append(points.X, float64(p.DepthTicks)+shiftTicks)
+		points.X = append(points.X, float64(p.DepthTicks)+shift)
 		points.Y = append(points.Y, chart.Value(value))
 		points.Low = append(points.Low, chart.Value(low))
 		points.High = append(points.High, chart.Value(high))
@@ -73,11 +75,13 @@ func probesFigure(in *params.Instrument) *chart.Figure {
 
 	paperCurve := decayCurve("the paper's λ·exp(-k·d)", chart.Text, in.Lambda, in.K, new(0.0), &deepest)
 	paperCurve.Dashed = true
+	rates := chart.Axis{Label: "fill rate (" + u.size + "/s)", Scale: chart.Log}
+	rates.Include = []float64{chart.Value(in.Lambda)} // where the paper's curve starts
 	rate := chart.Chart{
 		Title:  "How fast it fills",
 		X:      depths,
-		Y:      chart.Axis{Label: "fill rate (" + u.size + "/s)", Scale: chart.Log, Include: []float64{chart.Value(in.Lambda)}},
-		Series: append(probeMeasure(measuredRate).curve(probes, "replayed", chart.Blue, 0), paperCurve),
+		Y:      rates,
+		Series: append(probeCurve(probes, measuredRate, "replayed", chart.Blue, 0), paperCurve),
 		Empty:  "No probe was filled.",
 	}
 
@@ -89,15 +93,16 @@ func probesFigure(in *params.Instrument) *chart.Figure {
 		Y:     chart.Axis{Label: "gain over the later mid (ticks)"},
 		Series: slices.Concat(
 			[]chart.Series{{Mark: chart.Horizontal, Ink: chart.Muted, Y: []float64{0}, Thin: true}},
-			probeMeasure(keptAfter1s).curve(probes, "after 1 s", chart.Green, -apart),
-			probeMeasure(keptAfter10s).curve(probes, "10 s", chart.Blue, 0),
-			probeMeasure(keptAfter60s).curve(probes, "60 s", chart.Orange, apart),
+			probeCurve(probes, keptAfter1s, "after 1 s", chart.Green, -apart),
+			probeCurve(probes, keptAfter10s, "10 s", chart.Blue, 0),
+			probeCurve(probes, keptAfter60s, "60 s", chart.Orange, apart),
 			[]chart.Series{{Label: "the paper's d", Ink: chart.Text, Dashed: true, X: credited, Y: credited}},
 		),
 	}
 	return &chart.Figure{
 		Name: "probes", Title: "Our own quote, replayed, beside the paper's model", Columns: 2,
-		Caption: probeSubject(in) + " kept at each depth on the calibration's order flow, over both sides, with 95% intervals. " +
+		Caption: probeSubject(in) + " kept at each depth on the calibration's order flow, " +
+			"over both sides, with 95% intervals. " +
 			"The paper's curve describes other people's orders, and credits a fill with its whole depth. " +
 			"Where the two part, trust the replay: calibrate plan is built on it.",
 		Panels: []chart.Chart{rate, kept},
@@ -109,7 +114,7 @@ func probeSubject(in *params.Instrument) string {
 		return "A quote"
 	}
 	return fmt.Sprintf("A quote of %s, priced anew every %s s and",
-		sizeUnitsOf(in).amount(in.Probing.UnitSize), table.Plain(in.Probing.RequoteSeconds))
+		words.Amount(in.Probing.UnitSize, in.MarketTraits().SizeUnit), table.Plain(in.Probing.RequoteSeconds))
 }
 
 // paperRate is λ·exp(-k·d), or NaN if either is missing.
@@ -162,8 +167,9 @@ func probeNotes(instruments []params.Instrument) []string {
 			continue
 		}
 		notes = append(notes, fmt.Sprintf("%s, replayed: our own quote %s from the mid fills %s %s/s (by λ and k: %s) "+
-			"and keeps %s ticks after 10 s.", in.Symbol, count(p.DepthTicks, "tick"), scaled(probeRate(p.ProbeFills), 1),
-			sizeUnitsOf(in).size, table.Significant(paperRate(in, p.DepthTicks), 3), scaled(p.Kept10s, 1)))
+			"and keeps %s ticks after 10 s.", in.Symbol, count(p.DepthTicks, "tick"),
+			scaled(probeRate(p.ProbeFills), 1), sizeUnitsOf(in).size,
+			table.Significant(paperRate(in, p.DepthTicks), 3), scaled(p.Kept10s, 1)))
 	}
 	if notes != nil {
 		notes = append(notes, "For what an order will cost, run 'calibrate plan'.")

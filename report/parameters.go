@@ -27,14 +27,22 @@ func (u sizeUnits) parameters() []parameter {
 		i = *params.Intervals
 	)
 	return []parameter{
-		{"spread", "Spread", "spread", "ticks", 1, func(e e, i i) (*float64, *params.Interval) { return e.Spread, i.Spread }},
-		{"sigma", "Volatility", "σ", "ticks/√s", 1, func(e e, i i) (*float64, *params.Interval) { return e.Sigma, i.Sigma }},
-		{"lambda", "Fill intensity at the mid", "λ", u.rate, 1, func(e e, i i) (*float64, *params.Interval) { return e.Lambda, i.Lambda }},
-		{"k", "Fill decay", "k", "1/tick", 1, func(e e, i i) (*float64, *params.Interval) { return e.K, i.K }},
-		{"xi", "Impact at the mid", "ξ", u.impact, u.impactScale, func(e e, i i) (*float64, *params.Interval) { return e.Xi, i.Xi }},
-		{"ell", "Impact decay", "ℓ", "1/tick", 1, func(e e, i i) (*float64, *params.Interval) { return e.Ell, i.Ell }},
-		{"eta", "Passive impact", "η", "ticks/s", 1, func(e e, i i) (*float64, *params.Interval) { return e.Eta, i.Eta }},
-		{"m", "Passive impact decay", "m", "1/tick", 1, func(e e, i i) (*float64, *params.Interval) { return e.M, i.M }},
+		{"spread", "Spread", "spread", "ticks", 1,
+			func(e e, i i) (*float64, *params.Interval) { return e.Spread, i.Spread }},
+		{"sigma", "Volatility", "σ", "ticks/√s", 1,
+			func(e e, i i) (*float64, *params.Interval) { return e.Sigma, i.Sigma }},
+		{"lambda", "Fill intensity at the mid", "λ", u.rate, 1,
+			func(e e, i i) (*float64, *params.Interval) { return e.Lambda, i.Lambda }},
+		{"k", "Fill decay", "k", "1/tick", 1,
+			func(e e, i i) (*float64, *params.Interval) { return e.K, i.K }},
+		{"xi", "Impact at the mid", "ξ", u.impact, u.impactScale,
+			func(e e, i i) (*float64, *params.Interval) { return e.Xi, i.Xi }},
+		{"ell", "Impact decay", "ℓ", "1/tick", 1,
+			func(e e, i i) (*float64, *params.Interval) { return e.Ell, i.Ell }},
+		{"eta", "Passive impact", "η", "ticks/s", 1,
+			func(e e, i i) (*float64, *params.Interval) { return e.Eta, i.Eta }},
+		{"m", "Passive impact decay", "m", "1/tick", 1,
+			func(e e, i i) (*float64, *params.Interval) { return e.M, i.M }},
 	}
 }
 

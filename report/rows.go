@@ -143,7 +143,8 @@ func periodRows(doc *params.Document, by By) []periodRow {
 	for i := range doc.Instruments {
 		in := &doc.Instruments[i]
 		for _, g := range by.groups(in) {
-			rows = append(rows, periodRow{keyOf(in), g.Label, int64(g.Days), estimateColumnsOf(g.Estimates, g.Intervals, rejectsEqualDecay(g))})
+			estimates := estimateColumnsOf(g.Estimates, g.Intervals, rejectsEqualDecay(g))
+			rows = append(rows, periodRow{keyOf(in), g.Label, int64(g.Days), estimates})
 		}
 	}
 	return rows
@@ -173,7 +174,8 @@ func binRows(doc *params.Document) []binRow {
 		in := &doc.Instruments[i]
 		for _, b := range in.Bins {
 			rows = append(rows, binRow{
-				keyOf(in), b.DistanceTicks, b.Fills, b.Volume, b.ExposureSeconds, intensity(b.Counts), b.FillChance, b.Used,
+				keyOf(in), b.DistanceTicks, b.Fills, b.Volume, b.ExposureSeconds,
+				intensity(b.Counts), b.FillChance, b.Used,
 				b.Buy.Fills, b.Buy.Volume, b.Buy.ExposureSeconds, b.Sell.Fills, b.Sell.Volume, b.Sell.ExposureSeconds,
 			})
 		}
@@ -205,7 +207,8 @@ func levelRows(doc *params.Document) []levelRow {
 		in := &doc.Instruments[i]
 		for d, l := range in.Levels {
 			rows = append(rows, levelRow{
-				keyOf(in), int64(l.Level), l.DistanceTicks, l.Beta, l.BetaError, at(in.Sides.Buy.Betas, d), at(in.Sides.Sell.Betas, d),
+				keyOf(in), int64(l.Level), l.DistanceTicks, l.Beta, l.BetaError,
+				at(in.Sides.Buy.Betas, d), at(in.Sides.Sell.Betas, d),
 			})
 		}
 	}

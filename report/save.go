@@ -46,7 +46,8 @@ func loadToMerge(dir string) (*params.Document, error) {
 	}
 	held, err := Load(dir)
 	if err != nil {
-		return nil, fmt.Errorf("%w\nThat file is never overwritten, since it may hold other instruments: move it away, or choose another --out", err)
+		return nil, fmt.Errorf("%w\nThat file is never overwritten, since it may hold other instruments: "+
+			"move it away, or choose another --out", err)
 	}
 	return held, nil
 }
@@ -63,7 +64,8 @@ func Check(dir string, generated bool) error {
 
 // Save puts doc's instruments into dir in place of their earlier estimates, and keeps the others.
 // No file changes until all, the extra ones included, are written in full, and the extra ones change last,
-// so that a kill never leaves them newer than params.json. Callers that may run at the same time must hold a lock on dir.
+// so that a kill never leaves them newer than params.json.
+// Callers that may run at the same time must hold a lock on dir.
 func Save(dir string, doc *params.Document, extra ...File) error {
 	held, err := loadToMerge(dir)
 	if err != nil {
@@ -72,7 +74,8 @@ func Save(dir string, doc *params.Document, extra ...File) error {
 	if len(doc.Instruments) > 0 {
 		generated := anyGenerated(doc.Instruments)
 		if slices.ContainsFunc(doc.Instruments, func(in params.Instrument) bool { return in.Generated != generated }) {
-			return errors.New("generated and real estimates never share a params.json: calibrate them in separate runs, each with its own --out")
+			return errors.New("generated and real estimates never share a params.json: " +
+				"calibrate them in separate runs, each with its own --out")
 		}
 		if err := checkOrigin(dir, held.Instruments, generated); err != nil {
 			return err
@@ -120,7 +123,8 @@ func checkOrigin(dir string, held []params.Instrument, generated bool) error {
 	origin := map[bool]string{true: "generated", false: "real"}
 	for _, in := range held {
 		if in.Generated != generated {
-			return fmt.Errorf("%s holds estimates from %s data, and this run's data is %s: the two never share a params.json, so choose another --out",
+			return fmt.Errorf("%s holds estimates from %s data, and this run's data is %s: "+
+				"the two never share a params.json, so choose another --out",
 				filepath.Join(dir, paramsFile), origin[in.Generated], origin[generated])
 		}
 	}
@@ -144,7 +148,8 @@ func checkWritable(dir string) error {
 	}
 	for _, file := range resultFiles(dir, nil) {
 		if info, statErr := os.Stat(file.Path); statErr == nil && info.IsDir() {
-			err = fmt.Errorf("--out %s: %s is a folder, where a result goes: move it away, or choose another --out", dir, file.Path)
+			err = fmt.Errorf("--out %s: %s is a folder, where a result goes: "+
+				"move it away, or choose another --out", dir, file.Path)
 		}
 	}
 	return errors.Join(err, probe.Close(), os.Remove(probe.Name()))

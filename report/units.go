@@ -6,6 +6,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -32,21 +33,13 @@ func unitsFor(traits book.Traits) sizeUnits {
 		u.impactPer = u.singular()
 		u.impact = "ticks/" + cmp.Or(abbreviations[u.size], u.singular())
 	} else {
-		u.impactPer = u.amount(u.impactScale)
+		u.impactPer = words.Amount(u.impactScale, u.size)
 		u.impact = "ticks/" + table.Plain(u.impactScale)
 	}
 	return u
 }
 
 func (u sizeUnits) singular() string { return strings.TrimSuffix(u.size, "s") }
-
-// amount writes "100 shares" or "1 contract".
-func (u sizeUnits) amount(size float64) string {
-	if size == 1 {
-		return "1 " + u.singular()
-	}
-	return table.Plain(size) + " " + u.size
-}
 
 func (u sizeUnits) note() string {
 	size := u.size

@@ -43,7 +43,8 @@ func (o *reportOptions) run(ctx context.Context, a *app) error {
 		return usageError(err)
 	}
 	if len(o.symbols) > 0 && len(o.charts) == 0 {
-		return usageErrorf("--symbols picks the charts to save, so it needs --charts; the page always has every instrument")
+		return usageErrorf("--symbols picks the charts to save, so it needs --charts; " +
+			"the page always has every instrument")
 	}
 	// Taking the lock would create a mistyped folder.
 	if info, err := os.Stat(o.out); err != nil || !info.IsDir() {

@@ -21,15 +21,18 @@ const (
 
 const validationSchemaVersion = 1
 
-const validationLegend = "Volume error is the absolute error at each distance on each day, summed, as a share of the realised volume. " +
+const validationLegend = "Volume error is the absolute error at each distance on each day, summed, " +
+	"as a share of the realised volume. " +
 	"Mid RMSE is the error of a bucket's mid change, given the same bucket's order flow. " +
 	"The naive forecasts are the previous day's fill rate at each distance, and no change in the mid."
 
 var (
 	volumeColumns = []table.Column{{Name: "predicted"}, {Name: "realised"}, {Name: "naive"}}
 	scoreColumns  = []table.Column{
-		{Name: "volume_error", Heading: "volume error", Unit: "%"}, {Name: "naive_volume_error", Heading: "naive", Unit: "%"},
-		{Name: "mid_rmse", Heading: "mid RMSE", Unit: "ticks"}, {Name: "naive_mid_rmse", Heading: "naive", Unit: "ticks"},
+		{Name: "volume_error", Heading: "volume error", Unit: "%"},
+		{Name: "naive_volume_error", Heading: "naive", Unit: "%"},
+		{Name: "mid_rmse", Heading: "mid RMSE", Unit: "ticks"},
+		{Name: "naive_mid_rmse", Heading: "naive", Unit: "ticks"},
 	}
 )
 
@@ -64,7 +67,8 @@ func writeValidationJSON(w io.Writer, instruments []params.Instrument) error {
 	}{SchemaVersion: validationSchemaVersion}
 	for _, in := range instruments {
 		doc.Instruments = append(doc.Instruments, entry{
-			Symbol: in.Symbol, Market: in.Market, Generated: in.Generated, Settings: in.Settings, Validation: in.Validation,
+			Symbol: in.Symbol, Market: in.Market, Generated: in.Generated,
+			Settings: in.Settings, Validation: in.Validation,
 			Warnings: in.Findings.Messages(), Findings: in.Findings,
 		})
 	}
@@ -73,16 +77,20 @@ func writeValidationJSON(w io.Writer, instruments []params.Instrument) error {
 	return encoder.Encode(doc)
 }
 
-// validationRows has a row for each instrument as a whole, each of its days and each distance. Errors are shares, as in JSON.
+// validationRows has a row for each instrument as a whole, each of its days and each distance.
+// Errors are shares, as in JSON.
 func validationRows(instruments []params.Instrument) table.Table {
-	keys := []table.Column{{Name: "symbol"}, {Name: "market"}, {Name: "generated"}, {Name: "train_days"}, {Name: "scope"}, {Name: "date"}, {Name: "distance"}}
+	keys := []table.Column{
+		{Name: "symbol"}, {Name: "market"}, {Name: "generated"}, {Name: "train_days"},
+		{Name: "scope"}, {Name: "date"}, {Name: "distance"},
+	}
 	t := table.Table{Columns: slices.Concat(keys, volumeColumns, scoreColumns)}
 	for _, in := range instruments {
 		v := in.Validation
 		add := func(scope, date string, distance *float64, volumes params.Volumes, score params.Score) {
 			t.Rows = append(t.Rows, slices.Concat([]table.Cell{
-				table.Text(in.Symbol), table.Text(string(in.Market)), table.Text(fmt.Sprint(in.Generated)), table.Int(v.TrainDays),
-				table.Text(scope), table.Text(date), table.Optional(distance),
+				table.Text(in.Symbol), table.Text(string(in.Market)), table.Text(fmt.Sprint(in.Generated)),
+				table.Int(v.TrainDays), table.Text(scope), table.Text(date), table.Optional(distance),
 			}, volumeCells(volumes), scoreCells(score, 1)))
 		}
 		add("all", "", nil, v.Volumes, v.Score)
@@ -97,14 +105,16 @@ func validationRows(instruments []params.Instrument) table.Table {
 }
 
 func validationSummary(instruments []params.Instrument) table.Table {
+	keys := []table.Column{{Name: "symbol"}, {Name: "fitted on", Unit: "days"}, {Name: "predicted", Unit: "days"}}
 	t := table.Table{
 		Title:   "Out-of-sample errors" + generatedMark(instruments[0]),
-		Columns: slices.Concat([]table.Column{{Name: "symbol"}, {Name: "fitted on", Unit: "days"}, {Name: "predicted", Unit: "days"}}, scoreColumns),
+		Columns: slices.Concat(keys, scoreColumns),
 		Notes:   []string{validationLegend},
 	}
 	for _, in := range instruments {
 		v := in.Validation
-		t.Rows = append(t.Rows, append([]table.Cell{table.Text(in.Symbol), table.Int(v.TrainDays), table.Int(len(v.Days))}, scoreCells(v.Score, 100)...))
+		row := []table.Cell{table.Text(in.Symbol), table.Int(v.TrainDays), table.Int(len(v.Days))}
+		t.Rows = append(t.Rows, append(row, scoreCells(v.Score, 100)...))
 	}
 	return t
 }
@@ -119,13 +129,15 @@ func validationDetail(in params.Instrument, by string) table.Table {
 	if by == byDay {
 		t.Columns = slices.Concat([]table.Column{{Name: "day"}}, volumes, scoreColumns)
 		for _, day := range v.Days {
-			t.Rows = append(t.Rows, slices.Concat([]table.Cell{table.Text(day.Date.String())}, volumeCells(day.Volumes), scoreCells(day.Score, 100)))
+			date := []table.Cell{table.Text(day.Date.String())}
+			t.Rows = append(t.Rows, slices.Concat(date, volumeCells(day.Volumes), scoreCells(day.Score, 100)))
 		}
 		return t
 	}
 	t.Columns = append([]table.Column{{Name: "distance", Unit: "ticks"}}, volumes...)
 	for _, bin := range v.Bins {
-		t.Rows = append(t.Rows, append([]table.Cell{table.Number(bin.DistanceTicks).Decimals(1)}, volumeCells(bin.Volumes)...))
+		distance := []table.Cell{table.Number(bin.DistanceTicks).Decimals(1)}
+		t.Rows = append(t.Rows, append(distance, volumeCells(bin.Volumes)...))
 	}
 	return t
 }
@@ -138,7 +150,9 @@ func generatedMark(in params.Instrument) string {
 }
 
 func volumeCells(v params.Volumes) []table.Cell {
-	return []table.Cell{table.Number(v.Predicted).Decimals(1), table.Number(v.Realised).Decimals(1), table.Number(v.Naive).Decimals(1)}
+	return []table.Cell{
+		table.Number(v.Predicted).Decimals(1), table.Number(v.Realised).Decimals(1), table.Number(v.Naive).Decimals(1),
+	}
 }
 
 // scoreCells multiplies the volume errors, which are shares, by scale.
@@ -149,5 +163,8 @@ func scoreCells(s params.Score, scale float64) []table.Cell {
 		}
 		return table.Number(*x * scale).Decimals(1)
 	}
-	return []table.Cell{share(s.VolumeError), share(s.NaiveVolumeError), table.Optional(s.MidRMSETicks).Digits(3), table.Optional(s.NaiveMidRMSE).Digits(3)}
+	return []table.Cell{
+		share(s.VolumeError), share(s.NaiveVolumeError),
+		table.Optional(s.MidRMSETicks).Digits(3), table.Optional(s.NaiveMidRMSE).Digits(3),
+	}
 }

@@ -121,7 +121,8 @@ func arrowheads(c draw.Canvas, points []vg.Point) (areas [][]vg.Point) {
 		default:
 			continue
 		}
-		areas = append(areas, []vg.Point{{X: p.X, Y: tip}, {X: p.X - halfWidth, Y: base}, {X: p.X + halfWidth, Y: base}})
+		corners := []vg.Point{{X: p.X, Y: tip}, {X: p.X - halfWidth, Y: base}, {X: p.X + halfWidth, Y: base}}
+		areas = append(areas, corners)
 	}
 	return areas
 }

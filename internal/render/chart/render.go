@@ -83,11 +83,15 @@ func (f *Figure) Write(w io.Writer, format Format, heading string) error {
 	paint := func(c vg.Canvas) {
 		c.SetColor(solid(paper))
 		c.Fill(vg.Rectangle{Max: size}.Path())
-		write(c, vg.Point{X: border + margin, Y: size.Y - top + 2.5*margin}, Text, titleSize+2, shorten(heading, titleSize+2, size.X-3*border))
+		start := vg.Point{X: border + margin, Y: size.Y - top + 2.5*margin}
+		write(c, start, Text, titleSize+2, shorten(heading, titleSize+2, size.X-3*border))
 		legendLines := f.legendLines(panel.X)
 		for i := range f.Panels {
-			corner := vg.Point{X: border + vg.Length(i%columns)*(panel.X+border), Y: border + vg.Length(rows-1-i/columns)*panel.Y}
-			f.Panels[i].draw(draw.Canvas{Canvas: c, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(panel)}}, legendLines)
+			column := vg.Length(i % columns)
+			rowFromBottom := vg.Length(rows - 1 - i/columns)
+			corner := vg.Point{X: border + column*(panel.X+border), Y: border + rowFromBottom*panel.Y}
+			area := vg.Rectangle{Min: corner, Max: corner.Add(panel)}
+			f.Panels[i].draw(draw.Canvas{Canvas: c, Rectangle: area}, legendLines)
 		}
 	}
 	switch format {

@@ -84,7 +84,9 @@ func (l lettering) Box(s string, f font.Font) (width, height, depth vg.Length) {
 }
 
 func restyle(style *text.Style, ink Ink, size vg.Length) {
-	style.Color, style.Font, style.Handler = solid(ink), font.From(typeface, size), lettering{text.Plain{Fonts: font.DefaultCache}}
+	style.Color = solid(ink)
+	style.Font = font.From(typeface, size)
+	style.Handler = lettering{text.Plain{Fonts: font.DefaultCache}}
 }
 
 // write puts one line of text with the left end of its baseline at p.

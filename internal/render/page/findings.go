@@ -74,8 +74,11 @@ func (f *Findings) causeView(cause digest.Cause) causeView {
 	if cause.Widespread() {
 		view.Folded = view.Shown[1:]
 		view.Shown = view.Shown[:1]
-		others := cause.Subjects[len(cause.Cases[0].Subjects):]
-		view.FoldedTitle = fmt.Sprintf("%d more like it: %s", cause.Count()-len(cause.Cases[0].Subjects), digest.Some(others))
+		first := len(cause.Cases[0].Subjects)
+		view.FoldedTitle = fmt.Sprintf("%d more like it", cause.Count()-first)
+		if others := cause.Subjects[first:]; len(others) > 0 {
+			view.FoldedTitle += ": " + digest.Some(others)
+		}
 	}
 	return view
 }

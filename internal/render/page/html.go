@@ -78,21 +78,33 @@ type sectionView struct {
 	Packed template.HTMLAttr
 }
 
-// Write writes the page.
-func (p *Page) Write(w io.Writer) error {
+// head holds the page's style and script, and a policy that lets a browser run or fetch nothing else.
+func (p *Page) head() head {
 	rules, light, dark := chart.Styles()
-	style := strings.NewReplacer("/*light inks*/", light, "/*dark theme*/", darkTheme+dark, "/*ink rules*/", rules).Replace(styleSheet)
+	inks := strings.NewReplacer("/*light inks*/", light, "/*dark theme*/", darkTheme+dark, "/*ink rules*/", rules)
 	// A browser hashes the script after turning CRLF, which a checkout on Windows may have, into LF.
 	code := strings.ReplaceAll(script, "\r\n", "\n")
-	digest := sha256.Sum256([]byte(code))
-	h := head{Page: p, Packed: len(p.Sections) > MostOpen, Style: template.CSS(style), Script: template.JS(code),
-		Policy: fmt.Sprintf("default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-%s'", base64.StdEncoding.EncodeToString(digest[:]))}
+	sum := sha256.Sum256([]byte(code))
+	const policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-%s'"
+	return head{
+		Page:   p,
+		Packed: len(p.Sections) > MostOpen,
+		Style:  template.CSS(inks.Replace(styleSheet)),
+		Script: template.JS(code),
+		Policy: fmt.Sprintf(policy, base64.StdEncoding.EncodeToString(sum[:])),
+	}
+}
+
+// Write writes the page.
+func (p *Page) Write(w io.Writer) error {
+	h := p.head()
 	if err := templates().ExecuteTemplate(w, "top", h); err != nil {
 		return err
 	}
 	for batch := range slices.Chunk(p.Sections, 8*runtime.GOMAXPROCS(0)) {
 		drawn := make([]bytes.Buffer, len(batch))
-		if err := forEach(context.Background(), len(batch), func(i int) error { return batch[i].write(&drawn[i], h.Packed) }); err != nil {
+		draw := func(i int) error { return batch[i].write(&drawn[i], h.Packed) }
+		if err := forEach(context.Background(), len(batch), draw); err != nil {
 			return err
 		}
 		for i := range drawn {
