@@ -5,184 +5,147 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
-	"path/filepath"
-	"runtime"
+	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
 
-	"passiveimpact/internal/days"
-	"passiveimpact/internal/nightly"
-	"passiveimpact/internal/store/cache"
-	"passiveimpact/params"
+	"passiveimpact/finding"
+	"passiveimpact/internal/cli/console"
+	"passiveimpact/pipeline"
 	"passiveimpact/report"
 )
 
-const (
-	dataVariable = "CALIBRATE_DATA"
-	noDataRemedy = "Point --data or $" + dataVariable + " at your files, or try 'calibrate demo', which needs none"
-)
-
-// calibration is the flow that both markets share, from flags to fitted instruments.
+// calibration is one run of a vendor's own command.
 type calibration struct {
 	*app
-	cmd *cobra.Command
-
-	data                 []string
-	days, out, cacheFlag string
-	workers              int
-	noCache, cachedOnly  bool
-	skipBadDays          bool
-
-	selection days.Selection
-	output    outputFlags
-	cluster   clusterFlags
+	data    dataFlags
+	vendor  *vendorFlags
+	output  outputFlags
+	cluster clusterFlags
 }
 
-// An opener finds a market's days once the flags are parsed.
-type opener func(context.Context) (nightly.Market, error)
-
-// bindFitting adds the flags that it takes to get from files to estimates. Call fit.
-func bindFitting(a *app, cmd *cobra.Command) *calibration {
-	c := &calibration{app: a, cmd: cmd}
+func newCalibrationCommand(a *app, v *vendor) *cobra.Command {
+	c := &calibration{app: a}
+	cmd := &cobra.Command{
+		Use: v.name, Short: v.short, Long: v.long, Example: v.example, Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return c.run(cmd.Context()) },
+	}
+	if v.symbolsFlag != "" {
+		cmd.Use += fmt.Sprintf(" --%s %s", v.symbolsFlag, strings.ToUpper(v.symbolsFlag))
+	}
 	flags := cmd.Flags()
-	flags.StringArrayVar(&c.data, "data", nil, "the `PATH` of a folder, archive or file; repeatable (default $"+dataVariable+", else ./data)")
-	flags.StringVar(&c.days, "days", "", "the `days` to use: 2016, 2016-03, 2016-03-04, A..B, last:20 or a comma list (default all)")
-	flags.StringVar(&c.out, "out", "calibration", "the `DIR` for results")
-	flags.StringVar(&c.cacheFlag, "cache", "", "the `DIR` for day records (default cache under --out)")
-	flags.BoolVar(&c.noCache, "no-cache", false, "read every day afresh, and keep no records")
-	flags.BoolVar(&c.cachedOnly, "cached-only", false, "fit from the cache alone, and fail if a record is missing")
-	flags.BoolVar(&c.skipBadDays, "skip-bad-days", false, "leave out days that cannot be read, list them, and exit with status 3")
-	flags.IntVar(&c.workers, "workers", 0, "use `N` cores (default all)")
-	return c
+	c.data.bind(flags)
+	c.data.bindCachedOnly(flags)
+	c.vendor = bindVendor(flags, v)
+	c.vendor.bindSymbols()
+	c.output.bind(flags)
+	c.cluster.bind(flags)
+	return cmd
 }
 
-// bindCalibration also adds the flags for storing results and for sharing the work out. Call run.
-func bindCalibration(a *app, cmd *cobra.Command) *calibration {
-	c := bindFitting(a, cmd)
-	c.output.bind(cmd.Flags())
-	c.cluster.bind(cmd.Flags())
-	return c
-}
-
-func (c *calibration) resolve() (err error) {
-	switch {
-	case c.workers < 0:
-		return usageErrorf("--workers %d: give a number of cores, or leave it out to use all", c.workers)
-	case c.out == "":
-		return usageErrorf("--out is empty: name a folder")
-	case c.noCache && c.cachedOnly:
-		return usageErrorf("--cached-only needs the cache: drop --no-cache")
+func (c *calibration) request() (request pipeline.Request, err error) {
+	if c.data.out == "" {
+		return request, errNoOut
 	}
-	if c.workers > 0 && c.workers < runtime.GOMAXPROCS(0) {
-		runtime.GOMAXPROCS(c.workers)
-	}
-	c.selection, err = days.Parse(c.days)
-	return usageError(err)
-}
-
-// cacheDir returns the cache's folder, or "" if there is none.
-func (c *calibration) cacheDir() string {
-	if c.noCache {
-		return ""
-	}
-	return cmp.Or(c.cacheFlag, filepath.Join(c.out, "cache"))
-}
-
-// readsHere reports whether this process is to read all the days that the cache lacks.
-func (c *calibration) readsHere() bool { return !c.cachedOnly && !c.cluster.inUse() }
-
-func (c *calibration) dataPaths() ([]string, error) {
-	paths := c.data
-	if len(paths) == 0 {
-		paths = []string{cmp.Or(os.Getenv(dataVariable), "data")}
-	}
-	for _, path := range paths {
-		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-			return nil, fmt.Errorf("no data: %s does not exist. %s", path, noDataRemedy)
-		}
-	}
-	return paths, nil
-}
-
-// unread returns what takes note of the files that cannot be read, or nil if one must end the run.
-func (c *calibration) unread(market *nightly.Market) func(error) {
-	if !c.skipBadDays {
-		return nil
-	}
-	return func(err error) { market.Unread = append(market.Unread, err.Error()) }
-}
-
-func (c *calibration) newRun(ctx context.Context, open opener) (*nightly.Run, error) {
-	market, err := open(ctx)
+	err = cmp.Or(c.output.resolve(), c.cluster.resolve(&c.data), c.vendor.resolveAlone(c.app))
 	if err != nil {
-		return nil, err
+		return request, err
 	}
-	plan, err := nightly.NewPlan(market, c.selection)
-	return &nightly.Run{
-		Plan: plan, Cache: cache.Dir(c.cacheDir()), Workers: c.workers,
-		SkipBadDays: c.skipBadDays, CachedOnly: c.cachedOnly, Log: c.log,
-	}, err
-}
-
-// fit returns the estimates, and stores nothing but day records. See leftOut for what they lack.
-func (c *calibration) fit(ctx context.Context, open opener) (*params.Document, error) {
-	if err := c.resolve(); err != nil {
-		return nil, err
-	}
-	run, err := c.newRun(ctx, open)
+	request, err = c.data.request(c.app)
 	if err != nil {
-		return nil, err
+		return request, err
 	}
-	return c.calibrate(ctx, run)
-}
-
-// calibrate fails if no instrument could be fitted.
-func (c *calibration) calibrate(ctx context.Context, run *nightly.Run) (*params.Document, error) {
-	doc, err := run.Calibrate(ctx)
-	if err != nil {
-		return nil, err
+	if c.cluster.shardText != "" {
+		request.ListOnly = true
+		return request, nil
 	}
-	var failures []error
-	for _, p := range doc.Provenance {
-		if p.Error != "" {
-			failures = append(failures, fmt.Errorf("%s: %s", p.Symbol, p.Error))
-		}
-	}
-	if len(doc.Instruments) == 0 {
-		return nil, errors.Join(failures...)
-	}
-	for _, failure := range failures {
-		c.log.Errorf("%v", failure)
-	}
-	return doc, nil
+	request.Out = c.data.out
+	request.NoReport = c.output.noReport
+	request.MaxAge = c.output.maxAge.duration()
+	request.Drop = c.vendor.spellAll(c.output.drop...)
+	request.Cluster, err = c.cluster.slurm(c.args, &c.data, request.Paths)
+	return request, err
 }
 
 // run is the whole command: a shard's records, or else estimates stored and printed.
-func (c *calibration) run(ctx context.Context, open opener) error {
-	if err := cmp.Or(c.resolve(), c.output.resolve(), c.cluster.resolve(c)); err != nil {
-		return err
-	}
-	run, err := c.newRun(ctx, open)
+func (c *calibration) run(ctx context.Context) error {
+	request, err := c.request()
 	if err != nil {
 		return err
 	}
-	if c.cluster.shardText != "" {
-		return c.buildShard(ctx, run)
-	}
-	if err := c.checkOut(); err != nil {
+	run, err := c.vendor.start(ctx, c.app, request)
+	if err != nil {
 		return err
 	}
-	run.Accept = func(generated bool) error { return report.Check(c.out, generated) }
-	if c.cluster.onSlurm() {
-		if err := c.buildOnSlurm(ctx, run); err != nil {
-			return err
+	defer run.Close()
+	if c.cluster.shardText != "" {
+		return c.cluster.buildShard(ctx, run)
+	}
+	result, err := c.fit(ctx, run)
+	if err != nil {
+		return err
+	}
+	err = run.Publish(ctx, result)
+	if err != nil {
+		return err
+	}
+	err = report.Print(c.stdout, result.Document, c.output.format, c.output.by)
+	if err != nil {
+		return err
+	}
+	c.explain(result)
+	c.log.Infof("wrote %s", strings.Join(result.Written, " and "))
+	return c.output.verdict(result)
+}
+
+// manyDays is the number of records from which they take most of a run's memory.
+const manyDays = 40
+
+// fit estimates a run's instruments. If there are none, it shows the findings that say why.
+func (a *app) fit(ctx context.Context, run *pipeline.Run) (*pipeline.Result, error) {
+	err := run.Measure(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if len(run.Catalog().Days) > manyDays && os.Getenv("GOGC") == "" {
+		// Records hold few pointers, so frequent collections are cheap, and keep memory near the size of the records.
+		before := debug.SetGCPercent(30)
+		defer debug.SetGCPercent(before)
+	}
+	result, err := run.Fit(ctx)
+	if err != nil && result != nil {
+		a.showFindings(result)
+	}
+	return result, err
+}
+
+// mostFailures is how many instruments that could not be fitted are named, without --verbose.
+const mostFailures = 5
+
+// explain shows a result's findings, and the instruments that it lacks.
+func (a *app) explain(result *pipeline.Result) {
+	a.showFindings(result)
+	for n, failure := range result.Failures {
+		if n == mostFailures && !a.verbose {
+			a.log.Errorf("%s could not be fitted either; --verbose says why",
+				console.Count(len(result.Failures)-n, "more instrument"))
+			break
+		}
+		a.log.Errorf("%v", failure)
+	}
+}
+
+func (a *app) showFindings(result *pipeline.Result) {
+	groups := []console.Found{{Findings: result.Findings}}
+	for _, in := range result.Instruments {
+		groups = append(groups, console.Found{Subject: in.Symbol, Findings: in.Findings})
+	}
+	for _, failure := range result.Failures {
+		if explained, ok := errors.AsType[*finding.Error](failure); ok {
+			groups = append(groups, console.Found{Subject: failure.Symbol, Findings: explained.Findings})
 		}
 	}
-	doc, err := c.calibrate(ctx, run)
-	if err != nil {
-		return err
-	}
-	return c.publish(ctx, doc)
+	a.log.Findings(groups, a.verbose)
 }

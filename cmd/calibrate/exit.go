@@ -15,6 +15,7 @@ const (
 	exitUsage      = 2
 	exitIncomplete = 3 // results were written, but a day or an instrument was left out
 	exitDrift      = 4 // results were written, and --fail-on-drift found drift
+	exitStale      = 5 // results were written, from data older than --max-age
 )
 
 // statusError is an error with an exit status other than exitFailed.
@@ -25,13 +26,16 @@ type statusError struct {
 
 func (e statusError) Unwrap() error { return e.error }
 
-// usageError marks err, if it is not nil, as the fault of the command line.
-func usageError(err error) error {
+// withStatus gives err, if it is not nil, an exit status.
+func withStatus(status int, err error) error {
 	if err == nil {
 		return nil
 	}
-	return statusError{exitUsage, err}
+	return statusError{status, err}
 }
+
+// usageError marks err, if it is not nil, as the fault of the command line.
+func usageError(err error) error { return withStatus(exitUsage, err) }
 
 func usageErrorf(format string, args ...any) error { return usageError(fmt.Errorf(format, args...)) }
 

@@ -4,48 +4,54 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"passiveimpact/book"
-	"passiveimpact/fx"
+	"passiveimpact/event"
+	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/render/table"
-	"passiveimpact/lobster"
+	"passiveimpact/pipeline"
 	"passiveimpact/survey"
 )
 
-// inspection borrows a calibration's handling of --data, --days and --workers.
+// inspection is one run of inspect.
 type inspection struct {
-	calibration
-	format, by, symbol, date string
+	*app
+	reading    *anyVendor
+	format, by string
 }
 
 func newInspectCommand(a *app) *cobra.Command {
-	i := &inspection{calibration: calibration{app: a, out: "unused"}}
+	i := &inspection{app: a, reading: newAnyVendor()}
 	cmd := &cobra.Command{
 		Use:   "inspect [PATH...]",
-		Short: "Show what LOBSTER and Tick History files hold, before a long run",
+		Short: "Show what any vendor's files hold, before a long run",
 		Long: `Reads the files as a calibration would, and shows for each instrument its days, span, depth, tick, median
 time between snapshots, share of trades signed, gaps and problems. It writes no files, and problems do not
-change its exit status. PATH is a folder, archive or file (default $` + dataVariable + `, else ./data).`,
+change its exit status. PATH is a folder, archive or file (default $` + dataVariable + `, else ./data)
+from ` + vendorTitles() + `.`,
 		Example: `  calibrate inspect ./data
   calibrate inspect order.7z --days last:5 --by day
   calibrate inspect depth.csv.gz trades.csv.gz --format json`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			i.data = append(i.data, paths...)
+			i.reading.data = append(i.reading.data, paths...)
 			return i.run(cmd.Context())
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringArrayVar(&i.data, "data", nil, "a `PATH`, as the other commands take it; repeatable")
-	flags.StringVar(&i.days, "days", "", "the `days` to read: 2016, 2016-03, 2016-03-04, A..B, last:20 or a comma list (default all)")
 	flags.StringVar(&i.format, "format", "table", "the `form` of standard output: table, json, csv, markdown or latex")
 	flags.StringVar(&i.by, "by", "instrument", "print a row for each `unit`: instrument or day")
-	flags.StringVar(&i.symbol, "symbol", "", "the `ticker` of LOBSTER files whose names have none")
-	flags.StringVar(&i.date, "date", "", "the day, as `YYYY-MM-DD`, of LOBSTER files whose names have none")
-	flags.IntVar(&i.workers, "workers", 0, "use `N` cores (default all)")
+	flags.StringVar(&i.reading.symbol, "symbol", "", "the `symbol` of files whose names have none")
+	i.reading.noCache = true
+	i.reading.bindFiles(flags)
+	i.reading.share(flags, func(v *vendor, name string) bool {
+		own := newFlagSet()
+		v.bind(own)
+		return own.Lookup(name) != nil && !slices.Contains(v.perInstrument, name)
+	})
 	return cmd
 }
 
@@ -57,77 +63,57 @@ func (i *inspection) run(ctx context.Context) error {
 	if i.by != "instrument" && i.by != "day" {
 		return usageErrorf("--by %q: use instrument or day", i.by)
 	}
-	if err := i.resolve(); err != nil {
-		return err
-	}
-	doc, err := i.survey(ctx)
+	request, err := i.reading.request(i.app)
 	if err != nil {
 		return err
 	}
+	doc, err := i.survey(ctx, request)
+	if err != nil {
+		return err
+	}
+	if len(doc.Instruments) == 0 {
+		return nothingToInspect(doc, request)
+	}
 	if format == table.JSON {
-		out := json.NewEncoder(i.stdout)
-		out.SetIndent("", "  ")
-		out.SetEscapeHTML(false)
-		err = out.Encode(doc)
+		err = writeIndented(i.stdout, doc)
 	} else {
 		err = table.Write(i.stdout, format, doc.Tables(i.by == "day", format == table.CSV)...)
 	}
-	for _, warning := range doc.Warnings() {
-		i.log.Warnf("%s", warning)
+	groups := []console.Found{{Findings: doc.Findings}}
+	for _, in := range doc.Instruments {
+		groups = append(groups, console.Found{Subject: in.Symbol, Findings: in.Findings})
 	}
+	// Whoever inspects wants every problem.
+	i.log.Findings(groups, true)
 	return err
 }
 
-func (i *inspection) survey(ctx context.Context) (survey.Document, error) {
-	stocks := lobster.FindOptions{Symbol: strings.ToUpper(i.symbol)}
-	if i.date != "" {
-		var err error
-		if stocks.Date, err = book.ParseDate(i.date); err != nil {
-			return survey.Document{}, usageErrorf("--date: %w", err)
-		}
-	}
-	paths, err := i.dataPaths()
-	if err != nil {
-		return survey.Document{}, err
-	}
-	var seen survey.Survey
-	if err := fx.Inspect(ctx, paths, i.selection.Pick, fx.FindOptions{Workers: i.workers, Reading: i.showReading("reading")}, &seen); err != nil {
-		return survey.Document{}, err
-	}
-	if err := i.surveyStocks(ctx, paths, stocks, &seen); err != nil {
-		return survey.Document{}, err
-	}
-	doc, where := seen.Document(), strings.Join(paths, ", ")
-	switch {
-	case len(doc.Instruments) > 0:
-		return doc, nil
-	case len(doc.Problems) > 0:
-		return doc, fmt.Errorf("nothing in %s can be used:\n%s", where, strings.Join(doc.Problems, "\n"))
-	case i.days != "":
-		return doc, fmt.Errorf("no LOBSTER or Tick History day in %s matches --days %s", where, i.days)
-	}
-	return doc, fmt.Errorf("no LOBSTER or Tick History data in %s. %s", where, noDataRemedy)
+func writeIndented(w io.Writer, document any) error {
+	out := json.NewEncoder(w)
+	out.SetIndent("", "  ")
+	out.SetEscapeHTML(false)
+	return out.Encode(document)
 }
 
-func (i *inspection) surveyStocks(ctx context.Context, paths []string, options lobster.FindOptions, seen *survey.Survey) error {
-	pairs, err := lobster.Find(paths, options)
-	if err != nil {
-		seen.AddProblem(survey.Name{}, err.Error())
-		return nil
+func nothingToInspect(doc survey.Document, request pipeline.Request) error {
+	where := strings.Join(request.Paths, ", ")
+	switch {
+	case len(doc.Problems) > 0:
+		return fmt.Errorf("nothing in %s can be used:\n%s", where, strings.Join(doc.Problems, "\n"))
+	case request.Days.String() != "":
+		return fmt.Errorf("no %s day in %s matches --days %s", vendorTitles(), where, request.Days)
 	}
-	dates := map[string][]book.Date{}
-	for _, pair := range pairs {
-		dates[pair.Symbol] = append(dates[pair.Symbol], pair.Date)
+	return noVendorsData(request.Paths)
+}
+
+func (i *inspection) survey(ctx context.Context, request pipeline.Request) (survey.Document, error) {
+	var all []event.Vendor
+	for _, own := range i.reading.each {
+		v, err := own.open(choice{symbol: own.spelling(i.reading.symbol), override: own.overrideText})
+		if err != nil {
+			return survey.Document{}, err
+		}
+		all = append(all, v)
 	}
-	for symbol := range dates {
-		dates[symbol] = i.selection.Pick(slices.Compact(dates[symbol]))
-	}
-	pairs = slices.DeleteFunc(pairs, func(pair lobster.Pair) bool { return !slices.Contains(dates[pair.Symbol], pair.Date) })
-	var totalBytes int64
-	for _, pair := range pairs {
-		totalBytes += pair.Bytes
-	}
-	progress := i.log.Progress("reading", totalBytes)
-	defer progress.Stop()
-	return lobster.Inspect(ctx, pairs, book.Job{Workers: i.workers, Progress: progress.Add}, seen)
+	return pipeline.Inspect(ctx, all, request)
 }

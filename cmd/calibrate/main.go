@@ -68,8 +68,11 @@ func newRootCommand(a *app) *cobra.Command {
 		SilenceUsage:  true,
 	}
 	bindRootFlags(a, root)
-	root.AddCommand(newDemoCommand(a), newLobsterCommand(a), newFXCommand(a), newInspectCommand(a), newValidateCommand(a),
+	root.AddCommand(newDemoCommand(a), newInspectCommand(a), newValidateCommand(a), newCacheCommand(a),
 		newSolveCommand(a), newSimulateCommand(a), newReportCommand(a), newReproduceCommand(a), newSynthCommand(a))
+	for _, v := range vendors {
+		root.AddCommand(newCalibrationCommand(a, v))
+	}
 	for _, newCommand := range commands {
 		root.AddCommand(newCommand(a))
 	}

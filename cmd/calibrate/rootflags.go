@@ -3,13 +3,11 @@ package main
 import (
 	"fmt"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"passiveimpact/fx"
 	"passiveimpact/internal/cli/config"
 	"passiveimpact/internal/input/text"
 )
@@ -84,42 +82,4 @@ func readConfig(path string) (string, error) {
 		}
 	}
 	return content.String(), lines.Err()
-}
-
-// instrumentFlags is a group of flags that --config can override for one instrument.
-type instrumentFlags interface {
-	// resolve checks the flags once they are set.
-	resolve() error
-}
-
-// resolveInstruments returns a function that gives each symbol its flags: common, unless --config has a table for it.
-// bind must add the same flags that common was bound to.
-func resolveInstruments[F instrumentFlags](a *app, cmd *cobra.Command, symbols []string, common F, bind func(*pflag.FlagSet) F) (func(symbol string) F, error) {
-	overridden := map[string]F{}
-	for _, symbol := range a.config.Symbols() {
-		at := slices.IndexFunc(symbols, func(s string) bool { return strings.EqualFold(s, symbol) || s == fx.PairName(symbol) })
-		if at < 0 {
-			a.log.Infof("--config has overrides for %s, which is not among this run's instruments", symbol)
-			continue
-		}
-		flags := pflag.NewFlagSet(symbol, pflag.ContinueOnError)
-		own := bind(flags)
-		shadowed, err := a.config.Override(symbol, cmd.Flags(), flags)
-		if err != nil {
-			return nil, usageError(err)
-		}
-		for _, name := range shadowed {
-			a.log.Warnf("--%s on the command line replaces the value that --config gives %s", name, symbol)
-		}
-		if err := own.resolve(); err != nil {
-			return nil, fmt.Errorf("--config, for %s: %w", symbol, err)
-		}
-		overridden[strings.ToUpper(symbols[at])] = own
-	}
-	return func(symbol string) F {
-		if own, ok := overridden[strings.ToUpper(symbol)]; ok {
-			return own
-		}
-		return common
-	}, nil
 }

@@ -92,7 +92,7 @@ func (o *synthFXOptions) run(ctx context.Context, a *app) error {
 
 func (o *synthFXOptions) plant() (pairs []fixtures.FX, err error) {
 	session, err := book.ParseWindow(o.session)
-	names := pairNames(o.pairs)
+	names := fxVendor.spellAll(o.pairs...)
 	switch {
 	case err != nil:
 		return nil, usageErrorf("--session %q: write it as HH:MM-HH:MM, such as 06:00-18:00", o.session)

@@ -4,18 +4,15 @@ package slurm
 
 import (
 	"bytes"
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"os"
 	"os/exec"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 )
-
-// MaxTasks is the largest array that Slurm takes by default.
-const MaxTasks = 1000
 
 const commandTimeout = 2 * time.Minute
 
@@ -23,51 +20,31 @@ const commandTimeout = 2 * time.Minute
 type Job struct {
 	ID      string
 	cluster string // set if the site's options sent it to another cluster
+
+	// doubted is set if sbatch gave no answer at some try, and so may have made a job that we know nothing of.
+	doubted *search
 }
 
-var submitted = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?\s*$`)
-
-// Submit starts tasks copies of a script, numbered from 0. The site's options override our name and log files.
-// It takes no context: a submission cut short could leave a job that nobody knows of.
-func Submit(script, logDir string, tasks int, options []string) (Job, error) {
-	args := slices.Concat(
-		[]string{"--job-name=calibrate", "--output=" + logPattern(logDir), "--open-mode=append"},
-		options,
-		[]string{"--parsable", fmt.Sprintf("--array=0-%d", tasks-1)})
-	out, err := command("sbatch", script, args...)
-	if errors.Is(err, exec.ErrNotFound) {
-		return Job{}, errors.New("sbatch is not on the PATH: run --executor slurm on a host that can submit jobs")
-	}
-	if err != nil {
-		return Job{}, fmt.Errorf("%w; check the options given with --sbatch", err)
-	}
-	parts := submitted.FindStringSubmatch(out)
-	if parts == nil {
-		return Job{}, fmt.Errorf("sbatch printed %q, and no job id; check the options given with --sbatch", out)
-	}
-	return Job{parts[1], parts[2]}, nil
-}
-
-// logPattern names each task's log. Slurm expands % in it, and cannot write a path with a backslash.
-func logPattern(dir string) string {
-	if strings.Contains(dir, `\`) {
-		return "/dev/null"
-	}
-	return strings.ReplaceAll(dir, "%", "%%") + "/%A_%a.log"
-}
-
-// State is what the queue shows of a job.
+// State is what the queue shows of a job, in lines. Tasks that wait together share one.
 type State struct {
-	Running, Pending int    // lines of the queue; tasks that wait together share one
-	Reason           string // why tasks are pending
+	Running, Pending int
+	// Ending tasks are being cleaned up after. One that was requeued or pre-empted will then wait again.
+	Ending int
+	Reason string // why tasks are pending
 }
 
-// Active reports whether any task may still do work.
+// Active reports whether any task is working or waiting to.
 func (s State) Active() bool { return s.Running+s.Pending > 0 }
+
+var (
+	endingStates = strings.Fields("COMPLETING PREEMPTED STAGE_OUT")
+	endedStates  = strings.Fields(
+		"COMPLETED CANCELLED FAILED TIMEOUT NODE_FAIL BOOT_FAIL DEADLINE OUT_OF_MEMORY SPECIAL_EXIT")
+)
 
 // State asks the queue about the job.
 func (j Job) State() (State, error) {
-	out, err := command("squeue", "", j.args("--noheader", "--all", "--format=%T|%r", "--jobs="+j.ID)...)
+	out, err := command("squeue", "", on(j.cluster, "--noheader", "--all", "--format=%T|%r", "--jobs="+j.ID)...)
 	if err != nil && strings.Contains(err.Error(), "Invalid job id") {
 		return State{}, nil
 	}
@@ -75,10 +52,13 @@ func (j Job) State() (State, error) {
 	for line := range strings.Lines(out) {
 		state, reason, ok := strings.Cut(strings.TrimSpace(line), "|")
 		switch {
-		// A task that failed to launch is held for ever, and one on a dead node can be completing for as long.
-		case !ok || slices.Contains(endStates, state) || strings.Contains(reason, "requeued held"):
+		case !ok || slices.Contains(endedStates, state):
+		case strings.Contains(reason, "requeued held"): // it failed to launch, and is held for ever
+		case slices.Contains(endingStates, state):
+			s.Ending++
 		case state == "PENDING":
-			s.Pending, s.Reason = s.Pending+1, reason
+			s.Pending++
+			s.Reason = reason
 		default:
 			s.Running++
 		}
@@ -86,33 +66,48 @@ func (j Job) State() (State, error) {
 	return s, err
 }
 
-var endStates = strings.Fields("COMPLETING COMPLETED CANCELLED FAILED TIMEOUT NODE_FAIL BOOT_FAIL DEADLINE OUT_OF_MEMORY SPECIAL_EXIT")
+// MayHaveTwins reports whether the same array may be in the queue under another id, which Cancel would end.
+func (j Job) MayHaveTwins() bool { return j.doubted != nil }
 
-// Cancel ends whatever is left of the job.
+// Cancel ends whatever is left of the job, and of its twins.
 func (j Job) Cancel() error {
-	_, err := command("scancel", "", j.args("--quiet", j.ID)...)
+	_, err := command("scancel", "", on(j.cluster, "--quiet", j.ID)...)
+	if j.doubted != nil {
+		err = cmp.Or(err, j.doubted.cancelAll())
+	}
 	return err
 }
 
-func (j Job) args(args ...string) []string {
-	if j.cluster != "" {
-		return append([]string{"--clusters=" + j.cluster}, args...)
+// on adds the cluster, if there is one, to a command's arguments.
+func on(cluster string, args ...string) []string {
+	if cluster == "" {
+		return args
 	}
-	return args
+	return append([]string{"--clusters=" + cluster}, args...)
 }
 
+// command takes no context: a submission cut short could leave a job that nobody knows of,
+// and a job must be cancelled after an interrupt.
 func command(name, input string, args ...string) (string, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), commandTimeout)
 	defer cancel()
-	cmd := exec.CommandContext(ctx, name, args...)
 	var stderr bytes.Buffer
-	cmd.Stdin, cmd.Stderr = strings.NewReader(input), &stderr
+	cmd := exec.CommandContext(ctx, name, args...)
+	cmd.Env = slices.DeleteFunc(os.Environ(), filtersJobs)
+	cmd.Stdin = strings.NewReader(input)
+	cmd.Stderr = &stderr
 	shieldFromInterrupt(cmd)
 	out, err := cmd.Output()
 	if err != nil {
-		return "", fmt.Errorf("%s failed (%w): %s", name, err, strings.TrimSpace(stderr.String()))
+		return "", fmt.Errorf("%s failed (%w): %s", name, cmp.Or(ctx.Err(), err), strings.TrimSpace(stderr.String()))
 	}
 	return string(out), nil
+}
+
+// filtersJobs reports whether a variable of the environment is one of a user's defaults for squeue or scancel,
+// which could hide our job from them.
+func filtersJobs(variable string) bool {
+	return strings.HasPrefix(variable, "SQUEUE_") || strings.HasPrefix(variable, "SCANCEL_")
 }
 
 // Quote makes text one word of a shell command, whatever it holds.

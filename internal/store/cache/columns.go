@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"slices"
 	"time"
 
 	"passiveimpact/book"
@@ -27,37 +28,64 @@ type columns struct {
 	BucketIndex              []int64 `parquet:"bucket_index"`
 	BucketMidChangeHalfTicks []int64 `parquet:"bucket_mid_change_half_ticks"`
 	BucketFlows              []int64 `parquet:"bucket_flows"`
+
+	// From format 2:
+	BlockMidTickNs []float64 `parquet:"block_mid_tick_ns"`
+	Probes         []byte    `parquet:"probes"` // as book.Probes marshals them; empty for none
 }
 
-func columnsOf(day *book.Day) columns {
+func columnsOf(day *book.Day) (columns, error) {
 	c := columns{BucketMidChangeHalfTicks: day.Buckets.MidChangeHalfTicks, BucketFlows: day.Buckets.Flows}
 	for _, index := range day.Buckets.Index {
 		c.BucketIndex = append(c.BucketIndex, int64(index))
 	}
 	for _, block := range day.Blocks {
-		c.BlockStartNs = append(c.BlockStartNs, int64(block.Start))
-		c.BlockBookNs = append(c.BlockBookNs, block.BookNs)
-		c.BlockSpreadTickNs = append(c.BlockSpreadTickNs, block.SpreadTickNs)
-		c.BlockGaps = append(c.BlockGaps, int64(len(block.Gaps)))
-		c.BlockBins = append(c.BlockBins, int64(len(block.Bins)))
-		for _, gap := range block.Gaps {
-			c.GapTickNs, c.GapOccupiedNs = append(c.GapTickNs, gap.TickNs), append(c.GapOccupiedNs, gap.OccupiedNs)
-		}
-		for _, bin := range block.Bins {
-			c.BinSide, c.BinHalfTicks = append(c.BinSide, int64(bin.Side)), append(c.BinHalfTicks, int64(bin.HalfTicks))
-			c.BinFills, c.BinQuotes = append(c.BinFills, bin.Fills), append(c.BinQuotes, bin.Quotes)
-			c.BinVolume, c.BinExposureSeconds = append(c.BinVolume, bin.Volume), append(c.BinExposureSeconds, bin.ExposureSeconds)
-		}
+		c.addBlock(block)
 	}
-	return c
+	var err error
+	if day.Probes != nil {
+		c.Probes, err = day.Probes.MarshalBinary()
+	}
+	return c, err
 }
 
-// restore gives day its blocks and buckets.
-func (c *columns) restore(day *book.Day) {
+func (c *columns) addBlock(block book.Block) {
+	c.BlockStartNs = append(c.BlockStartNs, int64(block.Start))
+	c.BlockBookNs = append(c.BlockBookNs, block.BookNs)
+	c.BlockSpreadTickNs = append(c.BlockSpreadTickNs, block.SpreadTickNs)
+	c.BlockMidTickNs = append(c.BlockMidTickNs, block.MidTickNs)
+	c.BlockGaps = append(c.BlockGaps, int64(len(block.Gaps)))
+	c.BlockBins = append(c.BlockBins, int64(len(block.Bins)))
+	for _, gap := range block.Gaps {
+		c.GapTickNs = append(c.GapTickNs, gap.TickNs)
+		c.GapOccupiedNs = append(c.GapOccupiedNs, gap.OccupiedNs)
+	}
+	for _, bin := range block.Bins {
+		c.BinSide = append(c.BinSide, int64(bin.Side))
+		c.BinHalfTicks = append(c.BinHalfTicks, int64(bin.HalfTicks))
+		c.BinFills = append(c.BinFills, bin.Fills)
+		c.BinQuotes = append(c.BinQuotes, bin.Quotes)
+		c.BinVolume = append(c.BinVolume, bin.Volume)
+		c.BinExposureSeconds = append(c.BinExposureSeconds, bin.ExposureSeconds)
+	}
+}
+
+// restore gives day its blocks, buckets and probes.
+func (c *columns) restore(day *book.Day) error {
 	day.Buckets = book.Buckets{MidChangeHalfTicks: c.BucketMidChangeHalfTicks, Flows: c.BucketFlows}
+	day.Buckets.Index = slices.Grow(day.Buckets.Index, len(c.BucketIndex))
 	for _, index := range c.BucketIndex {
 		day.Buckets.Index = append(day.Buckets.Index, int32(index))
 	}
+	day.Blocks = c.blocks()
+	if len(c.Probes) == 0 {
+		return nil
+	}
+	day.Probes = new(book.Probes)
+	return day.Probes.UnmarshalBinary(c.Probes)
+}
+
+func (c *columns) blocks() (blocks []book.Block) {
 	gaps := make([]book.Gap, len(c.GapTickNs))
 	for n := range gaps {
 		gaps[n] = book.Gap{TickNs: c.GapTickNs[n], OccupiedNs: c.GapOccupiedNs[n]}
@@ -65,16 +93,25 @@ func (c *columns) restore(day *book.Day) {
 	bins := make([]book.Bin, len(c.BinSide))
 	for n := range bins {
 		bins[n] = book.Bin{
-			Side: book.Side(c.BinSide[n]), HalfTicks: int32(c.BinHalfTicks[n]), Fills: c.BinFills[n], Quotes: c.BinQuotes[n],
+			Side: book.Side(c.BinSide[n]), HalfTicks: int32(c.BinHalfTicks[n]),
+			Fills: c.BinFills[n], Quotes: c.BinQuotes[n],
 			Volume: c.BinVolume[n], ExposureSeconds: c.BinExposureSeconds[n],
 		}
 	}
 	for n, startNs := range c.BlockStartNs {
-		block := book.Block{Start: time.Duration(startNs), BookNs: c.BlockBookNs[n], SpreadTickNs: c.BlockSpreadTickNs[n]}
-		block.Gaps, gaps = gaps[:c.BlockGaps[n]], gaps[c.BlockGaps[n]:]
-		if count := c.BlockBins[n]; count > 0 {
-			block.Bins, bins = bins[:count], bins[count:]
+		block := book.Block{
+			Start: time.Duration(startNs), BookNs: c.BlockBookNs[n], SpreadTickNs: c.BlockSpreadTickNs[n],
+			Gaps: gaps[:c.BlockGaps[n]],
 		}
-		day.Blocks = append(day.Blocks, block)
+		gaps = gaps[c.BlockGaps[n]:]
+		if c.BlockBins[n] > 0 {
+			block.Bins = bins[:c.BlockBins[n]]
+			bins = bins[c.BlockBins[n]:]
+		}
+		if len(c.BlockMidTickNs) > 0 {
+			block.MidTickNs = c.BlockMidTickNs[n]
+		}
+		blocks = append(blocks, block)
 	}
+	return blocks
 }

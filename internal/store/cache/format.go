@@ -17,12 +17,17 @@ import (
 )
 
 // formatVersion changes with the layout of a record, and whenever a correction changes what the readers measure.
-const formatVersion = 1
+// Format 1 lacks the last two columns, the settings' text, and a day's traits and findings.
+const (
+	formatVersion  = 2
+	format1Columns = 16
+)
 
 // The keys of a file's metadata.
 const (
 	versionKey  = "calibrate.record_version"
 	nameKey     = "calibrate.key"
+	settingsKey = "calibrate.settings"
 	dayKey      = "calibrate.day" // book.Day as JSON, without what the columns hold
 	checksumKey = "calibrate.checksum"
 )
@@ -35,22 +40,27 @@ const (
 
 var errDamaged = errors.New("is damaged")
 
-func encode(day *book.Day, name string) ([]byte, error) {
-	return encodeAs(formatVersion, day, name)
-}
-
-func encodeAs(version int, day *book.Day, name string) ([]byte, error) {
+func encode(version int, k Key, day *book.Day) ([]byte, error) {
 	header := *day
-	header.Blocks, header.Buckets = nil, book.Buckets{}
+	header.Blocks = nil
+	header.Buckets = book.Buckets{}
+	header.Probes = nil
 	headerJSON, err := json.Marshal(header)
 	if err != nil {
 		return nil, err
 	}
+	row, err := columnsOf(day)
+	if err != nil {
+		return nil, err
+	}
 	var file bytes.Buffer
-	err = parquet.Write(&file, []columns{columnsOf(day)},
+	err = parquet.Write(&file, []columns{row},
 		parquet.DefaultEncodingFor(parquet.Int64, &parquet.DeltaBinaryPacked),
+		parquet.DefaultEncodingFor(parquet.ByteArray, &parquet.Plain),
+		parquet.SkipPageBounds("probes"),
 		parquet.KeyValueMetadata(versionKey, strconv.Itoa(version)),
-		parquet.KeyValueMetadata(nameKey, name),
+		parquet.KeyValueMetadata(nameKey, k.name()),
+		parquet.KeyValueMetadata(settingsKey, k.Settings),
 		parquet.KeyValueMetadata(dayKey, string(headerJSON)),
 		parquet.KeyValueMetadata(checksumKey, checksumPrefix+blankChecksum))
 	if err != nil {
@@ -70,42 +80,76 @@ func checksumDigits(data []byte) []byte {
 	return rest[:min(len(rest), len(blankChecksum))]
 }
 
-// decode changes data. Its error continues a sentence that starts with the file's name.
-func decode(data []byte, name string) (*book.Day, error) {
+// open checks a record's file, and changes data. Its error continues a sentence that starts with the file's name.
+func open(data []byte) (file *parquet.File, version int, err error) {
 	digits := checksumDigits(data)
 	stored := string(digits)
-	if copy(digits, blankChecksum); stored != checksum(data) {
-		return nil, errDamaged
+	copy(digits, blankChecksum)
+	if stored != checksum(data) {
+		return nil, 0, errDamaged
 	}
-	file, err := parquet.OpenFile(bytes.NewReader(data), int64(len(data)), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	file, err = parquet.OpenFile(bytes.NewReader(data), int64(len(data)),
+		parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err != nil {
+		return nil, 0, errDamaged
+	}
+	text, _ := file.Lookup(versionKey)
+	version, _ = strconv.Atoi(text)
+	if version < 1 || version > formatVersion {
+		return nil, 0, fmt.Errorf("has record version %s, and this release reads 1 to %d", text, formatVersion)
+	}
+	return file, version, nil
+}
+
+// decode returns the record in data, which must be the one of that name. See open.
+func decode(data []byte, name string) (*book.Day, error) {
+	file, version, err := open(data)
+	if err != nil {
+		return nil, err
+	}
+	stored, _ := file.Lookup(nameKey)
+	if stored != name {
+		return nil, errors.New("is the record of other files")
+	}
+	day, err := headerOf(file)
 	if err != nil {
 		return nil, errDamaged
 	}
-	if version, _ := file.Lookup(versionKey); version != strconv.Itoa(formatVersion) {
-		return nil, fmt.Errorf("has record version %s, and this release uses %d", version, formatVersion)
-	}
-	if stored, _ := file.Lookup(nameKey); stored != name {
-		return nil, errors.New("is the record of other files")
-	}
-	day, c := new(book.Day), new(columns)
-	headerJSON, _ := file.Lookup(dayKey)
-	if json.Unmarshal([]byte(headerJSON), day) != nil || readColumns(file, c) != nil {
+	var row columns
+	err = readColumns(file, version, &row)
+	if err != nil {
 		return nil, errDamaged
 	}
-	c.restore(day)
+	err = row.restore(day)
+	if err != nil {
+		return nil, fmt.Errorf("cannot be read: %w", err)
+	}
 	return day, nil
 }
 
+// headerOf returns a file's record without what the columns hold.
+func headerOf(file *parquet.File) (*book.Day, error) {
+	text, _ := file.Lookup(dayKey)
+	day := new(book.Day)
+	err := json.Unmarshal([]byte(text), day)
+	return day, err
+}
+
 // readColumns copies whole pages, which is many times faster than the library's reading of rows.
-func readColumns(file *parquet.File, c *columns) error {
+func readColumns(file *parquet.File, version int, c *columns) error {
 	fields := reflect.ValueOf(c).Elem()
+	count := fields.NumField()
+	if version == 1 {
+		count = format1Columns
+	}
 	for _, group := range file.RowGroups() {
 		chunks := group.ColumnChunks()
-		if len(chunks) != fields.NumField() {
+		if len(chunks) != count {
 			return errDamaged
 		}
 		for n, chunk := range chunks {
-			if err := readChunk(chunk, fields.Field(n)); err != nil {
+			err := readChunk(chunk, fields.Field(n))
+			if err != nil {
 				return err
 			}
 		}
@@ -130,6 +174,9 @@ func readChunk(chunk parquet.ColumnChunk, field reflect.Value) error {
 			*column = slices.Concat(*column, values.Int64())
 		case *[]float64:
 			*column = slices.Concat(*column, values.Double())
+		case *[]byte:
+			value, offsets := values.ByteArray()
+			*column = bytes.Clone(value[offsets[0]:offsets[len(offsets)-1]])
 		}
 		parquet.Release(page)
 	}

@@ -1,4 +1,4 @@
-package days
+package pipeline
 
 import (
 	"fmt"
@@ -6,13 +6,14 @@ import (
 	"testing"
 
 	"passiveimpact/book"
+	"passiveimpact/event"
 )
 
 func TestPick(t *testing.T) {
-	var present []book.Date
+	catalog := new(event.Catalog)
 	for text := range strings.FieldsSeq("2015-12-31 2016-01-04 2016-02-29 2016-03-01 2017-01-03") {
 		date, _ := book.ParseDate(text)
-		present = append(present, date)
+		catalog.Days = append(catalog.Days, book.Source{Symbol: "A", Date: date})
 	}
 	for text, want := range map[string]string{
 		"":                       "[2015-12-31 2016-01-04 2016-02-29 2016-03-01 2017-01-03]",
@@ -25,32 +26,36 @@ func TestPick(t *testing.T) {
 		"2015, last:1, 2017-01":  "[2015-12-31 2017-01-03]",
 		"2016-03-02..2016-12-31": "[]",
 	} {
-		s, err := Parse(text)
-		if got := fmt.Sprint(s.Pick(present)); err != nil || got != want {
+		s, err := ParseDays(text)
+		var picked []book.Date
+		for _, index := range s.Pick(catalog) {
+			picked = append(picked, catalog.Days[index].Date)
+		}
+		if got := fmt.Sprint(picked); err != nil || got != want {
 			t.Errorf("%q picks %s (%v), want %s", text, got, err, want)
 		}
 	}
 }
 
-func TestParseRefuses(t *testing.T) {
+func TestParseDaysRefuses(t *testing.T) {
 	for _, text := range []string{"16", "2016-13", "2016-02-30", "03/04/2016", "last:0", "last:x", "2017..2016", "2016,"} {
-		if _, err := Parse(text); err == nil || !strings.Contains(err.Error(), "--days") {
+		if _, err := ParseDays(text); err == nil || !strings.Contains(err.Error(), "--days") {
 			t.Errorf("%q gave %v, want an error that names the flag", text, err)
 		}
 	}
 }
 
-func FuzzParse(f *testing.F) {
+func FuzzParseDays(f *testing.F) {
 	for _, seed := range []string{"2016", "2016-03..2016-04-05", "last:3,2016-03-04", ".."} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		s, err := Parse(text)
+		s, err := ParseDays(text)
 		if err != nil {
 			return
 		}
-		for _, date := range s.Named() {
-			if len(s.Pick([]book.Date{date})) != 1 {
+		for _, date := range s.named {
+			if !s.inPeriods(date) {
 				t.Errorf("%q names %s and does not pick it", text, date)
 			}
 		}

@@ -1,17 +1,16 @@
-package nightly
+package pipeline
 
 import (
+	"encoding/binary"
 	"os"
 	"sync"
-	"unsafe"
 
 	"passiveimpact/book"
 	"passiveimpact/internal/store/cache"
 )
 
-// store holds day records between their measuring and their fit.
-type store interface {
-	Has(cache.Key) bool
+// recordStore holds day records between their measuring and their fit.
+type recordStore interface {
 	Store(cache.Key, *book.Day) error
 	Load(cache.Key) (*book.Day, error)
 }
@@ -21,17 +20,15 @@ const heldBytes = 32 << 20
 
 // scratch is the store of a run without a cache. What does not fit in memory goes to a temporary folder.
 type scratch struct {
-	mu    sync.Mutex
-	held  map[cache.Key]*book.Day
-	room  int
-	spill cache.Dir
+	mu        sync.Mutex
+	held      map[cache.Key]*book.Day
+	roomBytes int
+	spill     cache.Dir
 }
 
 func newScratch(roomBytes int) *scratch {
-	return &scratch{held: map[cache.Key]*book.Day{}, room: roomBytes}
+	return &scratch{held: map[cache.Key]*book.Day{}, roomBytes: roomBytes}
 }
-
-func (s *scratch) Has(cache.Key) bool { return false }
 
 func (s *scratch) Store(k cache.Key, day *book.Day) error {
 	spill, err := s.hold(k, day)
@@ -45,7 +42,8 @@ func (s *scratch) Store(k cache.Key, day *book.Day) error {
 func (s *scratch) hold(k cache.Key, day *book.Day) (cache.Dir, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.room -= recordBytes(day); s.room >= 0 {
+	s.roomBytes -= recordBytes(day)
+	if s.roomBytes >= 0 {
 		s.held[k] = day
 		return "", nil
 	}
@@ -70,10 +68,15 @@ func (s *scratch) discard() {
 	}
 }
 
+// recordBytes is about the memory that a record takes.
 func recordBytes(day *book.Day) int {
+	const binBytes = 40
 	bytes := 8*cap(day.Buckets.Flows) + 12*cap(day.Buckets.Index)
 	for _, block := range day.Blocks {
-		bytes += cap(block.Bins) * int(unsafe.Sizeof(book.Bin{}))
+		bytes += cap(block.Bins) * binBytes
+	}
+	if day.Probes != nil {
+		bytes += binary.Size(day.Probes.Blocks)
 	}
 	return bytes
 }

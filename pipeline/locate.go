@@ -1,0 +1,131 @@
+package pipeline
+
+import (
+	"context"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"passiveimpact/internal/store/cache"
+)
+
+// listings are the cache's folders of some days, by symbol.
+type listings map[string]cache.Listing
+
+func (r *Run) list(days []*day) listings {
+	held := listings{}
+	for _, d := range days {
+		if _, ok := held[d.Symbol]; !ok {
+			held[d.Symbol] = r.cache.List(r.catalog.Market, d.Symbol)
+		}
+	}
+	return held
+}
+
+// locate returns the days that have no record in the cache, and marks the others' records as used.
+// It reads a day's files only if their identity is new and the cache may hold their record all the same.
+func (r *Run) locate(ctx context.Context, days []*day, log Log) (missing []*day, held listings, err error) {
+	held = r.list(days)
+	var unknown []*day
+	for _, d := range days {
+		if d.key.Content == "" {
+			d.key.Content = held[d.Symbol].Stamped(d.key, d.Identity)
+		}
+		if d.key.Content == "" && held[d.Symbol].HasAnyContent(d.key) {
+			unknown = append(unknown, d)
+		}
+	}
+	err = r.identifyAll(ctx, unknown, log)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, d := range days {
+		if held[d.Symbol].Has(d.key) {
+			r.cache.Use(d.key)
+		} else {
+			missing = append(missing, d)
+		}
+	}
+	return missing, held, nil
+}
+
+func (r *Run) identifyAll(ctx context.Context, days []*day, log Log) error {
+	if len(days) == 0 {
+		return nil
+	}
+	add, stop := log.Progress("comparing files with the cache", bytesOf(days))
+	defer stop()
+	var pool errgroup.Group
+	pool.SetLimit(r.workers())
+	for _, d := range days {
+		pool.Go(func() error {
+			defer add(d.Bytes)
+			return r.identify(ctx, d)
+		})
+	}
+	return pool.Wait()
+}
+
+// identify completes a day's key from what its files hold, and leaves a stamp so that this need not be done again.
+// Its only error is the context's.
+func (r *Run) identify(ctx context.Context, d *day) error {
+	if d.key.Content != "" {
+		return nil
+	}
+	content, err := d.Content(ctx)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if err != nil {
+		// If the files are bad, measuring says so. A record that is named by their identity is never wrong.
+		d.key.Content = cache.DigestOf(d.Identity)
+		return nil
+	}
+	d.key.Content = cache.DigestOf(content)
+	r.cache.Stamp(d.key, d.Identity)
+	return nil
+}
+
+// format1Key returns the key of a day's record of format 1, if the cache has one.
+func (r *Run) format1Key(d *day, held listings) (cache.Key, bool) {
+	key, ok := cache.Format1Key(r.catalog.Market, d.Source, r.request.Measure(d.Symbol))
+	return key, ok && held[d.Symbol].Has(key)
+}
+
+// useFormat1 gives days their records of format 1, and returns those that have none.
+func (r *Run) useFormat1(days []*day, held listings) (missing []*day) {
+	for _, d := range days {
+		key, ok := r.format1Key(d, held)
+		if !ok {
+			missing = append(missing, d)
+			continue
+		}
+		d.key = key
+		d.format1 = true
+		r.cache.Use(key)
+	}
+	return missing
+}
+
+// explainRereading says why days that an earlier release measured are to be read again.
+func (r *Run) explainRereading(missing []*day, held listings) {
+	count := 0
+	for _, d := range missing {
+		if _, ok := r.format1Key(d, held); ok {
+			count++
+		}
+	}
+	if count > 0 {
+		r.log.Infof("the cache has records of format 1 for %s; those lack the probes that a plan needs, "+
+			"so each day is read once more", symbolDays(count))
+	}
+}
+
+// tidy deletes what this run's records have made useless.
+func (r *Run) tidy() {
+	days := slices.DeleteFunc(sound(r.days), func(d *day) bool { return d.format1 })
+	held := r.list(days)
+	for _, d := range days {
+		held[d.Symbol].Tidy(d.key)
+	}
+}
