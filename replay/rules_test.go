@@ -146,7 +146,7 @@ func TestFeedOfLevels(t *testing.T) {
 
 func TestWhichOrdersCount(t *testing.T) {
 	settings := replay.Settings{
-		Window: book.Window{End: 100 * time.Second}, Size: 3, UnitSize: 3, Horizon: 10 * time.Second,
+		Window: book.Window{End: 100 * time.Second}, Size: 1, UnitSize: 3, Horizon: 10 * time.Second,
 		Requote: 3 * time.Second, Sides: []book.Side{book.Buy},
 	}
 	for name, c := range map[string]struct {
