@@ -125,7 +125,8 @@ func (p *pass) run(ctx context.Context, content io.Reader, cores int) error {
 			day.Findings = day.Findings.With(cutOff(p.file, last.time))
 		}
 	}
-	return cmp.Or(router.Close(cmp.Or(ctx.Err(), s.err)), ctx.Err())
+	router.Spoil(cmp.Or(ctx.Err(), s.err))
+	return cmp.Or(router.Close(), ctx.Err())
 }
 
 func (p *pass) dayOf(ctx context.Context, r request) *orders.Day {

@@ -36,6 +36,8 @@ type Router struct {
 	running sync.WaitGroup
 	chunks  sync.Pool // of *[chunkRecords]Record
 
+	instruments int
+
 	resting atomic.Int64 // orders in all the books
 	mu      sync.Mutex
 	fault   error // spoils every day that has not ended
@@ -85,9 +87,8 @@ func (r *Router) Stopped() bool {
 	return r.fault != nil || r.doneErr != nil
 }
 
-// Close ends the open days, as spoilt if there is a fault in the file. It returns the first error from a Done.
-func (r *Router) Close(fault error) error {
-	r.spoil(fault)
+// Close ends the open days, and returns the first error from a Done.
+func (r *Router) Close() error {
 	for _, s := range r.streams {
 		s.End()
 	}
@@ -107,7 +108,8 @@ func (r *Router) Fault() error {
 	return r.fault
 }
 
-func (r *Router) spoil(fault error) {
+// Spoil gives a fault in the file, unless it is nil, to every day that has not ended.
+func (r *Router) Spoil(fault error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.fault = cmp.Or(r.fault, fault)
@@ -143,11 +145,17 @@ type Stream struct {
 func (r *Router) Stream() *Stream {
 	s := &Stream{router: r, lane: r.lanes[len(r.streams)%len(r.lanes)]}
 	r.streams = append(r.streams, s)
-	if len(r.streams) > MaxInstruments {
-		r.spoil(fmt.Errorf("%s: over %d instruments are wanted from it, which is the limit: name fewer with --symbols",
+	r.Count()
+	return s
+}
+
+// Count counts an instrument of the file against MaxInstruments. Stream does so itself.
+func (r *Router) Count() {
+	r.instruments++
+	if r.instruments == MaxInstruments+1 {
+		r.Spoil(fmt.Errorf("%s: over %d instruments are wanted from it, which is the limit: name fewer with --symbols",
 			r.file, MaxInstruments))
 	}
-	return s
 }
 
 // Next adds a record to the stream, and returns it for the caller to fill in before any other call.
@@ -179,7 +187,7 @@ func (s *Stream) count(resting int) {
 	total := s.router.resting.Add(int64(resting - s.resting))
 	s.resting = resting
 	if total > MaxRestingOrders {
-		s.router.spoil(fmt.Errorf("%s: over %d orders rest in its books at once, which is the limit: "+
+		s.router.Spoil(fmt.Errorf("%s: over %d orders rest in its books at once, which is the limit: "+
 			"name fewer instruments with --symbols", s.router.file, MaxRestingOrders))
 	}
 }

@@ -1,0 +1,129 @@
+package databento
+
+import (
+	"strconv"
+
+	"passiveimpact/book"
+	"passiveimpact/internal/idtable"
+)
+
+// maxTracks is the most instruments in one file, counting each publisher's apart.
+const maxTracks = 500_000
+
+const nsPerDay = 24 * 60 * 60 * 1e9
+
+// trackKey names one book: one publisher's records of one instrument, in one schema.
+type trackKey struct {
+	Symbol    string `json:"symbol"`
+	Publisher uint16 `json:"publisher"`
+	Schema    Schema `json:"schema"`
+}
+
+// demux reads the records of orders and of levels from a file, and gives each the T of its track.
+type demux[T any] struct {
+	*decoder
+	// open returns the T of a track. It is called again for each day, and after each mapping record.
+	open func(trackKey) T
+	// beside returns the mappings in the symbology file beside this one, if there is one.
+	beside func() (mappings, error)
+
+	message message // of the last record
+
+	announced map[uint32]string // by mapping records
+	epoch     int               // counts them
+	routes    idtable.Table[route[T]]
+	lastID    int64
+	last      *route[T]
+}
+
+// route is where the records with one type, publisher and instrument number go, for a time.
+type route[T any] struct {
+	track           T
+	epoch           int
+	fromNs, untilNs int64
+}
+
+// next returns the next record of either schema and its track, or nil at the end or on an error.
+func (d *demux[T]) next() (r record, track T) {
+	for {
+		r = d.decoder.next()
+		if r == nil {
+			return nil, track
+		}
+		switch r.kind() {
+		case typeMBO:
+			d.message.decode(r, &mboLayout)
+			return r, d.trackOf(r)
+		case typeMBP10:
+			d.message.decode(r, &mbp10Layout)
+			return r, d.trackOf(r)
+		case typeMapping:
+			d.announce(r)
+		}
+	}
+}
+
+func (d *demux[T]) announce(r record) {
+	if d.announced == nil {
+		d.announced = map[uint32]string{}
+	}
+	d.announced[r.instrument()] = r.mappedSymbol()
+	d.epoch++
+	d.checkCount(len(d.announced))
+}
+
+func (d *demux[T]) checkCount(instruments int) {
+	if instruments > maxTracks {
+		d.fail("the file has over %d instruments, which is the limit: order fewer symbols in a file", maxTracks)
+	}
+}
+
+// routeID is the type, the publisher and the instrument's number: the header's first word without the length.
+func routeID(r record) int64 { return r.int64At(0) >> 8 }
+
+func (d *demux[T]) trackOf(r record) T {
+	id := routeID(r)
+	if id != d.lastID {
+		d.lastID = id
+		d.last = d.routes.Get(id)
+	}
+	nowNs := d.message.receivedNs
+	if nowNs <= 0 {
+		nowNs = d.message.timeNs
+	}
+	if d.last == nil || d.last.epoch != d.epoch || nowNs < d.last.fromNs || nowNs >= d.last.untilNs {
+		d.reroute(r, nowNs)
+	}
+	return d.last.track
+}
+
+func (d *demux[T]) reroute(r record, nowNs int64) {
+	date := book.Date(nowNs / nsPerDay)
+	key := trackKey{Symbol: d.symbolOf(r.instrument(), date), Publisher: r.publisher(), Schema: MBO}
+	if r.kind() == typeMBP10 {
+		key.Schema = MBP10
+	}
+	fromNs := int64(date) * nsPerDay
+	d.last, _ = d.routes.Put(d.lastID)
+	*d.last = route[T]{track: d.open(key), epoch: d.epoch, fromNs: fromNs, untilNs: fromNs + nsPerDay}
+	d.checkCount(d.routes.Len())
+}
+
+// symbolOf gives an instrument that nothing names its number for a symbol.
+func (d *demux[T]) symbolOf(instrument uint32, date book.Date) string {
+	symbol := d.announced[instrument]
+	if symbol == "" {
+		symbol = d.meta.symbols.symbol(instrument, date)
+	}
+	if symbol == "" {
+		symbols, err := d.beside()
+		if err != nil {
+			d.stop(err)
+		}
+		symbol = symbols.symbol(instrument, date)
+	}
+	if symbol == "" {
+		return strconv.FormatUint(uint64(instrument), 10)
+	}
+	return symbol
+}

@@ -1,0 +1,125 @@
+package databento
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+	_ "time/tzdata" // for machines that have no database of zones
+
+	"passiveimpact/book"
+)
+
+// instrument is one book, over all the files.
+type instrument struct {
+	name   string   // the symbol, with its publisher if the symbol has several
+	key    trackKey // with Vendor.Publisher where the files name none
+	stock  bool
+	zone   *time.Location
+	traits book.Traits
+	priced bool   // its multiplier is known
+	parts  []part // in order of time
+}
+
+// part is an instrument's records in one file.
+type part struct {
+	*track
+	file *dataFile
+}
+
+// fullName is the name of an instrument among those of other publishers.
+func (in *instrument) fullName() string {
+	return in.key.Symbol + "@" + strconv.Itoa(int(in.key.Publisher))
+}
+
+// instruments returns those that the vendor's options allow, in order of name.
+func (v Vendor) instruments(files []*dataFile) []*instrument {
+	byKey := map[trackKey]*instrument{}
+	for _, f := range files {
+		for _, t := range f.index.Tracks {
+			key := t.trackKey
+			key.Publisher = cmp.Or(key.Publisher, v.Publisher)
+			// A publisher of trades alone, as of those made off the exchange, has no book.
+			hasBook := t.Grid.Step != 0 || t.Grid.SubDollarStep != 0
+			if !hasBook || !v.allows(key) {
+				continue
+			}
+			if byKey[key] == nil {
+				byKey[key] = v.newInstrument(key)
+			}
+			byKey[key].parts = append(byKey[key].parts, part{t, f})
+		}
+	}
+	var instruments []*instrument
+	publishers := map[string]int{}
+	for key, in := range byKey {
+		asOrders := trackKey{key.Symbol, key.Publisher, MBO}
+		if key.Schema == MBO || byKey[asOrders] == nil {
+			instruments = append(instruments, in)
+			publishers[key.Symbol]++
+		}
+	}
+	for _, in := range instruments {
+		if publishers[in.key.Symbol] > 1 {
+			in.name = in.fullName()
+		}
+		in.parts = inOrder(in.parts)
+	}
+	slices.SortFunc(instruments, func(a, b *instrument) int { return cmp.Compare(a.name, b.name) })
+	return instruments
+}
+
+func (v Vendor) allows(key trackKey) bool {
+	return (v.Publisher == 0 || key.Publisher == v.Publisher) && (v.Schema == "" || key.Schema == v.Schema)
+}
+
+// inOrder sorts parts by time, and drops each that is a copy of the one before, as a CSV file of a DBN file is.
+func inOrder(parts []part) []part {
+	slices.SortStableFunc(parts, func(a, b part) int { return cmp.Compare(a.firstNs(), b.firstNs()) })
+	return slices.CompactFunc(parts, func(a, b part) bool {
+		return a.Records == b.Records && a.Grid == b.Grid && slices.Equal(a.Bursts, b.Bursts)
+	})
+}
+
+var newYork = sync.OnceValue(func() *time.Location {
+	zone, err := time.LoadLocation("America/New_York")
+	if err != nil {
+		panic(err) // the database is linked in
+	}
+	return zone
+})
+
+func (v Vendor) newInstrument(key trackKey) *instrument {
+	in := &instrument{name: key.Symbol, key: key, stock: isUSStock(key.Publisher)}
+	in.traits = book.Traits{Vendor: "Databento", Feed: book.OrderFeed, SizeUnit: "contracts", UnitSize: 1}
+	in.traits.Multiplier, in.priced = v.multiplier(key.Symbol)
+	in.zone = cmp.Or(v.Zone, time.UTC)
+	if in.stock {
+		in.traits.SizeUnit = "shares"
+		in.traits.UnitSize = 100
+		in.traits.Multiplier = 1
+		in.priced = true
+		in.zone = cmp.Or(v.Zone, newYork())
+	}
+	if key.Schema == MBP10 {
+		in.traits.Feed = book.LevelFeed
+	}
+	in.traits.Clock = in.zone.String()
+	_, city, named := strings.Cut(in.traits.Clock, "/")
+	if named && !strings.HasPrefix(in.traits.Clock, "Etc/") {
+		in.traits.Clock = strings.ReplaceAll(city, "_", " ") + " time"
+	}
+	return in
+}
+
+func (v Vendor) multiplier(symbol string) (multiplier float64, known bool) {
+	for length := len(symbol); length >= 0; length-- {
+		multiplier, known = v.Multipliers[symbol[:length]]
+		if known {
+			return multiplier, true
+		}
+	}
+	return 1, false
+}
