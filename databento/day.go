@@ -144,6 +144,9 @@ func (d *tradingDay) header() event.Header {
 	return header
 }
 
+// startsEmpty reports whether the day starts at midnight in New York, when no order rests in a US stock.
+func (d *tradingDay) startsEmpty() bool { return d.stock && d.fromNs == midnightNs(d.date, newYork()) }
+
 // grid covers every price in the day's files.
 func (d *tradingDay) grid() orders.Grid {
 	var grid orders.Grid

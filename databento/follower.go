@@ -85,6 +85,9 @@ func (f *follower) begin(day request) {
 		f.levels.begin(day, job)
 		return
 	}
+	if day.startsEmpty() {
+		f.orders.stream.End()
+	}
 	grid := day.grid()
 	f.orders.stream.Start(&orders.Day{
 		Header: day.header(), Settings: job.Settings(day.name), Findings: day.findings(),

@@ -2,6 +2,7 @@ package databento
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -115,11 +116,13 @@ func (v Vendor) newInstrument(key trackKey) *instrument {
 }
 
 func (v Vendor) multiplier(symbol string) (multiplier float64, known bool) {
-	for length := len(symbol); length >= 0; length-- {
-		multiplier, known = v.Multipliers[symbol[:length]]
-		if known {
-			return multiplier, true
+	multiplier = 1
+	longest := -1
+	for _, start := range slices.Sorted(maps.Keys(v.Multipliers)) {
+		if len(start) > longest && strings.HasPrefix(strings.ToUpper(symbol), strings.ToUpper(start)) {
+			multiplier = v.Multipliers[start]
+			longest = len(start)
 		}
 	}
-	return 1, false
+	return multiplier, longest >= 0
 }

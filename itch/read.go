@@ -132,7 +132,7 @@ func (p *pass) run(ctx context.Context, content io.Reader, cores int) error {
 func (p *pass) dayOf(ctx context.Context, r request) *orders.Day {
 	return &orders.Day{
 		Header: event.Header{
-			Market: Market, Traits: traits, Symbol: r.symbol, Date: p.file.date, Generated: p.file.generated,
+			Market: Market, Traits: Traits(), Symbol: r.symbol, Date: p.file.date, Generated: p.file.generated,
 			File: p.file.names[0].Name, Close: calendar.USEarlyClose(p.file.date),
 		},
 		Settings: p.job.Settings(r.symbol), Prices: prices, Tick: r.tick, Open: p.job.Open,

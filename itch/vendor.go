@@ -21,8 +21,11 @@ import (
 // Market names this vendor's instruments in results.
 const Market book.Market = "itch"
 
-var traits = book.Traits{
-	Vendor: "ITCH", Feed: book.OrderFeed, Clock: "exchange time", SizeUnit: "shares", UnitSize: 100, Multiplier: 1,
+// Traits returns those of every stock in the files.
+func Traits() book.Traits {
+	return book.Traits{
+		Vendor: "ITCH", Feed: book.OrderFeed, Clock: "exchange time", SizeUnit: "shares", UnitSize: 100, Multiplier: 1,
+	}
 }
 
 // Vendor finds and reads ITCH files, plain or compressed. The zero value is ready for use.
