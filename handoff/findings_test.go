@@ -170,7 +170,8 @@ func probed(seconds, rateShare, lostTicks float64) *params.Instrument {
 	in.Probing = &params.Probing{UnitSize: 100, RequoteSeconds: 1}
 	for _, depth := range book.ProbeDepths() {
 		d := float64(depth)
-		probe := params.Probe{DepthTicks: depth, Seconds: seconds}
+		probe := params.Probe{DepthTicks: depth}
+		probe.Seconds = seconds
 		probe.Volume = math.Floor(rateShare * seconds * *in.Lambda * math.Exp(-*in.K*d))
 		if probe.Volume > 0 {
 			probe.Kept10s = new(d - lostTicks)

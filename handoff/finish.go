@@ -20,14 +20,14 @@ const (
 )
 
 // unfinishedShare is the part of an order that is left at the horizon, beyond what its target asks to keep.
-func unfinishedShare(m solver.Model, c *simulate.Conduct) float64 {
-	return (c.UnitsLeft - m.Target.At(m.Horizon)) / float64(m.Inventory)
+func unfinishedShare(m solver.Model, unitsLeft float64) float64 {
+	return (unitsLeft - m.Target.At(m.Horizon)) / float64(m.Inventory)
 }
 
 // hardlyTrades reports a policy that leaves much of its order, with an alpha that finishes it.
 func (p *Problem) hardlyTrades(ctx context.Context, c *simulate.Conduct) (finding.List, error) {
 	m := p.model
-	left := unfinishedShare(m, c)
+	left := unfinishedShare(m, c.UnitsLeft)
 	if left <= tooMuchLeft {
 		return nil, nil
 	}
@@ -55,12 +55,13 @@ func finishingAlpha(ctx context.Context, m solver.Model) (alpha float64, found b
 	finishes := func(alpha float64) bool {
 		trial := m
 		trial.Alpha = alpha
-		policy, err := solver.Solve(progress.Within(ctx, fmt.Sprintf("trying --alpha %g", alpha)), trial, solver.Options{})
+		ctx := progress.Within(ctx, fmt.Sprintf("trying --alpha %g", alpha))
+		policy, err := solver.Solve(ctx, trial, solver.Options{})
 		if err != nil {
 			return false
 		}
-		conduct, err := simulate.Observe(ctx, policy)
-		return err == nil && unfinishedShare(trial, conduct) <= finishedLeft
+		result, err := simulate.Run(ctx, policy, simulate.Options{Paths: max(16, 10_000/m.Inventory)})
+		return err == nil && unfinishedShare(trial, *result.Metrics.FinalInventory.Mean) <= finishedLeft
 	}
 
 	// A fill spares 2 * alpha * inventory at most, and less than 0.1/k hardly changes a fill rate.

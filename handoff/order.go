@@ -125,7 +125,8 @@ func (o Order) check() error {
 	case o.Instrument == nil && o.UnitSize != nil:
 		return usagef("--unit-size converts estimates, so it needs --params; without it --lambda is already in units")
 	case o.Instrument == nil && o.Size != nil:
-		return usagef("--size is in an instrument's shares, so it needs --params; without it, give --inventory in units")
+		return usagef("--size is in an instrument's shares, so it needs --params; " +
+			"without it, give --inventory in units")
 	case o.Instrument != nil && o.Tick != nil && *o.Tick != o.Instrument.Tick:
 		return usagef("--tick %g: the estimates of %s are in ticks of %g; leave --tick out",
 			*o.Tick, o.Instrument.Symbol, o.Instrument.Tick)

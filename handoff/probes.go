@@ -154,6 +154,6 @@ func (p *Problem) optimisticForecast(c *simulate.Conduct) finding.List {
 		return nil
 	}
 	return finding.List{finding.New("optimistic-forecast", severity,
-		"quotes replayed on the real order flow contradict this forecast: at the policy's depths the model %s; "+
+		"the probes, which replay our own quotes, contradict this forecast: at the policy's depths the model %s; "+
 			"'calibrate plan' forecasts from those replays", strings.Join(claims, ", and "))}
 }

@@ -31,7 +31,8 @@ func carried(in *params.Instrument) finding.List {
 	typed := in.Findings.Messages()
 	for _, warning := range in.Warnings {
 		if !slices.Contains(typed, warning) {
-			found = append(found, finding.New("stored-warning", finding.Caution, "%s%s", report.FromCalibration, warning))
+			found = append(found, finding.New("stored-warning", finding.Caution,
+				"%s%s", report.FromCalibration, warning))
 		}
 	}
 	return found
@@ -111,6 +112,7 @@ func roughSolution(policy *solver.Policy) finding.List {
 		return nil
 	}
 	return finding.List{finding.New("rough-solution", finding.Caution,
-		"the solver stopped at its limit of work, and in some states a depth may be off by %.2g, and the value by %.2g: "+
-			"a lower --inventory, counted in larger units, gives a finer solution", accuracy.Depth, accuracy.Value)}
+		"the solver stopped at its limit of work, and in some states a depth may be off by %.2g, "+
+			"and the value by %.2g: fewer, larger units (--unit-size) give a finer solution",
+		accuracy.Depth, accuracy.Value)}
 }

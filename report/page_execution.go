@@ -68,16 +68,24 @@ func (s *Solution) depthFigure() *chart.Figure {
 		}
 		c := policychart.Depths(title, s.Curves.Seconds, drawn, s.Tick)
 		if s.Source != nil && s.Source.FittedTicks != nil {
-			fitted := chart.Series{Label: "range on which k was fitted", Mark: chart.YSpan, Ink: chart.Muted, Y: s.Source.FittedTicks[:], Clipped: true}
+			fitted := chart.Series{
+				Label: "range on which k was fitted", Mark: chart.YSpan, Ink: chart.Muted,
+				Y: s.Source.FittedTicks[:], Clipped: true,
+			}
 			c.Series = append([]chart.Series{fitted}, c.Series...)
 		}
 		return c
 	}
-	f := &chart.Figure{Name: "depth", Title: "Optimal depth over time", Columns: 1,
-		Caption: "Lighter curves have more units q left. A gap is a state in which the best action is not to quote, and a negative depth crosses the mid.",
-		Panels:  []chart.Chart{panel("", s.Curves.ByInventory, func(c Curve) string { return fmt.Sprint("q = ", c.Units) })}}
+	byInventory := panel("", s.Curves.ByInventory, func(c Curve) string { return fmt.Sprint("q = ", c.Units) })
+	f := &chart.Figure{
+		Name: "depth", Title: "Optimal depth over time", Columns: 1,
+		Caption: "Lighter curves have more units q left. " +
+			"A gap is a state in which the best action is not to quote, and a negative depth crosses the mid.",
+		Panels: []chart.Chart{byInventory},
+	}
 	if len(s.Curves.ByImpact) > 0 {
-		f.Columns, f.Panels[0].Title = 2, "By inventory, with no impact"
+		f.Columns = 2
+		f.Panels[0].Title = "By inventory, with no impact"
 		f.Panels = append(f.Panels, panel(fmt.Sprint("By impact, with q = ", s.Model.Inventory), s.Curves.ByImpact,
 			func(c Curve) string { return "i = " + table.Plain(c.Impact) }))
 	}
@@ -89,17 +97,20 @@ func (s *Simulation) comparisonFigure() *chart.Figure {
 		var gaps []policychart.Gap
 		for _, a := range s.Comparison {
 			if a.Difference != nil {
-				gaps = append(gaps, policychart.Gap{Label: cmp.Or(policyLabels[a.Policy], a.Policy), Estimate: pick(a.Difference)})
+				label := cmp.Or(policyLabels[a.Policy], a.Policy)
+				gaps = append(gaps, policychart.Gap{Label: label, Estimate: pick(a.Difference)})
 			}
 		}
 		return policychart.Gaps(title, axis, gaps)
 	}
 	type metrics = simulate.Metrics[simulate.Estimate]
 	return &chart.Figure{Name: "comparison", Title: "Other policies less the optimal one", Columns: 3,
-		Caption: "Differences on the same random numbers, with 95% intervals. The optimal policy maximises the objective, so another may beat it on P&L by holding more risk.",
+		Caption: "Differences on the same random numbers, with 95% intervals. " +
+			"The optimal policy maximises the objective, so another may beat it on P&L by holding more risk.",
 		Panels: []chart.Chart{
 			panel("Objective", "difference (price × unit)", func(m *metrics) simulate.Estimate { return m.Objective }),
 			panel("P&L", "difference (price × unit)", func(m *metrics) simulate.Estimate { return m.PnL }),
-			panel("Final inventory", "difference (units)", func(m *metrics) simulate.Estimate { return m.FinalInventory }),
+			panel("Final inventory", "difference (units)",
+				func(m *metrics) simulate.Estimate { return m.FinalInventory }),
 		}}
 }

@@ -60,7 +60,8 @@ func (s *Solution) answer() []page.Fact {
 		facts = append(facts, page.Fact{Name: "Expected cost", Value: cost})
 	}
 	if s.FilledShare != nil {
-		facts = append(facts, page.Fact{Name: "Expected to fill", Value: words.Percent(*s.FilledShare) + " of the order"})
+		filled := words.Percent(*s.FilledShare) + " of the order"
+		facts = append(facts, page.Fact{Name: "Expected to fill", Value: filled})
 	}
 	return facts
 }

@@ -73,7 +73,8 @@ func readExecution(path string) (*Simulation, error) {
 	err = json.Unmarshal(data, &s)
 	switch {
 	case s.SchemaVersion > executionVersion:
-		return nil, fmt.Errorf("%s has schema version %d, and this release knows up to %d: %w", path, s.SchemaVersion, executionVersion, errNewerExecution)
+		return nil, fmt.Errorf("%s has schema version %d, and this release knows up to %d: %w",
+			path, s.SchemaVersion, executionVersion, errNewerExecution)
 	case err != nil:
 		return nil, fmt.Errorf("cannot read %s: %w; run its command again, or remove it", path, err)
 	}
@@ -100,7 +101,8 @@ func (s *Simulation) complete() {
 // It changes nothing, and is meant to be called before a long run. source may be nil.
 func CheckExecution(dir string, source *Source, side solver.Side) error {
 	for _, prefix := range []string{quotesPrefix, simulationPrefix} {
-		if _, err := readExecution(executionPath(dir, prefix, source, side) + ".json"); errors.Is(err, errNewerExecution) {
+		_, err := readExecution(executionPath(dir, prefix, source, side) + ".json")
+		if errors.Is(err, errNewerExecution) {
 			return err
 		}
 	}
@@ -170,8 +172,8 @@ func (e *execution) findings(doc *params.Document) finding.List {
 	var found finding.List
 	if e.superseded {
 		found = append(found, finding.New("other-order", finding.Caution,
-			"this simulation is not of the quotes in %s.json: it has other parameters, shown here with its own policy; "+
-				"run simulate with the flags of solve to replace it", e.path("", quotesPrefix)))
+			"this simulation is not of the quotes in %s.json: it has other parameters, "+
+				"shown here with its own policy; run simulate with the flags of solve to replace it", e.path("", quotesPrefix)))
 	}
 	at := slices.IndexFunc(doc.Instruments, func(in params.Instrument) bool {
 		return e.Source != nil && in.Symbol == e.Source.Symbol && in.Market == e.Source.Market

@@ -71,7 +71,8 @@ func (s *Solution) modelTable() table.Table {
 		}
 	}
 	if rows := len(s.Model.Target); rows > 0 {
-		t.Notes = append(t.Notes, "The running penalty is on the distance from a target schedule of "+count(rows, "row")+".")
+		t.Notes = append(t.Notes,
+			"The running penalty is on the distance from a target schedule of "+count(rows, "row")+".")
 	}
 	if s.Source != nil {
 		t.Notes = append(t.Notes, fmt.Sprintf("The estimates run to %s. A tick is %s, and a unit is %s.",
@@ -82,7 +83,8 @@ func (s *Solution) modelTable() table.Table {
 		value = "certainty equivalent"
 	}
 	t.Notes = append(t.Notes, fmt.Sprintf("Value (%s): %s price * unit.", value, table.Significant(s.Value, 6)),
-		fmt.Sprintf("Numerical error: about %.0e in the value and %.0e in a depth.", s.Accuracy.Value, s.Accuracy.Depth))
+		fmt.Sprintf("Numerical error: about %.0e in the value and %.0e in a depth.",
+			s.Accuracy.Value, s.Accuracy.Depth))
 	return t
 }
 

@@ -11,14 +11,15 @@ import (
 // Simulation is what "calibrate simulate" prints and stores. Its histograms are stored, and not printed.
 type Simulation struct {
 	Solution
-	Paths       int                               `json:"paths"`
-	Seed        uint64                            `json:"seed"`
-	Metrics     simulate.Metrics[simulate.Metric] `json:"metrics"`
-	Inventory   []simulate.Band                   `json:"inventory"`
-	Comparison  []simulate.Alternative            `json:"comparison,omitempty"`
-	Sweep       *Sweep                            `json:"sweep,omitempty"`
-	Risk        *simulate.Risk                    `json:"estimation_risk,omitempty"`
-	SamplePaths []simulate.Path                   `json:"sample_paths,omitempty"` // the stored JSON keeps only the first
+	Paths      int                               `json:"paths"`
+	Seed       uint64                            `json:"seed"`
+	Metrics    simulate.Metrics[simulate.Metric] `json:"metrics"`
+	Inventory  []simulate.Band                   `json:"inventory"`
+	Comparison []simulate.Alternative            `json:"comparison,omitempty"`
+	Sweep      *Sweep                            `json:"sweep,omitempty"`
+	Risk       *simulate.Risk                    `json:"estimation_risk,omitempty"`
+	// Of SamplePaths, the stored JSON keeps only the first.
+	SamplePaths []simulate.Path `json:"sample_paths,omitempty"`
 }
 
 // Sweep holds a simulation for each of several values of one parameter, on the same random numbers.
@@ -38,7 +39,8 @@ type SweepRun struct {
 }
 
 // Save writes the metrics as JSON, CSV and Parquet, and the sample paths as CSV and Parquet, in place of earlier
-// ones for the same symbol and side. It returns the paths. Callers that may run at the same time must hold a lock on dir.
+// ones for the same symbol and side. It returns the paths.
+// Callers that may run at the same time must hold a lock on dir.
 func (s *Simulation) Save(dir string) ([]string, error) {
 	stored := *s
 	stored.SamplePaths = s.SamplePaths[:min(1, len(s.SamplePaths))]
@@ -115,9 +117,17 @@ func (s *Simulation) metricRows() []metricRow {
 
 func distributionRows(run string, metrics simulate.Metrics[simulate.Metric]) (rows []metricRow) {
 	for i, m := range metrics.All() {
-		row := metricRow{Run: run, Metric: metricNames[i], Mean: m.Mean, Low: m.Low, High: m.High, Deviation: m.Deviation}
+		row := metricRow{
+			Run: run, Metric: metricNames[i], Mean: m.Mean, Low: m.Low, High: m.High, Deviation: m.Deviation,
+		}
 		if q := m.Quantiles; q != nil {
-			row.P1, row.P5, row.P25, row.P50, row.P75, row.P95, row.P99 = &q.P1, &q.P5, &q.P25, &q.P50, &q.P75, &q.P95, &q.P99
+			row.P1 = &q.P1
+			row.P5 = &q.P5
+			row.P25 = &q.P25
+			row.P50 = &q.P50
+			row.P75 = &q.P75
+			row.P95 = &q.P95
+			row.P99 = &q.P99
 		}
 		rows = append(rows, row)
 	}
@@ -156,7 +166,9 @@ type pointRow struct {
 func (s *Simulation) pointRows() (rows []pointRow) {
 	for n, path := range s.SamplePaths {
 		for _, p := range path.Points {
-			rows = append(rows, pointRow{n + 1, p.Seconds, p.Unaffected, p.Mid, p.Impact, p.Quote, p.Fill, p.Inventory, p.Cash})
+			rows = append(rows, pointRow{
+				n + 1, p.Seconds, p.Unaffected, p.Mid, p.Impact, p.Quote, p.Fill, p.Inventory, p.Cash,
+			})
 		}
 	}
 	return rows

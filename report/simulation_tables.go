@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"passiveimpact/internal/render/table"
 	"passiveimpact/simulate"
@@ -15,7 +16,8 @@ func (s *Solution) metricColumns(first string) []table.Column {
 	}
 	return []table.Column{
 		{Name: first},
-		{Name: "Final inventory", Unit: "units"}, {Name: "P&L", Unit: "price * unit"}, {Name: "Shortfall", Unit: "price"},
+		{Name: "Final inventory", Unit: "units"}, {Name: "P&L", Unit: "price * unit"},
+		{Name: "Shortfall", Unit: "price"},
 		{Name: "Trading time", Unit: "s"}, {Name: objective, Unit: "price * unit"},
 	}
 }
@@ -62,8 +64,11 @@ func (s *Simulation) metricsTable() table.Table {
 	t := table.Table{
 		Title:   fmt.Sprintf("The optimal policy over %s (seed %d)", count(s.Paths, "path"), s.Seed),
 		Columns: s.metricColumns("Statistic"),
-		Rows:    [][]table.Cell{metricCells("mean", s.Metrics, meanCell), metricCells("deviation", s.Metrics, deviationCell)},
-		Notes:   []string{"Shortfall is for each share filled, against the first mid: below 0 is a gain."},
+		Rows: [][]table.Cell{
+			metricCells("mean", s.Metrics, meanCell),
+			metricCells("deviation", s.Metrics, deviationCell),
+		},
+		Notes: []string{"Shortfall is for each share filled, against the first mid: below 0 is a gain."},
 	}
 	for _, q := range shownQuantiles {
 		t.Rows = append(t.Rows, metricCells(q.label, s.Metrics, quantileCell(q.pick)))
@@ -76,7 +81,8 @@ func (s *Simulation) metricsTable() table.Table {
 			s.amount(1), table.Plain(*money)))
 	}
 	if s.Model.Gamma > 0 {
-		t.Notes = append(t.Notes, "Below the certainty equivalent are the deviation and quantiles of P&L less the terminal penalty.")
+		t.Notes = append(t.Notes,
+			"Below the certainty equivalent are the deviation and quantiles of P&L less the terminal penalty.")
 	}
 	return t
 }
@@ -118,7 +124,8 @@ var policyLabels = map[string]string{
 func (s *Simulation) comparisonTable() table.Table {
 	t := table.Table{Title: "Three policies in the same market", Columns: s.metricColumns("Policy")}
 	for _, a := range s.Comparison {
-		t.Rows = append(t.Rows, metricCells(policyLabels[a.Policy], a.Metrics, func(e simulate.Estimate) table.Cell { return table.Optional(e.Mean) }))
+		t.Rows = append(t.Rows, metricCells(policyLabels[a.Policy], a.Metrics,
+			func(e simulate.Estimate) table.Cell { return table.Optional(e.Mean) }))
 		if a.Difference != nil {
 			t.Rows = append(t.Rows, metricCells("  less optimal", *a.Difference, estimateCell))
 		}
@@ -139,7 +146,8 @@ func costOfIgnoring(gap simulate.Estimate) string {
 		return "The paths are too few to say what ignoring impact costs."
 	}
 	if *gap.High >= 0 {
-		return fmt.Sprintf("Ignoring impact costs at most %s price * unit: these paths cannot tell it from nothing.", table.Significant(max(0, -*gap.Low), 2))
+		return fmt.Sprintf("Ignoring impact costs at most %s price * unit: these paths cannot tell it from nothing.",
+			table.Significant(max(0, -*gap.Low), 2))
 	}
 	return fmt.Sprintf("Ignoring impact costs %s price * unit (%s to %s).",
 		table.Significant(-*gap.Mean, 3), table.Significant(-*gap.High, 3), table.Significant(-*gap.Low, 3))
@@ -154,16 +162,20 @@ func (s *Solution) priceText(price float64) string {
 
 func (s *Simulation) riskTable() table.Table {
 	t := table.Table{
-		Title:   fmt.Sprintf("Estimation risk: the same policy in %s of the market, over %s", count(s.Risk.Draws, "bootstrap draw"), count(s.Risk.Paths, "path")),
+		Title: fmt.Sprintf("Estimation risk: the same policy in %s of the market, over %s",
+			count(s.Risk.Draws, "bootstrap draw"), count(s.Risk.Paths, "path")),
 		Columns: s.metricColumns("Statistic"),
 		Rows: [][]table.Cell{
 			metricCells("mean, as estimated", s.Metrics, meanCell),
 			metricCells("mean, across draws", s.Risk.Expected, estimateCell),
 		},
-		Notes: []string{"The interval across draws holds the mean in 95% of the drawn markets. It is the estimates' error, and more days of data narrow it."},
+		Notes: []string{"The interval across draws holds the mean in 95% of the drawn markets. " +
+			"It is the estimates' error, and more days of data narrow it."},
 	}
 	pair := func(label string, cell func(simulate.Metric) table.Cell) {
-		t.Rows = append(t.Rows, metricCells(label+", as estimated", s.Metrics, cell), metricCells(label+", across draws", s.Risk.Metrics, cell))
+		t.Rows = append(t.Rows,
+			metricCells(label+", as estimated", s.Metrics, cell),
+			metricCells(label+", across draws", s.Risk.Metrics, cell))
 	}
 	pair("deviation", deviationCell)
 	for _, q := range []int{1, 3} {
@@ -174,10 +186,23 @@ func (s *Simulation) riskTable() table.Table {
 
 func (s *Simulation) sweepTables() []table.Table {
 	name := s.Sweep.Parameter
-	means := table.Table{Title: fmt.Sprintf("The optimal policy for each %s, on the same random numbers", name), Columns: s.metricColumns(name)}
-	gaps := table.Table{Title: "The objective of other policies less the optimal one's, for each " + name, Columns: headings(name)}
+	means := table.Table{
+		Title:   fmt.Sprintf("The optimal policy for each %s, on the same random numbers", name),
+		Columns: s.metricColumns(name),
+	}
+	gaps := table.Table{
+		Title:   "The objective of other policies less the optimal one's, for each " + name,
+		Columns: headings(name),
+	}
+	costs := table.Table{
+		Title:   "The expected cost for each " + name,
+		Columns: []table.Column{{Name: name}, {Name: "Cost", Unit: "money"}, {Name: "Cost", Unit: "bps"}},
+	}
 	for n, run := range s.Sweep.Runs {
 		setting := table.Plain(run.Setting)
+		costs.Rows = append(costs.Rows, []table.Cell{
+			table.Text(setting), table.Optional(run.Cost.Money).Decimals(2), table.Optional(run.Cost.Bps).Digits(3),
+		})
 		means.Rows = append(means.Rows, metricCells(setting, run.Metrics, meanCell))
 		cells := []table.Cell{table.Text(setting)}
 		for _, a := range run.Comparison {
@@ -191,8 +216,12 @@ func (s *Simulation) sweepTables() []table.Table {
 		}
 		gaps.Rows = append(gaps.Rows, cells)
 	}
-	if len(gaps.Columns) == 1 {
-		return []table.Table{means}
+	tables := []table.Table{means}
+	if slices.ContainsFunc(s.Sweep.Runs, func(run SweepRun) bool { return run.Cost.Money != nil }) {
+		tables = append(tables, costs)
 	}
-	return []table.Table{means, gaps}
+	if len(gaps.Columns) > 1 {
+		tables = append(tables, gaps)
+	}
+	return tables
 }

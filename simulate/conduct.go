@@ -7,7 +7,7 @@ import (
 	"passiveimpact/solver"
 )
 
-// Conduct is how a policy behaves, on average over a few hundred paths of a fixed seed.
+// Conduct is how a policy behaves, on average over some paths of a fixed seed.
 type Conduct struct {
 	Rests     []Rest
 	UnitsLeft float64 // at the horizon
@@ -58,7 +58,22 @@ func Observe(ctx context.Context, p *solver.Policy) (*Conduct, error) {
 		c.PnL -= float64(last.units) * last.impact
 	}
 	c.divide(float64(paths))
-	return c, nil
+	if m.Rho > 0 {
+		return c, nil
+	}
+	return c, c.sharpen(ctx, p)
+}
+
+// sharpen takes the means from twenty times the fills. Under permanent impact those are cheap, untraced.
+func (c *Conduct) sharpen(ctx context.Context, p *solver.Policy) error {
+	const wantedFills = 200_000
+	m := p.Model()
+	r := newRunner(scenario{calm(m), follow(p)})
+	var out outcomes
+	r.run(ctx, newTraveller(), batch{count: min(max(wantedFills/m.Inventory, 16), 20_000)}, &out, nil)
+	c.UnitsLeft = momentsOf(out[finalInventory]).mean
+	c.PnL = momentsOf(out[pnl]).mean
+	return ctx.Err()
 }
 
 // add counts a moment that comes some seconds after the one before.

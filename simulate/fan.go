@@ -38,13 +38,14 @@ func (f *fan) bands(paths int) []Band {
 			}
 			held += float64(paths) - atMost[units]
 		}
-		bands = append(bands, Band{f.horizon * float64(i) / fanIntervals, held / float64(paths), newQuantiles(func(share float64) float64 {
+		quantiles := newQuantiles(func(share float64) float64 {
 			units := 0
 			for units < len(atMost) && atMost[units] < share*float64(paths) {
 				units++
 			}
 			return float64(units)
-		})})
+		})
+		bands = append(bands, Band{f.horizon * float64(i) / fanIntervals, held / float64(paths), quantiles})
 	}
 	return bands
 }

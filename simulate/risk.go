@@ -102,7 +102,8 @@ func calm(m solver.Model) solver.Model {
 }
 
 // drawSums holds the same paths in a drawn market, in that market made calm, and in the estimated one made calm.
-// The gap between the last two is nearly free of the noise of the paths, which would otherwise pass for estimation risk.
+// The gap between the last two is nearly free of the noise of the paths,
+// which would otherwise pass for estimation risk.
 type drawSums struct {
 	drawn, calm, plain sums
 	equivalents        moments // of the gap in each batch's certainty equivalent

@@ -176,3 +176,14 @@ func BenchmarkMillionPaths(b *testing.B) {
 		simulated(b, p, Options{Paths: 1_000_000})
 	}
 }
+
+func TestPathsAllocateNothing(t *testing.T) {
+	for _, rho := range []float64{0, 0.01} {
+		p := solved(t, func(m *solver.Model) { m.Rho, m.Inventory = rho, 3 })
+		r, walker := newRunner(scenario{p.Model(), follow(p)}), newTraveller()
+		var out outcomes
+		if n := testing.AllocsPerRun(3, func() { r.run(t.Context(), walker, batch{count: batchPaths}, &out, nil) }); n > 0 {
+			t.Errorf("with rho %g a batch makes %g allocations", rho, n)
+		}
+	}
+}

@@ -151,7 +151,8 @@ func (s *sketches) merge(other *sketches) {
 
 func (s *sketches) metrics(total *sums, u utility) Metrics[Metric] {
 	return newMetrics(func(metric int) Metric {
-		m := Metric{Estimate: u.estimate(total, metric), Paths: s[metric].n, Deviation: finite(math.Sqrt(total[metric].variance()))}
+		deviation := finite(math.Sqrt(total[metric].variance()))
+		m := Metric{Estimate: u.estimate(total, metric), Paths: s[metric].n, Deviation: deviation}
 		if m.Paths > 0 {
 			m.Quantiles = new(newQuantiles(s[metric].quantile))
 			m.Histogram = s[metric].histogram(metric == finalInventory)

@@ -53,7 +53,8 @@ func MaxSamplePaths(m solver.Model) int { return maxPathPoints / (m.Inventory + 
 func SamplePaths(ctx context.Context, p *solver.Policy, count int, seed uint64) ([]Path, error) {
 	m := p.Model()
 	if limit := MaxSamplePaths(m); count < 0 || count > limit {
-		return nil, fmt.Errorf("--sample-paths %d: with --inventory %d it must be from 0 to %d", count, m.Inventory, limit)
+		return nil, fmt.Errorf("--sample-paths %d: with --inventory %d it must be from 0 to %d",
+			count, m.Inventory, limit)
 	}
 	s := &scenario{m, follow(p)}
 	sign := 1.0
@@ -69,7 +70,8 @@ func SamplePaths(ctx context.Context, p *solver.Policy, count int, seed uint64) 
 		noise.start(seed, -1-n)
 		last := Point{Unaffected: m.Mid}
 		err := s.trace(ctx, clocks, pathIntervals, func(at moment) {
-			point := Point{Seconds: at.seconds, Impact: at.impact, Inventory: at.units, Cash: last.Cash, Fill: at.filled}
+			point := Point{Seconds: at.seconds, Impact: at.impact, Inventory: at.units, Fill: at.filled}
+			point.Cash = last.Cash
 			point.Unaffected = last.Unaffected + sign*m.Sigma*math.Sqrt(at.seconds-last.Seconds)*noise.NormFloat64()
 			point.Mid = point.Unaffected - sign*at.impact
 			if at.quote {

@@ -37,7 +37,8 @@ func FromEstimates(in params.Instrument, unitSize float64) (Model, error) {
 		value *float64
 	}{{"lambda", in.Lambda}, {"k", in.K}, {"eta", in.Eta}, {"sigma", in.Sigma}} {
 		if f.value == nil {
-			return Model{}, fmt.Errorf("%s has no estimate of %s: supply one with --%[2]s, or calibrate on more data", in.Symbol, f.name)
+			return Model{}, fmt.Errorf("%s has no estimate of %s: supply one with --%[2]s, or calibrate on more data",
+				in.Symbol, f.name)
 		}
 	}
 	m := Baseline()

@@ -108,7 +108,8 @@ func (m Model) validateSize() error {
 		limit /= 10
 	}
 	if m.Inventory*len(m.Target) > limit {
-		return fmt.Errorf("--target has %d rows and --inventory is %d: the limit on their product is %d; thin the schedule, or %s",
+		return fmt.Errorf("--target has %d rows and --inventory is %d: the limit on their product is %d; "+
+			"thin the schedule, or %s",
 			len(m.Target), m.Inventory, limit, remedy)
 	}
 	return nil
@@ -119,13 +120,17 @@ func (m Model) validateUtility() error {
 	case m.Gamma == 0:
 		return nil
 	case m.Rho > 0:
-		return fmt.Errorf("--gamma with --rho %g: CARA utility is solved for permanent impact only; leave one of them out", m.Rho)
+		return fmt.Errorf("--gamma with --rho %g: CARA utility is solved for permanent impact only; "+
+			"leave one of them out", m.Rho)
 	case len(m.Target) > 0:
-		return fmt.Errorf("--gamma with --target: CARA utility has no running penalty to follow a schedule with; leave one of them out")
+		return fmt.Errorf("--gamma with --target: CARA utility has no running penalty to follow a schedule with; " +
+			"leave one of them out")
 	case m.M != m.K:
-		return fmt.Errorf("--gamma with m = %g and k = %g: CARA utility needs m = k; pass --m k, or leave --gamma out", m.M, m.K)
+		return fmt.Errorf("--gamma with m = %g and k = %g: CARA utility needs m = k; "+
+			"pass --m k, or leave --gamma out", m.M, m.K)
 	case m.Lambda <= m.Gamma*m.Eta*float64(m.Inventory):
-		return fmt.Errorf("--gamma %g: CARA utility needs lambda > gamma * eta * inventory; lower --gamma below %.6g, or lower --inventory",
+		return fmt.Errorf("--gamma %g: CARA utility needs lambda > gamma * eta * inventory; "+
+			"lower --gamma below %.6g, or lower --inventory",
 			m.Gamma, m.Lambda/(m.Eta*float64(m.Inventory)))
 	}
 	return nil

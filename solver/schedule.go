@@ -45,7 +45,8 @@ func (s Schedule) Validate(horizon float64) error {
 	}
 	for i, p := range s {
 		if !(math.Abs(p.Seconds) <= 1e15 && math.Abs(p.Units) <= 100*MaxInventory) {
-			return fmt.Errorf("--target: row %d (%g, %g) is not a time in seconds and an inventory in units", i+1, p.Seconds, p.Units)
+			return fmt.Errorf("--target: row %d (%g, %g) is not a time in seconds and an inventory in units",
+				i+1, p.Seconds, p.Units)
 		}
 		if i > 0 && p.Seconds <= s[i-1].Seconds {
 			return fmt.Errorf("--target: time %g follows %g; times must rise", p.Seconds, s[i-1].Seconds)

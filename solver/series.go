@@ -46,6 +46,10 @@ func solveBySeries(m Model) (*Policy, bool) {
 		return nil, false
 	}
 	levels := make([]level, m.Inventory+1)
+	for q := range levels {
+		const usualPieces = 32
+		levels[q].coefs = make([]float64, 0, usualPieces*s.shape().terms)
+	}
 	breaks := []float64{0}
 	from, h, worst := 0.0, m.Horizon, 0.0
 	for tries := 0; from < m.Horizon; tries++ {

@@ -97,7 +97,8 @@ func (s *stepper) prepare(from, h float64) {
 	// A value that moves within the last instants grows like a logarithm, which forgets early errors.
 	tolerance := min(0.1, s.tolerance*(1+1e-7*s.model.Horizon/(from+h)))
 	for node, v := range s.start {
-		s.allowed[node] = tolerance*s.grid.slack[node] + s.relative*(math.Abs(v)+math.Abs(s.startLower[node])+h*s.penalties[0])
+		size := math.Abs(v) + math.Abs(s.startLower[node]) + h*s.penalties[0]
+		s.allowed[node] = tolerance*s.grid.slack[node] + s.relative*size
 	}
 }
 

@@ -73,7 +73,8 @@ func decode(data []byte) (*Policy, error) {
 		return nil, errors.New("it is not a policy file: name the .policy file that calibrate solve wrote")
 	}
 	if version > storeVersion {
-		return nil, fmt.Errorf("it has version %d, and this release knows up to %d: upgrade calibrate", version, storeVersion)
+		return nil, fmt.Errorf("it has version %d, and this release knows up to %d: upgrade calibrate",
+			version, storeVersion)
 	}
 	body, sum := data[:len(data)-4], data[len(data)-4:]
 	if crc32.ChecksumIEEE(body) != binary.LittleEndian.Uint32(sum) {
@@ -107,7 +108,8 @@ func decodeBody(body []byte) (*Policy, error) {
 // consistent reports whether the header describes exactly the bytes that follow it.
 func (h storeHeader) consistent(size int) bool {
 	nodes := len(h.Nodes)
-	if h.Model.Validate() != nil || len(h.Pieces) != h.Model.Inventory+1 || h.Terms < 1 || h.Terms > 64 || nodes != 1 && nodes < 4 {
+	shaped := h.Terms >= 1 && h.Terms <= 64 && (nodes == 1 || nodes >= 4)
+	if !shaped || h.Model.Validate() != nil || len(h.Pieces) != h.Model.Inventory+1 {
 		return false
 	}
 	for _, pieces := range h.Pieces {

@@ -9,7 +9,8 @@ import (
 
 const (
 	coarsestIntervals = 8
-	// MaxImpactDecays bounds Options.MaxImpact times K, far beyond any market: at that distance the fill rate has fallen by exp(-1e4).
+	// MaxImpactDecays bounds Options.MaxImpact times K, far beyond any market:
+	// at that distance the fill rate has fallen by exp(-1e4).
 	MaxImpactDecays = 1e4
 )
 

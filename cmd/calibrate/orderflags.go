@@ -16,8 +16,8 @@ import (
 	"passiveimpact/solver"
 )
 
-const orderHelp = `Without --params the market is the paper's. With it, the symbol's estimates are converted to price units
-and to inventory units of --unit-size, and a flag overrides its estimate. Flags are in those converted units.
+const orderHelp = `Without --params the market is the paper's. With it, the symbol's estimates are converted
+to price units and to inventory units of --unit-size, and a flag, in those units, overrides its estimate.
 The cost is the model's own forecast; 'calibrate plan' gives one that holds on replay.`
 
 const nothingCachedUsage = "accepted for scripts that pass it to every command; nothing is cached here"
@@ -56,7 +56,8 @@ func bindOrderFlags(a *app, flags *pflag.FlagSet) *orderFlags {
 	number(&o.Mid, "mid", "the `price` at which sample paths start (default the symbol's mean price, or 100)")
 	number(&o.Tick, "tick", "also give depths in ticks of this `price` (with --params, the symbol's)")
 	flags.StringVar(&f.folder.Dir, "out", "calibration", "the `DIR` for results")
-	flags.StringVar(&f.formatText, "format", "table", "the `form` of standard output: table, json, csv, markdown or latex")
+	flags.StringVar(&f.formatText, "format", "table",
+		"the `form` of standard output: table, json, csv, markdown or latex")
 	flags.BoolVar(&f.folder.NoPage, "no-report", false, "do not draw report.html")
 	flags.Bool("no-cache", false, nothingCachedUsage)
 	flags.IntVar(&f.workers, "workers", 0, "use `N` cores (default all)")
@@ -108,7 +109,8 @@ func (f *orderFlags) check() error {
 		return usageErrorf("--symbol and --market pick from a calibration: name it with --params %s",
 			filepath.Join(f.folder.Dir, "params.json"))
 	case units != nil && (*units != math.Trunc(*units) || math.Abs(*units) > math.MaxInt32):
-		return usageErrorf("--inventory %g: it must be a whole number of units, from 1 to %d", *units, solver.MaxInventory)
+		return usageErrorf("--inventory %g: it must be a whole number of units, from 1 to %d",
+			*units, solver.MaxInventory)
 	}
 	return nil
 }

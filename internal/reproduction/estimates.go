@@ -19,24 +19,31 @@ func estimateTables(doc *params.Document) []Table {
 }
 
 func estimateTable(doc *params.Document, market book.Market, name, title string) Table {
-	t := Table{Name: name, Title: title, decimals: 4, Notes: []string{"The spread is in ticks, and k, ell and m are per tick."}}
-	unmatched := slices.DeleteFunc(slices.Clone(doc.Instruments), func(in params.Instrument) bool { return in.Market != market })
+	t := Table{Name: name, Title: title, decimals: 4,
+		Notes: []string{"The spread is in ticks, and k, ell and m are per tick."}}
+	unmatched := slices.DeleteFunc(slices.Clone(doc.Instruments),
+		func(in params.Instrument) bool { return in.Market != market })
 	for _, published := range publishedInstruments {
 		if published.market != market {
 			continue
 		}
 		var ours params.Instrument
-		if at := slices.IndexFunc(unmatched, func(in params.Instrument) bool { return strings.EqualFold(in.Symbol, published.symbol) }); at >= 0 {
+		at := slices.IndexFunc(unmatched, func(in params.Instrument) bool {
+			return strings.EqualFold(in.Symbol, published.symbol)
+		})
+		if at >= 0 {
 			ours = unmatched[at]
 			unmatched = slices.Delete(unmatched, at, at+1)
 			t.Notes = append(t.Notes, describe(ours, published.tick))
 		}
-		t.Rows = append(t.Rows, estimateRows(published.symbol, ours, [4]*float64{&published.spread, &published.k, &published.ell, &published.m})...)
+		t.Rows = append(t.Rows, estimateRows(published.symbol, ours,
+			[4]*float64{&published.spread, &published.k, &published.ell, &published.m})...)
 	}
 	for _, in := range unmatched {
 		t.Rows = append(t.Rows, estimateRows(in.Symbol, in, [4]*float64{})...)
 	}
-	if slices.ContainsFunc(doc.Instruments, func(in params.Instrument) bool { return in.Market == market && in.Generated }) {
+	generated := func(in params.Instrument) bool { return in.Market == market && in.Generated }
+	if slices.ContainsFunc(doc.Instruments, generated) {
 		t.Notes = append(t.Notes, "Your estimates come from generated data, and say nothing of any market.")
 	}
 	return t
@@ -45,7 +52,8 @@ func estimateTable(doc *params.Document, market book.Market, name, title string)
 func describe(in params.Instrument, paperTick float64) string {
 	text := fmt.Sprintf("Your %s runs from %s to %s.", in.Symbol, in.FirstDay, in.LastDay)
 	if in.Tick != paperTick {
-		text += fmt.Sprintf(" Its tick is %g and the paper's %g, so the two are in different units.", in.Tick, paperTick)
+		text += fmt.Sprintf(" Its tick is %g and the paper's %g, so the two are in different units.",
+			in.Tick, paperTick)
 	}
 	return text
 }
@@ -55,8 +63,12 @@ func estimateRows(symbol string, in params.Instrument, published [4]*float64) (r
 		name     string
 		value    *float64
 		interval *params.Interval
-	}{{"spread", in.Spread, in.Intervals.Spread}, {"k", in.K, in.Intervals.K}, {"ell", in.Ell, in.Intervals.Ell}, {"m", in.M, in.Intervals.M}} {
-		row := Row{Case: symbol, Quantity: ours.name, Ours: simulate.Estimate{Mean: ours.value}, Paper: simulate.Estimate{Mean: published[i]}}
+	}{
+		{"spread", in.Spread, in.Intervals.Spread}, {"k", in.K, in.Intervals.K},
+		{"ell", in.Ell, in.Intervals.Ell}, {"m", in.M, in.Intervals.M},
+	} {
+		row := Row{Case: symbol, Quantity: ours.name,
+			Ours: simulate.Estimate{Mean: ours.value}, Paper: simulate.Estimate{Mean: published[i]}}
 		if ours.interval != nil {
 			row.Ours.Low, row.Ours.High = &ours.interval[0], &ours.interval[1]
 		}

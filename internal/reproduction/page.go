@@ -26,8 +26,9 @@ func (r *Reproduction) Page() *page.Page {
 	return &page.Page{
 		Title:    "The paper, reproduced",
 		Subtitle: `Barzykin, Boyce, Neuman and Tuschmann, "Optimal Execution with Passive Market Impact"`,
-		Summary: []page.Block{{Text: fmt.Sprintf("Of the paper's numbers, %d agree with ours and %d differ; the tables say which. "+
-			"The figures follow its captions, at the parameters of its tables. Prices are in dollars, and a unit is 1,000 shares.", verdicts[Agrees], verdicts[Differs])}},
+		Summary: []page.Block{{Text: fmt.Sprintf("Of the paper's numbers, %d agree with ours and %d differ; "+
+			"the tables say which. The figures follow its captions, at the parameters of its tables. "+
+			"Prices are in dollars, and a unit is 1,000 shares.", verdicts[Agrees], verdicts[Differs])}},
 		Sections: []page.Section{
 			{ID: "paper", Title: "Figures", Blocks: r.figures},
 			{ID: "tables", Title: "Tables", Blocks: func() []page.Block { return tables }},
@@ -38,7 +39,8 @@ func (r *Reproduction) Page() *page.Page {
 
 func (r *Reproduction) figures() (blocks []page.Block) {
 	add := func(name, title, caption string, columns int, panels ...chart.Chart) {
-		blocks = append(blocks, page.Block{Figure: &chart.Figure{Name: name, Title: title, Caption: caption, Columns: columns, Panels: panels}})
+		figure := &chart.Figure{Name: name, Title: title, Caption: caption, Columns: columns, Panels: panels}
+		blocks = append(blocks, page.Block{Figure: figure})
 	}
 	base, m := r.runs[baseline], solver.Baseline()
 	var seconds []float64
@@ -70,12 +72,16 @@ func (r *Reproduction) figures() (blocks []page.Block) {
 	for _, impact := range drawnImpacts {
 		byImpact = append(byImpact, curve(fmt.Sprint("i = ", impact), r.runs[transient].Policy, m.Inventory, impact))
 	}
-	add("depth-by-inventory", "Optimal depth for each inventory", "Lighter curves have more units q left.", 1, depths(byInventory))
+	add("depth-by-inventory", "Optimal depth for each inventory", "Lighter curves have more units q left.",
+		1, depths(byInventory))
 	add("depth-by-eta", "Optimal depth for each strength of impact η", "With 20 units left.", 1, sweep("eta", etaRows))
 	add("path", "One simulated path", "Under the baseline policy.", 1, policychart.Path(r.path))
-	add("metrics", fmt.Sprintf("Outcomes over %d paths", r.Paths), "Under the baseline policy.", 2, policychart.Histograms(base.Metrics)...)
-	add("depth-by-m", "Optimal depth for each decay of impact m", "With 20 units left, and k = 48.", 1, sweep("m", mRows))
-	add("depth-by-impact", "Optimal depth for each impact state", "With 20 units left, and ρ = 0.01.", 1, depths(byImpact))
+	add("metrics", fmt.Sprintf("Outcomes over %d paths", r.Paths), "Under the baseline policy.",
+		2, policychart.Histograms(base.Metrics)...)
+	add("depth-by-m", "Optimal depth for each decay of impact m", "With 20 units left, and k = 48.",
+		1, sweep("m", mRows))
+	add("depth-by-impact", "Optimal depth for each impact state", "With 20 units left, and ρ = 0.01.",
+		1, depths(byImpact))
 	add("inventory", "Inventory over time", policychart.FanCaption, 3,
 		policychart.Fan("Permanent impact", chart.Blue, base.Inventory, nil),
 		policychart.Fan("Transient impact, ρ = 0.01", chart.Red, r.runs[transient].Inventory, nil),

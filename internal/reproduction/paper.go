@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"passiveimpact/internal/progress"
 	"passiveimpact/params"
 	"passiveimpact/simulate"
 	"passiveimpact/solver"
@@ -93,10 +94,12 @@ var simulationTables = []struct {
 	rows      []publishedRow
 	note      string
 }{
-	{"eta", etaRows, "This table does not follow from the paper's own parameters: it has a final inventory of 1.003 at eta = 0 " +
+	{"eta", etaRows, "This table does not follow from the paper's own parameters: " +
+		"it has a final inventory of 1.003 at eta = 0 " +
 		"and 1.928 at 0.005, yet its rho = 0 row, at eta = 0.0028, has 0.059."},
 	{"m", mRows, ""},
-	{"rho", rhoRows, "With rho above 0 the paper's trading times are about 2 s longer than those of a solution on a fine grid."},
+	{"rho", rhoRows, "With rho above 0 the paper's trading times are about 2 s longer " +
+		"than those of a solution on a fine grid."},
 }
 
 // Reproduce solves and simulates every case. estimates may be nil.
@@ -114,7 +117,8 @@ func Reproduce(ctx context.Context, o simulate.Options, estimates *params.Docume
 		if published.note != "" {
 			t.Notes = append(t.Notes, published.note)
 		}
-		t.Notes = append(t.Notes, fmt.Sprintf("Ours are means over %d paths, and the paper's over 1000. They agree when their 95%% intervals meet.", o.Paths))
+		t.Notes = append(t.Notes, fmt.Sprintf("Ours are means over %d paths, and the paper's over 1000. "+
+			"They agree when their 95%% intervals meet.", o.Paths))
 		r.Tables = append(r.Tables, t)
 	}
 	if err := r.run(ctx, twap, o); err != nil {
@@ -132,6 +136,7 @@ func Reproduce(ctx context.Context, o simulate.Options, estimates *params.Docume
 }
 
 func (r *Reproduction) run(ctx context.Context, v variant, o simulate.Options) error {
+	ctx = progress.Within(ctx, v.String())
 	policy, err := solver.Solve(ctx, v.model(), solver.Options{MaxImpact: drawnImpacts[len(drawnImpacts)-1]})
 	if err != nil {
 		return err
@@ -145,7 +150,8 @@ func compareMeans(v variant, ours simulate.Metrics[simulate.Metric], published p
 	const rounding = 0.0005 // the paper prints three decimals
 	for i, quantity := range []string{"final_inventory", "pnl", "shortfall", "trading_time"} {
 		our, their := ours.All()[i].Estimate, published.means[i]
-		row := Row{v.String(), quantity, our, simulate.Estimate{Mean: &their.value, Low: &their.low, High: &their.high}, Differs}
+		row := Row{v.String(), quantity, our,
+			simulate.Estimate{Mean: &their.value, Low: &their.low, High: &their.high}, Differs}
 		switch {
 		case our.Low == nil || our.High == nil:
 			row.Verdict = NotComparable
@@ -163,7 +169,8 @@ func ellTable() Table {
 	wideGaps := map[string]bool{"AMZN": true, "TSLA": true}
 	const tolerance = 0.00015 // one in the paper's last digit, and its rounding
 	t := Table{Name: "ell", Title: "Impact decay from the level coefficients of Xu, Gould and Howison", decimals: 4,
-		Notes: []string{"Ours take the levels to be one tick apart. Those of AMZN and TSLA are further apart, by gaps that the paper does not give."}}
+		Notes: []string{"Ours take the levels to be one tick apart. " +
+			"Those of AMZN and TSLA are further apart, by gaps that the paper does not give."}}
 	for _, in := range publishedInstruments {
 		var levels, logs []float64
 		for level, beta := range levelBetas[in.symbol] {

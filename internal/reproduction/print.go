@@ -34,7 +34,8 @@ func columns(names ...string) (columns []table.Column) {
 }
 
 func (r *Reproduction) flat() table.Table {
-	flat := table.Table{Columns: columns("table", "case", "quantity", "ours", "ours_low", "ours_high", "paper", "paper_low", "paper_high", "verdict")}
+	flat := table.Table{Columns: columns("table", "case", "quantity",
+		"ours", "ours_low", "ours_high", "paper", "paper_low", "paper_high", "verdict")}
 	for _, t := range r.Tables {
 		for _, row := range t.Rows {
 			cells := []table.Cell{table.Text(t.Name), table.Text(row.Case), table.Text(row.Quantity)}

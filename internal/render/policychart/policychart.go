@@ -20,7 +20,8 @@ type Curve struct {
 // Depths draws ordered curves from the inside out. With a tick, depths are in ticks.
 func Depths(title string, seconds []float64, curves []Curve, tick *float64) chart.Chart {
 	const mostLabels = 6
-	c := chart.Chart{Title: title, X: timeAxis, Y: chart.Axis{Label: "depth from the mid (price)"}, Empty: "The policy never quotes."}
+	c := chart.Chart{Title: title, X: timeAxis, Y: chart.Axis{Label: "depth from the mid (price)"},
+		Empty: "The policy never quotes."}
 	c.X.Include = seconds // so that a stretch with no quote shows at either end
 	perPrice := 1.0
 	if tick != nil {
@@ -62,9 +63,11 @@ func Path(path simulate.Path) chart.Chart {
 // Histograms draws the paper's four metrics.
 func Histograms(m simulate.Metrics[simulate.Metric]) []chart.Chart {
 	return []chart.Chart{
-		histogram("Final inventory", chart.Axis{Label: "units left at the horizon", Scale: chart.Whole}, m.FinalInventory),
+		histogram("Final inventory",
+			chart.Axis{Label: "units left at the horizon", Scale: chart.Whole}, m.FinalInventory),
 		histogram("P&L", chart.Axis{Label: "P&L (price × unit)"}, m.PnL),
-		histogram("Implementation shortfall", chart.Axis{Label: "shortfall for each share filled (price)"}, m.Shortfall),
+		histogram("Implementation shortfall",
+			chart.Axis{Label: "shortfall for each share filled (price)"}, m.Shortfall),
 		histogram("Trading time", chart.Axis{Label: "time to the last fill, or the horizon (s)"}, m.TradingTime),
 	}
 }
@@ -74,7 +77,8 @@ func histogram(title string, x chart.Axis, m simulate.Metric) chart.Chart {
 	if m.Histogram != nil {
 		c.Series = []chart.Series{
 			{Mark: chart.Bars, Ink: chart.Blue, X: m.Histogram.Edges,
-				Y: chart.Column(m.Histogram.Counts, func(n int64) float64 { return 100 * float64(n) / float64(m.Paths) })},
+				Y: chart.Column(m.Histogram.Counts,
+					func(n int64) float64 { return 100 * float64(n) / float64(m.Paths) })},
 			{Label: "mean", Mark: chart.Verticals, Ink: chart.Red, Dashed: true, X: []float64{chart.Value(m.Mean)}},
 		}
 	}
@@ -82,7 +86,8 @@ func histogram(title string, x chart.Axis, m simulate.Metric) chart.Chart {
 }
 
 // FanCaption explains the shading of a Fan.
-const FanCaption = "The line is the median inventory. The bands, from dark to light, hold 25-75%, 5-95% and 1-99% of the paths."
+const FanCaption = "The line is the median inventory. " +
+	"The bands, from dark to light, hold 25-75%, 5-95% and 1-99% of the paths."
 
 // Fan draws the quantiles of the inventory over time, and a target schedule if there is one.
 func Fan(title string, ink chart.Ink, bands []simulate.Band, target func(seconds float64) float64) chart.Chart {
@@ -91,7 +96,8 @@ func Fan(title string, ink chart.Ink, bands []simulate.Band, target func(seconds
 	band := func(low, high func(simulate.Band) float64) chart.Series {
 		return chart.Series{Mark: chart.Band, Ink: ink, X: seconds, Low: column(low), High: column(high)}
 	}
-	c := chart.Chart{Title: title, X: timeAxis, Y: chart.Axis{Label: "inventory (units)", Scale: chart.Whole, Include: []float64{0}}}
+	c := chart.Chart{Title: title, X: timeAxis,
+		Y: chart.Axis{Label: "inventory (units)", Scale: chart.Whole, Include: []float64{0}}}
 	c.Series = []chart.Series{
 		band(func(b simulate.Band) float64 { return b.P1 }, func(b simulate.Band) float64 { return b.P99 }),
 		band(func(b simulate.Band) float64 { return b.P5 }, func(b simulate.Band) float64 { return b.P95 }),
@@ -99,7 +105,8 @@ func Fan(title string, ink chart.Ink, bands []simulate.Band, target func(seconds
 		{Label: "median", Ink: ink, X: seconds, Y: column(func(b simulate.Band) float64 { return b.P50 })},
 	}
 	if target != nil {
-		c.Series = append(c.Series, chart.Series{Label: "target", Ink: chart.Text, Dashed: true, Thin: true, X: seconds, Y: chart.Column(seconds, target)})
+		c.Series = append(c.Series, chart.Series{Label: "target", Ink: chart.Text, Dashed: true, Thin: true,
+			X: seconds, Y: chart.Column(seconds, target)})
 	}
 	return c
 }
@@ -112,7 +119,8 @@ type Gap struct {
 
 // Gaps draws each gap as a bar from 0, with its interval.
 func Gaps(title, axis string, gaps []Gap) chart.Chart {
-	c := chart.Chart{Title: title, X: chart.Axis{Scale: chart.Unmarked, Label: "policy", Include: []float64{-0.7, float64(len(gaps)) - 0.3}},
+	c := chart.Chart{Title: title,
+		X: chart.Axis{Scale: chart.Unmarked, Label: "policy", Include: []float64{-0.7, float64(len(gaps)) - 0.3}},
 		Y: chart.Axis{Label: axis, Include: []float64{0}}, Empty: "No path has a fill."}
 	var whiskers []chart.Series
 	for i, gap := range gaps {
@@ -120,10 +128,12 @@ func Gaps(title, axis string, gaps []Gap) chart.Chart {
 		if math.IsNaN(mean[0]) {
 			continue
 		}
-		c.Series = append(c.Series, chart.Series{Label: gap.Label, Mark: chart.Bars, Ink: chart.Distinct(i), X: []float64{at - 0.3, at + 0.3}, Y: mean})
+		c.Series = append(c.Series, chart.Series{Label: gap.Label, Mark: chart.Bars, Ink: chart.Distinct(i),
+			X: []float64{at - 0.3, at + 0.3}, Y: mean})
 		whiskers = append(whiskers, chart.Series{Mark: chart.Dots, Ink: chart.Text, X: []float64{at}, Y: mean,
 			Low: []float64{chart.Value(gap.Low)}, High: []float64{chart.Value(gap.High)}})
 	}
-	c.Series = slices.Concat(c.Series, []chart.Series{{Mark: chart.Horizontal, Ink: chart.Muted, Y: []float64{0}}}, whiskers)
+	c.Series = slices.Concat(c.Series,
+		[]chart.Series{{Mark: chart.Horizontal, Ink: chart.Muted, Y: []float64{0}}}, whiskers)
 	return c
 }
