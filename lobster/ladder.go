@@ -183,6 +183,23 @@ func (l *ladders) skipKnown(p unsafe.Pointer, at, n int) (stoppedAt, offset int)
 	}
 }
 
+// longPrice reads a price that has a sign or over eight digits, and the comma after it. It returns the offset of what
+// follows. A price that only an empty level can have is read as 0.
+func longPrice(p unsafe.Pointer, at int) (price int64, next int) {
+	negative := wordscan.Byte(p, at) == '-'
+	if negative {
+		at++
+	}
+	price, digits := wordscan.Number(p, at)
+	if digits == 0 || wordscan.Byte(p, at+digits) != ',' {
+		return 0, notPlain
+	}
+	if negative || price >= dummyPrice {
+		price = 0
+	}
+	return price, at + digits + 1
+}
+
 // parseLevel parses "price,size" and its ending, and returns the offset of what follows, or notPlain.
 func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start int, e ending) int {
 	rungs := r.sides[side]
@@ -192,18 +209,17 @@ func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start i
 		return start + rungs[d].length
 	}
 
-	at := start
-	negative := wordscan.Byte(p, at) == '-' // as is the price of an empty bid
-	if negative {
-		at++
+	word := wordscan.Load(p, start)
+	digits := wordscan.Count(word)
+	price := wordscan.Value(word, digits)
+	at := start + digits + 1
+	if digits == 0 || wordscan.Byte(p, at-1) != ',' {
+		price, at = longPrice(p, start)
+		if at == notPlain {
+			return notPlain
+		}
 	}
-	price, digits := wordscan.Number(p, at)
-	at += digits
-	if digits == 0 || wordscan.Byte(p, at) != ',' {
-		return notPlain
-	}
-	at++
-	word := wordscan.Load(p, at)
+	word = wordscan.Load(p, at)
 	digits = wordscan.Count(word)
 	at += digits
 	if digits == 0 || wordscan.Byte(p, at) != e.byte() {
@@ -215,7 +231,7 @@ func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start i
 	level := book.Level{PriceTicks: ticks, Size: wordscan.Value(word, digits)}
 	if level.Size == 0 {
 		level = book.Empty(side)
-	} else if negative || price == 0 || price >= dummyPrice || !onGrid {
+	} else if price == 0 || !onGrid {
 		return notPlain
 	}
 	rung := r.put(side, d, level)

@@ -40,22 +40,25 @@ func (o *orderDay) applySimple(b *event.Batch, n int, e levelEdit) (level int, s
 	}
 	levels := o.sides[e.side][e.at:]
 	brought := b.Level[n]
-	isMessage := func(priceTicks, size int64) bool {
-		return priceTicks*o.header.StepsPerTick == b.Price[n] && size == sizeChange(b, n)
+	moved := brought // the price whose size the edit moves, and by how much
+	switch e.change {
+	case event.Resized:
+		moved.Size -= levels[0].Size
+	case event.Removed:
+		moved = book.Level{PriceTicks: levels[0].PriceTicks, Size: -levels[0].Size}
 	}
-	switch {
-	case e.change == event.Resized && isMessage(brought.PriceTicks, brought.Size-levels[0].Size):
-		levels[0] = brought
-	case e.change == event.Inserted && isMessage(brought.PriceTicks, brought.Size):
-		copy(levels[1:], levels)
-		levels[0] = brought
-	case e.change == event.Removed && isMessage(levels[0].PriceTicks, -levels[0].Size):
+	if moved.PriceTicks*o.header.StepsPerTick != b.Price[n] || moved.Size != sizeChange(b, n) {
+		return notShown, false
+	}
+	switch e.change {
+	case event.Removed:
 		copy(levels, levels[1:])
 		levels[len(levels)-1] = brought
 		return notShown, true
-	default:
-		return notShown, false
+	case event.Inserted:
+		copy(levels[1:], levels)
 	}
+	levels[0] = brought
 	return int(e.at), true
 }
 
