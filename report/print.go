@@ -9,19 +9,22 @@ import (
 )
 
 // Format is a value of --format.
-type Format = table.Format
+type Format string
 
 // The formats of standard output.
 const (
-	FormatTable    = table.Terminal
-	FormatJSON     = table.JSON
-	FormatCSV      = table.CSV
-	FormatMarkdown = table.Markdown
-	FormatLaTeX    = table.LaTeX
+	FormatTable    Format = table.Terminal
+	FormatJSON     Format = table.JSON
+	FormatCSV      Format = table.CSV
+	FormatMarkdown Format = table.Markdown
+	FormatLaTeX    Format = table.LaTeX
 )
 
 // ParseFormat reads a value of --format.
-func ParseFormat(s string) (Format, error) { return table.ParseFormat(s) }
+func ParseFormat(s string) (Format, error) {
+	format, err := table.ParseFormat(s)
+	return Format(format), err
+}
 
 // By is a value of --by: the periods that the parameter table is split into.
 type By string

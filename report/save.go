@@ -19,13 +19,16 @@ import (
 const paramsFile = "params.json"
 
 // File is a further file for Save to write, with its full path.
-type File = atomicfile.File
+type File struct {
+	Path  string
+	Write func(io.Writer) error
+}
 
 // writeFiles writes every file in full, and only then puts them in place, in order.
 func writeFiles(files ...File) error {
 	staged := make([]atomicfile.File, len(files))
 	for n, file := range files {
-		staged[n] = atomicfile.File{Path: file.Path, Write: file.Write}
+		staged[n] = atomicfile.File(file)
 	}
 	return atomicfile.WriteAll(staged...)
 }

@@ -48,5 +48,3 @@ func (u sizeUnits) note() string {
 	}
 	return "Sizes are in " + size + ", and ξ is in ticks per " + u.impactPer + "."
 }
-
-func unitsOf(market book.Market) sizeUnits { return unitsFor(book.TraitsOf(market, book.Traits{})) }

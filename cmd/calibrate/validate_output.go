@@ -11,6 +11,7 @@ import (
 	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
+	"passiveimpact/report"
 )
 
 // The values of validate's --by.
@@ -37,11 +38,11 @@ var (
 )
 
 // writeValidation prints instruments that all have a Validation.
-func writeValidation(w io.Writer, instruments []params.Instrument, format table.Format, by string) error {
+func writeValidation(w io.Writer, instruments []params.Instrument, format report.Format, by string) error {
 	switch format {
-	case table.JSON:
+	case report.FormatJSON:
 		return writeValidationJSON(w, instruments)
-	case table.CSV:
+	case report.FormatCSV:
 		return table.Write(w, format, validationRows(instruments))
 	}
 	var tables []table.Table

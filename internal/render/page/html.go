@@ -26,7 +26,7 @@ import (
 // compressed and is unpacked when the reader opens it, so that the page loads as fast as its summary.
 const MostOpen = 12
 
-// longList is the number of rows or notices past which they scroll in a box.
+// longList is the number of rows past which they scroll in a box.
 const longList = 16
 
 // darkTheme is here because the style sheet needs it twice: for the system's preference and for the reader's.

@@ -1,4 +1,4 @@
-// Package page writes tables, notices and charts as one HTML file that needs no network,
+// Package page writes tables, findings and charts as one HTML file that needs no network,
 // and saves the same charts as image files.
 package page
 
@@ -60,7 +60,6 @@ type Block struct {
 	Heading  string
 	Text     string
 	Facts    []Fact
-	Notices  []Notice
 	Findings *Findings
 	Table    *table.Table
 	Index    []Entry // one for each row of Table, which they make sortable and filterable
@@ -76,14 +75,6 @@ type Entry struct {
 
 // Fact is a named value.
 type Fact struct{ Name, Value string }
-
-// Notice is a warning or an error.
-type Notice struct {
-	Tone    Tone
-	Subject string
-	Link    string // the section of Subject, if it has one
-	Text    string
-}
 
 // Names hands out names that are safe in a URL and as a file name on any system, and that differ even ignoring case.
 type Names map[string]bool

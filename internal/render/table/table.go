@@ -12,13 +12,14 @@ import (
 // Format is a value of --format.
 type Format string
 
-// The formats. A Table has no JSON form: each command prints its own document instead.
+// The formats. They are untyped, so that a public package can name them with a type of its own.
+// A Table has no JSON form: each command prints its own document instead.
 const (
-	Terminal Format = "table"
-	JSON     Format = "json"
-	CSV      Format = "csv"
-	Markdown Format = "markdown"
-	LaTeX    Format = "latex"
+	Terminal = "table"
+	JSON     = "json"
+	CSV      = "csv"
+	Markdown = "markdown"
+	LaTeX    = "latex"
 )
 
 // ParseFormat reads a value of --format.
