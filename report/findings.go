@@ -28,20 +28,25 @@ func worstSeverity(in *params.Instrument) finding.Severity {
 	return found[0].Severity
 }
 
-// runFindings says what the newest run left out of an instrument. Unless it is fitted, it has no estimates at all.
-func runFindings(origin params.Provenance, fitted bool) finding.List {
+// pageFindings adds what the newest run left out to an instrument's findings. in is nil if it was never fitted.
+func pageFindings(in *params.Instrument, origin params.Provenance) finding.List {
 	var found finding.List
-	switch {
-	case origin.Error != "" && fitted:
-		found = found.With(finding.New("newest-run-failed", finding.Serious,
-			"These estimates are from an earlier run, because the newest one failed: %s", origin.Error))
-	case origin.Error != "":
-		found = found.With(finding.New("not-calibrated", finding.Serious, "Not calibrated: %s", origin.Error))
+	if in != nil {
+		found = findingsOf(in)
 	}
-	if n := len(origin.Skipped); n > 0 {
+	switch {
+	case origin.Error != "" && in != nil:
+		found = found.With(finding.New("newest-run-failed", finding.Serious,
+			"these estimates are from an earlier run, because the newest one failed: %s", origin.Error))
+	case origin.Error != "":
+		found = found.With(finding.New("not-calibrated", finding.Serious, "not calibrated: %s", origin.Error))
+	}
+	// A run notes its bad days itself, but a released one did not.
+	const badDays = "bad-days"
+	if n := len(origin.Skipped); n > 0 && !found.Has(badDays) {
 		last := origin.Skipped[n-1]
-		found = found.With(finding.New("days-left-out", finding.Caution,
-			"%s left out. %s: %s", count(n, "day"), last.Date, last.Reason))
+		found = found.With(finding.New(badDays, finding.Caution,
+			"%s left out (%s: %s)", count(n, "day"), last.Date, last.Reason))
 	}
 	return found
 }

@@ -15,7 +15,8 @@ import (
 	"passiveimpact/solver"
 )
 
-// busyNight has 24 instruments with a note each. Every fourth has a caution, S013 a break, and S007 is a day behind.
+// busyNight has 24 instruments with a note each. Every fourth has a poor fit and the last ten old data;
+// S013 has a break, and S007 is a day behind.
 func busyNight(t *testing.T) *params.Document {
 	in := fitted(t, sample.Stock(), "S", 3)
 	in.Warnings, in.Findings = nil, nil
@@ -23,6 +24,9 @@ func busyNight(t *testing.T) *params.Document {
 	for n := range doc.Instruments {
 		in := &doc.Instruments[n]
 		in.Note(finding.New("ridge", finding.Note, "the penalty of number %d is large", n))
+		if n >= 14 {
+			in.Note(finding.New("stale", finding.Caution, "old data"))
+		}
 		if n%4 == 0 {
 			in.Note(finding.New("fit", finding.Caution, "the fit of number %d is poor", n).MendedBy("--fit=poisson"))
 		}
@@ -66,14 +70,14 @@ func TestALargePageInABrowser(t *testing.T) {
 		}
 	}
 	expect("charts before any is asked for", visible(tab, ".section svg"))
-	expect("findings", visible(tab, ".case > span:not(.remedy), .findings summary, .remedy code"),
+	expect("findings", visible(tab, ".case > span:not(.remedy), .case i, .findings summary, .remedy code"),
 		"the price halved.", "the fit of number 0 is poor.", "--fit=poisson",
-		"5 more like it: S004, S008, S012, S016, S020", "24 notes")
+		"5 more like it: S004, S008, S012, S016, S020", "and 4 more", "old data.", "24 notes")
 
 	for _, c := range []struct{ column, first, last string }{
 		{"spread", "S023", "S000"}, {"spread", "S000", "S023"},
 		{"k", "S005", "S002"}, {"k", "S006", "S002"}, // what is missing goes last either way
-		{"symbol", "S000", "S023"}, {"last day", "S007", "S023"}, {"findings", "S013", "S023"},
+		{"symbol", "S000", "S023"}, {"last day", "S007", "S023"}, {"findings", "S013", "S011"},
 	} {
 		click(tab, ".index th", c.column)
 		rows := visible(tab, symbolCells)
@@ -84,6 +88,8 @@ func TestALargePageInABrowser(t *testing.T) {
 	expect("filtered rows", visible(tab, symbolCells), "S013", "S008")
 	expect("filtered sections", visible(tab, ".section h2"), "S008", "S013")
 	expect("filtered findings", visible(tab, ".case a"), "S013", "S008", "S008", "S013")
+	typeFilter(tab, "s022")
+	expect("one of many with the same words", visible(tab, ".warning .case a, .warning .case > span"), "S022", "old data.")
 	typeFilter(tab, "")
 	if n := len(visible(tab, symbolCells)); n != 24 {
 		t.Errorf("%d rows are back, want 24", n)

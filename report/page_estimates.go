@@ -26,7 +26,7 @@ func calibrationsOf(doc *params.Document, names page.Names) []calibration {
 		in := &doc.Instruments[n]
 		places[instrumentID{in.Market, in.Symbol}] = n
 		origin := params.Provenance{Symbol: in.Symbol, Market: in.Market}
-		all = append(all, calibration{in: in, origin: origin, anchor: names.Add(in.Symbol), findings: findingsOf(in)})
+		all = append(all, calibration{in: in, origin: origin, anchor: names.Add(in.Symbol)})
 	}
 	for _, origin := range doc.Provenance {
 		if n, fitted := places[instrumentID{origin.Market, origin.Symbol}]; fitted {
@@ -41,7 +41,7 @@ func calibrationsOf(doc *params.Document, names page.Names) []calibration {
 	}
 	for n := range all {
 		c := &all[n]
-		c.findings = runFindings(c.origin, c.in != nil).With(c.findings...)
+		c.findings = pageFindings(c.in, c.origin)
 		c.label = c.origin.Symbol
 		if uses[c.label] > 1 {
 			c.label += " (" + string(c.origin.Market) + ")"

@@ -94,7 +94,7 @@ func TestPageInABrowser(t *testing.T) {
 	text := pagetest.Eval[string](tab, "document.body.innerText")
 	last := 0
 	for _, want := range []string{
-		"Generated data", "Not calibrated: too few fills", "cut short", awkward,
+		"Generated data", "not calibrated: too few fills", awkward, "cut short",
 		fmt.Sprintf("%.3f\n%.3f to %.3f", *stock.K, stock.Intervals.K[0], stock.Intervals.K[1]),
 		"Fill intensity against distance", "within one bucket (10 s)", "What a fill keeps", "within one second",
 	} {

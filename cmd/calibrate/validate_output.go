@@ -11,7 +11,6 @@ import (
 	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
-	"passiveimpact/report"
 )
 
 // The values of validate's --by.
@@ -38,11 +37,11 @@ var (
 )
 
 // writeValidation prints instruments that all have a Validation.
-func writeValidation(w io.Writer, instruments []params.Instrument, format report.Format, by string) error {
+func writeValidation(w io.Writer, instruments []params.Instrument, format table.Format, by string) error {
 	switch format {
-	case report.FormatJSON:
+	case table.JSON:
 		return writeValidationJSON(w, instruments)
-	case report.FormatCSV:
+	case table.CSV:
 		return table.Write(w, format, validationRows(instruments))
 	}
 	var tables []table.Table

@@ -37,9 +37,13 @@ type causeView struct {
 	FoldedTitle   string
 }
 
+// mostNamed keeps one message about hundreds of subjects to a line or two.
+const mostNamed = 6
+
 type caseView struct {
 	finding.Finding
 	About []subjectView
+	More  []subjectView // are counted, and named only when the filter picks them
 }
 
 type subjectView struct{ Name, Link string }
@@ -68,6 +72,10 @@ func (f *Findings) causeView(cause digest.Cause) causeView {
 			if subject != "" {
 				shown.About = append(shown.About, subjectView{subject, f.links[subject]})
 			}
+		}
+		if len(shown.About) > mostNamed {
+			shown.More = shown.About[mostNamed:]
+			shown.About = shown.About[:mostNamed]
 		}
 		view.Shown = append(view.Shown, shown)
 	}

@@ -53,7 +53,7 @@ function filter(query) {
   for (const item of all(".case:has([data-subject])")) item.hidden = !item.querySelector("[data-subject]:not([hidden])");
   for (const group of all(".cause, .findings details")) group.hidden = !group.querySelector(".case:not([hidden])");
   for (const fold of all(".findings details")) fold.open = query !== "";
-  for (const count of all(".cause summary")) count.hidden = query !== "";
+  document.body.classList.toggle("filtering", query !== "");
 }
 
 // A tag that counts findings leads to them alone.
