@@ -18,6 +18,7 @@ const (
 	TouchProbe  = DepthProbes // the index of the probe that joins the best price
 	KeptLags    = 3
 	BurstSpans  = 6
+	QueueAges   = 5
 	CrossSizes  = 11 // market orders of 1, 2, 4 ... 1024 units
 )
 
@@ -37,6 +38,12 @@ func BurstLengths() [BurstSpans]time.Duration {
 	return [...]time.Duration{0, 10 * time.Second, 30 * time.Second, 2 * time.Minute, 5 * time.Minute, BlockLength}
 }
 
+// QueueAgeEnds returns the ends of the ranges of age over which a new quote at the touch is followed.
+// After the last, it is placed anew.
+func QueueAgeEnds() [QueueAges]time.Duration {
+	return [...]time.Duration{4 * time.Second, 10 * time.Second, 25 * time.Second, time.Minute, 2 * time.Minute}
+}
+
 // Probes is what our own quotes would have got on one day.
 type Probes struct {
 	Settings ProbeSettings // with the defaults filled in
@@ -48,6 +55,9 @@ type ProbeBlock struct {
 	Steps       float64             // for which a quote stood, counted once for each side
 	StepSquares [BurstSpans]float64 // the steps of each span and side, squared
 	Quotes      [DepthProbes + 1]ProbeSums
+	// A new order starts at the back of the queue, and the touch probe may be far up it. NewVolume is what a quote
+	// that keeps starting anew filled, by its age, and OldVolume what the touch probe filled at those same times.
+	NewVolume, OldVolume [QueueAges]float64
 
 	Crossings    float64             // the books that market orders were priced on, counted once for each side
 	CrossTicks   [CrossSizes]float64 // a market order's mean distance from the mid, summed over Crossings

@@ -41,7 +41,7 @@ func (f *fitter) addProbes() {
 	f.result.Probing = &params.Probing{
 		UnitSize: p.settings.UnitSize, RequoteSeconds: p.settings.Requote.Seconds(), Days: p.probedDays,
 		TradedPerSecond: p.tradedPerSecond(&p.whole), SpanSeconds: p.spanSeconds(),
-		Touch: p.fills(book.TouchProbe), Crossing: p.crossing(), ByTimeOfDay: p.periods(),
+		Touch: p.fills(book.TouchProbe), Queue: p.queue(), Crossing: p.crossing(), ByTimeOfDay: p.periods(),
 	}
 }
 
@@ -77,6 +77,8 @@ func addProbeBlock(sum, block *book.ProbeBlock) {
 	sum.Crossings += block.Crossings
 	sum.TradedVolume += block.TradedVolume
 	floats.Add(sum.StepSquares[:], block.StepSquares[:])
+	floats.Add(sum.NewVolume[:], block.NewVolume[:])
+	floats.Add(sum.OldVolume[:], block.OldVolume[:])
 	floats.Add(sum.CrossTicks[:], block.CrossTicks[:])
 	floats.Add(sum.CrossBeyond[:], block.CrossBeyond[:])
 	for probe := range sum.Quotes {
@@ -141,6 +143,13 @@ func (p *probePool) fills(probe int) params.ProbeFills {
 		fills.Dispersion = append(fills.Dispersion, variances/(sums.Volume*p.settings.UnitSize))
 	}
 	return fills
+}
+
+func (p *probePool) queue() (ages []params.QueueAge) {
+	for n, end := range book.QueueAgeEnds() {
+		ages = append(ages, params.QueueAge{EndSeconds: end.Seconds(), NewVolume: p.whole.NewVolume[n], OldVolume: p.whole.OldVolume[n]})
+	}
+	return ages
 }
 
 func (p *probePool) crossing() []params.Crossing {

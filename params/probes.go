@@ -57,6 +57,7 @@ type Probing struct {
 	SpanSeconds []float64 `json:"span_seconds"`
 
 	Touch       ProbeFills     `json:"touch"` // of a quote that joins the best price
+	Queue       []QueueAge     `json:"queue"`
 	Crossing    []Crossing     `json:"crossing"`
 	ByTimeOfDay []ProbedPeriod `json:"by_time_of_day"`
 }
@@ -64,6 +65,14 @@ type Probing struct {
 // Settings returns those that the probes were made with.
 func (p *Probing) Settings() book.ProbeSettings {
 	return book.ProbeSettings{UnitSize: p.UnitSize, Requote: time.Duration(math.Round(p.RequoteSeconds * 1e9))}
+}
+
+// QueueAge compares a quote that has newly joined the touch with one that has been there all day,
+// from the age at which the last QueueAge ends.
+type QueueAge struct {
+	EndSeconds float64 `json:"end_seconds"`
+	NewVolume  float64 `json:"new_volume"`
+	OldVolume  float64 `json:"old_volume"`
 }
 
 // Crossing is the mean cost of a market order of one size.

@@ -29,29 +29,52 @@ func (p *problem) rateFactors(errors float64) (factors [spells][]float64) {
 	return factors
 }
 
-// expect follows the chance of each number of units left through the steps, in each spell.
+// chances are those of one number of units left, in each spell. fresh is the part of all in which the quote is new.
+type chances struct {
+	all, fresh [spells]float64
+}
+
+func (c *chances) total() (sum float64) {
+	for _, chance := range c.all {
+		sum += chance
+	}
+	return sum
+}
+
+// expect follows the chance of each number of units left through the steps.
 func (p *problem) expect(choose rule, factors [spells][]float64) expected {
 	e := expected{shares: make([]float64, p.waiting()+1)}
-	chances := make([][spells]float64, p.units+1)
+	states := make([]chances, p.units+1)
 	for spell := range spells {
-		chances[p.units][spell] = 1.0 / spells
+		states[p.units].all[spell] = 1.0 / spells
+		states[p.units].fresh[spell] = 1.0 / spells
 	}
 	var offers []terms
 	for step := range p.steps {
 		offers = p.termsAt(step, offers)
 		length := p.lengthOf(step)
+		staysNew := p.market.queue.staysNew(length)
 		for units := max(1, p.units-step); units <= p.units; units++ {
-			here := &chances[units]
-			present := sum(here)
+			here := &states[units]
+			next := &states[units-1]
+			present := here.total()
 			if present < negligible {
 				continue
 			}
 			c := choose(step, units)
 			var traded float64
-			for spell := range here {
-				moved := here[spell] * min(1, offers[c].chance*factors[spell][c])
-				here[spell] -= moved
-				chances[units-1][spell] += moved
+			for spell := range spells {
+				chance := min(1, offers[c].chance*factors[spell][c])
+				moved := float64(chance * (here.all[spell] - float64(offers[c].newLack*here.fresh[spell])))
+				movedFresh := float64(chance * (1 - offers[c].newLack) * here.fresh[spell])
+				here.all[spell] -= moved
+				here.fresh[spell] = (here.fresh[spell] - movedFresh) * staysNew
+				if c >= p.crossing() {
+					here.fresh[spell] = here.all[spell]
+					movedFresh = moved
+				}
+				next.all[spell] += moved
+				next.fresh[spell] += movedFresh
 				traded += moved
 			}
 			e.seconds += float64(length * present)
@@ -60,16 +83,9 @@ func (p *problem) expect(choose rule, factors [spells][]float64) expected {
 	}
 	for units := 1; units <= p.units; units++ {
 		held := p.held(units)
-		e.add(p, p.crossing(), p.finalTerms(units), sum(&chances[units]), held, held/2)
+		e.add(p, p.crossing(), p.finalTerms(units), states[units].total(), held, held/2)
 	}
 	return e
-}
-
-func sum(chances *[spells]float64) (total float64) {
-	for _, chance := range chances {
-		total += chance
-	}
-	return total
 }
 
 // add counts a trade of a size that has some chance.

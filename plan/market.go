@@ -18,6 +18,7 @@ const leastFills = 8
 // market is what the probes say of an order's market.
 type market struct {
 	quotes []quoting // the touch first
+	queue  queue
 	// crossTicks and crossBeyond give a market order's cost and its share beyond the displayed book, by size.
 	crossTicks, crossBeyond interp.PiecewiseLinear
 	crossScale              float64 // of the order's time of day against the whole day
@@ -39,6 +40,7 @@ type quoting struct {
 	fills         float64 // the independent ones behind the figures
 	rateError     float64 // the standard error of rate, as a share of it
 	burstVariance float64 // of the factor by which one order's rate differs from the mean
+	newLack       float64 // the share of rate that it lacks while it is new in the queue
 	impactFactor  float64 // exp(-ell * distance)
 
 	keptTicks  [book.KeptLags]float64
@@ -62,6 +64,14 @@ func newMarket(in *params.Instrument, order Order) (*market, error) {
 		if probe.IndependentFills >= leastFills {
 			action := replay.Action{Move: replay.Rest, DepthTicks: depthTicks}
 			m.addQuoting(in, order, probe.ProbeFills, quoting{action: action, column: 1 + n, distanceTicks: depthTicks})
+		}
+	}
+	m.queue = fitQueue(probing.Queue, probing.UnitSize)
+	for n := range m.quotes {
+		// What a quote fills beyond the touch's rate comes from standing inside the spread, where there is no queue.
+		q := &m.quotes[n]
+		if q.rate > 0 {
+			q.newLack = m.queue.lack * min(1, m.quotes[joinTouch].rate/q.rate)
 		}
 	}
 	raw := append([]quoting(nil), m.quotes...)

@@ -22,12 +22,13 @@ func (p *problem) outcomes(choose rule, factors [spells][]float64, meanTicks flo
 	var offers []terms
 	for step := range p.steps {
 		offers = p.termsAt(step, offers)
+		stillNew := p.market.queue.staysNew(p.secondsAt(step))
 		for n, units := range left {
 			if units == 0 {
 				continue
 			}
 			c := choose(step, units)
-			if random.Float64() < offers[c].chance*factors[n%spells][c] {
+			if random.Float64() < offers[c].chance*factors[n%spells][c]*(1-offers[c].newLack*stillNew) {
 				orders[n].Mu += offers[c].cost(p.unit(units), p.exposure(units)) / p.Size
 				left[n]--
 			}

@@ -18,6 +18,8 @@ const (
 	ownShare = 0.02
 	// sharedNoise is how much of their noise two probes share, since a deep fill mostly fills the nearer ones too.
 	sharedNoise = 0.8
+	// leastDoubt keeps a plan from flitting between the touch and a depth that is nearly always the same price.
+	leastDoubt = 0.01
 )
 
 // smoothKept replaces each kept figure by its mean given all the depths, so that a plan does not chase a lucky one.
@@ -55,6 +57,9 @@ func (m *market) smoothKept() {
 		q.keptTicks = smoothed[n]
 		q.keptError = max(q.keptError, math.Sqrt(max(0, doubts.At(n, n))))
 		q.doubtTicks = math.Sqrt(max(0, doubts.At(n, n)+doubts.At(0, 0)-2*doubts.At(n, 0)))
+		if n > 0 {
+			q.doubtTicks = max(q.doubtTicks, leastDoubt*m.spreadTicks)
+		}
 	}
 }
 

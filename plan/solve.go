@@ -33,6 +33,7 @@ type rule func(step, units int) choice
 type terms struct {
 	chance                           float64
 	shortfallTicks, feeTicks, impact float64
+	newLack                          float64 // the share of chance that a new quote lacks
 }
 
 // cost returns all that a trade of a size costs, given the inventory that each size unit of it moves the price against.
@@ -49,14 +50,14 @@ func (p *problem) termsAt(step int, all []terms) []terms {
 	all = all[:0]
 	for n := range m.quotes {
 		q := &m.quotes[n]
-		all = append(all, terms{q.rate * length / p.unitSize, -q.keptWith(secondsLeft), p.makerTicks, xi * q.impactFactor})
+		all = append(all, terms{q.rate * length / p.unitSize, -q.keptWith(secondsLeft), p.makerTicks, xi * q.impactFactor, q.newLack})
 	}
-	return append(all, terms{1, m.crossingTicks(p.unitSize), p.takerTicks, xi}, terms{})
+	return append(all, terms{1, m.crossingTicks(p.unitSize), p.takerTicks, xi, 0}, terms{})
 }
 
 // finalTerms are those of the market order that ends an order with some units left.
 func (p *problem) finalTerms(units int) terms {
-	return terms{1, p.market.crossingTicks(p.held(units)), p.takerTicks, valueOr(p.market.xi, 0)}
+	return terms{1, p.market.crossingTicks(p.held(units)), p.takerTicks, valueOr(p.market.xi, 0), 0}
 }
 
 // solve works backwards from the horizon. It rests away from the touch only where that wins by more than the
@@ -77,6 +78,7 @@ func (p *problem) solve(ctx context.Context) (rule, error) {
 		offers = p.termsAt(step, offers)
 		for n, q := range p.market.quotes {
 			offers[n].shortfallTicks += q.doubtTicks
+			offers[n].chance *= 1 - float64(q.newLack*p.market.queue.staysNew(p.secondsAt(step)))
 		}
 		target := p.unitSize * p.Target.At(p.secondsAt(step+1))
 		riskWeight := p.riskWeight * p.lengthOf(step)
@@ -84,9 +86,17 @@ func (p *problem) solve(ctx context.Context) (rule, error) {
 			stray := p.held(units) - target
 			later[units] += float64(riskWeight * stray * stray)
 		}
+		gone := p.secondsAt(step)
+		lostFills := p.market.queue.lostSeconds(gone, p.Horizon.Seconds()-gone) * p.market.quotes[joinTouch].rate / p.unitSize
 		now[0] = later[0]
 		for units := 1; units <= p.units; units++ {
-			best, gain := p.bestOffer(offers, units, later[units]-later[units-1])
+			// Crossing withdraws the quote, so the next unit starts from the back of the queue.
+			var queueCost float64
+			if units > 1 {
+				fillGain := later[units-1] - later[units-2] - offers[joinTouch].cost(p.unit(units-1), p.exposure(units-1))
+				queueCost = float64(lostFills * max(0, fillGain))
+			}
+			best, gain := p.bestOffer(offers, units, later[units]-later[units-1], queueCost)
 			choices[step*p.units+units-1] = best
 			now[units] = later[units] - gain
 		}
@@ -96,7 +106,7 @@ func (p *problem) solve(ctx context.Context) (rule, error) {
 }
 
 // bestOffer returns the choice that gains most over waiting, given what it costs to be left with the unit.
-func (p *problem) bestOffer(offers []terms, units int, keepingCost float64) (best choice, gain float64) {
+func (p *problem) bestOffer(offers []terms, units int, keepingCost, queueCost float64) (best choice, gain float64) {
 	size := p.unit(units)
 	exposure := p.exposure(units)
 	// Crossing now and crossing later cost the same but for rounding, which must not decide.
@@ -104,6 +114,9 @@ func (p *problem) bestOffer(offers []terms, units int, keepingCost float64) (bes
 	best = p.waiting()
 	for c, offer := range offers {
 		offered := min(offer.chance, 1) * (keepingCost - offer.cost(size, exposure))
+		if choice(c) == p.crossing() {
+			offered -= queueCost
+		}
 		if offered > gain {
 			best = choice(c)
 			gain = offered

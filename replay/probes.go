@@ -14,7 +14,13 @@ const DefaultRequote = time.Second
 // crossingEvery is how often market orders are priced. The spread changes too slowly for more to tell more.
 const crossingEvery = 7 * time.Second
 
-var probeDepths = book.ProbeDepths()
+// newcomer is the index of the quote at the touch that keeps starting anew. It follows the probes.
+const newcomer = book.TouchProbe + 1
+
+var (
+	probeDepths  = book.ProbeDepths()
+	queueAgeEnds = book.QueueAgeEnds()
+)
 
 // Prober keeps a quote that never runs out of units at each of book.ProbeDepths and at the touch, on both sides.
 type Prober struct {
@@ -28,6 +34,7 @@ type Prober struct {
 	step       step        // the one under way
 	fills      []probeFill // not yet in the sums
 	crossingNs int64       // when market orders are next priced
+	restartNs  int64       // when the newcomer last started
 	spans      spans
 }
 
@@ -35,6 +42,7 @@ type Prober struct {
 type step struct {
 	startNs int64
 	quoted  bool
+	age     uint8 // the range in book.QueueAgeEnds that the newcomer is in
 }
 
 // probeFill waits until it is known that its step counts, and what it kept.
@@ -43,7 +51,7 @@ type probeFill struct {
 	priceTicks     int64
 	size           float64
 	side           book.Side
-	probe          uint8
+	probe, age     uint8
 }
 
 // NewProber returns a sink that probes the window of one day.
@@ -54,10 +62,10 @@ func NewProber(header event.Header, window book.Window, settings book.ProbeSetti
 	p := &Prober{
 		probes:  &book.Probes{Settings: settings, Blocks: make([]book.ProbeBlock, blocks)},
 		startNs: int64(window.Start), endNs: int64(window.End), requoteNs: int64(settings.Requote),
-		unit: feedSize(settings.UnitSize, header.SizeScale), crossingNs: int64(window.Start),
+		unit: feedSize(settings.UnitSize, header.SizeScale), crossingNs: int64(window.Start), restartNs: int64(window.Start),
 	}
 	p.spans = newSpans(p.probes.Blocks, settings.Requote)
-	p.venue = newVenue(header, p, book.DepthProbes+1, p.unit, p.startNs)
+	p.venue = newVenue(header, p, newcomer+1, p.unit, p.startNs)
 	return p
 }
 
@@ -95,7 +103,7 @@ func (p *Prober) decide(nowNs int64) (nextNs int64) {
 	}
 	v.traded = 0
 	last := nowNs+p.requoteNs > p.endNs
-	p.step = step{startNs: nowNs, quoted: v.open() && !last}
+	p.step = step{startNs: nowNs, quoted: v.open() && !last, age: p.ageNewcomer(nowNs)}
 	p.countFills(nowNs - longestLagNs)
 	if !p.step.quoted || v.changed {
 		p.requote(book.Buy)
@@ -110,6 +118,22 @@ func (p *Prober) decide(nowNs int64) (nextNs int64) {
 		p.crossingNs = nowNs + int64(crossingEvery)
 	}
 	return nowNs + p.requoteNs
+}
+
+// ageNewcomer returns the newcomer's range of age at a decision, and starts it anew after the last.
+func (p *Prober) ageNewcomer(nowNs int64) uint8 {
+	for age, end := range queueAgeEnds {
+		if nowNs-p.restartNs < int64(end) {
+			return uint8(age)
+		}
+	}
+	p.restartNs = nowNs
+	for _, side := range bothSides {
+		p.venue.withdraw(side, newcomer)
+		p.venue.quotes[side][newcomer].left = 0
+	}
+	p.venue.changed = true
+	return 0
 }
 
 func (p *Prober) requote(side book.Side) {
@@ -128,12 +152,13 @@ func (p *Prober) requote(side book.Side) {
 		v.stand(side, n, atMid+int64(depthTicks))
 	}
 	v.stand(side, book.TouchProbe, v.touch.ask(side))
+	v.stand(side, newcomer, v.touch.ask(side))
 	v.endDecision(side)
 }
 
 func (p *Prober) filled(timeNs int64, side book.Side, index int, size float64) {
 	priceTicks := p.venue.quotes[side][index].priceTicks
-	p.fills = append(p.fills, probeFill{timeNs, p.step.startNs, priceTicks, size, side, uint8(index)})
+	p.fills = append(p.fills, probeFill{timeNs, p.step.startNs, priceTicks, size, side, uint8(index), p.step.age})
 }
 
 // countFills adds the fills up to a time to the sums, unless their step is still under way.
@@ -151,19 +176,31 @@ func (p *Prober) countFills(untilNs int64) {
 		if n == 0 || fill.timeNs != p.fills[n-1].timeNs || fill.side != p.fills[n-1].side {
 			mids = p.venue.history.midsAfter(fill.timeNs, fill.side)
 		}
-		volume := fill.size * p.venue.header.SizeScale
-		sums := &p.blockAt(fill.stepNs).Quotes[fill.probe]
-		sums.Volume += volume
-		for lag, mid := range mids {
-			sums.KeptTicks[lag] += float64(volume * (float64(fill.priceTicks) - mid))
-		}
-		p.spans.addFill(fill.stepNs-p.startNs, fill.side, fill.probe, volume)
+		p.countFill(fill, &mids)
 		counted++
 	}
 	p.fills = append(p.fills[:0], p.fills[counted:]...)
 	if len(p.fills) > 0 {
 		p.venue.history.forget(p.fills[0].timeNs)
 	}
+}
+
+func (p *Prober) countFill(fill probeFill, mids *laterMids) {
+	volume := fill.size * p.venue.header.SizeScale
+	block := p.blockAt(fill.stepNs)
+	switch fill.probe {
+	case newcomer:
+		block.NewVolume[fill.age] += volume
+		return
+	case book.TouchProbe:
+		block.OldVolume[fill.age] += volume
+	}
+	sums := &block.Quotes[fill.probe]
+	sums.Volume += volume
+	for lag, mid := range mids {
+		sums.KeptTicks[lag] += float64(volume * (float64(fill.priceTicks) - mid))
+	}
+	p.spans.addFill(fill.stepNs-p.startNs, fill.side, fill.probe, volume)
 }
 
 // priceCrossings notes what market orders of each size would cost now.
