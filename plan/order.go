@@ -138,10 +138,7 @@ func (o Order) validateTarget(unitSize float64) error {
 	if len(o.Target) == 0 {
 		return nil
 	}
-	model := solver.Baseline()
-	model.Horizon = o.Horizon.Seconds()
-	model.Target = o.Target
-	err := model.Validate()
+	err := o.Target.Validate(o.Horizon.Seconds())
 	if err != nil {
 		return UsageError{err}
 	}

@@ -128,7 +128,7 @@ func (b *Backtest) sampleNote() string {
 	case b.Settings.TrainDays > 0:
 		return fmt.Sprintf("Out of sample: each day is replayed with estimates from the %s before it.", count(b.Settings.TrainDays, "day"))
 	case *b.DaysInFit == 0:
-		return "Out of sample: no replayed day was in the fit."
+		return "Out of sample: none of the replayed time was in the fit."
 	case *b.DaysInFit == b.Days:
 		return "In sample: every replayed day was in the fit. Use --train-days, or other --days, to test out of sample."
 	}

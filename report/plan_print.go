@@ -189,3 +189,8 @@ func actionWord(action replay.Action) string {
 	}
 	return action.Move.String()
 }
+
+// PrintPlanAndReplay writes, on one screen, a plan's answer and how the policies of a backtest did.
+func PrintPlanAndReplay(w io.Writer, p *plan.Plan, b *Backtest, format Format) error {
+	return writeAnswer(w, format, planAnswer(p), b.costTable())
+}

@@ -1,0 +1,75 @@
+package backtest
+
+import (
+	"slices"
+	"strings"
+
+	"passiveimpact/estimate"
+	"passiveimpact/event"
+	"passiveimpact/finding"
+	"passiveimpact/internal/cli/console"
+	"passiveimpact/replay"
+)
+
+// fewStarts is the number of starts under which a mean is little more than an anecdote.
+const fewStarts = 20
+
+// addDoubts keeps the first of each of a policy's findings.
+func (m *summing) addDoubts(policy int, day *storedDay) {
+	for _, f := range day.Policies[policy].Findings {
+		if m.policyDoubts.Has(f.Code) {
+			continue
+		}
+		f.Message = "for " + m.Policies[policy].Name + ", " + f.Message
+		if m.TrainDays > 0 {
+			f.Message = "first on " + day.Header.Date.String() + " " + f.Message
+		}
+		m.policyDoubts = m.policyDoubts.With(f)
+	}
+}
+
+// judge returns the reasons to doubt a symbol's backtest.
+func (m *summing) judge() finding.List {
+	b := m.backtest
+	found := replay.JudgeVolume(m.Size, m.marketVolume/float64(m.orders), b.Traits)
+	var past []string
+	var worst float64
+	for _, p := range b.Policies {
+		if replay.JudgeBeyond(p.Policy, p.BeyondShare) != nil {
+			past = append(past, p.Policy)
+			worst = max(worst, p.BeyondShare)
+		}
+	}
+	found = found.With(replay.JudgeBeyond(strings.Join(past, ", "), worst)...)
+	starts := m.orders / len(m.Sides)
+	if starts < fewStarts {
+		found = found.With(finding.New("few-orders", finding.Caution,
+			"orders started at only %s, so the means are rough: add days, or shorten --horizon", console.Count(starts, "time")))
+	}
+	if len(m.idle) > 0 {
+		found = found.With(finding.New("no-orders", finding.Caution,
+			"no order fitted between the first valid book and the last row on %s, the first %s: check that the files are complete",
+			console.Count(len(m.idle), "day"), m.idle[0]))
+	}
+	if len(b.Skipped) > 0 {
+		found = found.With(finding.New("skipped-days", finding.Caution,
+			"%s left out, the first %s: skipped_days in the JSON says why; repair or replace the files",
+			console.Count(len(b.Skipped), "bad day"), b.Skipped[0].Date))
+	}
+	in := m.symbol.estimates
+	if in != nil && in.Generated != b.Generated {
+		found = found.With(finding.New("other-origin", finding.Serious,
+			"of the estimates and the replayed days, one is generated and the other is real: give --params of the same market"))
+	}
+	return found.With(m.policyDoubts...).With(estimate.JudgeFiles(m.records)...)
+}
+
+// passedOver names the files that were of no use.
+func passedOver(catalog *event.Catalog) finding.List {
+	passed := slices.Concat(catalog.Unread, catalog.Ignored)
+	if len(passed) == 0 {
+		return nil
+	}
+	return finding.List{finding.New("unread-files", finding.Caution,
+		"passed over %s, and any days or trades in them; the first is %s", console.Count(len(passed), "file"), passed[0])}
+}

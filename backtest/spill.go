@@ -1,0 +1,82 @@
+package backtest
+
+import (
+	"bytes"
+	"encoding/gob"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"sync/atomic"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/finding"
+	"passiveimpact/replay"
+	"passiveimpact/report"
+)
+
+// storedDay is all that is kept of a replayed day.
+type storedDay struct {
+	Header   event.Header
+	Settings replay.Settings
+	Orders   []*replay.Order
+	Trace    []replay.Moment
+	Policies []storedPolicy
+	Record   book.Day // without its blocks and buckets
+}
+
+type storedPolicy struct {
+	Forecast *report.PolicyForecast
+	Findings finding.List
+}
+
+// GobEncode goes through JSON, since gob would turn a pointer to 0 into nil.
+func (p storedPolicy) GobEncode() ([]byte, error) { return json.Marshal(p) }
+
+// GobDecode undoes GobEncode.
+func (p *storedPolicy) GobDecode(data []byte) error { return json.Unmarshal(data, p) }
+
+// spill keeps days in a temporary file. They finish in any order and are summed in order of date,
+// and a year of them need not fit in memory.
+type spill struct {
+	file *os.File
+	end  atomic.Int64
+}
+
+// extent says where in the spill a day lies.
+type extent struct{ offset, length int64 }
+
+func newSpill() (*spill, error) {
+	file, err := os.CreateTemp("", "calibrate-backtest-")
+	if err != nil {
+		return nil, fmt.Errorf("%w: set TMPDIR to a folder with room for the orders", err)
+	}
+	os.Remove(file.Name()) // where an open file can be removed, even a kill leaves nothing behind
+	return &spill{file: file}, nil
+}
+
+func (s *spill) put(day *storedDay) (extent, error) {
+	var data bytes.Buffer
+	err := gob.NewEncoder(&data).Encode(day)
+	if err != nil {
+		return extent{}, err
+	}
+	length := int64(data.Len())
+	at := extent{s.end.Add(length) - length, length}
+	_, err = s.file.WriteAt(data.Bytes(), at.offset)
+	if err != nil {
+		return at, fmt.Errorf("%w: set TMPDIR to a folder with room for the orders", err)
+	}
+	return at, nil
+}
+
+func (s *spill) get(at extent) (*storedDay, error) {
+	day := new(storedDay)
+	return day, gob.NewDecoder(io.NewSectionReader(s.file, at.offset, at.length)).Decode(day)
+}
+
+func (s *spill) close() {
+	s.file.Close()
+	os.Remove(s.file.Name())
+}

@@ -1,0 +1,240 @@
+package backtest
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"passiveimpact/book"
+	"passiveimpact/finding"
+	"passiveimpact/params"
+	"passiveimpact/replay"
+	"passiveimpact/report"
+)
+
+// summing is a symbol's backtest so far.
+type summing struct {
+	*job
+	symbol   *symbol
+	backtest *report.Backtest
+
+	tallies      []*replay.Tally
+	forecasts    []meanForecast
+	records      []*book.Day
+	idle         []book.Date // days with no order
+	daysInFit    int
+	orders       int
+	marketVolume float64 // summed over the orders
+	policyDoubts finding.List
+}
+
+// sumUp goes through a symbol's days in order of date.
+func (j *job) sumUp(s *symbol) (*report.Backtest, error) {
+	if s.failure != nil {
+		return nil, s.failure
+	}
+	m := &summing{
+		job: j, symbol: s, forecasts: make([]meanForecast, len(j.Policies)),
+		backtest: &report.Backtest{Symbol: s.name, Market: j.catalog.Market, Skipped: append([]params.SkippedDay{}, s.skipped...)},
+	}
+	for n := range j.Policies {
+		m.tallies = append(m.tallies, replay.NewTally(n, j.touch, j.Fees))
+	}
+	for _, d := range s.days {
+		err := m.addDay(d)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if m.orders == 0 {
+		return nil, m.whyNoOrders()
+	}
+	m.finish()
+	return m.backtest, nil
+}
+
+func (m *summing) addDay(d *day) error {
+	b := m.backtest
+	if errors.As(d.fault, new(unprepared)) && m.TrainDays == 0 {
+		return d.fault
+	}
+	if d.fault != nil {
+		b.Skipped = append(b.Skipped, params.SkippedDay{Date: d.date, Reason: d.fault.Error()})
+		return nil
+	}
+	stored, err := m.spill.get(d.stored)
+	if err != nil {
+		return err
+	}
+	m.records = append(m.records, &stored.Record)
+	if len(stored.Orders) == 0 {
+		m.idle = append(m.idle, d.date)
+		return nil
+	}
+	if b.Days == 0 {
+		m.begin(stored)
+	}
+	switch header := stored.Header; {
+	case header.Tick != b.Tick:
+		return fmt.Errorf("%s has a tick of %g, and %s one of %g: give --tick", b.FirstDay, b.Tick, d.date, header.Tick)
+	case header.Generated != b.Generated:
+		return fmt.Errorf("one of %s and %s is generated, and the other is not: keep them in separate folders", b.FirstDay, d.date)
+	}
+	b.Days++
+	b.LastDay = d.date
+	if m.symbol.estimates != nil && fittedOn(m.symbol.estimates, d.date, stored.Settings.Window) {
+		m.daysInFit++
+	}
+	m.addOrders(stored)
+	return nil
+}
+
+func (m *summing) begin(first *storedDay) {
+	b := m.backtest
+	header := first.Header
+	orders := first.Settings
+	b.Traits = book.TraitsOf(header.Market, header.Traits)
+	b.Generated = header.Generated
+	b.Tick = header.Tick
+	b.FirstDay = header.Date
+	b.Example = example(m.Policies[0].Name, first)
+	b.Settings = report.BacktestSettings{
+		Window: orders.Window.String(), Side: "both", Size: orders.Size, UnitSize: orders.UnitSize,
+		HorizonSeconds: orders.Horizon.Seconds(), RequoteSeconds: orders.Requote.Seconds(),
+		LatencySeconds: orders.Latency.Seconds(), Fees: m.Fees, TrainDays: m.TrainDays, Seed: m.Seed,
+	}
+	if len(orders.Sides) == 1 {
+		b.Settings.Side = orders.Sides[0].String()
+	}
+}
+
+// fittedOn reports whether any of a day's window went into some estimates.
+// A file written by hand may give only their span.
+func fittedOn(in *params.Instrument, date book.Date, window book.Window) bool {
+	fitted, err := book.ParseWindow(in.Settings.Window)
+	if err == nil && (fitted.End <= window.Start || window.End <= fitted.Start) {
+		return false
+	}
+	if len(in.Daily) == 0 {
+		return in.FirstDay <= date && date <= in.LastDay
+	}
+	return slices.ContainsFunc(in.Daily, func(d params.Daily) bool { return d.Date == date })
+}
+
+func (m *summing) addOrders(stored *storedDay) {
+	orders := len(stored.Orders) / len(m.policies)
+	m.orders += orders
+	for _, order := range stored.Orders {
+		if order.Strategy == 0 {
+			m.marketVolume += order.MarketVolume
+		}
+	}
+	for n, tally := range m.tallies {
+		tally.AddDay(stored.Header, stored.Orders)
+		m.forecasts[n].add(stored.Policies[n].Forecast, orders)
+		m.addDoubts(n, stored)
+	}
+}
+
+func (m *summing) finish() {
+	b := m.backtest
+	for n, tally := range m.tallies {
+		summary := tally.Summary(m.Policies[n].Name, m.Seed)
+		b.Policies = append(b.Policies, report.PolicyResult{Summary: summary, Forecast: m.forecasts[n].mean()})
+	}
+	if m.TrainDays > 0 || m.symbol.estimates != nil {
+		b.DaysInFit = &m.daysInFit
+	}
+	if m.marketVolume > 0 {
+		b.VolumeShare = new(m.Size * float64(m.orders) / m.marketVolume)
+	}
+	slices.SortFunc(b.Skipped, func(x, y params.SkippedDay) int { return int(x.Date - y.Date) })
+	b.Findings = m.judge()
+	b.Warnings = b.Findings.Messages()
+	b.Replayed = m.replayed(m.symbol)
+}
+
+func (m *summing) whyNoOrders() error {
+	if len(m.records) == 0 {
+		return errors.New("every one of its days is bad")
+	}
+	day := m.records[0]
+	return fmt.Errorf("no order of --horizon %s fits between the first valid book and the last row in --window %s: "+
+		"on %s the rows run from %s to %s, in %s. Shorten --horizon, or move the window",
+		m.Horizon, day.Settings.Window, day.Date, book.Clock(day.Quality.FirstRow), book.Clock(day.Quality.LastRow), day.MarketTraits().Clock)
+}
+
+// replayed yields a symbol's days, with the orders of the policies that were asked for.
+func (j *job) replayed(s *symbol) func(yield func(report.ReplayedDay, error) bool) {
+	unasked := func(order *replay.Order) bool { return order.Strategy >= len(j.Policies) }
+	return func(yield func(report.ReplayedDay, error) bool) {
+		for _, d := range s.days {
+			if d.fault != nil {
+				continue
+			}
+			stored, err := j.spill.get(d.stored)
+			if !yield(report.ReplayedDay{Header: stored.Header, Orders: slices.DeleteFunc(stored.Orders, unasked)}, err) {
+				return
+			}
+		}
+	}
+}
+
+// meanForecast averages the days' forecasts over their orders.
+type meanForecast struct{ shortfall, passive, impact mean }
+
+type mean struct{ value, weight float64 }
+
+// add keeps a running mean, which is exact for as long as the values are all the same.
+func (m *mean) add(value *float64, weight int) {
+	if value != nil {
+		m.weight += float64(weight)
+		m.value += float64((*value - m.value) * (float64(weight) / m.weight))
+	}
+}
+
+func (m mean) known() *float64 {
+	if m.weight == 0 {
+		return nil
+	}
+	return &m.value
+}
+
+func (f *meanForecast) add(forecast *report.PolicyForecast, orders int) {
+	if forecast != nil {
+		f.shortfall.add(forecast.ShortfallTicks, orders)
+		f.passive.add(&forecast.PassiveShare, orders)
+		f.impact.add(forecast.ImpactTicks, orders)
+	}
+}
+
+func (f *meanForecast) mean() *report.PolicyForecast {
+	if f.passive.weight == 0 {
+		return nil
+	}
+	return &report.PolicyForecast{ShortfallTicks: f.shortfall.known(), PassiveShare: f.passive.value, ImpactTicks: f.impact.known()}
+}
+
+// example returns a day's first order, which is the first policy's.
+func example(policy string, day *storedDay) *report.ExampleOrder {
+	order := day.Orders[0]
+	price := func(ticks float64) float64 { return replay.Price(ticks, day.Header.Tick) }
+	e := &report.ExampleOrder{Policy: policy, Date: day.Header.Date, Side: order.Side.String(), StartSeconds: order.Start.Seconds()}
+	for _, moment := range day.Trace {
+		var quote *float64
+		if !math.IsNaN(moment.QuoteTicks[0]) {
+			quote = new(price(moment.QuoteTicks[0]))
+		}
+		e.Seconds = append(e.Seconds, (moment.Time - order.Start).Seconds())
+		e.Bids = append(e.Bids, price(float64(moment.BidTicks)))
+		e.Asks = append(e.Asks, price(float64(moment.AskTicks)))
+		e.Quotes = append(e.Quotes, quote)
+	}
+	for _, fill := range order.Fills {
+		e.Fills = append(e.Fills, report.ExampleFill{
+			Seconds: (fill.Time - order.Start).Seconds(), Price: price(fill.PriceTicks), Size: fill.Size, Passive: fill.Passive,
+		})
+	}
+	return e
+}

@@ -1,0 +1,162 @@
+package backtest
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/finding"
+	"passiveimpact/handoff"
+	"passiveimpact/params"
+	"passiveimpact/replay"
+)
+
+// symbol is one instrument's part of a job.
+type symbol struct {
+	name      string
+	days      []*day // to replay, in order
+	estimates *params.Instrument
+	training  []int // with TrainDays, the catalog's indexes of the days that have records
+	skipped   []params.SkippedDay
+
+	mu       sync.Mutex
+	prepared *preparation // once the first day has been opened; never with TrainDays
+	failure  error        // why it cannot be replayed at all
+}
+
+// day is a symbol-day to replay, and what became of it.
+type day struct {
+	symbol *symbol
+	index  int // in the catalog
+	date   book.Date
+	stored extent
+	fault  error
+}
+
+// preparation holds the policies of some days.
+type preparation struct {
+	orders     replay.Settings
+	tick       float64
+	strategies []replay.Strategy
+	policies   []Prepared
+}
+
+func (j *job) selectDays(ctx context.Context) error {
+	names := j.run.Symbols()
+	for _, asked := range j.data.Symbols {
+		_, err := j.run.Selected(asked)
+		if err != nil {
+			j.symbols = append(j.symbols, &symbol{name: asked, failure: err})
+		}
+	}
+	if j.TrainDays > 0 {
+		err := j.run.Measure(ctx)
+		if err != nil {
+			return err
+		}
+	}
+	for _, name := range names {
+		s := &symbol{name: name}
+		s.failure = j.selectDaysOf(s)
+		j.symbols = append(j.symbols, s)
+		j.bySymbol[name] = s
+	}
+	slices.SortStableFunc(j.symbols, func(a, b *symbol) int { return cmp.Compare(a.name, b.name) })
+	return nil
+}
+
+func (j *job) selectDaysOf(s *symbol) error {
+	indexes, err := j.run.Selected(s.name)
+	if err != nil {
+		return err
+	}
+	if j.Estimates != nil {
+		s.estimates, err = handoff.Find(j.Estimates, s.name, string(j.catalog.Market))
+		if err != nil {
+			return fmt.Errorf("--params: %w", err)
+		}
+	}
+	if j.TrainDays > 0 {
+		j.setTraining(s, indexes)
+		if len(s.training) <= j.TrainDays {
+			return fmt.Errorf("--train-days %d leaves none of its %d days to replay: lower it, or select more --days",
+				j.TrainDays, len(s.training))
+		}
+		indexes = s.training[j.TrainDays:]
+	}
+	for _, index := range indexes {
+		s.days = append(s.days, &day{symbol: s, index: index, date: j.catalog.Days[index].Date})
+	}
+	return nil
+}
+
+// ordersFor returns the orders of a day. Their units and steps are those of the estimates' probes unless the
+// request says otherwise.
+func (j *job) ordersFor(s *symbol, header event.Header) replay.Settings {
+	settings := j.data.Measure(s.name)
+	var probed book.ProbeSettings
+	if s.estimates != nil && s.estimates.Probing != nil {
+		probed = s.estimates.Probing.Settings()
+	}
+	return replay.Settings{
+		Window: settings.Window, Size: j.Size, Horizon: j.Horizon, Latency: j.Latency, Sides: j.Sides,
+		UnitSize: cmp.Or(settings.Probes.UnitSize, probed.UnitSize, book.TraitsOf(header.Market, header.Traits).UnitSize),
+		Requote:  cmp.Or(settings.Probes.Requote, probed.Requote, replay.DefaultRequote),
+	}
+}
+
+// policiesFor returns the policies of a day: the symbol's, or with TrainDays the day's own.
+func (j *job) policiesFor(ctx context.Context, s *symbol, header event.Header) (*preparation, error) {
+	if j.TrainDays > 0 {
+		estimates, err := j.train(ctx, s, header)
+		if err != nil {
+			return nil, err
+		}
+		return j.prepare(ctx, j.ordersFor(s, header), header, estimates)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.prepared != nil && s.prepared.tick == header.Tick {
+		return s.prepared, nil
+	}
+	prepared, err := j.prepare(ctx, j.ordersFor(s, header), header, s.estimates)
+	if err == nil {
+		s.prepared = prepared
+	}
+	return prepared, err
+}
+
+func (j *job) prepare(ctx context.Context, orders replay.Settings, header event.Header, estimates *params.Instrument) (*preparation, error) {
+	err := orders.Validate()
+	if err != nil {
+		return nil, UsageError{err}
+	}
+	p := &preparation{orders: orders, tick: header.Tick}
+	if estimates != nil {
+		p.tick = estimates.Tick
+	}
+	for _, policy := range j.policies {
+		prepared, err := policy.Prepare(ctx, Brief{Orders: orders, Fees: j.Fees, Tick: p.tick, Estimates: estimates})
+		if err != nil {
+			return nil, fmt.Errorf("--policy %s: %w", policy.Name, err)
+		}
+		prepared.Findings = ownFindings(prepared.Findings, estimates)
+		p.policies = append(p.policies, prepared)
+		p.strategies = append(p.strategies, replay.Strategy{Name: policy.Name, Start: prepared.Start})
+	}
+	return p, nil
+}
+
+// ownFindings keeps, of a policy's findings, those that a replay does not put to the test itself: the calibration's
+// serious ones, and the policy's own but for those on its forecast and the order's size.
+func ownFindings(found finding.List, estimates *params.Instrument) finding.List {
+	tested := []finding.Code{"optimistic-forecast", "large-order", "beyond-the-book"}
+	return slices.DeleteFunc(slices.Clone(found), func(f finding.Finding) bool {
+		inherited := estimates != nil && estimates.Findings.Has(f.Code)
+		return slices.Contains(tested, f.Code) || inherited && f.Severity != finding.Serious
+	})
+}
