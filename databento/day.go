@@ -166,6 +166,12 @@ func (d *tradingDay) findings() finding.List {
 			"every time in %s is a whole second, so they have been rounded: use the file as it was delivered",
 			last.file))
 	}
+	typos := last.file.index.Typos
+	if typos.Rows > 0 {
+		list = list.With(finding.New("unreadable-levels", finding.Caution,
+			"%s; such rows (%d in the file) count as invalid books: mend them, or download the file again",
+			typos.First, typos.Rows))
+	}
 	if d.key.Publisher == 0 {
 		list = list.With(finding.New("no-publisher", finding.Caution,
 			"%s has no publisher_id, so its sizes are taken as contracts and its clock as %s; "+

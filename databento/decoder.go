@@ -29,6 +29,7 @@ type decoder struct {
 	depth   int      // the levels in an MBP-10 record
 	records *bufio.Reader
 	close   func()
+	typos   *typos // so far
 
 	window []byte // what records has buffered
 	at     int    // where the next record starts in it
@@ -46,7 +47,7 @@ func openDecoder(file source.File, content io.Reader) (*decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &decoder{name: file.String(), depth: mbpDepth, records: buffered, close: func() {}}
+	d := &decoder{name: file.String(), depth: mbpDepth, records: buffered, close: func() {}, typos: &typos{}}
 	var rows rowSource
 	switch {
 	case bytes.HasPrefix(head, []byte("DBN")) && head[3] < ' ':
@@ -69,6 +70,7 @@ func openDecoder(file source.File, content io.Reader) (*decoder, error) {
 		return nil, &headError{err}
 	}
 	d.depth = table.depth
+	d.typos = &table.typos
 	d.records = bufio.NewReaderSize(table, bufferBytes)
 	d.close = rows.close
 	return d, nil

@@ -8,6 +8,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/finding"
+	"passiveimpact/internal/feed"
 	"passiveimpact/internal/feed/levels"
 	"passiveimpact/internal/feed/orders"
 )
@@ -201,13 +202,15 @@ func (l *levelFeed) begin(day request, job event.Job) {
 	}
 	grid := day.grid()
 	settings := job.Settings(day.name)
+	findings := day.findings()
 	if settings.Tick == 0 {
 		settings.Tick = float64(cmp.Or(grid.Tick(), grid.SubDollarStep)) / pricesPerUnit
+		findings = findings.With(feed.FoundTick(settings.Tick))
 	}
 	settings.FindTick = false
 	*l = levelFeed{
 		stream:   levels.NewStream(levels.Day{Header: header, Settings: settings, Open: job.Open}),
-		position: day.position, file: header.File, findings: day.findings(), endNs: int64(settings.Window.End),
+		position: day.position, file: header.File, findings: findings, endNs: int64(settings.Window.End),
 		book: make([]book.Level, 2*header.Depth),
 	}
 	if day.chain[0].prices().USStock && !grid.Cheap {
@@ -239,6 +242,9 @@ func (l *levelFeed) take(r record, m *message, timeNs, line int64) {
 	}
 	if l.stubStep != 0 && l.book[depth-1].PriceTicks < pricesPerUnit {
 		dropStubs(l.book[:depth], l.stubStep)
+	}
+	if r.unreadable() {
+		l.book[0] = book.Level{Size: -1} // no well-formed book has it
 	}
 	l.stream.AddBook(timeNs, line, l.book)
 }

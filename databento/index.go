@@ -29,6 +29,7 @@ const (
 type fileIndex struct {
 	Depth  int      `json:"depth"`
 	Tracks []*track `json:"tracks"`
+	Typos  typos    `json:"typos"`
 	// NeedsSymbology says that the file does not name all its instruments. Symbology is then the digest of the
 	// symbology file that lay beside it, if one did.
 	NeedsSymbology bool   `json:"needs_symbology"`
@@ -113,6 +114,7 @@ func scan(d *decoder, beside func() (mappings, error)) (*fileIndex, error) {
 			index.Tracks = append(index.Tracks, &x.track)
 		}
 	}
+	index.Typos = *d.typos
 	return index, d.err
 }
 

@@ -29,6 +29,7 @@ const (
 
 	orderIDAt = 16 // MBO
 
+	depthAt    = 31 // MBP-10: the level that the record changed
 	levelsAt   = 48 // MBP-10: for each level a bid and an ask price, a bid and an ask size, and two counts
 	levelBytes = 32
 	mbpDepth   = 10
@@ -73,6 +74,11 @@ func (r record) kind() byte { return r[1] }
 func (r record) publisher() uint16 { return binary.LittleEndian.Uint16(r[publisherAt:]) }
 
 func (r record) instrument() uint32 { return r.uint32At(instrumentAt) }
+
+// unreadableDepth marks the record of a row whose levels could not all be read.
+const unreadableDepth = 255
+
+func (r record) unreadable() bool { return r[depthAt] == unreadableDepth }
 
 // message holds the fields that both schemas have.
 type message struct {

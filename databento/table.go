@@ -2,6 +2,7 @@ package databento
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 
@@ -35,6 +36,8 @@ type table struct {
 	ids    map[string]uint32 // made up, for a file that has only symbols
 	named  map[uint32]string // as the last mapping record said
 
+	count   int64 // rows so far
+	typos   typos
 	pending bytes.Buffer
 	err     error
 }
@@ -140,13 +143,17 @@ func (t *table) encodeRow() error {
 	if err != nil {
 		return err
 	}
+	t.count++
 	var space [mbp10Bytes]byte
 	r := record(append(space[:0], t.blank...))
 	for n := range t.fields {
 		f := &t.fields[n]
 		value, err := f.parse(cells[f.column])
 		if err != nil {
-			return t.rows.errorf("%s %w", f.name, err)
+			err = t.excuse(r, f, t.rows.errorf("%s %w", f.name, err))
+		}
+		if err != nil {
+			return err
 		}
 		var word [8]byte
 		binary.LittleEndian.PutUint64(word[:], uint64(value))
@@ -157,6 +164,27 @@ func (t *table) encodeRow() error {
 	}
 	t.pending.Write(r)
 	return err
+}
+
+// typos are the rows of levels in which a level cannot be read.
+type typos struct {
+	Rows  int64  `json:"rows"`
+	First string `json:"first"`
+}
+
+// excuse returns the fault in a field, unless that is one of a few in the levels of a book. Each such row stands
+// alone, so it is marked as an invalid book. No order's record can be spared, since the book builds on it.
+func (t *table) excuse(r record, f *field, fault error) error {
+	const fewRows, rowsPerTypo = 10, 1000
+	if r.kind() != typeMBP10 || f.at < levelsAt || t.typos.Rows >= fewRows+t.count/rowsPerTypo {
+		return fault
+	}
+	if !r.unreadable() {
+		r[depthAt] = unreadableDepth
+		t.typos.Rows++
+		t.typos.First = cmp.Or(t.typos.First, fault.Error())
+	}
+	return nil
 }
 
 // name writes a mapping record, unless the last one for the record's instrument gave the same symbol.

@@ -5,9 +5,13 @@ import (
 	"passiveimpact/event"
 )
 
-// minFullDepthReachTicks is the least distance from the mid out to which a complete feed's fills are recorded.
-// Each move of the mid costs a step for every tick of reach.
-const minFullDepthReachTicks = 50
+// How far from the mid a complete feed's fills are recorded, unless more is asked for. Each move of the mid costs
+// a step for every tick of reach, so only an instrument whose spread may be wide gets more than the least.
+const (
+	minFullDepthReachTicks = 50
+	reachSpreads           = 4
+	pricesPerReach         = 500 // 20 basis points
+)
 
 // fullDepthDay measures a feed that has every order's rows, as orderDay would if all its levels were displayed.
 // An order is tracked wherever it rests, from its submission to its next row.
@@ -15,20 +19,35 @@ type fullDepthDay struct {
 	orderRows
 	day     *book.Day
 	sides   event.Sides // the displayed book
-	tracker *fullTracker
+	tracker fullTracker
 	packed  packedRecord
 
-	stepsPerTick int64
+	stepsPerTick    int64
+	askedReachTicks int
 }
 
 func newFullDepthDay(day *book.Day, header event.Header, settings Settings) event.Sink {
-	day.ReachTicks = max(minFullDepthReachTicks, settings.ReachTicks)
+	day.ReachTicks = max(trackedReachTicks, settings.ReachTicks) // for a day on which the clock never runs
 	f := &fullDepthDay{
 		orderRows: newOrderRows(day, header), day: day, sides: event.EmptySides(day.Depth),
-		tracker: newFullTracker(day.ReachTicks), stepsPerTick: header.StepsPerTick,
+		stepsPerTick: header.StepsPerTick, askedReachTicks: settings.ReachTicks,
 	}
-	f.builder.BlockEnd = func(*book.Block) { f.packed.takeBins(f.tracker.settledBins(f.builder.ClockNs())) }
+	f.builder.BlockEnd = func(*book.Block) {
+		f.startTracker()
+		f.packed.takeBins(f.tracker.settledBins(f.builder.ClockNs()))
+	}
 	return f
+}
+
+// startTracker sets the reach by the first book that counts. No order has come or gone while the clock ran.
+func (f *fullDepthDay) startTracker() {
+	if f.tracker.started() || !f.builder.Counting() && f.builder.ClockNs() == 0 {
+		return
+	}
+	touch := f.builder.Touch()
+	likely := max(reachSpreads*(touch.AskTicks-touch.BidTicks), touch.BidTicks/pricesPerReach)
+	f.day.ReachTicks = max(minFullDepthReachTicks, int(min(likely, trackedReachTicks)), f.askedReachTicks)
+	f.tracker.start(f.day.ReachTicks)
 }
 
 // Add implements event.Sink.
@@ -40,6 +59,9 @@ func (f *fullDepthDay) Add(b *event.Batch) error {
 		}
 		kind := b.Kind[n]
 		f.takeStatus(kind)
+		if !f.tracker.started() {
+			f.startTracker()
+		}
 		clockNs := f.builder.ClockNs()
 		switch kind {
 		case event.Submit:

@@ -31,16 +31,17 @@ type offsetBins struct {
 	exposureNs, fills, sizes []int64
 }
 
-func newFullTracker(reachTicks int) *fullTracker {
+// start begins the counting, which must be before any order comes or goes with the clock running.
+// Until then the tracker only keeps the orders and the mid.
+func (t *fullTracker) start(reachTicks int) {
 	offsets := 4*reachTicks + 1
-	t := &fullTracker{
-		counts:         make([]int32, max(minCountedTicks, 8*reachTicks)),
-		reachHalfTicks: 2 * int64(reachTicks),
-		bins:           offsetBins{make([]int64, offsets), make([]int64, offsets), make([]int64, offsets)},
-	}
+	t.counts = make([]int32, max(minCountedTicks, 8*reachTicks))
+	t.reachHalfTicks = 2 * int64(reachTicks)
+	t.bins = offsetBins{make([]int64, offsets), make([]int64, offsets), make([]int64, offsets)}
 	t.recount()
-	return t
 }
+
+func (t *fullTracker) started() bool { return t.counts != nil }
 
 // binOf returns the index of a price's bin, and whether it is within reach.
 func (t *fullTracker) binOf(priceTicks int64) (index int64, within bool) {
@@ -96,7 +97,7 @@ func (t *fullTracker) moveMid(midHalfTicks, clockNs int64) {
 	t.settle(clockNs)
 	t.midHalfTicks = midHalfTicks
 	first := t.firstWithinReach() - t.lowestTicks
-	if first < 0 || first+t.reachHalfTicks >= int64(len(t.counts)) {
+	if t.started() && (first < 0 || first+t.reachHalfTicks >= int64(len(t.counts))) {
 		t.recount()
 	}
 }

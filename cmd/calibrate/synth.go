@@ -10,10 +10,12 @@ func newSynthCommand(a *app) *cobra.Command {
   calibrate synth fx --out data --days 5`,
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return usageErrorf("name a market: 'synth lobster' or 'synth fx'")
+			return usageErrorf("name a market: 'synth lobster', 'synth fx', 'synth databento' or 'synth itch'")
 		},
 	}
 	cmd.AddCommand(newSynthLobsterCommand(a))
 	cmd.AddCommand(newSynthFXCommand(a))
+	cmd.AddCommand(newSynthDatabentoCommand(a))
+	cmd.AddCommand(newSynthITCHCommand(a))
 	return cmd
 }

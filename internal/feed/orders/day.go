@@ -8,6 +8,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/finding"
+	"passiveimpact/internal/feed"
 )
 
 const (
@@ -203,6 +204,9 @@ func (s *session) finish(fileFault error) error {
 	}
 	if fault == nil {
 		findings := s.Findings.With(s.book.doubts.findings(s.Header)...)
+		if s.Settings.Tick == 0 {
+			findings = findings.With(feed.FoundTick(s.Prices.Value(s.book.tick)))
+		}
 		fault = s.book.sink.Finish(event.Notes{Findings: findings})
 	}
 	if fault != nil {
