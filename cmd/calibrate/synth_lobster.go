@@ -19,8 +19,9 @@ const maxGeneratedDays = 100_000
 
 const (
 	adverseUsage = "make a market with adverse selection, in place of one with a planted lambda and k"
-	adverseHelp  = `With --adverse nothing is planted. Market orders come in bursts and sweep the book, and the mid follows them,
-so that a passive fill keeps less than its depth: use it to try plan and backtest.`
+	adverseHelp  = `With --adverse nothing is planted. Market orders come in bursts and sweep the book,
+and the mid follows them, so that a passive fill keeps less than its depth.
+Use it to try plan and backtest.`
 	adverseSummary = "adverse selection"
 )
 
@@ -59,13 +60,17 @@ func (o *synthLobsterOptions) bind(flags *pflag.FlagSet) {
 	flags.StringVar(&o.out, "out", "", "the `DIR` for the files")
 	flags.IntVar(&o.days, "days", 5, "generate `N` weekdays")
 	flags.StringVar(&o.start, "start", "2016-01-04", "the first day, as `YYYY-MM-DD`")
-	flags.StringSliceVar(&o.symbols, "symbols", nil, "the `tickers`, as a comma list (default SMALL and LARGE, by --kind)")
-	flags.StringVar(&o.kind, "kind", "both", "the `size` of the tick against the spread: small, large, or both by turns")
+	flags.StringSliceVar(&o.symbols, "symbols", nil,
+		"the `tickers`, as a comma list (default SMALL and LARGE, by --kind)")
+	flags.StringVar(&o.kind, "kind", "both",
+		"the `size` of the tick against the spread: small, large, or both by turns")
 	flags.IntVar(&o.levels, "levels", 10, "the book's depth, `N` levels")
 	flags.StringVar(&o.session, "session", "09:30-16:00", "the hours that have rows, as `HH:MM-HH:MM`")
-	flags.Float64Var(&o.lambda, "lambda", 0, "the fill intensity at the mid, in `shares` a second (default 60 for small ticks, 8 for large)")
+	flags.Float64Var(&o.lambda, "lambda", 0,
+		"the fill intensity at the mid, in `shares` a second (default 60 for small ticks, 8 for large)")
 	flags.Float64Var(&o.k, "k", 0, "the `decay` of fills per tick (default 0.5 for small ticks, 1.6 for large)")
-	flags.Float64Var(&o.activity, "activity", 1, "multiply submissions and cancellations, and so the files' size, by this `factor`")
+	flags.Float64Var(&o.activity, "activity", 1,
+		"multiply submissions and cancellations, and so the files' size, by this `factor`")
 	flags.BoolVar(&o.adverse, "adverse", false, adverseUsage)
 	flags.Uint64Var(&o.seed, "seed", 1, "the generator's seed, `N`")
 }
@@ -83,7 +88,8 @@ func (o *synthLobsterOptions) run(ctx context.Context, a *app) error {
 		if err := stock.WriteFiles(ctx, o.out, fixtures.Weekdays(start, o.days), o.gzip); err != nil {
 			return err
 		}
-		a.log.Infof("generated %s of %s in %s, with %s", console.Count(o.days, "day"), stock.Symbol, o.out, planted(stock))
+		a.log.Infof("generated %s of %s in %s, with %s",
+			console.Count(o.days, "day"), stock.Symbol, o.out, planted(stock))
 	}
 	return labelGenerated(o.out)
 }
@@ -104,7 +110,8 @@ func (o *synthLobsterOptions) stocks() ([]fixtures.LOBSTER, error) {
 		}
 		small, large = fixtures.AdverseSmallTick(), fixtures.AdverseLargeTick()
 	}
-	kinds := map[string][]fixtures.LOBSTER{"small": {small}, "large": {large}, "both": {small, large}}[strings.ToLower(o.kind)]
+	byName := map[string][]fixtures.LOBSTER{"small": {small}, "large": {large}, "both": {small, large}}
+	kinds := byName[strings.ToLower(o.kind)]
 	if kinds == nil {
 		return nil, usageErrorf("--kind %q: use small, large or both", o.kind)
 	}
@@ -125,8 +132,12 @@ func (o *synthLobsterOptions) stocks() ([]fixtures.LOBSTER, error) {
 	}
 	for n := range stocks {
 		s := &stocks[n]
-		s.Seed, s.Levels, s.Session, s.CancelRate = o.seed, o.levels, session, s.CancelRate*o.activity
-		s.Lambda, s.K = cmp.Or(o.lambda, s.Lambda), cmp.Or(o.k, s.K)
+		s.Seed = o.seed
+		s.Levels = o.levels
+		s.Session = session
+		s.CancelRate *= o.activity
+		s.Lambda = cmp.Or(o.lambda, s.Lambda)
+		s.K = cmp.Or(o.k, s.K)
 		if err := s.Validate(); err != nil {
 			return nil, usageErrorf("--%w", err)
 		}

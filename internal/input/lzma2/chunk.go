@@ -45,9 +45,11 @@ func readChunk(r io.Reader) (chunk, error) {
 	}
 	err := fill(r, header[1:c.header])
 	c.unpacked = int(binary.BigEndian.Uint16(header[1:])) + 1
-	if c.packed = c.unpacked; c.control >= coded {
+	c.packed = c.unpacked
+	if c.control >= coded {
 		c.unpacked += int(c.control&0x1f) << 16
-		c.packed, c.properties = int(binary.BigEndian.Uint16(header[3:]))+1, header[5]
+		c.packed = int(binary.BigEndian.Uint16(header[3:])) + 1
+		c.properties = header[5]
 	}
 	return c, err
 }
@@ -68,7 +70,8 @@ type Entry struct{ Packed, Unpacked int64 }
 // leaves out an entry that is less than spacing unpacked bytes after the one before.
 func Entries(stream io.ReadSeeker, spacing int64) []Entry {
 	entries := []Entry{{}}
-	for at := (Entry{}); ; {
+	var at Entry
+	for {
 		c, err := readChunk(stream)
 		if err == nil {
 			_, err = stream.Seek(int64(c.packed), io.SeekCurrent)

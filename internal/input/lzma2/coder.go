@@ -37,10 +37,21 @@ func (c coder) flag(p *probability) (coder, bool) {
 	return coder{c.width - bound, c.code - bound, c.at}, true
 }
 
+// Mispredicted branches are most of a plain decoder's time. These stand in for them.
+
+// onesIfLess returns all ones if a < b, and else 0: the borrow of the subtraction.
+func onesIfLess(a, b uint32) uint32 { return uint32((uint64(a) - uint64(b)) >> 32) }
+
+// choose returns ifOnes where mask is all ones, and ifZero where it is 0.
+func choose(mask, ifOnes, ifZero uint32) uint32 { return ifZero ^ (ifOnes^ifZero)&mask }
+
+// child returns 2*node + bit, the node that follows a bit. zero is all ones, or -1, if that was 0.
+func child(node, zero uint32) uint32 { return 2*node + 1 + zero }
+
 // split decodes a bit without a branch, since these cannot be predicted. It returns all ones for a 0.
 func (c coder) split(p uint32) (coder, uint32) {
 	bound := c.width >> probabilityBits * p
-	zero := uint32((uint64(c.code) - uint64(bound)) >> 32)
+	zero := onesIfLess(c.code, bound)
 	width := c.width - bound
 	if c.code < bound {
 		width = bound
@@ -48,9 +59,12 @@ func (c coder) split(p uint32) (coder, uint32) {
 	return coder{width, c.code - bound&^zero, c.at}, zero
 }
 
-// adapted moves p a 32nd of the way to certainty in the bit that split found, rounding as flag does.
+// adapted moves p a 32nd of the way to certainty in the bit that split found, rounding as flag does:
+// p - floor(p/32) after a 1, and p + floor((2048-p)/32) after a 0, which is p - floor((p-2017)/32).
 func adapted(p, zero uint32) probability {
-	return probability(int32(p) - int32(p-zero&(2*even-1<<adaptShift+1))>>adaptShift)
+	const targetAfterZero = 2*even - (1<<adaptShift - 1)
+	target := zero & targetAfterZero
+	return probability(int32(p) - int32(p-target)>>adaptShift)
 }
 
 // tree decodes a value below len(nodes), highest bit first, each in the context of those before it.
@@ -62,11 +76,12 @@ func (c coder) tree(in *input, nodes []probability) (coder, uint32) {
 		var zero uint32
 		c, zero = c.refill(in).split(p)
 		nodes[node] = adapted(p, zero)
-		node, p = 2*node+1+zero, right^(left^right)&zero
+		node = child(node, zero)
+		p = choose(zero, left, right)
 	}
 	c, zero := c.refill(in).split(p)
 	nodes[node] = adapted(p, zero)
-	return c, 2*node + 1 + zero - uint32(len(nodes))
+	return c, child(node, zero) - uint32(len(nodes))
 }
 
 // direct decodes bits that are as likely to be 0 as 1.
@@ -74,9 +89,9 @@ func (c coder) direct(in *input, count uint32) (_ coder, value uint32) {
 	for range count {
 		c = c.refill(in)
 		c.width >>= 1
-		zero := uint32(int32(c.code-c.width) >> 31)
+		zero := onesIfLess(c.code, c.width)
 		c.code -= c.width &^ zero
-		value = 2*value + 1 + zero
+		value = child(value, zero)
 	}
 	return c, value
 }
@@ -84,7 +99,8 @@ func (c coder) direct(in *input, count uint32) (_ coder, value uint32) {
 // guided decodes a byte that follows a match. For as long as its bits agree with those of the byte
 // that would have continued the match, they have contexts of their own.
 func (c coder) guided(in *input, nodes *[literalNodes]probability, guide uint32) (coder, uint32) {
-	node, agreeing := uint32(1), uint32(0x100)
+	node := uint32(1)
+	agreeing := uint32(0x100) // the offset of those contexts, and 0 after the first bit that differs
 	for node < 0x100 {
 		guide <<= 1
 		expected := guide & agreeing
@@ -93,7 +109,8 @@ func (c coder) guided(in *input, nodes *[literalNodes]probability, guide uint32)
 		var zero uint32
 		c, zero = c.refill(in).split(p)
 		*slot = adapted(p, zero)
-		node, agreeing = 2*node+1+zero, agreeing&(expected^zero)
+		node = child(node, zero)
+		agreeing &= expected ^ zero
 	}
 	return c, node
 }

@@ -14,7 +14,13 @@ const (
 	alignBits      = 4
 )
 
-var stateAfterLiteral = [states]uint8{0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 4, 5}
+// The next state, for each kind of symbol and by the present state, as in the LZMA specification.
+var (
+	stateAfterLiteral = [states]uint8{0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 4, 5}
+	stateAfterMatch   = [states]uint8{7, 7, 7, 7, 7, 7, 7, 10, 10, 10, 10, 10}
+	stateAfterRepeat  = [states]uint8{8, 8, 8, 8, 8, 8, 8, 11, 11, 11, 11, 11}
+	stateAfterOneByte = [states]uint8{9, 9, 9, 9, 9, 9, 9, 11, 11, 11, 11, 11}
+)
 
 // model holds every adaptive probability.
 type model struct {
@@ -52,31 +58,56 @@ type decoder struct {
 }
 
 func (d *decoder) setProperties(properties byte) (ok bool) {
-	contextBits, literalBits, positionBits := properties%9, properties/9%5, properties/45
-	d.contextBits, d.literalMask, d.positionMask = contextBits, 1<<literalBits-1, 1<<positionBits-1
+	// properties = (positionBits*5 + literalBits)*9 + contextBits
+	contextBits := properties % 9
+	literalBits := properties / 9 % 5
+	positionBits := properties / 45
+	d.contextBits = contextBits
+	d.literalMask = 1<<literalBits - 1
+	d.positionMask = 1<<positionBits - 1
 	return contextBits+literalBits <= 4 && positionBits <= 4
 }
 
 func (d *decoder) reset() {
-	d.model, d.state, d.distances = *evenModel, 0, [4]uint32{}
+	d.model = *evenModel
+	d.state = 0
+	d.distances = [4]uint32{}
 }
 
-var evenModel = func() *model {
+// evenModel is the model that a stream starts with. Nothing changes it.
+var evenModel = newEvenModel()
+
+func newEvenModel() *model {
 	m := new(model)
-	tables := [][]probability{m.isRepeat[:], m.isOlder[:], m.isThird[:], m.isFourth[:], m.align[:]}
-	for i := range maxPositions { // which is as many rows as any table has
-		tables = append(tables, m.isMatch[i%states][:], m.isLongRepeat[i%states][:], m.slots[i%4][:], m.shortDistances[i%firstLongSlot][:], m.literals[i][:])
-		for _, l := range []*lengthModel{&m.matchLength, &m.repeatLength} {
-			tables = append(tables, l.beyond[:], l.short[i][:], l.medium[i][:], l.long[:])
-		}
+	setEven(m.isRepeat[:], m.isOlder[:], m.isThird[:], m.isFourth[:], m.align[:])
+	for state := range states {
+		setEven(m.isMatch[state][:], m.isLongRepeat[state][:])
 	}
+	for i := range m.slots {
+		setEven(m.slots[i][:])
+	}
+	for i := range m.shortDistances {
+		setEven(m.shortDistances[i][:])
+	}
+	for i := range m.literals {
+		setEven(m.literals[i][:])
+	}
+	length := &m.matchLength
+	setEven(length.beyond[:], length.long[:])
+	for position := range maxPositions {
+		setEven(length.short[position][:], length.medium[position][:])
+	}
+	m.repeatLength = m.matchLength
+	return m
+}
+
+func setEven(tables ...[]probability) {
 	for _, table := range tables {
 		for i := range table {
 			table[i] = even
 		}
 	}
-	return m
-}()
+}
 
 // finished reports whether a chunk of that many bytes has ended just as its encoder would have ended it.
 func (d *decoder) finished(packed int) bool {
@@ -87,15 +118,18 @@ func (d *decoder) finished(packed int) bool {
 // decode fills the window up to end. It fails if a match starts before the stream does.
 func (d *decoder) decode(end int) (ok bool) {
 	c := d.coder
-	for d.copyMatch(end); d.at < end; {
+	d.copyMatch(end) // what the last call had no room for
+	for d.at < end {
 		position := d.at & d.positionMask
 		var isMatch bool
-		if c, isMatch = c.refill(&d.input).flag(&d.isMatch[d.state][position]); !isMatch {
+		c, isMatch = c.refill(&d.input).flag(&d.isMatch[d.state][position])
+		if !isMatch {
 			c = d.literal(c)
 			continue
 		}
 		c = d.match(c, position)
-		if reach := uint64(d.distances[0]); reach >= uint64(len(d.window)) || reach >= uint64(d.at) && !d.wrapped {
+		reach := uint64(d.distances[0])
+		if reach >= uint64(len(d.window)) || reach >= uint64(d.at) && !d.wrapped {
 			return false
 		}
 		d.copyMatch(end)
@@ -118,7 +152,9 @@ func (d *decoder) literal(c coder) coder {
 	if d.at > 0 || d.wrapped {
 		previous = int(d.window[d.behind(0)])
 	}
-	nodes := &d.literals[(d.at&d.literalMask)<<d.contextBits+previous>>(8-d.contextBits)]
+	// The context is the low bits of the position, and then the high bits of the previous byte.
+	position := d.at & d.literalMask
+	nodes := &d.literals[position<<d.contextBits|previous>>(8-d.contextBits)]
 	var value uint32
 	if d.state < afterMatch {
 		c, value = c.tree(&d.input, nodes[:0x100])
@@ -131,53 +167,73 @@ func (d *decoder) literal(c coder) coder {
 	return c
 }
 
-// match decodes a match into pending and the first of distances.
+// match decodes a match into pending and the first of distances. Its distance is new, or repeats one of the last four.
 func (d *decoder) match(c coder, position int) coder {
-	in, state, r := &d.input, d.state, &d.distances
-	var yes bool
-	if c, yes = c.refill(in).flag(&d.isRepeat[state]); !yes {
+	in := &d.input
+	state := d.state
+	c, isRepeat := c.refill(in).flag(&d.isRepeat[state])
+	if !isRepeat {
+		d.state = stateAfterMatch[state]
 		c = d.length(c, &d.matchLength, position)
-		r[3], r[2], r[1] = r[2], r[1], r[0]
-		c, r[0] = d.distance(c)
-		d.follow(7, 10)
+		d.moveToFront(3)
+		c, d.distances[0] = d.distance(c)
 		return c
 	}
-	if c, yes = c.refill(in).flag(&d.isOlder[state]); !yes {
-		if c, yes = c.refill(in).flag(&d.isLongRepeat[state][position]); !yes {
+	c, isOlder := c.refill(in).flag(&d.isOlder[state])
+	if isOlder {
+		c = d.recallOlder(c)
+	} else {
+		var isLong bool
+		c, isLong = c.refill(in).flag(&d.isLongRepeat[state][position])
+		if !isLong {
+			d.state = stateAfterOneByte[state]
 			d.pending = 1
-			d.follow(9, 11)
 			return c
 		}
-	} else if c, yes = c.refill(in).flag(&d.isThird[state]); !yes {
-		r[0], r[1] = r[1], r[0]
-	} else if c, yes = c.refill(in).flag(&d.isFourth[state]); !yes {
-		r[0], r[1], r[2] = r[2], r[0], r[1]
-	} else {
-		r[0], r[1], r[2], r[3] = r[3], r[0], r[1], r[2]
 	}
-	d.follow(8, 11)
+	d.state = stateAfterRepeat[state]
 	return d.length(c, &d.repeatLength, position)
 }
 
-// follow moves to one state if the symbol before was a literal, and to the other if it was a match.
-func (d *decoder) follow(literal, match uint8) {
-	if d.state >= afterMatch {
-		literal = match
+// recallOlder decodes which of the second, third and fourth latest distances is repeated.
+func (d *decoder) recallOlder(c coder) coder {
+	c, beyondSecond := c.refill(&d.input).flag(&d.isThird[d.state])
+	if !beyondSecond {
+		d.moveToFront(1)
+		return c
 	}
-	d.state = literal
+	c, isFourth := c.refill(&d.input).flag(&d.isFourth[d.state])
+	if isFourth {
+		d.moveToFront(3)
+	} else {
+		d.moveToFront(2)
+	}
+	return c
 }
 
+// moveToFront makes one of the distances the latest, and keeps the order of the others.
+func (d *decoder) moveToFront(index int) {
+	moved := d.distances[index]
+	for i := index; i > 0; i-- {
+		d.distances[i] = d.distances[i-1]
+	}
+	d.distances[0] = moved
+}
+
+// length decodes the length of a match into pending: 8 short lengths, then 8 medium ones, then 256 long ones.
 func (d *decoder) length(c coder, m *lengthModel, position int) coder {
-	in, nodes, base := &d.input, m.short[position][:], minMatch
-	var beyond bool
-	if c, beyond = c.refill(in).flag(&m.beyond[0]); beyond {
-		nodes, base = m.medium[position][:], minMatch+8
-		if c, beyond = c.refill(in).flag(&m.beyond[1]); beyond {
-			nodes, base = m.long[:], minMatch+16
+	in := &d.input
+	nodes, shortest := m.short[position][:], minMatch
+	c, beyond := c.refill(in).flag(&m.beyond[0])
+	if beyond {
+		nodes, shortest = m.medium[position][:], minMatch+8
+		c, beyond = c.refill(in).flag(&m.beyond[1])
+		if beyond {
+			nodes, shortest = m.long[:], minMatch+16
 		}
 	}
 	c, value := c.tree(in, nodes)
-	d.pending = base + int(value)
+	d.pending = shortest + int(value)
 	return c
 }
 
@@ -196,11 +252,15 @@ func (d *decoder) distance(c coder) (coder, uint32) {
 	} else {
 		var middle uint32
 		c, middle = c.direct(in, count-alignBits)
-		distance, count = distance+middle<<alignBits, alignBits
+		distance += middle << alignBits
+		count = alignBits
 	}
-	c, lowest := c.tree(in, nodes) // which come lowest first
-	return c, distance + uint32(bits.Reverse8(uint8(lowest))>>(8-count))
+	c, lowestFirst := c.tree(in, nodes)
+	return c, distance + reversed(lowestFirst, count)
 }
+
+// reversed returns the lowest count bits of value in the opposite order, for a count of up to 8.
+func reversed(value, count uint32) uint32 { return uint32(bits.Reverse8(uint8(value)) >> (8 - count)) }
 
 // copyMatch copies as much of the pending match as fits before end.
 func (d *decoder) copyMatch(end int) {

@@ -87,8 +87,8 @@ func (s *sheet) byLevel(levelAt, width int) ([]row, error) {
 	rows := make([]row, len(s.rows))
 	for _, r := range s.rows {
 		if len(r.cells) > width {
-			return nil, s.errorf(r, "the row has %d cells and the header %d: use decimal points, and give each column its symbol",
-				len(r.cells), width)
+			return nil, s.errorf(r, "the row has %d cells and the header %d: "+
+				"use decimal points, and give each column its symbol", len(r.cells), width)
 		}
 		value, err := s.number(r, levelAt, "level")
 		if err != nil {
@@ -111,10 +111,11 @@ func (s *sheet) betasOf(rows []row, at int, symbol string) ([]float64, error) {
 	}
 	values := make([]float64, len(rows))
 	for i, r := range rows {
-		var err error
-		if values[i], err = s.number(r, at, "beta of "+text.Quote([]byte(symbol))); err != nil {
+		value, err := s.number(r, at, "beta of "+text.Quote([]byte(symbol)))
+		if err != nil {
 			return nil, err
 		}
+		values[i] = value
 	}
 	return values, nil
 }

@@ -26,7 +26,8 @@ const (
 
 var (
 	// A date starts a cell, perhaps after its weekday. Midnight may follow, as databases write it.
-	dateCell = regexp.MustCompile(`(?i)(?:^|[,;\t|])[\s"'=]*(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?` + anyDate +
+	dateCell = regexp.MustCompile(`(?i)(?:^|[,;\t|])[\s"'=]*` +
+		`(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?` + anyDate +
 		`(?:[ T]0?0:00(?::00(?:\.0+)?)?(?:Z|\+00:?00)?)?(?:$|[\s"',;|#])`)
 	dateAnywhere = regexp.MustCompile(`(?i)` + anyDate)
 	timeOfDay    = regexp.MustCompile(`^\s*\d\d?:\d\d`)
@@ -65,7 +66,8 @@ func parseHolidays(name string, content []byte) ([]book.Date, error) {
 		holidays = append(holidays, h)
 	}
 	if holidays == nil {
-		return nil, text.Errorf(name, 0, "there are no dates: write one on each line, as YYYY-MM-DD, or leave out --holidays")
+		return nil, text.Errorf(name, 0,
+			"there are no dates: write one on each line, as YYYY-MM-DD, or leave out --holidays")
 	}
 	return settleOrder(name, holidays)
 }
@@ -94,7 +96,8 @@ var dateLike = regexp.MustCompile(`(?i)\d[-/.]\d|\d{5}|\d[- ]` + monthName + `|\
 // isTitle reports whether a line above the first date can be passed over with no risk that it is a mistyped date.
 func isTitle(line []byte) bool {
 	words := bytes.Fields(line)
-	return !dateLike.Match(line) || len(words) > 1 && !startsWithDigit(line) && dateAnywhere.Match(line) && madeOn.Match(line)
+	saysWhenMade := len(words) > 1 && !startsWithDigit(line) && dateAnywhere.Match(line) && madeOn.Match(line)
+	return !dateLike.Match(line) || saysWhenMade
 }
 
 var madeOn = regexp.MustCompile(`(?i)\b(export|creat|generat|updat|download|print|as of|report)`)

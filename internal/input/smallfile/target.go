@@ -42,10 +42,12 @@ func parseTarget(name string, content []byte) ([]Point, error) {
 				"the row has %d cells, not %d: write time,inventory, with decimal points and no thousands separators",
 				len(r.cells), width)
 		}
-		if p.TimeSeconds, err = s.number(r, timeAt, "time in seconds"); err != nil {
+		p.TimeSeconds, err = s.number(r, timeAt, "time in seconds")
+		if err != nil {
 			return nil, err
 		}
-		if p.InventoryUnits, err = s.number(r, inventoryAt, "inventory"); err != nil {
+		p.InventoryUnits, err = s.number(r, inventoryAt, "inventory")
+		if err != nil {
 			return nil, err
 		}
 		if p.TimeSeconds < 0 || p.InventoryUnits < 0 {

@@ -23,7 +23,8 @@ func chainsOf(groups [][]File) []chain {
 	parent := make([]int, len(groups))
 	root := func(i int) int {
 		for parent[i] != i {
-			parent[i], i = parent[parent[i]], parent[i]
+			parent[i] = parent[parent[i]] // which halves the path for the next search
+			i = parent[i]
 		}
 		return i
 	}
@@ -98,7 +99,7 @@ func (j job) runChain(c chain) error {
 		return j.visitGroup(c.groups[0], func(f File) (io.ReadCloser, error) { return f.openRaw(j.ctx) })
 	}
 	ctx, cancel := context.WithCancel(j.ctx)
-	decoded := startFeed(ctx, stops)
+	decoded := startReadAhead(ctx, stops)
 	defer decoded.wait()
 	defer cancel()
 	var waiting spool
@@ -113,7 +114,8 @@ func (j job) runChain(c chain) error {
 			return io.NopCloser(decoded), nil
 		}
 		return readCloser{waiting.reader(s.held), func() error {
-			if s.uses--; s.uses == 0 {
+			s.uses--
+			if s.uses == 0 {
 				waiting.release(s.held)
 			}
 			return nil
@@ -122,10 +124,11 @@ func (j job) runChain(c chain) error {
 	for i, s := range stops {
 		decoded.nextMember()
 		if s.uses > 1 || len(s.completes) == 0 {
-			var err error
-			if s.held, err = waiting.hold(decoded); err != nil {
+			held, err := waiting.hold(decoded)
+			if err != nil {
 				return fault(s.file.String(), err)
 			}
+			s.held = held
 		}
 		for _, index := range s.completes {
 			if err := j.visitGroup(index, open); err != nil {

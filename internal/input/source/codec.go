@@ -25,7 +25,7 @@ var errWindow = refusal(fmt.Sprintf("it needs a window or dictionary of over %d 
 
 const (
 	errDictionary refusal = "it was packed with a separate zstd dictionary, which is not read: unpack it"
-	errXZFilter   refusal = "it was packed with an xz filter, which is not read: unpack it, or pack it again with plain xz"
+	errXZFilter   refusal = "it was packed with an xz filter, which is not read: unpack it"
 )
 
 // codec is a way of compressing one file. Content decides which applies, since browsers unpack files and keep

@@ -123,7 +123,8 @@ func misnamedArchive(head []byte) error {
 	case bytes.Contains(head, []byte("[Content_Types].xml")):
 		return refusal("this is not a text file, but a workbook: save it as CSV")
 	}
-	return refusal("this is not a text file, but a zip archive or a workbook: give it the ending .zip, or save it as CSV")
+	return refusal("this is not a text file, but a zip archive or a workbook: " +
+		"give it the ending .zip, or save it as CSV")
 }
 
 // isUnpacked tells a file that has been unpacked under its old name from one whose first bytes are damaged.

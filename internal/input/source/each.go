@@ -50,7 +50,8 @@ func (j job) visitGroup(index int, open func(File) (io.ReadCloser, error)) error
 	for _, f := range j.groups[index] {
 		raw, err := open(f)
 		if err != nil {
-			failure, raw = cmp.Or(failure, err), io.NopCloser(nil)
+			failure = cmp.Or(failure, err)
+			raw = io.NopCloser(nil) // which is never read, but closing it reports its progress
 		}
 		opened := newContent(j.ctx, f, raw, j.progress)
 		defer opened.Close()

@@ -82,7 +82,8 @@ func (f File) Plain() (path string, ok bool) {
 	return f.path, err == nil && codecOfContent(head) == nil && (codecOfName(f.path) == nil || isUnpacked(head))
 }
 
-// Container names the solid block that holds the file, or is empty. Files of one block are best read in one call of Each.
+// Container names the solid block that holds the file, or is empty.
+// Files of one block are best read in one call of Each.
 func (f File) Container() string {
 	if !f.sequential() {
 		return ""

@@ -87,7 +87,8 @@ func (s *search) count(path string, n int) error {
 	}
 	s.looked += n
 	if s.looked > MaxFiles {
-		return text.Errorf(path, 0, "the search has passed the limit of %d files: give --data a smaller folder", MaxFiles)
+		return text.Errorf(path, 0, "the search has passed the limit of %d files: give --data a smaller folder",
+			MaxFiles)
 	}
 	return nil
 }
@@ -145,14 +146,15 @@ func (s *search) giveUp(err error) error {
 
 func (s *search) addFolder(dir string, depth int) error {
 	if depth > MaxDepth {
-		return text.Errorf(dir, 0, "folders are nested deeper than the limit of %d: give --data a folder nearer the files",
-			MaxDepth)
+		return text.Errorf(dir, 0, "folders are nested deeper than the limit of %d: "+
+			"give --data a folder nearer the files", MaxDepth)
 	}
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return fault(dir, err)
 	}
-	if depth > 0 && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == "CACHEDIR.TAG" }) {
+	isCache := slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == "CACHEDIR.TAG" })
+	if isCache && depth > 0 {
 		return nil
 	}
 	if err := s.count(dir, len(entries)); err != nil {

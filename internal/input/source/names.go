@@ -32,7 +32,8 @@ var litterExtensions = strings.Fields(`
 var (
 	// noteName has the words of files that describe a delivery, such as LOBSTER's read-me and Databento's symbology.
 	noteName = regexp.MustCompile(`(?i)(^|[^a-z])(read[ _-]?me|licen[cs]e|copying|copyright|notice|change(log|s)|todo|` +
-		`notes?|(md5|sha\d*|check)sums?|manifest|metadata|symbology|holidays?|calendar|makefile|dockerfile)([^a-z]|$)`)
+		`notes?|(md5|sha\d*|check)sums?|manifest|metadata|symbology|holidays?|calendar|` +
+		`makefile|dockerfile)([^a-z]|$)`)
 	markerName = regexp.MustCompile(`(?i)^(_success|_(started|committed)_.*|done|ok|ready|complete|generated\.txt|` +
 		`condition\.json|cachedir\.tag|calibrate)$`)
 	// ownName has the files that calibrate writes: results, stored orders, day records and indexes.

@@ -15,26 +15,32 @@ func (j job) share(chains []chain, workers int) []chain {
 	for _, c := range chains {
 		total += c.bytes
 	}
-	fairShare, spare := total/int64(workers), total/2
-	var whole []chain // that halving would not help
+	fairShare := total / int64(workers)
+	spare := total / 2 // the most that is decoded twice
+	var whole []chain  // that halving would not help
 	for len(chains) > 0 && chains[0].bytes > fairShare+fairShare/4 {
-		if a, b, overlap := j.halve(chains[0]); a.groups == nil || overlap > spare {
-			whole, chains = append(whole, chains[0]), chains[1:]
-		} else {
-			chains, spare = append(chains[1:], a, b), spare-overlap
-			slices.SortStableFunc(chains, largestFirst)
+		largest := chains[0]
+		chains = chains[1:]
+		halves, overlap := j.halve(largest)
+		if halves == nil || overlap > spare {
+			whole = append(whole, largest)
+			continue
 		}
+		spare -= overlap
+		chains = append(chains, halves...)
+		slices.SortStableFunc(chains, largestFirst)
 	}
 	return append(whole, chains...)
 }
 
-// halve cuts a chain where the longer half decodes least, or returns empty halves if that saves too little.
-func (j job) halve(c chain) (a, b chain, overlap int64) {
+// halve cuts a chain where the longer half decodes least, and says how many bytes both halves decode.
+// It returns no halves if they would save under an eighth of the time.
+func (j job) halve(c chain) (halves []chain, overlap int64) {
 	stops, _ := j.stopsOf(c)
 	if len(c.groups) < 2 || slices.ContainsFunc(stops, func(s *stop) bool { return s.file.member.direct == nil }) {
-		return a, b, 0
+		return nil, 0
 	}
-	var order []int
+	var order []int // the groups, as decoding completes them
 	for _, s := range stops {
 		order = append(order, s.completes...)
 	}
@@ -45,10 +51,11 @@ func (j job) halve(c chain) (a, b chain, overlap int64) {
 	}
 	all := j.work(order)
 	if longer(cut) >= all-all/8 {
-		return a, b, 0
+		return nil, 0
 	}
-	a, b = chain{order[:cut], j.work(order[:cut])}, chain{order[cut:], j.work(order[cut:])}
-	return a, b, a.bytes + b.bytes - all
+	first := chain{order[:cut], j.work(order[:cut])}
+	second := chain{order[cut:], j.work(order[cut:])}
+	return []chain{first, second}, first.bytes + second.bytes - all
 }
 
 // work returns the bytes that a pass through direct blocks decodes for some groups.

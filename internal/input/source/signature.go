@@ -23,7 +23,9 @@ func readHead(path string) ([]byte, error) {
 }
 
 func startsWith(head []byte, signatures ...string) bool {
-	return slices.ContainsFunc(signatures, func(signature string) bool { return bytes.HasPrefix(head, []byte(signature)) })
+	return slices.ContainsFunc(signatures, func(signature string) bool {
+		return bytes.HasPrefix(head, []byte(signature))
+	})
 }
 
 // litterSignatures are those of programs, documents and pictures, which may have no extension.

@@ -33,12 +33,13 @@ type extent struct {
 	size   int
 }
 
-// hold takes the feed's current member. A fault in the member is kept for its reader; the error is the spool's own.
-func (s *spool) hold(from *feed) (*held, error) {
+// hold takes the current member. A fault in the member is kept for its reader; the error is the spool's own.
+func (s *spool) hold(from *readAhead) (*held, error) {
 	h := new(held)
 	for h.err == nil {
 		p := from.take()
-		if h.err = p.err; h.extents == nil && s.inMemory < spoolMemoryBytes/pieceBytes {
+		h.err = p.err
+		if h.extents == nil && s.inMemory < spoolMemoryBytes/pieceBytes {
 			h.pieces = append(h.pieces, p)
 			s.inMemory++
 			continue
@@ -46,7 +47,8 @@ func (s *spool) hold(from *feed) (*held, error) {
 		e, err := s.write(p.bytes())
 		p.recycle()
 		if err != nil {
-			return nil, fmt.Errorf("cannot keep it while the archive is read on (%w): set TMPDIR to a folder with more room", err)
+			return nil, fmt.Errorf("cannot keep it while the archive is read on (%w): "+
+				"set TMPDIR to a folder with more room", err)
 		}
 		h.extents = append(h.extents, e)
 	}
@@ -58,7 +60,8 @@ func (s *spool) hold(from *feed) (*held, error) {
 
 func (s *spool) write(data []byte) (e extent, err error) {
 	if s.file == nil {
-		if s.file, err = os.CreateTemp("", "calibrate-*"); err != nil {
+		s.file, err = os.CreateTemp("", "calibrate-*")
+		if err != nil {
 			return e, err
 		}
 		os.Remove(s.file.Name()) // so that not even a crash leaves it behind, where the system allows that
@@ -76,7 +79,8 @@ func (s *spool) release(h *held) {
 	}
 	s.inMemory -= len(h.pieces)
 	if h.extents != nil {
-		if s.onDisk--; s.onDisk == 0 {
+		s.onDisk--
+		if s.onDisk == 0 {
 			s.end = 0
 		}
 	}

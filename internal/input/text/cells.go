@@ -2,7 +2,6 @@ package text
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"strconv"
 	"unicode"
@@ -25,7 +24,8 @@ func Detect(lines []byte) Format {
 	var sample [][]byte
 	for len(lines) > 0 && len(sample) < sniffLines {
 		var line []byte
-		if line, lines = CutLine(lines); !Blank(line) {
+		line, lines = CutLine(lines)
+		if !Blank(line) {
 			sample = append(sample, line)
 		}
 	}
@@ -39,7 +39,8 @@ func Detect(lines []byte) Format {
 func detectDelimiter(sample [][]byte) byte {
 	best, most := byte(','), evidence{}
 	for _, delimiter := range []byte{',', ';', '\t', '|'} {
-		if e := weigh(sample, delimiter); cmp.Or(cmp.Compare(e.numberBytes, most.numberBytes), cmp.Compare(e.cells, most.cells)) > 0 {
+		e := weigh(sample, delimiter)
+		if e.numberBytes > most.numberBytes || e.numberBytes == most.numberBytes && e.cells > most.cells {
 			best, most = delimiter, e
 		}
 	}
@@ -65,7 +66,8 @@ func weigh(sample [][]byte, delimiter byte) (e evidence) {
 		e.lines++
 		e.cells += len(cells)
 		for _, cell := range cells {
-			if IsNumber(cell) && cell[0] != ',' && cell[len(cell)-1] != ',' { // or a tab beside a comma would pass for the delimiter
+			// With a comma at its end counted, a tab beside a comma would pass for the delimiter.
+			if IsNumber(cell) && cell[0] != ',' && cell[len(cell)-1] != ',' {
 				e.numberBytes += len(cell) + 1
 			}
 		}
@@ -116,22 +118,30 @@ func (s *Splitter) Split(line []byte) ([][]byte, error) {
 	if s.Delimiter == ' ' {
 		line = Trim(line)
 	}
-	for more := true; more; {
-		var cell []byte
-		rest := line
-		cell, line, more = s.cut(line)
-		if cell = Trim(cell); len(cell) > 0 && (cell[0] == '"' || len(cell) > 1 && cell[0] == '=' && cell[1] == '"') {
-			var closed bool
-			if cell, rest, closed = s.unquote(rest[bytes.IndexByte(rest, '"')+1:]); !closed {
+	for {
+		cell, rest, more := s.cut(line)
+		cell = Trim(cell)
+		if isQuoted(cell) {
+			// The delimiter that was found may lie within the quotes, so the cell is read again.
+			inside, after, closed := s.unquote(line[bytes.IndexByte(line, '"')+1:])
+			var stray []byte
+			stray, rest, more = s.cut(after)
+			if !closed || len(Trim(stray)) > 0 {
 				return nil, errQuote
 			}
-			if rest, line, more = s.cut(rest); len(Trim(rest)) > 0 {
-				return nil, errQuote
-			}
+			cell = inside
 		}
 		s.cells = append(s.cells, cell)
+		if !more {
+			return s.cells, nil
+		}
+		line = rest
 	}
-	return s.cells, nil
+}
+
+// isQuoted also accepts ="...", by which a spreadsheet is told to keep digits as text.
+func isQuoted(cell []byte) bool {
+	return len(cell) > 0 && cell[0] == '"' || len(cell) > 1 && cell[0] == '=' && cell[1] == '"'
 }
 
 func (s *Splitter) cut(line []byte) (cell, rest []byte, more bool) {
@@ -156,7 +166,8 @@ func (s *Splitter) unquote(line []byte) (cell, rest []byte, closed bool) {
 			return nil, nil, false
 		}
 		s.unquoted = append(s.unquoted, line[:i]...)
-		if line = line[i+1:]; len(line) == 0 || line[0] != '"' {
+		line = line[i+1:]
+		if len(line) == 0 || line[0] != '"' {
 			return Trim(s.unquoted[start:]), line, true
 		}
 		s.unquoted = append(s.unquoted, '"')

@@ -32,7 +32,9 @@ func decoded(r io.Reader) (io.Reader, error) {
 	}
 	r = io.MultiReader(bytes.NewReader(head), rest)
 	if bytes.IndexByte(head, '\r') >= 0 {
-		return &newlines{reader: r, bare: bytes.IndexByte(head, '\n') < 0 && bytes.IndexByte(head, '\r') < len(head)-1}, nil
+		// A '\r' that ends the head may yet have its '\n'.
+		bare := bytes.IndexByte(head, '\n') < 0 && bytes.IndexByte(head, '\r') < len(head)-1
+		return &newlines{reader: r, bare: bare}, nil
 	}
 	return r, nil
 }
@@ -54,7 +56,11 @@ func (f failed) Read([]byte) (int, error) { return 0, f.err }
 // wideEncoding recognises UTF-16 and UTF-32 by their marks, and UTF-16 also by the zeros in ASCII characters.
 func wideEncoding(head []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
-	ascii := func(i int) bool { return len(head) >= 4 && head[i] != 0 && head[i+2] != 0 && head[1-i]|head[3-i] == 0 }
+	// ascii reports whether each of the first two pairs of bytes has a character at low, and 0 beside it.
+	ascii := func(low int) bool {
+		high := 1 - low
+		return len(head) >= 4 && head[low] != 0 && head[2+low] != 0 && head[high] == 0 && head[2+high] == 0
+	}
 	switch {
 	case starts("\xff\xfe\x00\x00"):
 		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)

@@ -24,7 +24,8 @@ const (
 
 var (
 	// ErrAmbiguous arises from a cell such as 1,234 in a file that has not shown its decimal mark.
-	ErrAmbiguous = errors.New("could have a decimal mark or a thousands separator: save the file with decimal points and no separators")
+	ErrAmbiguous = errors.New("could have a decimal mark or a thousands separator: " +
+		"save the file with decimal points and no separators")
 	// ErrFraction arises when Whole meets a number with a fraction.
 	ErrFraction = errors.New("is not a whole number")
 )
@@ -40,14 +41,15 @@ func (f Format) Number(cell []byte) (Number, error) {
 	if ok && (f.DecimalMark != 0 || !bytes.ContainsAny(cell, ".,")) {
 		return n, nil
 	}
-	other, otherOK := parseNumber(cell, '.'+','-mark)
+	other, otherOK := parseNumber(cell, otherMark(mark))
 	switch {
 	case len(cell) == 0:
 		return Number{}, errors.New("the cell is empty")
 	case !ok && !otherOK:
 		return Number{}, fmt.Errorf("%s is not a number", Quote(cell))
 	case f.DecimalMark != 0:
-		return Number{}, fmt.Errorf("%s does not have the decimal mark of the file's other numbers, %q", Quote(cell), string(mark))
+		return Number{}, fmt.Errorf("%s does not have the decimal mark of the file's other numbers, %q",
+			Quote(cell), string(mark))
 	case !ok:
 		return other, nil
 	case !otherOK, f.Delimiter == ',' && bytes.IndexByte(cell, ',') < 0:
@@ -124,12 +126,14 @@ func parseNumber(cell []byte, mark byte) (n Number, ok bool) {
 	rest, negative := cutSign(cell)
 	first := rest
 	rest, digits := n.appendDigits(rest, 0)
-	for grouped := digits >= 1 && digits <= 3 && first[0] != '0'; grouped; {
+	mayBeGrouped := digits >= 1 && digits <= 3 && first[0] != '0'
+	for mayBeGrouped {
 		width := separatorWidth(rest, mark)
 		if width == 0 {
 			break
 		}
-		if rest, digits = n.appendDigits(rest[width:], 0); digits != 3 {
+		rest, digits = n.appendDigits(rest[width:], 0)
+		if digits != 3 {
 			return n, false
 		}
 	}
@@ -150,6 +154,16 @@ func parseNumber(cell []byte, mark byte) (n Number, ok bool) {
 	return n, ok
 }
 
+func isDigit(c byte) bool { return c >= '0' && c <= '9' }
+
+// otherMark returns ',' for '.', and '.' for ','.
+func otherMark(mark byte) byte {
+	if mark == '.' {
+		return ','
+	}
+	return '.'
+}
+
 func cutSign(cell []byte) (rest []byte, negative bool) {
 	if len(cell) > 0 && (cell[0] == '-' || cell[0] == '+') {
 		return cell[1:], cell[0] == '-'
@@ -159,7 +173,7 @@ func cutSign(cell []byte) (rest []byte, negative bool) {
 
 // appendDigits adds the leading digits of text to n. Each lowers the exponent by step.
 func (n *Number) appendDigits(text []byte, step int) (rest []byte, count int) {
-	for ; count < len(text) && text[count]-'0' <= 9; count++ {
+	for ; count < len(text) && isDigit(text[count]); count++ {
 		if digit := int64(text[count] - '0'); n.Mantissa < mantissaLimit {
 			n.Mantissa = n.Mantissa*10 + digit
 		} else {
@@ -190,7 +204,8 @@ func parseExponent(text []byte) (exponent int, ok bool) {
 	}
 	text, negative := cutSign(text[1:])
 	for _, c := range text {
-		if exponent = exponent*10 + int(c-'0'); c-'0' > 9 || exponent > maxExponent {
+		exponent = exponent*10 + int(c-'0')
+		if !isDigit(c) || exponent > maxExponent {
 			return 0, false
 		}
 	}

@@ -62,8 +62,12 @@ func (s *Scanner) Next() bool {
 	s.line++
 	if !Blank(s.current) {
 		s.blankRun = 0
-	} else if s.blankRun++; s.blankRun > MaxBlankRun {
-		s.err = s.Errorf("over %d blank rows in a row, which is the limit: check that this is the right file", MaxBlankRun)
+		return true
+	}
+	s.blankRun++
+	if s.blankRun > MaxBlankRun {
+		s.err = s.Errorf("over %d blank rows in a row, which is the limit: check that this is the right file",
+			MaxBlankRun)
 		s.start = s.whole
 		return false
 	}
@@ -113,7 +117,7 @@ func (s *Scanner) Close() {
 	if s.pooled != nil {
 		buffers.Put(s.pooled)
 	}
-	s.pooled, s.buffer, s.current, s.start, s.whole, s.end = nil, nil, nil, 0, 0, 0
+	*s = Scanner{name: s.name, line: s.line, err: s.err}
 	if s.err == nil {
 		s.err = io.EOF
 	}
@@ -124,7 +128,8 @@ func (s *Scanner) fill() {
 	s.end = copy(s.buffer, s.buffer[s.whole:s.end])
 	s.start, s.whole = 0, 0
 	if s.end > MaxLineBytes {
-		s.err = Errorf(s.name, s.line+1, "the line is longer than the limit of %d MiB: check that this is a text file", MaxLineBytes>>20)
+		s.err = Errorf(s.name, s.line+1, "the line is longer than the limit of %d MiB: "+
+			"check that this is a text file", MaxLineBytes>>20)
 		return
 	}
 	if room := len(s.buffer) - spareBytes; s.end == room {
@@ -142,7 +147,8 @@ func (s *Scanner) fill() {
 func (s *Scanner) read() (err error) {
 	if !s.opened {
 		s.opened = true
-		if s.reader, err = decoded(s.reader); err != nil {
+		s.reader, err = decoded(s.reader)
+		if err != nil {
 			return err
 		}
 	}

@@ -19,7 +19,8 @@ func ReadFile(path string, limitBytes int) ([]byte, error) {
 	case err != nil:
 		return nil, Errorf(path, 0, "%w", err)
 	case len(content) > limitBytes:
-		return nil, Errorf(path, 0, "the file is larger than the limit of %d MiB: check that it is the right one", limitBytes>>20)
+		return nil, Errorf(path, 0, "the file is larger than the limit of %d MiB: check that it is the right one",
+			limitBytes>>20)
 	}
 	return content, nil
 }

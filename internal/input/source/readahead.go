@@ -33,17 +33,17 @@ func (p piece) recycle() {
 	}
 }
 
-// feed decodes members on a goroutine of its own, a little ahead of their reader.
+// readAhead decodes members on a goroutine of its own, a little ahead of their reader.
 // Decoding is the slower of the two, and cannot be shared out.
-type feed struct {
+type readAhead struct {
 	ctx     context.Context
 	pieces  chan piece
 	current piece
 	offset  int
 }
 
-func startFeed(ctx context.Context, stops []*stop) *feed {
-	f := &feed{ctx: ctx, pieces: make(chan piece, piecesAhead)}
+func startReadAhead(ctx context.Context, stops []*stop) *readAhead {
+	f := &readAhead{ctx: ctx, pieces: make(chan piece, piecesAhead)}
 	go func() {
 		defer close(f.pieces)
 		for len(stops) > 0 && ctx.Err() == nil {
@@ -54,28 +54,33 @@ func startFeed(ctx context.Context, stops []*stop) *feed {
 }
 
 // decodeArchive sends the leading stops that lie in one archive, and returns the rest.
-func (f *feed) decodeArchive(stops []*stop) []*stop {
+func (f *readAhead) decodeArchive(stops []*stop) []*stop {
 	archive := stops[0].file.member.archive
 	c, openErr := archive.kind.cursor(f.ctx, archive.path)
 	if openErr == nil {
 		defer c.Close()
 	}
-	for ; len(stops) > 0 && stops[0].file.member.archive == archive && f.ctx.Err() == nil; stops = stops[1:] {
-		var r io.Reader
-		err := openErr
-		if err == nil {
-			r, err = c.advance(stops[0].file)
+	for len(stops) > 0 && stops[0].file.member.archive == archive && f.ctx.Err() == nil {
+		if openErr == nil {
+			f.decodeMember(c, stops[0].file)
+		} else {
+			f.pieces <- piece{err: openErr}
 		}
-		if err != nil {
-			f.pieces <- piece{err: err}
-		}
-		for err == nil && f.ctx.Err() == nil {
-			p := readPiece(r)
-			f.pieces <- p
-			err = p.err
-		}
+		stops = stops[1:]
 	}
 	return stops
+}
+
+func (f *readAhead) decodeMember(c cursor, member File) {
+	r, err := c.advance(member)
+	if err != nil {
+		f.pieces <- piece{err: err}
+	}
+	for err == nil && f.ctx.Err() == nil {
+		p := readPiece(r)
+		f.pieces <- p
+		err = p.err
+	}
 }
 
 func readPiece(r io.Reader) piece {
@@ -89,7 +94,7 @@ func readPiece(r io.Reader) piece {
 }
 
 // take hands over the next piece of the current member.
-func (f *feed) take() piece {
+func (f *readAhead) take() piece {
 	p, ok := <-f.pieces
 	if !ok {
 		p.err = context.Cause(f.ctx)
@@ -99,7 +104,7 @@ func (f *feed) take() piece {
 }
 
 // Read reads the current member.
-func (f *feed) Read(p []byte) (int, error) {
+func (f *readAhead) Read(p []byte) (int, error) {
 	for f.offset == f.current.n {
 		if f.current.err != nil {
 			return 0, f.current.err
@@ -112,17 +117,18 @@ func (f *feed) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-func (f *feed) skipMember() {
-	for f.current.recycle(); f.current.err == nil; {
+func (f *readAhead) skipMember() {
+	f.current.recycle()
+	for f.current.err == nil {
 		f.take().recycle()
 	}
 }
 
 // nextMember starts on the first member, or on the one after that which was skipped.
-func (f *feed) nextMember() { f.current, f.offset = piece{}, 0 }
+func (f *readAhead) nextMember() { f.current, f.offset = piece{}, 0 }
 
 // wait returns when the goroutine has ended, which it does once its context has.
-func (f *feed) wait() {
+func (f *readAhead) wait() {
 	for p := range f.pieces {
 		p.recycle()
 	}
