@@ -27,21 +27,27 @@ const (
 // watched are the parameters checked for drift; eta and m follow from them.
 var watched = [...]int{spread, sigma, lambda, fillDecay, xi, ell}
 
-// fullPowerInstruments is the size of run up to which each instrument keeps the limits that it has alone.
-const fullPowerInstruments = 2
+const (
+	// The chances that a steady instrument's k, and each other parameter, passes its limit on one side.
+	kAlarmChance     = 0.003
+	otherAlarmChance = 0.0005
+)
 
 // driftLimit is the number of standard deviations, measured on n days, at which a change is drift. One steady
 // instrument passes some limit on about 1% of nights. Most of that is spent on k, which sets the depth of the quotes.
-// A larger run shares the chance among its instruments (Bonferroni's rule).
 func (s Settings) driftLimit(parameter, n int) float64 {
-	share := fullPowerInstruments / float64(max(s.Instruments, fullPowerInstruments))
 	switch parameter {
 	case fillDecay:
-		return studentQuantile(1-0.003*share, n)
+		return s.sharedLimit(kAlarmChance, n)
 	case xi, ell: // one beta near 0 throws the line through their logs, which gives these heavy tails
-		return 1.5 * studentQuantile(1-0.0005*share, n)
+		return 1.5 * s.sharedLimit(otherAlarmChance, n)
 	}
-	return studentQuantile(1-0.0005*share, n)
+	return s.sharedLimit(otherAlarmChance, n)
+}
+
+// sharedLimit is Student's quantile for a chance that the instruments of a run share (Bonferroni's rule).
+func (s Settings) sharedLimit(chance float64, n int) float64 {
+	return studentQuantile(1-chance/float64(max(s.Instruments, 1)), n)
 }
 
 // axis is the scale on which a parameter's changes are compared: logarithmic, unless it may not be positive.
@@ -71,23 +77,45 @@ func (a axis) around(parameter int, centre, reach, k float64) params.Interval {
 	return params.Interval{centre - max(reach, least), centre + max(reach, least)}
 }
 
-// variation returns the mean and standard deviation on the axis, and the number of values behind them.
-// Wild values are left out, so that one bad day does not hide the next.
-func (a axis) variation(values []float64) (mean, deviation float64, n int) {
-	scaled, distances := make([]float64, len(values)), make([]float64, len(values))
+// scatter is the mean and standard deviation of n values, on an axis.
+type scatter struct {
+	mean, deviation float64
+	n               int
+}
+
+func scatterOf(values []float64) scatter {
+	mean, deviation := stat.MeanStdDev(values, nil)
+	return scatter{mean, deviation, len(values)}
+}
+
+// predictionError is the standard error of one more value, whose own variance is some times that of the others.
+func (s scatter) predictionError(times float64) float64 {
+	return s.deviation * math.Sqrt(times+1/float64(s.n))
+}
+
+// variation returns the scatter of the values. Wild ones are left out, so that one bad day does not hide the next.
+func (s Settings) variation(a axis, values []float64) scatter {
+	scaled := make([]float64, len(values))
 	for i, x := range values {
 		scaled[i] = a.to(x)
 	}
 	centre := median(scaled)
+	distances := make([]float64, len(values))
 	for i, x := range scaled {
 		distances[i] = math.Abs(x - centre)
 	}
-	// The median distance of a few values is too unsure to judge by.
-	if limit := outlierSpreads * median(distances) / distuv.UnitNormal.Quantile(0.75); len(values) >= minDayBlocks && limit > 0 {
-		scaled = slices.DeleteFunc(scaled, func(x float64) bool { return math.Abs(x-centre) > limit })
+	within := func(limit float64) []float64 {
+		return slices.DeleteFunc(slices.Clone(scaled), func(x float64) bool { return math.Abs(x-centre) > limit })
 	}
-	mean, deviation = stat.MeanStdDev(scaled, nil)
-	return mean, deviation, len(scaled)
+	limit := outlierSpreads * median(distances) / distuv.UnitNormal.Quantile(0.75)
+	// The median distance of a few values is too unsure to judge by.
+	if len(values) < minDayBlocks || limit == 0 || slices.Max(distances) <= limit {
+		return scatterOf(scaled)
+	}
+	// It can also be small by chance. Dropping sound days would then narrow the limits, and cause most of a large
+	// run's false alarms. So a day stays unless it would itself have been drift.
+	tame := scatterOf(within(limit))
+	return scatterOf(within(max(limit, s.sharedLimit(otherAlarmChance, tame.n)*tame.deviation)))
 }
 
 func median(values []float64) float64 { return quantile(slices.Sorted(slices.Values(values)), 0.5) }
@@ -143,18 +171,20 @@ func (f *fitter) checkNewestDay() {
 			continue
 		}
 		a := axisFor(parameter, values)
-		mean, deviation, n := a.variation(values)
-		reach := f.settings.driftLimit(parameter, n) * deviation * math.Sqrt(shortness+1/float64(n))
-		if expected := a.around(parameter, mean, reach, *f.result.K); outside(value, expected) {
-			d := params.Drift{
-				Kind: params.DayDrift, Date: newest.Date, Parameter: parameterNames[parameter],
-				Value: value, Expected: expected,
-			}
-			if parameter == lambda || parameter == fillDecay {
-				d.Fit = string(Poisson)
-			}
-			drift = append(drift, d)
+		usual := f.settings.variation(a, values)
+		reach := f.settings.driftLimit(parameter, usual.n) * usual.predictionError(shortness)
+		expected := a.around(parameter, usual.mean, reach, *f.result.K)
+		if !outside(value, expected) || parameter >= xi && !f.betasMoved(len(daily), shortness) {
+			continue
 		}
+		d := params.Drift{
+			Kind: params.DayDrift, Date: newest.Date, Parameter: parameterNames[parameter],
+			Value: value, Expected: expected,
+		}
+		if parameter == lambda || parameter == fillDecay {
+			d.Fit = string(Poisson)
+		}
+		drift = append(drift, d)
 	}
 	if len(drift) > 0 {
 		f.result.Drift = append(f.result.Drift, drift...)
@@ -165,11 +195,37 @@ func (f *fitter) checkNewestDay() {
 	}
 }
 
+// betasMoved reports whether the newest of the last days has betas of an unusual size or slope. These are sums, and so
+// have none of the heavy tails of xi and ell, for which no limit alone would keep a large run quiet.
+func (f *fitter) betasMoved(days int, shortness float64) bool {
+	var sizes, slopes []float64
+	for _, day := range f.byDay[len(f.byDay)-days:] {
+		f.estimate(day)
+		var size, slope float64
+		for level, beta := range f.betas {
+			size += beta
+			slope += beta * (float64(level) - float64(f.levels-1)/2)
+		}
+		if finite(size) {
+			sizes = append(sizes, size)
+			slopes = append(slopes, slope)
+		}
+	}
+	moved := func(values []float64) bool {
+		newest := len(values) - 1
+		usual := f.settings.variation(axis{}, values[:newest])
+		reach := f.settings.sharedLimit(otherAlarmChance, usual.n) * usual.predictionError(shortness)
+		return math.Abs(values[newest]-usual.mean) > reach
+	}
+	return moved(sizes) || moved(slopes)
+}
+
 func describeDrift(drift []params.Drift) string {
 	var parts []string
 	for _, d := range drift {
 		by := noteIf(d.Fit != "", " by the %s fit", d.Fit)
-		parts = append(parts, fmt.Sprintf("%s is %.4g%s (expected %.4g to %.4g)", d.Parameter, d.Value, by, d.Expected[0], d.Expected[1]))
+		parts = append(parts, fmt.Sprintf("%s is %.4g%s (expected %.4g to %.4g)",
+			d.Parameter, d.Value, by, d.Expected[0], d.Expected[1]))
 	}
 	return strings.Join(parts, ", ")
 }

@@ -61,9 +61,9 @@ func (s Settings) supported(previous, current params.Instrument, parameter int, 
 		return a.around(parameter, a.to(before[parameter]), reach, before[fillDecay])
 	}
 	// The new fit's own error is left out: a break inside its days would widen it, and so hide itself.
-	_, deviation, n := a.variation(values)
-	deviation = max(deviation, within*math.Sqrt(float64(previous.Days)))
-	reach := s.driftLimit(parameter, n) * deviation * share
+	usual := s.variation(a, values)
+	deviation := max(usual.deviation, within*math.Sqrt(float64(previous.Days)))
+	reach := s.driftLimit(parameter, usual.n) * deviation * share
 	return a.around(parameter, a.to(before[parameter]), reach, before[fillDecay])
 }
 

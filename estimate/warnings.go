@@ -177,11 +177,11 @@ func (f *fitter) warnOfUnlikeDays(byDays intervalSet) {
 			continue
 		}
 		a := axisFor(parameter, values)
-		_, deviation, n := a.variation(values)
+		usual := Settings{}.variation(a, values)
 		standardError := a.halfWidth(f.result, parameter) / studentQuantile(1-tail, max(f.result.Bootstrap.Blocks, 2))
 		// With like days, this ratio of variances is about chi-squared over its degrees of freedom.
-		ratio := math.Pow(deviation/standardError, 2) / float64(n)
-		if freedom := float64(n - 1); ratio*freedom > (distuv.ChiSquared{K: freedom}).Quantile(0.995) {
+		ratio := math.Pow(usual.deviation/standardError, 2) / float64(usual.n)
+		if freedom := float64(usual.n - 1); ratio*freedom > (distuv.ChiSquared{K: freedom}).Quantile(0.995) {
 			narrow = append(narrow, parameterNames[parameter])
 		}
 	}

@@ -50,7 +50,7 @@ func plans() []plan {
 func main() {
 	samples := flag.Int("samples", 1000, "samples for each row")
 	truthDays := flag.Int("truth-days", 5000, "days behind the truth")
-	instruments := flag.Int("instruments", 40_000, "steady instruments to divide into runs")
+	instruments := flag.Int("instruments", 20_000, "steady instruments to divide into runs")
 	flag.Parse()
 	log.SetFlags(0)
 	if *samples < 2 || *truthDays < 1 || *instruments < 2 {

@@ -13,7 +13,7 @@ import (
 const runDays = 20
 
 // runSizes are the numbers of instruments in a run, the least first.
-var runSizes = []int{1, 2, 10, 50, 200}
+var runSizes = []int{1, 10, 50, 200}
 
 // studyRuns measures how often a whole run of steady instruments raises an alarm, and what that costs in power.
 func studyRuns(w io.Writer, instruments, samples int) error {
