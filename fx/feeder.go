@@ -39,7 +39,6 @@ type dayFeeder struct {
 	trades  dayTrades
 	sizes   sizeTally
 	inUnits bool
-	scaled  []book.Level // a book whose sizes were in units
 }
 
 func newDayFeeder(
@@ -94,14 +93,15 @@ func (f *dayFeeder) add(rows *dayRows, at chunkStart) {
 		f.start()
 	}
 	f.stream.SetFile(at.file)
-	for n, timeNs := range rows.timesNs {
-		f.addTradesUntil(timeNs)
-		whole := rows.levels[n*width : (n+1)*width]
-		if f.inUnits {
-			whole = f.inMillions(whole)
-		}
-		f.stream.AddBook(timeNs, int64(at.line)+int64(rows.lines[n]), whole)
+	f.addTradesUntil(rows.LastNs)
+	books := rows.levels
+	if f.inUnits {
+		scratch := scaledBooks.Get().(*[]book.Level)
+		defer scaledBooks.Put(scratch)
+		*scratch = appendInMillions((*scratch)[:0], books)
+		books = *scratch
 	}
+	f.stream.AddBooks(rows.timesNs, int64(at.line), rows.lines, books)
 	f.stream.Flush()
 	f.trades.shrink()
 }

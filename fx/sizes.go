@@ -2,6 +2,7 @@ package fx
 
 import (
 	"fmt"
+	"sync"
 
 	"passiveimpact/book"
 )
@@ -16,7 +17,7 @@ const (
 
 	// A file's first books are all counted, and then one stands for sampleEvery.
 	booksCountedInFull = 1024
-	sampleEvery        = 16
+	sampleEvery        = 64
 )
 
 func (f *dayFeeder) findsUnit() bool {
@@ -46,13 +47,15 @@ func (f *dayFeeder) tradesInUnits() bool {
 	return 2*trades.large >= trades.sized
 }
 
-// inMillions returns a copy of a book whose sizes are in units.
-func (f *dayFeeder) inMillions(levels []book.Level) []book.Level {
-	f.scaled = append(f.scaled[:0], levels...)
-	for n := range f.scaled {
-		f.scaled[n].Size = unitsToMillions(f.scaled[n].Size)
+// scaledBooks hold copies of books whose sizes were in units. The rows themselves may serve several days.
+var scaledBooks = sync.Pool{New: func() any { return new([]book.Level) }}
+
+func appendInMillions(scaled, levels []book.Level) []book.Level {
+	for _, level := range levels {
+		level.Size = unitsToMillions(level.Size)
+		scaled = append(scaled, level)
 	}
-	return f.scaled
+	return scaled
 }
 
 // unitsToMillions rounds to a whole unit of base currency.

@@ -96,16 +96,17 @@ func (d *levelDay) addBook(batch *event.Batch, row int) {
 		d.addInvalid(timeNs, &quality.MalformedBooks)
 		return
 	}
-	sides := batch.WholeBook(row)
-	bids, asks := sides[book.Buy], sides[book.Sell]
+	levels := batch.Books[batch.BookOffset[row]:batch.BookOffset[row+1]]
+	bids, asks := levels[:d.day.Depth], levels[d.day.Depth:]
+	bid, ask := bids[0].PriceTicks, asks[0].PriceTicks
 	switch {
-	case sides.Valid():
-		d.builder.Book(bids, asks)
-		d.trades.midHalfTicks.Add(timeNs, bids[0].PriceTicks+asks[0].PriceTicks)
-	case bids[0].PriceTicks == book.NoBidTicks || asks[0].PriceTicks == book.NoAskTicks:
+	case bid == book.NoBidTicks || ask == book.NoAskTicks:
 		d.addInvalid(timeNs, &quality.OneSidedBooks)
-	default:
+	case ask <= bid:
 		d.addInvalid(timeNs, &quality.CrossedBooks)
+	default:
+		d.builder.Book(bids, asks)
+		d.trades.midHalfTicks.Add(timeNs, bid+ask)
 	}
 }
 

@@ -75,7 +75,9 @@ func (t *tradeTally) countWaiting() {
 		if trade.unsigned {
 			t.quality.UnsignedTrades++
 		}
-		t.byDistance[trade.distanceHalfSteps]++
+		if trade.distanceHalfSteps > 2*distantSpreads*t.stepsPerTick { // no spread is under a tick
+			t.byDistance[trade.distanceHalfSteps]++
+		}
 		t.endSilence(trade.timeNs)
 	}
 	t.waiting = t.waiting[:0]

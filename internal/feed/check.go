@@ -7,6 +7,11 @@ func Occupied(level book.Level) bool {
 	return book.NoBidTicks < level.PriceTicks && level.PriceTicks < book.NoAskTicks
 }
 
+// IsEmpty reports whether a level is book.Empty, or has a price under the lowest that its vendor uses.
+func IsEmpty(level book.Level, lowestPrice int64) bool {
+	return level.PriceTicks < lowestPrice || level.PriceTicks >= book.NoAskTicks
+}
+
 // InOrder reports whether one side of a book is well formed: each price is worse than the one before it and has
 // a size that is not negative, and no empty level comes before an occupied one.
 func InOrder(levels []book.Level, side book.Side) bool {

@@ -34,7 +34,7 @@ func (g Grid) Step() int64 { return g.step }
 
 // Ticks returns a price in ticks, rounded down, and whether it lies on the grid.
 func (g Grid) Ticks(price int64) (ticks int64, onGrid bool) {
-	quotient := g.quotient(price)
+	quotient := exactQuotient(price, g.inverse, g.shift)
 	if quotient < g.pastWholeTicks {
 		return int64(quotient), true
 	}
@@ -46,37 +46,52 @@ func (g Grid) Ticks(price int64) (ticks int64, onGrid bool) {
 	return ticks, rest == 0
 }
 
-func (g Grid) quotient(price int64) uint64 {
-	return bits.RotateLeft64(uint64(price)*g.inverse, -g.shift)
+func exactQuotient(price int64, inverse uint64, shift int) uint64 {
+	return bits.RotateLeft64(uint64(price)*inverse, -shift)
 }
 
-// UsualBids copies bids with their prices in ticks. It reports whether they are as nearly all are: positive, on
-// the grid, falling, and with sizes. One comparison a level shows that, since a price off the grid seems huge.
-func (g Grid) UsualBids(inTicks, bids []book.Level) bool {
-	inTicks = inTicks[:len(bids)]
+// UsualBook copies a book, bids and then asks, with its prices in ticks. It reports whether the book is as nearly
+// all are: valid, in order, with sizes, and with positive prices on the grid. For any other, inTicks is spoilt.
+func (g *Grid) UsualBook(inTicks, levels []book.Level, lowestPrice int64) bool {
+	depth := len(levels) / 2
+	if g.usualSides(inTicks, levels, depth, depth) {
+		return true
+	}
+	bids := depth
+	for bids > 0 && IsEmpty(levels[bids-1], lowestPrice) {
+		bids--
+		inTicks[bids] = book.Empty(book.Buy)
+	}
+	asks := depth
+	for asks > 0 && IsEmpty(levels[depth+asks-1], lowestPrice) {
+		asks--
+		inTicks[depth+asks] = book.Empty(book.Sell)
+	}
+	return bids > 0 && asks > 0 && g.usualSides(inTicks, levels, bids, asks)
+}
+
+// usualSides goes from the last ask to the last bid, and so needs each price to be under the one before.
+// That one comparison also finds a price off the grid, which seems huge.
+func (g *Grid) usualSides(inTicks, levels []book.Level, bids, asks int) bool {
+	inTicks = inTicks[:len(levels)]
+	depth := len(levels) / 2
+	inverse, shift := g.inverse, g.shift
 	above := g.pastWholeTicks
-	for d, level := range bids {
-		ticks := g.quotient(level.PriceTicks)
+	for n := depth + asks - 1; n >= depth; n-- {
+		level := levels[n]
+		ticks := exactQuotient(level.PriceTicks, inverse, shift)
 		if ticks >= above || level.Size < 0 {
 			return false
 		}
-		inTicks[d] = book.Level{PriceTicks: int64(ticks), Size: level.Size}
+		inTicks[n] = book.Level{PriceTicks: int64(ticks), Size: level.Size}
 		above = ticks
 	}
-	return above > 0
-}
-
-// UsualAsks is UsualBids for asks, whose prices rise.
-func (g Grid) UsualAsks(inTicks, asks []book.Level) bool {
-	inTicks = inTicks[:len(asks)]
-	above := g.pastWholeTicks
-	for d := len(asks) - 1; d >= 0; d-- {
-		level := asks[d]
-		ticks := g.quotient(level.PriceTicks)
+	for n, level := range levels[:bids] {
+		ticks := exactQuotient(level.PriceTicks, inverse, shift)
 		if ticks >= above || level.Size < 0 {
 			return false
 		}
-		inTicks[d] = book.Level{PriceTicks: int64(ticks), Size: level.Size}
+		inTicks[n] = book.Level{PriceTicks: int64(ticks), Size: level.Size}
 		above = ticks
 	}
 	return above > 0

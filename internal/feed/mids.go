@@ -19,21 +19,21 @@ type timedMid struct {
 
 // Add takes a valid book's mid, in any unit. Later trades have later times.
 func (m *LaggedMid) Add(timeNs, mid int64) {
-	if m.Lag == 0 {
-		m.mid = mid
-		m.known = true
+	if m.Lag != 0 {
+		m.queue(timeNs, mid)
 		return
 	}
-	m.queue(timedMid{timeNs, mid})
+	m.mid = mid
+	m.known = true
 }
 
-func (m *LaggedMid) queue(newest timedMid) {
-	m.At(newest.timeNs)
+func (m *LaggedMid) queue(timeNs, mid int64) {
+	m.At(timeNs)
 	if m.next > len(m.recent)/2 {
 		m.recent = append(m.recent[:0], m.recent[m.next:]...)
 		m.next = 0
 	}
-	m.recent = append(m.recent, newest)
+	m.recent = append(m.recent, timedMid{timeNs, mid})
 }
 
 // At returns the mid for a trade, unless no book is old enough.

@@ -56,16 +56,16 @@ type merger struct {
 	nextTrade   int
 	lastTradeNs int64
 
-	twiceMid feed.LaggedMid // in steps
-	flags    flagCounts
+	midHalfTicks feed.LaggedMid
+	flags        flagCounts
 }
 
 func newMerger(settings event.Settings) merger {
 	return merger{
-		settings:    settings,
-		validNs:     never,
-		lastTradeNs: never,
-		twiceMid:    feed.LaggedMid{Lag: settings.TradeLag},
+		settings:     settings,
+		validNs:      never,
+		lastTradeNs:  never,
+		midHalfTicks: feed.LaggedMid{Lag: settings.TradeLag},
 	}
 }
 
@@ -78,20 +78,34 @@ func (m *merger) queueTrade(trade Trade) {
 	m.lastTradeNs = trade.TimeNs
 }
 
-func (m *merger) addBook(b cleanBook) {
+// nothingPrecedes reports whether a valid book of this time would be the very next row.
+func (m *merger) nothingPrecedes(timeNs int64) bool {
+	noGap := m.validNs != never && timeNs-m.validNs <= int64(m.settings.MaxGap)
+	return noGap && len(m.waiting) == 0 && !m.hasTradeUntil(timeNs)
+}
+
+func (m *merger) hasTradeUntil(timeNs int64) bool {
+	return m.nextTrade < len(m.trades) && m.trades[m.nextTrade].TimeNs <= timeNs
+}
+
+func (m *merger) noteValid(timeNs int64, inTicks []book.Level) {
+	m.validNs = timeNs
+	m.midHalfTicks.Add(timeNs, inTicks[0].PriceTicks+inTicks[len(inTicks)/2].PriceTicks)
+}
+
+func (m *merger) addBook(b *cleanBook) {
 	mayBeGap := m.validNs != never && !m.inGap
 	if mayBeGap && b.timeNs-m.validNs > int64(m.settings.MaxGap) {
 		m.out.addMark(event.Halt, m.validNs, 0)
 		m.inGap = true
 	} else if mayBeGap && b.state != validBook {
-		b.levels = slices.Clone(b.levels)
-		m.waiting = append(m.waiting, b)
+		m.waiting = append(m.waiting, cleanBook{b.timeNs, b.line, b.state, slices.Clone(b.levels)})
 		return
 	}
 	if len(m.waiting) > 0 {
 		m.writeWaiting()
 	}
-	m.writeBook(&b)
+	m.writeBook(b)
 }
 
 func (m *merger) writeWaiting() {
@@ -103,7 +117,7 @@ func (m *merger) writeWaiting() {
 
 // writeBook writes a book, after the trades up to its time.
 func (m *merger) writeBook(b *cleanBook) {
-	for m.nextTrade < len(m.trades) && m.trades[m.nextTrade].TimeNs <= b.timeNs {
+	for m.hasTradeUntil(b.timeNs) {
 		m.writeTrade(int64(m.settings.Window.End))
 	}
 	switch b.state {
@@ -115,11 +129,10 @@ func (m *merger) writeBook(b *cleanBook) {
 			m.out.addMark(event.Resume, b.timeNs, 0)
 			m.inGap = false
 		}
-		m.validNs = b.timeNs
-		twiceMidTicks := b.levels[0].PriceTicks + b.levels[len(b.levels)/2].PriceTicks
-		m.twiceMid.Add(b.timeNs, twiceMidTicks*m.stepsPerTick)
+		m.noteValid(b.timeNs, b.levels)
 	}
-	m.out.addBook(b)
+	copy(m.out.nextBook(len(b.levels)), b.levels)
+	m.out.keepBook(b.timeNs, b.line, len(b.levels))
 }
 
 // finish writes all that waits. The flags of trades after the last book are not counted.
@@ -152,7 +165,8 @@ func (m *merger) writeTrade(countUntilNs int64) {
 
 // quoteRule returns the side that rested: the ask for a trade above the mid, the bid for one below it.
 func (m *merger) quoteRule(trade *Trade) book.Side {
-	twiceMid, known := m.twiceMid.At(trade.TimeNs)
+	midHalfTicks, known := m.midHalfTicks.At(trade.TimeNs)
+	twiceMid := midHalfTicks * m.stepsPerTick
 	switch {
 	case !known || 2*trade.Price == twiceMid:
 		return event.NoSide

@@ -1,6 +1,7 @@
 package levels
 
 import (
+	"slices"
 	"sync"
 
 	"passiveimpact/book"
@@ -25,18 +26,8 @@ type output struct {
 	rows  int
 }
 
-// addRow fills the columns that every row has, and returns the row's index.
-func (o *output) addRow(kind event.Kind, timeNs, line int64) int {
-	if o.batch == nil || o.rows == batchRows || len(o.batch.Books) >= batchLevels {
-		o.newBatch()
-	}
-	b, row := o.batch, o.rows
-	o.rows++
-	b.TimeNs[row] = timeNs
-	b.Kind[row] = kind
-	b.Line[row] = line
-	b.BookOffset[row+1] = int32(len(b.Books))
-	return row
+func (o *output) isFull() bool {
+	return o.batch == nil || o.rows == batchRows || len(o.batch.Books) >= batchLevels
 }
 
 func (o *output) newBatch() {
@@ -51,18 +42,47 @@ func (o *output) newBatch() {
 	o.batch = b
 }
 
-func (o *output) addMark(kind event.Kind, timeNs, line int64) { o.addRow(kind, timeNs, line) }
-
-func (o *output) addBook(clean *cleanBook) {
-	row := o.addRow(event.Book, clean.timeNs, clean.line)
-	b := o.batch
-	b.Change[row] = event.Rewritten
-	b.Books = append(b.Books, clean.levels...)
+// addRow fills the columns that every row has, in a batch that is not full, and returns the row's index.
+func (o *output) addRow(kind event.Kind, timeNs, line int64) int {
+	b, row := o.batch, o.rows
+	o.rows++
+	b.TimeNs[row] = timeNs
+	b.Kind[row] = kind
+	b.Line[row] = line
 	b.BookOffset[row+1] = int32(len(b.Books))
+	return row
+}
+
+// addMark adds a row that has no book, and returns its index.
+func (o *output) addMark(kind event.Kind, timeNs, line int64) int {
+	if o.isFull() {
+		o.newBatch()
+	}
+	return o.addRow(kind, timeNs, line)
+}
+
+// nextBook returns the place for the next row's book, which keepBook then keeps.
+func (o *output) nextBook(width int) []book.Level {
+	if o.isFull() {
+		o.newBatch()
+	}
+	b := o.batch
+	used := len(b.Books)
+	if used+width > cap(b.Books) {
+		b.Books = slices.Grow(b.Books, batchLevels+width-used)
+	}
+	return b.Books[used : used+width]
+}
+
+func (o *output) keepBook(timeNs, line int64, width int) {
+	b := o.batch
+	b.Books = b.Books[:len(b.Books)+width]
+	row := o.addRow(event.Book, timeNs, line)
+	b.Change[row] = event.Rewritten
 }
 
 func (o *output) addTrade(trade *Trade, resting book.Side) {
-	row := o.addRow(event.Trade, trade.TimeNs, trade.Line)
+	row := o.addMark(event.Trade, trade.TimeNs, trade.Line)
 	o.batch.Side[row] = resting
 	o.batch.Price[row] = trade.Price
 	o.batch.Size[row] = trade.Size
@@ -73,7 +93,7 @@ func (o *output) release() {
 	if o.batch == nil {
 		return
 	}
-	if o.sink != nil && o.err == nil {
+	if o.rows > 0 && o.sink != nil && o.err == nil {
 		o.batch.Resize(o.rows)
 		o.err = o.sink.Add(o.batch)
 	}

@@ -69,14 +69,16 @@ type Stream struct {
 	file string
 	err  error
 
-	newest     rawBook   // it counts unless the next has the same time
+	newest     rawBook   // the last book that was given
+	holding    bool      // it waits, since it counts only if the next has another time
 	firstBooks []rawBook // those that wait for the tick to be found
 	started    bool
 	superseded int64
 
-	grid    feed.Grid
-	finder  *tickFinder  // nil if the tick was given
-	inTicks []book.Level // the book that is being passed on
+	grid        feed.Grid
+	lowestPrice int64        // of an occupied level
+	finder      *tickFinder  // nil if the tick was given
+	inTicks     []book.Level // a book that cannot go straight into a batch
 
 	merger merger
 }
@@ -89,6 +91,10 @@ func NewStream(day Day) *Stream {
 		newest:  rawBook{timeNs: never, levels: make([]book.Level, 2*day.Header.Depth)},
 		inTicks: make([]book.Level, 2*day.Header.Depth),
 		merger:  newMerger(day.Settings),
+	}
+	s.lowestPrice = book.NoBidTicks + 1
+	if day.ZeroIsEmpty {
+		s.lowestPrice = 1
 	}
 	if day.Settings.Tick == 0 || day.Settings.FindTick {
 		s.finder = newTickFinder()
@@ -116,25 +122,46 @@ func (s *Stream) Err() error { return cmp.Or(s.err, s.merger.out.err) }
 // AddBook takes a book: Header.Depth bids and then as many asks, each from the best, with prices in steps.
 // It does not keep levels.
 func (s *Stream) AddBook(timeNs, line int64, levels []book.Level) {
+	if s.moveOn(timeNs, line) {
+		s.holding = true
+		s.newest.file = s.file
+		s.newest.line = line
+		copy(s.newest.levels, levels)
+	}
+}
+
+// AddBooks is AddBook for books that lie one after another in levels. It spares copying all but the last.
+// Their lines are counted from linesBefore.
+func (s *Stream) AddBooks(timesNs []int64, linesBefore int64, lines []int32, levels []book.Level) {
+	width := len(s.inTicks)
+	for n, timeNs := range timesNs {
+		raw := rawBook{timeNs, s.file, linesBefore + int64(lines[n]), levels[n*width : (n+1)*width]}
+		if n+1 == len(timesNs) {
+			s.AddBook(timeNs, raw.line, raw.levels)
+		} else if s.moveOn(timeNs, raw.line) && timesNs[n+1] > timeNs {
+			s.take(&raw)
+		}
+	}
+}
+
+// moveOn settles the newest book now that another has come, and reports whether the stream goes on.
+func (s *Stream) moveOn(timeNs, line int64) bool {
 	newest := &s.newest
 	switch {
 	case s.err != nil:
-		return
 	case timeNs < newest.timeNs:
 		s.err = s.timeGoesBack(newest.timeNs, timeNs, line)
-		return
 	case timeNs == newest.timeNs:
 		s.superseded++
-	case newest.timeNs != never:
+	case s.holding:
 		s.take(newest)
 	}
+	s.holding = false
 	newest.timeNs = timeNs
-	newest.file = s.file
-	newest.line = line
-	copy(newest.levels, levels)
+	return s.err == nil
 }
 
-// AddTrade takes a trade. It may come before or after a book of the same time.
+// AddTrade takes a trade. It must not come after a book of a later time, but may come before any book.
 func (s *Stream) AddTrade(trade Trade) {
 	lastNs := max(s.newest.timeNs, s.merger.lastTradeNs)
 	switch {
@@ -176,9 +203,9 @@ func (s *Stream) Finish(notes event.Notes) (event.Sink, error) {
 // End passes on the last rows, and returns any error that Finish would, but for the sink's. It is for a vendor
 // whose notes depend on the tick.
 func (s *Stream) End() error {
-	if s.newest.timeNs != never && s.err == nil {
+	if s.holding && s.err == nil {
 		s.take(&s.newest)
-		s.newest.timeNs = never
+		s.holding = false
 	}
 	if !s.started && s.err == nil {
 		s.start()
@@ -205,11 +232,27 @@ func (s *Stream) take(raw *rawBook) {
 		s.keepForStart(*raw)
 		return
 	}
-	state := s.convert(raw)
-	if state == validBook && s.finder != nil {
-		s.finder.sample(raw.levels)
+	m := &s.merger
+	inTicks := s.inTicks
+	straight := m.nothingPrecedes(raw.timeNs)
+	if straight {
+		inTicks = m.out.nextBook(len(inTicks))
 	}
-	s.merger.addBook(cleanBook{timeNs: raw.timeNs, line: raw.line, state: state, levels: s.inTicks})
+	state := validBook
+	if !s.grid.UsualBook(inTicks, raw.levels, s.lowestPrice) {
+		straight = false
+		inTicks = s.inTicks
+		state = s.convert(raw)
+	}
+	if state == validBook && s.finder != nil {
+		s.finder.sample(inTicks)
+	}
+	if straight {
+		m.noteValid(raw.timeNs, inTicks)
+		m.out.keepBook(raw.timeNs, raw.line, len(inTicks))
+	} else {
+		m.addBook(&cleanBook{timeNs: raw.timeNs, line: raw.line, state: state, levels: inTicks})
+	}
 }
 
 func (s *Stream) keepForStart(raw rawBook) {

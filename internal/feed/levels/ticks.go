@@ -19,53 +19,23 @@ const (
 	malformedBook           // with a hole, a price out of order or a price with no size
 )
 
-// convert puts a book into s.inTicks, and judges it. Only a valid book's prices must lie on the grid.
-func (s *Stream) convert(raw *rawBook) bookState {
-	if s.convertUsual(raw.levels) {
-		return validBook
-	}
+// convert judges a book, and puts it into s.inTicks. Only a valid book's prices must lie on the grid.
+func (s *Stream) convert(given *rawBook) bookState {
+	raw := *given
+	raw.levels = append(s.inTicks[:0], given.levels...)
 	state := s.judge(raw.levels)
 	if state == validBook {
-		s.fitGrid(raw)
+		s.fitGrid(&raw)
 	}
 	if s.grid.Step() == 0 {
 		return state // the tick is still unknown, and no sink listens
 	}
 	for n, level := range raw.levels {
 		if feed.Occupied(level) {
-			level.PriceTicks, _ = s.grid.Ticks(level.PriceTicks)
+			s.inTicks[n].PriceTicks, _ = s.grid.Ticks(level.PriceTicks)
 		}
-		s.inTicks[n] = level
 	}
 	return state
-}
-
-// convertUsual is convert, in one pass, for a valid book of positive prices on the grid. It is false for any other.
-func (s *Stream) convertUsual(raw []book.Level) bool {
-	depth := len(raw) / 2
-	bids := s.trimEmpty(raw[:depth], book.Buy)
-	asks := s.trimEmpty(raw[depth:], book.Sell)
-	if len(bids) == 0 || len(asks) == 0 || bids[0].PriceTicks >= asks[0].PriceTicks {
-		return false
-	}
-	if len(bids)+len(asks) < len(raw) {
-		copy(s.inTicks, raw) // for the empty levels
-	}
-	return s.grid.UsualBids(s.inTicks, bids) && s.grid.UsualAsks(s.inTicks[depth:], asks)
-}
-
-// trimEmpty returns a side without the empty levels at its end, which it makes book.Empty.
-func (s *Stream) trimEmpty(levels []book.Level, side book.Side) []book.Level {
-	n := len(levels)
-	for n > 0 && s.isEmpty(levels[n-1]) {
-		n--
-		levels[n] = book.Empty(side)
-	}
-	return levels[:n]
-}
-
-func (s *Stream) isEmpty(level book.Level) bool {
-	return level.PriceTicks <= 0 && s.day.ZeroIsEmpty || !feed.Occupied(level)
 }
 
 // judge makes every empty level book.Empty, and returns the book's state.
@@ -73,7 +43,7 @@ func (s *Stream) judge(raw []book.Level) bookState {
 	sides := event.Sides{raw[:len(raw)/2], raw[len(raw)/2:]}
 	for side, levels := range sides {
 		for d, level := range levels {
-			if s.isEmpty(level) {
+			if feed.IsEmpty(level, s.lowestPrice) {
 				levels[d] = book.Empty(book.Side(side))
 			}
 		}
@@ -135,10 +105,11 @@ func (f *tickFinder) refine(raw *rawBook) {
 	}
 }
 
+// sample takes a valid book in ticks.
 func (f *tickFinder) sample(levels []book.Level) {
 	f.books++
 	if f.books%sampleEvery == 0 && len(f.sampled) < maxSampleSteps {
-		f.sampled[feed.CommonStep(0, levels)]++
+		f.sampled[f.step*feed.CommonStep(0, levels)]++
 	}
 }
 
