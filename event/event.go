@@ -8,6 +8,9 @@
 // In a feed of orders every row is a book row: the book after it stands until the next. In a feed of levels only
 // Book and BadBook rows are. No two of those share a time, a Book row always has its whole book, and a trade comes
 // before a book of the same time.
+//
+// Catalog.Read pushes many days to sinks, and Open pulls one through a Reader. NewIPCWriter and NewIPCReader exchange
+// a day with any other Arrow program.
 package event
 
 import (
@@ -51,28 +54,28 @@ const (
 	Rewritten        // anything else: the row has the whole book
 )
 
-// Header describes one symbol-day's batches.
+// Header describes one symbol-day's batches. As JSON it travels in their schema's metadata.
 type Header struct {
-	Market    book.Market
-	Traits    book.Traits
-	Symbol    string
-	Date      book.Date
-	Generated bool   // the rows came from the generator, not from a market
-	File      string // what the rows' Line counts in, for messages
+	Market    book.Market `json:"market"`
+	Traits    book.Traits `json:"traits"`
+	Symbol    string      `json:"symbol"`
+	Date      book.Date   `json:"date"`
+	Generated bool        `json:"generated"` // the rows came from the generator, not from a market
+	File      string      `json:"file"`      // what the rows' Line counts in, for messages
 
 	// Depth is the number of levels displayed on each side. Empty ones are as book.Empty gives them.
-	Depth int
+	Depth int `json:"depth"`
 	// Complete says that a feed of orders has every order's rows, also behind the displayed levels.
 	// Otherwise an order that drifts out of the display is never heard of again.
-	Complete bool
+	Complete bool `json:"complete"`
 
-	Tick         float64 // in price units; the prices of levels count ticks
-	UsualTick    float64 // what the vendor takes where Settings give no tick; 0 if it always finds it
-	StepsPerTick int64   // a row's own Price counts these finer steps, since trades can lie between ticks
-	SizeScale    float64 // size units (shares, millions, contracts) for each integer of a size
+	Tick         float64 `json:"tick"`           // in price units; the prices of levels count ticks
+	UsualTick    float64 `json:"usual_tick"`     // the vendor's, where Settings give none; 0 if it has none
+	StepsPerTick int64   `json:"steps_per_tick"` // a row's Price counts steps, as trades can lie between ticks
+	SizeScale    float64 `json:"size_scale"`     // size units, such as shares, for each integer of a size
 
 	// Halted says that the day starts in a halt that no row begins.
-	Halted bool
+	Halted bool `json:"halted"`
 	// Close, unless it is 0, is when the market closes early. Later rows count for nothing.
-	Close time.Duration
+	Close time.Duration `json:"close_ns"`
 }

@@ -2,6 +2,7 @@ package survey
 
 import (
 	"context"
+	"errors"
 	"math"
 	"strconv"
 	"time"
@@ -16,6 +17,7 @@ import (
 const (
 	UnreadFile         finding.Code = "unread-file"
 	IgnoredFile        finding.Code = "ignored-file"
+	UnclearInstrument  finding.Code = "unclear-instrument"
 	BadDay             finding.Code = "bad-day"
 	UnexplainedChanges finding.Code = "unexplained-changes"
 	FinerTick          finding.Code = "finer-tick"
@@ -52,6 +54,7 @@ func (s *Survey) Read(ctx context.Context, catalog *event.Catalog, indexes []int
 	for _, reason := range catalog.Ignored {
 		s.AddFinding(Name{}, finding.New(IgnoredFile, finding.Caution, "%s", reason))
 	}
+	s.addDoubts(catalog, indexes)
 	if len(indexes) == 0 {
 		return nil
 	}
@@ -68,15 +71,28 @@ func (s *Survey) Read(ctx context.Context, catalog *event.Catalog, indexes []int
 		},
 		Done: func(position int, sink event.Sink, fault error) error {
 			day := dayOf(catalog, indexes[position])
-			if fault != nil {
-				day.Findings = finding.List{finding.New(BadDay, finding.Serious, "%v", fault)}
-			} else {
+			switch {
+			case fault == nil:
 				sink.(*observer).describe(&day)
+			case !errors.Is(fault, event.ErrIdleDay):
+				day.Findings = finding.List{finding.New(BadDay, finding.Serious, "%v", fault)}
 			}
 			s.Add(day)
 			return nil
 		},
 	})
+}
+
+func (s *Survey) addDoubts(catalog *event.Catalog, indexes []int) {
+	if catalog.Doubt == nil {
+		return
+	}
+	for _, index := range indexes {
+		doubt := catalog.Doubt(index)
+		if doubt != nil {
+			s.AddFinding(dayOf(catalog, index).Name, finding.New(UnclearInstrument, finding.Caution, "%v", doubt))
+		}
+	}
 }
 
 // shownLevels is the depth of a book that is built from every order, and so has none of its own.

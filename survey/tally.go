@@ -69,11 +69,17 @@ func sizeUnit(r *book.Day) string {
 	return r.MarketTraits().SizeUnit
 }
 
+// problemsOf returns the text of the findings that are more than notes. It is never nil.
+func problemsOf(findings finding.List) []string {
+	isNote := func(f finding.Finding) bool { return f.Severity == finding.Note }
+	return slices.DeleteFunc(slices.Clone(findings), isNote).Messages()
+}
+
 func (t *tally) facts(findings finding.List) Facts {
 	q := t.sums
 	f := Facts{
 		Rows: q.Rows, MedianIntervalMs: t.intervals.medianMs(), Trades: q.Trades, InvalidBooks: t.invalidRows,
-		Gaps: q.Pauses, GapSeconds: q.Paused.Seconds(), Problems: findings.Messages(),
+		Gaps: q.Pauses, GapSeconds: q.Paused.Seconds(), Problems: problemsOf(findings),
 		Corrections: q.Corrections, SizelessTrades: q.SizelessTrades,
 		SizeUnit: strings.Join(slices.Sorted(maps.Keys(t.sizeUnits)), " and "),
 	}
