@@ -28,7 +28,8 @@ func (r *Run) locate(ctx context.Context, days []*day, log Log) (missing []*day,
 	held = r.list(days)
 	var unknown []*day
 	for _, d := range days {
-		if d.key.Content == "" {
+		if d.key.Content == "" || d.unhashed {
+			d.unhashed = false
 			d.key.Content = held[d.Symbol].Stamped(d.key, d.Identity)
 		}
 		if d.key.Content == "" && held[d.Symbol].HasAnyContent(d.key) {
@@ -79,6 +80,7 @@ func (r *Run) identify(ctx context.Context, d *day) error {
 	if err != nil {
 		// If the files are bad, measuring says so. A record that is named by their identity is never wrong.
 		d.key.Content = cache.DigestOf(d.Identity)
+		d.unhashed = true
 		return nil
 	}
 	d.key.Content = cache.DigestOf(content)

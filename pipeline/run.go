@@ -46,10 +46,11 @@ type Run struct {
 // day is a selected symbol-day, and what has become of it.
 type day struct {
 	book.Source
-	index   int       // in the catalog
-	key     cache.Key // with no Content until that is known
-	format1 bool      // key is that of a record with no probes
-	fault   error     // why the day is left out
+	index    int       // in the catalog
+	key      cache.Key // with no Content until that is known
+	unhashed bool      // key has the files' identity in place of their content, which could not be read
+	format1  bool      // key is that of a record with no probes
+	fault    error     // why the day is left out
 }
 
 func (d *day) String() string { return d.Symbol + " " + d.Date.String() }

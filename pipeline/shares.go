@@ -39,7 +39,7 @@ func writeShares(path string, shares [][]*day) error {
 			file.Shares[n] = append(file.Shares[n], d.shared())
 		}
 	}
-	return atomicfile.Write(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(file) })
+	return atomicfile.WriteDisposable(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(file) })
 }
 
 // share returns one shard's days.

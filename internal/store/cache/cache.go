@@ -93,7 +93,7 @@ func (d Dir) Store(k Key, day *book.Day) error {
 }
 
 func write(path string, data []byte) error {
-	return atomicfile.Write(path, func(w io.Writer) error {
+	return atomicfile.WriteDisposable(path, func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
 	})

@@ -3,6 +3,7 @@ package cache
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -14,6 +15,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/internal/dev/sample"
 )
 
@@ -32,7 +34,21 @@ func smallDay() (Key, *book.Day) {
 		Buckets: book.Buckets{Index: []int32{1800, 1802}, MidChangeHalfTicks: []int64{-1, 4}, Flows: []int64{1, -2, 3e15, -4e15, 5, 6, 0, 8}},
 		Quality: book.Quality{Rows: 12, FirstRow: 389 * time.Minute, LastRow: 391 * time.Minute, Close: 7 * time.Hour, Trades: 3},
 	}
-	return Key{day.Market, day.Symbol, day.Date, "settings", "files"}, day
+	return Key{day.Market, day.Symbol, day.Date, "settings", DigestOf("files")}, day
+}
+
+// probedDay is the record in testdata/v2.parquet.
+func probedDay() *book.Day {
+	_, day := smallDay()
+	day.Traits = book.TraitsOf(book.FX, book.Traits{})
+	day.Findings = finding.List{finding.New("odd", finding.Caution, "a doubt").MendedBy("--tick=1")}
+	day.Blocks[1].MidTickNs = 1.0 / 7
+	day.Probes = &book.Probes{
+		Settings: book.ProbeSettings{UnitSize: 2, Requote: time.Second}, Blocks: make([]book.ProbeBlock, 2),
+	}
+	day.Probes.Blocks[1].Steps = 14
+	day.Probes.Blocks[1].Quotes[book.TouchProbe].KeptTicks[2] = -1.0 / 3
+	return day
 }
 
 func stored(t testing.TB, key Key, day *book.Day) Dir {
@@ -47,40 +63,43 @@ func TestRecordsComeBackExactly(t *testing.T) {
 	key, small := smallDay()
 	_, bare := smallDay()
 	bare.Buckets, bare.Blocks = book.Buckets{}, bare.Blocks[:1]
-	for _, day := range []*book.Day{small, bare, sample.Pair().Days(1, 1)[0]} {
+	for _, day := range []*book.Day{small, bare, probedDay(), sample.Pair().Days(1, 1)[0]} {
 		dir := stored(t, key, day)
 		if got, err := dir.Load(key); err != nil || !reflect.DeepEqual(got, day) {
 			t.Errorf("%s did not come back (%v)", day.Symbol, err)
 		}
-		rows, err := parquet.ReadFile[columns](dir.Path(key))
+		rows, err := parquet.ReadFile[columns](dir.path(key, recordSuffix))
 		if err != nil || len(rows) != 1 || !slices.Equal(rows[0].BucketFlows, day.Buckets.Flows) {
 			t.Errorf("an ordinary Parquet reader does not see the flows of %s (%v)", day.Symbol, err)
 		}
-		if filepath.Dir(filepath.Dir(dir.Path(key))) != string(dir) {
-			t.Errorf("the symbol has led %s out of the cache", dir.Path(key))
+		if filepath.Dir(filepath.Dir(dir.path(key, recordSuffix))) != string(dir) {
+			t.Errorf("the symbol has led %s out of the cache", dir.path(key, recordSuffix))
 		}
 	}
 }
 
-func TestReleasedVersionOpens(t *testing.T) {
-	key, want := smallDay()
-	data, err := os.ReadFile("testdata/v1.parquet")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got, err := decode(data, key.Name()); err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v (%v)", got, err)
+func TestReleasedFormatsOpen(t *testing.T) {
+	key, small := smallDay()
+	for path, want := range map[string]*book.Day{"testdata/v1.parquet": small, "testdata/v2.parquet": probedDay()} {
+		data, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, err := decode(data, key.name())
+		if err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s gave %+v (%v)", path, got, err)
+		}
 	}
 }
 
 func TestEveryDamageIsNoticed(t *testing.T) {
 	key, day := smallDay()
-	data, _ := encode(day, key.Name())
+	data, _ := encode(formatVersion, key, day)
 	for n := range data {
 		flipped := bytes.Clone(data)
 		flipped[n] ^= 1 << (n % 8)
 		for _, damaged := range [][]byte{flipped, bytes.Clone(data[:n])} {
-			if _, err := decode(damaged, key.Name()); !errors.Is(err, errDamaged) {
+			if _, err := decode(damaged, key.name()); !errors.Is(err, errDamaged) {
 				t.Fatalf("damage at byte %d gave %v", n, err)
 			}
 		}
@@ -88,27 +107,39 @@ func TestEveryDamageIsNoticed(t *testing.T) {
 	if _, err := decode(data, "another key"); err == nil {
 		t.Error("a record was taken for that of other files")
 	}
-	older, _ := encodeAs(formatVersion-1, day, key.Name())
-	if _, err := decode(older, key.Name()); err == nil || !strings.Contains(err.Error(), "record version 0") {
-		t.Errorf("an older record gave %v", err)
+	later, _ := encode(formatVersion+1, key, day)
+	if _, err := decode(later, key.name()); err == nil || !strings.Contains(err.Error(), "record version 3") {
+		t.Errorf("a later release's record gave %v", err)
 	}
 }
 
 func TestTidyRemovesOnlyWhatIsSuperseded(t *testing.T) {
 	current, day := smallDay()
 	stale, otherSettings, otherDay := current, current, current
-	stale.Identity, otherSettings.Settings, otherDay.Date = "earlier files", "other settings", current.Date+1
+	stale.Content = DigestOf("earlier files")
+	otherSettings.Settings = "other settings"
+	otherDay.Date++
 	dir := stored(t, current, day)
 	for _, key := range []Key{stale, otherSettings, otherDay} {
 		dir.Store(key, day)
 	}
 	dir.StoreFault(stale, errors.New("bad"))
-	os.WriteFile(filepath.Join(dir.folder(current), "."+filepath.Base(dir.Path(current))+".123.tmp"), nil, 0o644)
+	dir.Stamp(stale, "earlier")
+	for n := range 2 * maxStamps {
+		dir.Stamp(current, fmt.Sprint("inode ", n))
+		age(t, dir, time.Minute)
+	}
+	folder := dir.folder(current.Market, current.Symbol)
+	os.WriteFile(filepath.Join(folder, "."+current.name()+".parquet.123.tmp"), nil, 0o644)
 
-	dir.Tidy([]Key{current})
-	left, _ := os.ReadDir(dir.folder(current))
-	if len(left) != 3 || !dir.Has(current) || !dir.Has(otherSettings) || !dir.Has(otherDay) {
+	dir.List(current.Market, current.Symbol).Tidy(current)
+	held := dir.List(current.Market, current.Symbol)
+	left, _ := os.ReadDir(folder)
+	if len(left) != 3+maxStamps || !held.Has(current) || !held.Has(otherSettings) || !held.Has(otherDay) {
 		t.Errorf("left %v", left)
+	}
+	if held.Stamped(otherSettings, "inode 7") != current.Content || held.Stamped(current, "inode 0") != "" {
+		t.Error("want the newest stamps kept, and good for any settings")
 	}
 }
 
