@@ -23,7 +23,7 @@ func probeBlocks(in *params.Instrument) []page.Block {
 	return []page.Block{{Heading: heading, Figure: probesFigure(in)}, {Table: probeTable(in), Folded: true}}
 }
 
-// shownProbes reach one depth past the last that fills at a fiftieth of the best rate. Deeper ones fill only when
+// shownProbes reach the last depth that fills at a fiftieth of the best rate. Deeper ones fill only when
 // the price jumps, and would push the depths that matter into a corner.
 func shownProbes(probes []params.Probe) []params.Probe {
 	const leastShare, fewest = 0.02, 4
@@ -31,7 +31,7 @@ func shownProbes(probes []params.Probe) []params.Probe {
 	shown := fewest
 	for n, p := range probes {
 		if p.Volume > leastShare*best {
-			shown = max(shown, n+2)
+			shown = max(shown, n+1)
 		}
 	}
 	return probes[:min(shown, len(probes))]

@@ -16,14 +16,14 @@ func TestProbesAreDrawnBesideThePapersCurves(t *testing.T) {
 	for _, c := range []struct {
 		panel       int
 		label       string
-		first, last float64 // at 0 and at 12 ticks: one depth past 8, the last with a fiftieth of the best rate
+		first, last float64 // at 0 and at 8 ticks, the last depth with a fiftieth of the best rate
 	}{
-		{0, "replayed", 4.8, 0.075},
-		{0, "the paper's λ·exp(-k·d)", 63.3, 63.3 * math.Exp(-0.49*12)},
-		{1, "after 1 s", -3, 0},
-		{1, "10 s", -4, -1},
-		{1, "60 s", -5, -2},
-		{1, "the paper's d", 0, 12},
+		{0, "replayed", 4.8, 0.3},
+		{0, "the paper's λ·exp(-k·d)", 63.3, 63.3 * math.Exp(-0.49*8)},
+		{1, "after 1 s", -3, -1},
+		{1, "10 s", -4, -2},
+		{1, "60 s", -5, -3},
+		{1, "the paper's d", 0, 8},
 	} {
 		series := panels[c.panel].Series
 		y := series[slices.IndexFunc(series, func(s chart.Series) bool { return s.Label == c.label })].Y
