@@ -1,0 +1,109 @@
+//go:build unix
+
+// Feedbench times whole calibrations of DBN and ITCH files against their targets, and prints a Markdown table.
+//
+//	go run ./internal/dev/feedbench -binary ./calibrate -dir /tmp/feedbench
+//
+// It keeps the files that it generates in -dir: about 5 GB at -scale 1.
+package main
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"syscall"
+	"time"
+)
+
+type benchCase struct {
+	name    string
+	data    dataSet
+	args    []string
+	gunzips bool // it is compared with gzip -dc
+	target  string
+}
+
+// casesAt scales the messages, and the stocks of the whole market with them.
+func casesAt(scale float64) []benchCase {
+	dbn := func(suffix string) dataSet {
+		return dataSet{
+			folder: fmt.Sprintf("dbn%s-%g", suffix, scale), stocks: 4, messages: int64(scale * 10e6),
+			files: []string{"1.dbn" + suffix, "2.dbn" + suffix, "3.dbn" + suffix, "4.dbn" + suffix},
+		}
+	}
+	day := dataSet{
+		folder: fmt.Sprintf("itch-%g", scale), files: []string{"01082024.NASDAQ_ITCH50.gz"},
+		stocks: max(6, int(scale*8000)), messages: int64(scale * 250e6),
+	}
+	six := "--symbols=S0000,S0001,S0002,S0003,S0004,S0005"
+	return []benchCase{
+		{"DBN, 4 days of 4 stocks", dbn(""), []string{"databento"}, false, "10 million a second"},
+		{"The same in zstd", dbn(".zst"), []string{"databento"}, false, "10 million a second"},
+		{"ITCH, 6 stocks of a gzipped day", day, []string{"itch", six}, true, "no slower than gzip -dc"},
+		{fmt.Sprintf("ITCH, all %d", day.stocks), day, []string{"itch"}, false, "5 million a second, under 4 GB"},
+	}
+}
+
+func main() {
+	binary := flag.String("binary", "calibrate", "the command to time")
+	dir := flag.String("dir", filepath.Join(os.TempDir(), "feedbench"), "where the generated files are kept")
+	scale := flag.Float64("scale", 1, "multiply the sizes of the files by this")
+	only := flag.String("only", "", "run only the cases whose names have this text")
+	flag.Parse()
+
+	fmt.Println("| Case | Records | Seconds | CPU seconds | Million a second | Memory, MB | Target |")
+	fmt.Println("|---|---|---|---|---|---|---|")
+	for _, c := range casesAt(*scale) {
+		if !strings.Contains(c.name, *only) {
+			continue
+		}
+		err := c.run(*binary, *dir)
+		if err != nil {
+			log.Fatalf("%s: %v", c.name, err)
+		}
+	}
+}
+
+func (c benchCase) run(binary, dir string) error {
+	err := c.data.prepare(dir)
+	if err != nil {
+		return err
+	}
+	data := filepath.Join(dir, c.data.folder)
+	out := data + ".out"
+	defer os.RemoveAll(out)
+	ours := exec.Command(binary, c.args...)
+	ours.Args = append(ours.Args, "--data", data, "--out", out, "--no-cache", "--no-report")
+	err = c.report(c.name, ours, c.target)
+	if err != nil || !c.gunzips {
+		return err
+	}
+	return c.report("gzip -dc of that day", exec.Command("gzip", "-dc", filepath.Join(data, c.data.files[0])), "")
+}
+
+// report runs a command, with its output thrown away, and prints its row.
+func (c benchCase) report(name string, cmd *exec.Cmd, target string) error {
+	var complaints bytes.Buffer
+	cmd.Stderr = &complaints
+	start := time.Now()
+	err := cmd.Run()
+	seconds := time.Since(start).Seconds()
+	if err != nil {
+		return fmt.Errorf("%w\n%s", err, &complaints)
+	}
+	state := cmd.ProcessState
+	peakBytes := float64(state.SysUsage().(*syscall.Rusage).Maxrss)
+	if runtime.GOOS != "darwin" {
+		peakBytes *= 1024
+	}
+	millions := float64(c.data.messages) * float64(len(c.data.files)) / 1e6
+	fmt.Printf("| %s | %.0f million | %.1f | %.1f | %.1f | %.0f | %s |\n", name, millions, seconds,
+		(state.UserTime() + state.SystemTime()).Seconds(), millions/seconds, peakBytes/1e6, target)
+	return nil
+}
