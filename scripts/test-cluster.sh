@@ -50,6 +50,7 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 JobAcctGatherType=jobacct_gather/none
 MpiDefault=none
+MaxArraySize=10
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
@@ -60,6 +61,7 @@ ReturnToService=2
 NodeName=n1 NodeHostname=$host NodeAddr=127.0.0.1 Port=16821 CPUs=2
 NodeName=n2 NodeHostname=$host NodeAddr=127.0.0.1 Port=16822 CPUs=2
 PartitionName=p Nodes=n1,n2 Default=YES State=UP
+PartitionName=other Nodes=n1,n2 State=UP
 CONF
 
 await() {
@@ -84,4 +86,4 @@ disown -a
 await both_idle
 
 cd cmd/calibrate
-CALIBRATE_TEST_CLUSTER=$dir "$dir/tests" -test.run '^TestCluster$' -test.v -test.timeout 6m
+CALIBRATE_TEST_CLUSTER=$dir "$dir/tests" -test.run '^TestCluster$' -test.v -test.timeout 10m

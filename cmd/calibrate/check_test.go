@@ -3,6 +3,7 @@ package main
 import (
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -15,10 +16,11 @@ func TestReferenceAnswers(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, group := range []string{"lobster", "fx", "solve", "simulate"} {
+	for _, group := range strings.Fields("lobster fx solve simulate backtest plan advice inputs store feeds") {
 		t.Run(group, func(t *testing.T) {
 			t.Parallel()
-			if out, err := exec.Command("python3", filepath.Join(sharedDir(), "check"), binary, group).CombinedOutput(); err != nil {
+			out, err := exec.Command("python3", filepath.Join(sharedDir(), "check"), binary, group).CombinedOutput()
+			if err != nil {
 				t.Errorf("%v\n%s", err, out)
 			}
 		})

@@ -21,18 +21,42 @@ func TestCluster(t *testing.T) {
 		t.Skip("run 'make test-cluster'")
 	}
 	dir, onSlurm, local := clusterStore(t, "--days", "8")
-	onSlurm, out := append(onSlurm, "--slurm-tasks", "4"), filepath.Join(dir, "out")
-	run := func(t *testing.T, disturb func(), stderr string) {
+	onSlurm = append(onSlurm, "--slurm-tasks", "4")
+	out := filepath.Join(dir, "out")
+	run := func(t *testing.T, disturb func(), stderr string) *process {
 		os.RemoveAll(out)
 		p := startIn(t, dir, "calibrate", onSlurm...)
 		disturb()
 		t.Log(&p.expect(t, exitDone, stderr).stderr)
 		readTree(t, out).mustEqual(t, local)
+		return p
+	}
+	runOnce := func(t *testing.T, disturb func()) {
+		if said := run(t, disturb, "").stderr.String(); strings.Count(said, "submitted Slurm job") != 1 {
+			t.Error("a live job was taken for ended")
+		}
 	}
 
 	t.Run("undisturbed", func(t *testing.T) { run(t, func() {}, "in 4 tasks") })
 	t.Run("a task killed", func(t *testing.T) {
 		run(t, func() { syscall.Kill(awaitTask(t, clusterDir, "n"), syscall.SIGKILL) }, "submitting those again")
+	})
+	t.Run("a user's filters", func(t *testing.T) {
+		t.Setenv("SQUEUE_PARTITION", "other")
+		t.Setenv("SQUEUE_STATES", "SUSPENDED")
+		runOnce(t, func() {})
+	})
+	t.Run("a task requeued", func(t *testing.T) {
+		runOnce(t, func() {
+			task := awaitTask(t, clusterDir, "n")
+			id := jobOf(t, task)
+			slurmCommand(t, "scontrol", "requeue", id)
+		})
+	})
+	t.Run("an array that is too large", func(t *testing.T) {
+		os.RemoveAll(out)
+		startIn(t, dir, "calibrate", append(onSlurm, "--slurm-tasks=16")...).expect(t, exitDone, "in 8 tasks")
+		readTree(t, out).mustEqual(t, local)
 	})
 	t.Run("interrupted", func(t *testing.T) {
 		os.RemoveAll(out)
@@ -56,12 +80,28 @@ func TestCluster(t *testing.T) {
 	})
 }
 
-func queue(t *testing.T) string {
-	out, err := exec.Command("squeue", "--noheader").Output()
+func slurmCommand(t *testing.T, name string, args ...string) string {
+	out, err := exec.Command(name, args...).CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s: %v: %s", name, err, out)
+	}
+	return string(out)
+}
+
+func queue(t *testing.T) string { return slurmCommand(t, "squeue", "--noheader") }
+
+// jobOf returns the id of the array's element that a process belongs to, such as 7_2.
+func jobOf(t *testing.T, pid int) string {
+	environment, err := os.ReadFile(fmt.Sprintf("/proc/%d/environ", pid))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return string(out)
+	values := map[string]string{}
+	for variable := range strings.SplitSeq(string(environment), "\x00") {
+		name, value, _ := strings.Cut(variable, "=")
+		values[name] = value
+	}
+	return values["SLURM_ARRAY_JOB_ID"] + "_" + values["SLURM_ARRAY_TASK_ID"]
 }
 
 // awaitTask returns a running shard of our own cluster, stopped so that it cannot finish, on a node whose name starts so.
