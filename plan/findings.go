@@ -32,5 +32,20 @@ func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
 			"the probes quoted %g %s at a time, and a quote of %g fills sooner than theirs: calibrate with --unit-size %[3]g",
 			p.unitSize, made.Traits.SizeUnit, p.Size))
 	}
-	return found.With(in.Findings...)
+	for _, f := range in.Findings {
+		if !ofPapersFills(f.Code) {
+			found = found.With(f)
+		}
+	}
+	return found
+}
+
+// ofPapersFills reports whether a calibration's finding is about lambda, k or m alone, which a plan does not use.
+func ofPapersFills(code finding.Code) bool {
+	switch code {
+	case "narrow-range", "widened-range", "unsteady-fit", "fits-disagree", "no-fill-decay", "poor-fill-fit", "two-bins",
+		"no-walk-forward", "ridge-decides":
+		return true
+	}
+	return false
 }

@@ -109,21 +109,18 @@ func (p *problem) solve(ctx context.Context) (rule, error) {
 func (p *problem) bestOffer(offers []terms, units int, keepingCost, queueCost float64) (best choice, gain float64) {
 	size := p.unit(units)
 	exposure := p.exposure(units)
-	// Crossing now and crossing later cost the same but for rounding, which must not decide.
-	gain = 1e-9 * size * p.market.spreadTicks
+	// Crossing now and crossing later often cost the same but for rounding, which must not decide.
+	margin := 1e-7 * size * p.market.spreadTicks
 	best = p.waiting()
 	for c, offer := range offers {
 		offered := min(offer.chance, 1) * (keepingCost - offer.cost(size, exposure))
 		if choice(c) == p.crossing() {
 			offered -= queueCost
 		}
-		if offered > gain {
+		if offered > gain+margin {
 			best = choice(c)
 			gain = offered
 		}
-	}
-	if best == p.waiting() {
-		return best, 0
 	}
 	return best, gain
 }

@@ -194,7 +194,8 @@ func (b *Backtester) cross(nowNs int64, side book.Side, index int, more float64)
 	v.quotes[side][index].left = 0
 	v.withdraw(side, index)
 	if size > 0 {
-		meanTicks, beyondShare := v.cross(side, size)
+		walk := v.walk(side)
+		meanTicks, beyondShare := walk.price(size)
 		volume := size * v.header.SizeScale
 		fill := Fill{Time: time.Duration(nowNs), PriceTicks: meanTicks, Size: volume, BeyondSize: beyondShare * volume}
 		b.addFill(side, index, fill)

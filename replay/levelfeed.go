@@ -32,7 +32,25 @@ func (v *venue) addLevelRows(batch *event.Batch) {
 			v.takeBook(timeNs, batch.WholeBook(n))
 		}
 	}
+	v.releaseBooks()
+}
+
+// releaseBooks has every quote take what it needs from the batch's books, whose memory is about to be reused.
+func (v *venue) releaseBooks() {
+	if len(v.books) == 0 {
+		return
+	}
+	for _, side := range bothSides {
+		for n := range v.quotes[side] {
+			q := &v.quotes[side][n]
+			if q.priceTicks != nowhere {
+				q.catchUp(v.books, side)
+			}
+			q.unread = 1
+		}
+	}
 	v.keepLastValid()
+	v.books = append(v.books[:0], v.lastValid)
 }
 
 func (v *venue) takeWaiting() {
@@ -68,6 +86,7 @@ func (v *venue) takeTrade(row waitingRow) {
 	for index := range v.quotes[row.side] {
 		q := &v.quotes[row.side][index]
 		if q.priceTicks == priceTicks && exact {
+			q.catchUp(v.books, row.side)
 			v.fill(row.timeNs, row.side, index, float64(q.passQueue(size)))
 		} else if q.priceTicks <= priceTicks {
 			v.fill(row.timeNs, row.side, index, float64(size))
@@ -75,27 +94,14 @@ func (v *venue) takeTrade(row waitingRow) {
 	}
 }
 
-// takeBook moves our quotes up their queues, and fills those that the other side has reached.
+// takeBook notes a book for our quotes' queues, and fills those that its other side has reached.
 func (v *venue) takeBook(timeNs int64, sides event.Sides) {
 	v.takeTouch(timeNs, touchOf(sides))
 	if !v.valid {
 		return
 	}
 	v.lastValid = sides
-	for _, side := range bothSides {
-		shortenQueues(v.quotes[side], sides[side], mirror(side))
-		v.fillUpTo(timeNs, side, v.touch.bid(side), v.unit)
-	}
-}
-
-// shortenQueues sets what is ahead of each quote to what is shown at its price, if that is less.
-// So a cancel moves us up only when it cannot have been behind us.
-func shortenQueues(quotes []quote, levels []book.Level, sign int64) {
-	lastTicks := sign * levels[len(levels)-1].PriceTicks
-	for n := range quotes {
-		q := &quotes[n]
-		if q.ahead > 0 && q.priceTicks <= lastTicks {
-			q.ahead = min(q.ahead, shownAt(levels, sign, q.priceTicks))
-		}
-	}
+	v.books = append(v.books, sides)
+	v.fillUpTo(timeNs, book.Buy, v.touch.bid(book.Buy), v.unit)
+	v.fillUpTo(timeNs, book.Sell, v.touch.bid(book.Sell), v.unit)
 }

@@ -66,6 +66,10 @@ func NewProber(header event.Header, window book.Window, settings book.ProbeSetti
 	}
 	p.spans = newSpans(p.probes.Blocks, settings.Requote)
 	p.venue = newVenue(header, p, newcomer+1, p.unit, p.startNs)
+	for index := range newcomer + 1 {
+		p.renew(book.Buy, index)
+		p.renew(book.Sell, index)
+	}
 	return p
 }
 
@@ -128,11 +132,8 @@ func (p *Prober) ageNewcomer(nowNs int64) uint8 {
 		}
 	}
 	p.restartNs = nowNs
-	for _, side := range bothSides {
-		p.venue.withdraw(side, newcomer)
-		p.venue.quotes[side][newcomer].left = 0
-	}
-	p.venue.changed = true
+	p.renew(book.Buy, newcomer)
+	p.renew(book.Sell, newcomer)
 	return 0
 }
 
@@ -142,23 +143,31 @@ func (p *Prober) requote(side book.Side) {
 		v.withdrawAll(side)
 		return
 	}
-	for n := range v.quotes[side] {
-		if v.quotes[side][n].left == 0 {
-			v.quotes[side][n].left = p.unit
-		}
+	// These prices all lie above the bid, so they need none of the venue's care.
+	quotes := v.quotes[side]
+	newestBook := len(v.books) - 1
+	atMid := (v.touch.midHalfTicks(side) + 1) >> 1 // wantedPrice at a depth of 0
+	for n, depthTicks := range &probeDepths {
+		quotes[n].place(atMid+int64(depthTicks), newestBook)
 	}
-	atMid := wantedPrice(v.touch.midHalfTicks(side), 0)
-	for n, depthTicks := range probeDepths {
-		v.stand(side, n, atMid+int64(depthTicks))
-	}
-	v.stand(side, book.TouchProbe, v.touch.ask(side))
-	v.stand(side, newcomer, v.touch.ask(side))
-	v.endDecision(side)
+	quotes[book.TouchProbe].place(v.touch.ask(side), newestBook)
+	quotes[newcomer].place(v.touch.ask(side), newestBook)
+	v.nearest[side] = atMid
 }
 
 func (p *Prober) filled(timeNs int64, side book.Side, index int, size float64) {
-	priceTicks := p.venue.quotes[side][index].priceTicks
-	p.fills = append(p.fills, probeFill{timeNs, p.step.startNs, priceTicks, size, side, uint8(index), p.step.age})
+	q := &p.venue.quotes[side][index]
+	p.fills = append(p.fills, probeFill{timeNs, p.step.startNs, q.priceTicks, size, side, uint8(index), p.step.age})
+	if q.left == 0 {
+		p.renew(side, index)
+	}
+}
+
+// renew gives a probe a new unit, which the next decision places.
+func (p *Prober) renew(side book.Side, index int) {
+	p.venue.withdraw(side, index)
+	p.venue.quotes[side][index].left = p.unit
+	p.venue.changed = true
 }
 
 // countFills adds the fills up to a time to the sums, unless their step is still under way.
@@ -208,8 +217,9 @@ func (p *Prober) priceCrossings(block *book.ProbeBlock) {
 	for _, side := range bothSides {
 		mid := float64(p.venue.touch.midHalfTicks(side)) / 2
 		block.Crossings++
+		walk := p.venue.walk(side)
 		for n := range book.CrossSizes {
-			meanTicks, beyondShare := p.venue.cross(side, p.unit*float64(int(1)<<n))
+			meanTicks, beyondShare := walk.price(p.unit * float64(int(1)<<n))
 			block.CrossTicks[n] += mid - meanTicks
 			block.CrossBeyond[n] += beyondShare
 		}

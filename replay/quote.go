@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"passiveimpact/book"
+	"passiveimpact/event"
 )
 
 const (
@@ -19,8 +20,9 @@ type quote struct {
 	priceTicks int64
 	left       float64
 
-	// In a feed of levels: the displayed size that must trade before we do.
-	ahead int64
+	// In a feed of levels: the displayed size that must trade before we do, by the books before venue.books[unread].
+	ahead  int64
+	unread int
 	// In a feed of orders: those that joined our price after us, and the least of their ids.
 	behind      []int64
 	leastBehind int64
@@ -34,24 +36,39 @@ func wantedPrice(midHalfTicks int64, depthTicks float64) int64 {
 	return wholeMid + int64(math.Floor(max(-furthest, min(rest, furthest))))
 }
 
-// place puts the quote at the back of the queue at a price, where this much is shown.
-func (q *quote) place(priceTicks, shown int64) {
+// place puts the quote at the back of the queue at a price, unless it is there already, and reports whether it did.
+// newestBook is the index in venue.books of the book that shows that queue.
+func (q *quote) place(priceTicks int64, newestBook int) bool {
+	if priceTicks == q.priceTicks {
+		return false
+	}
 	q.priceTicks = priceTicks
-	q.ahead = shown
+	q.ahead = unseen
+	q.unread = newestBook
 	q.behind = q.behind[:0]
-	q.leastBehind = math.MaxInt64
+	return true
 }
 
 // join notes an order that is submitted at our price, and so behind us.
 func (q *quote) join(orderID int64) {
+	if len(q.behind) == 0 || orderID < q.leastBehind {
+		q.leastBehind = orderID
+	}
 	q.behind = append(q.behind, orderID)
-	q.leastBehind = min(q.leastBehind, orderID)
 }
 
 // isBehind reports whether an order at our price came after us. Any that we did not see come was ahead.
 // Ids mostly rise, so the least one spares the search for as long as older orders trade.
 func (q *quote) isBehind(orderID int64) bool {
 	return orderID >= q.leastBehind && slices.Contains(q.behind, orderID)
+}
+
+// catchUp lowers what is ahead to what each book since has shown at our price, if that is less. So a cancel moves us
+// up only when it cannot have been behind us. It is put off until a trade asks, as most quotes move before one does.
+func (q *quote) catchUp(books []event.Sides, side book.Side) {
+	for ; q.unread < len(books) && q.ahead > 0; q.unread++ {
+		q.ahead = min(q.ahead, shownAt(books[q.unread][side], mirror(side), q.priceTicks))
+	}
 }
 
 // passQueue takes a trade at our price in a feed of levels, and returns what is left of it for us.
@@ -65,6 +82,9 @@ func (q *quote) passQueue(size int64) int64 {
 
 // shownAt returns the size that one side of a book displays at a price.
 func shownAt(levels []book.Level, sign, priceTicks int64) int64 {
+	if priceTicks > sign*levels[len(levels)-1].PriceTicks {
+		return unseen
+	}
 	for _, level := range levels {
 		levelTicks := sign * level.PriceTicks
 		switch {
@@ -77,27 +97,6 @@ func shownAt(levels []book.Level, sign, priceTicks int64) int64 {
 		}
 	}
 	return unseen
-}
-
-// walk prices a market order against the other side's levels, as a seller sees them. It returns the mean price,
-// and the share that they could not take, which goes one tick below the last of them.
-func walk(levels []book.Level, sign int64, size float64) (meanTicks, beyondShare float64) {
-	bestTicks := sign * levels[0].PriceTicks
-	lastTicks := bestTicks
-	left := size
-	var given float64 // ticks below the best price, times size
-	for _, level := range levels {
-		levelTicks := sign * level.PriceTicks
-		if left == 0 || levelTicks == book.NoBidTicks {
-			break
-		}
-		taken := min(left, float64(level.Size))
-		given += float64(taken * float64(bestTicks-levelTicks))
-		left -= taken
-		lastTicks = levelTicks
-	}
-	given += float64(left * float64(bestTicks-lastTicks+1))
-	return float64(bestTicks) - given/size, left / size
 }
 
 // feedSize converts size units to the integers of a feed, without the last digit's noise.

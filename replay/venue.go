@@ -26,7 +26,7 @@ type venue struct {
 
 	quotes  [2][]quote
 	nearest [2]int64 // no quote of the side has a lower price
-	// changed says that the touch moved, a quote filled, or trading stopped or started since the trader cleared it.
+	// changed says that the touch moved, or trading stopped or started, since the trader cleared it.
 	changed bool
 
 	displayed event.Sides // the current book of a feed of orders
@@ -38,7 +38,10 @@ type venue struct {
 	halted    bool
 	traded    float64 // by others, since the trader cleared it
 
-	waiting    []waitingRow // in a feed of levels, the rows since the last book row
+	// In a feed of levels: the valid books from the last before the batch at hand, and the rows since the last book row.
+	books   []event.Sides
+	waiting []waitingRow
+
 	decisionNs int64
 	lastBookNs int64
 	closeNs    int64 // rows after this count for nothing
@@ -118,17 +121,7 @@ func (v *venue) keepLastValid() {
 // stand has a quote rest at a price, or one tick above the best bid if that is higher. One that is there already
 // keeps its place. It reports whether the quote was placed anew.
 func (v *venue) stand(side book.Side, index int, priceTicks int64) (placed bool) {
-	q := &v.quotes[side][index]
-	priceTicks = max(priceTicks, v.touch.bid(side)+1)
-	if priceTicks == q.priceTicks {
-		return false
-	}
-	var shown int64
-	if v.header.Traits.Feed == book.LevelFeed {
-		shown = shownAt(v.lastValid[side], mirror(side), priceTicks)
-	}
-	q.place(priceTicks, shown)
-	return true
+	return v.quotes[side][index].place(max(priceTicks, v.touch.bid(side)+1), len(v.books)-1)
 }
 
 // endDecision finds the nearest price anew, which spares most rows a look at the quotes.
@@ -160,7 +153,6 @@ func (v *venue) fill(timeNs int64, side book.Side, index int, size float64) {
 	v.trader.filled(timeNs, side, index, size)
 	if q.left == 0 {
 		v.withdraw(side, index)
-		v.changed = true
 	}
 }
 
@@ -188,7 +180,5 @@ func (v *venue) ticksAtOrBelow(side book.Side, priceSteps int64) (priceTicks int
 	return priceTicks, rest == 0
 }
 
-// cross prices a market order on the last valid book.
-func (v *venue) cross(side book.Side, size float64) (meanTicks, beyondShare float64) {
-	return walk(v.lastValid[1-side], mirror(side), size)
-}
+// walk returns what prices a side's market orders on the last valid book.
+func (v *venue) walk(side book.Side) walk { return newWalk(v.lastValid[1-side], mirror(side)) }

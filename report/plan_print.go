@@ -163,6 +163,9 @@ func planActionTable(p *plan.Plan) table.Table {
 	for _, seconds := range times {
 		t.Columns = append(t.Columns, table.Column{Name: timeWords(seconds)})
 	}
+	if len(times) > 1 {
+		t.Columns[len(times)].Name = "last step"
+	}
 	for _, units := range sampledUnits(o.Units) {
 		row := []table.Cell{table.Exact(sizeLeft(o, units))}
 		for _, seconds := range times {
