@@ -23,6 +23,7 @@ func (p *problem) outcomes(choose rule, factors [spells][]float64, meanTicks flo
 	for step := range p.steps {
 		offers = p.termsAt(step, offers)
 		stillNew := p.market.queue.staysNew(p.secondsAt(step))
+		length := p.lengthOf(step)
 		for n, units := range left {
 			if units == 0 {
 				continue
@@ -32,7 +33,8 @@ func (p *problem) outcomes(choose rule, factors [spells][]float64, meanTicks flo
 				orders[n].Mu += offers[c].cost(p.unit(units), p.exposure(units)) / p.Size
 				left[n]--
 			}
-			orders[n].Sigma += float64(math.Pow(p.held(left[n])/p.Size, 2) * p.lengthOf(step))
+			heldShare := p.held(left[n]) / p.Size
+			orders[n].Sigma += float64(heldShare * heldShare * length)
 		}
 	}
 	var drawnMean float64

@@ -60,8 +60,21 @@ func (p *problem) finalTerms(units int) terms {
 	return terms{1, p.market.crossingTicks(p.held(units)), p.takerTicks, valueOr(p.market.xi, 0), 0}
 }
 
-// solve works backwards from the horizon. It rests away from the touch only where that wins by more than the
-// standard error of the difference: the touch is the plain way, and a place in its queue is lost by leaving.
+// offersAt is termsAt as a plan weighs them. It rests away from the touch only where that wins by more than the
+// standard error of the difference. And it credits a fill with what one keeps on average, whenever it comes:
+// it would otherwise put trading off until the horizon hides the mid's later moves.
+func (p *problem) offersAt(step int, offers []terms) []terms {
+	offers = p.termsAt(step, offers)
+	stillNew := p.market.queue.staysNew(p.secondsAt(step))
+	for n := range p.market.quotes {
+		q := &p.market.quotes[n]
+		offers[n].shortfallTicks = q.doubtTicks - q.keptWith(p.Horizon.Seconds()/2)
+		offers[n].chance *= 1 - float64(q.newLack*stillNew)
+	}
+	return offers
+}
+
+// solve works backwards from the horizon.
 func (p *problem) solve(ctx context.Context) (rule, error) {
 	later := make([]float64, p.units+1)
 	now := make([]float64, p.units+1)
@@ -75,11 +88,7 @@ func (p *problem) solve(ctx context.Context) (rule, error) {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		offers = p.termsAt(step, offers)
-		for n, q := range p.market.quotes {
-			offers[n].shortfallTicks += q.doubtTicks
-			offers[n].chance *= 1 - float64(q.newLack*p.market.queue.staysNew(p.secondsAt(step)))
-		}
+		offers = p.offersAt(step, offers)
 		target := p.unitSize * p.Target.At(p.secondsAt(step+1))
 		riskWeight := p.riskWeight * p.lengthOf(step)
 		for units := range later {
@@ -109,18 +118,22 @@ func (p *problem) solve(ctx context.Context) (rule, error) {
 func (p *problem) bestOffer(offers []terms, units int, keepingCost, queueCost float64) (best choice, gain float64) {
 	size := p.unit(units)
 	exposure := p.exposure(units)
-	// Crossing now and crossing later often cost the same but for rounding, which must not decide.
-	margin := 1e-7 * size * p.market.spreadTicks
+	// Choices often cost the same but for rounding, which must not decide. A tie goes to quoting, and then to waiting.
+	tie := 1e-9 * size * p.market.spreadTicks
+	gainOf := func(c choice) float64 { return min(offers[c].chance, 1) * (keepingCost - offers[c].cost(size, exposure)) }
 	best = p.waiting()
-	for c, offer := range offers {
-		offered := min(offer.chance, 1) * (keepingCost - offer.cost(size, exposure))
-		if choice(c) == p.crossing() {
-			offered -= queueCost
-		}
-		if offered > gain+margin {
-			best = choice(c)
+	gain = -tie
+	for c := range p.crossing() {
+		offered := gainOf(c)
+		if offered > gain {
+			best = c
 			gain = offered
 		}
+	}
+	gain = max(gain, 0)
+	crossed := gainOf(p.crossing()) - queueCost
+	if crossed > gain+tie {
+		return p.crossing(), crossed
 	}
 	return best, gain
 }
