@@ -97,7 +97,7 @@ func (r *Run) runFindings(thin []string) (found finding.List) {
 
 func noFilesFinding(out string, symbols []string) finding.Finding {
 	found := finding.New(NoFiles, finding.Caution,
-		"%s keeps earlier estimates of %s, for which the data has no files: restore the files, or drop the estimates",
+		"%s keeps earlier estimates of %s, whose days this run does not find: restore the files, or drop the estimates",
 		out, brief(symbols))
 	return found.MendedBy("--drop=" + strings.Join(symbols, ","))
 }

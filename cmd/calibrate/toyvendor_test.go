@@ -186,8 +186,8 @@ func TestAVendorIsOneFile(t *testing.T) {
 	if math.Abs(*oil.K/toyK-1) > 0.15 || oil.Traits != toyTraits || len(oil.Probes) == 0 || !oil.Findings.Has("toy-doubt") {
 		t.Errorf("k is %g, want %g; traits %+v, %d probes, findings %v", *oil.K, toyK, oil.Traits, len(oil.Probes), oil.Findings)
 	}
-	if oil.Daily[2].PausedSeconds < 1700 {
-		t.Errorf("the hole is %g s long", oil.Daily[2].PausedSeconds)
+	if !oil.Findings.Has("hole") {
+		t.Errorf("the last day's hole is not among %v", oil.Findings)
 	}
 	if page := out["report.html"]; !strings.Contains(page, "barrels") || strings.Contains(page, "LOBSTER") {
 		t.Error("the page does not speak of the toy market")
