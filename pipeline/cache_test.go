@@ -29,7 +29,8 @@ func TestOnlyChangedAndDamagedDaysAreRead(t *testing.T) {
 	got := s.calibrate(s.request())
 	s.mustHaveRead("A 01-05", "B 01-06")
 	if !strings.Contains(s.log.String(), "must be rebuilt") || len(s.cached("*/*")) != 12 {
-		t.Errorf("want a line on the damaged record, and a record and a stamp for each day; got %v\n%s", s.cached("*/*"), &s.log)
+		t.Errorf("want a line on the damaged record, and a record and a stamp for each day; got %v\n%s",
+			s.cached("*/*"), &s.log)
 	}
 	afresh := s.request()
 	afresh.Cache = ""

@@ -88,7 +88,7 @@ type submitter struct {
 	*Run
 	Cluster
 	dir        string
-	shareFiles int
+	shareFiles []string // those written so far
 }
 
 // runJob runs one job array to its end, and returns the days that are still missing.
@@ -99,7 +99,7 @@ func (s *submitter) runJob(ctx context.Context, missing []*day) ([]*day, error) 
 	}
 	add, stop := s.log.Progress("job "+job.ID, bytesOf(missing))
 	defer stop()
-	w := &watch{Run: s.Run, job: job, missing: missing, progress: add}
+	w := &watch{Run: s.Run, job: job, shareFile: s.shareFiles[len(s.shareFiles)-1], missing: missing, progress: add}
 	err = w.untilEnded(ctx)
 	if err != nil || len(w.missing) > 0 || job.MayHaveTwins() {
 		cancelErr := job.Cancel()
@@ -148,8 +148,8 @@ func (s *submitter) submit(ctx context.Context, days []*day) (slurm.Job, error) 
 // script writes a share file, and returns the batch script that builds its shares.
 func (s *submitter) script(shares [][]*day) (string, error) {
 	// Each has a new name, which no node can have stale content for.
-	path := filepath.Join(s.dir, fmt.Sprintf("shares-%d.json", s.shareFiles))
-	s.shareFiles++
+	path := filepath.Join(s.dir, fmt.Sprintf("shares-%d.json", len(s.shareFiles)))
+	s.shareFiles = append(s.shareFiles, path)
 	err := writeShares(path, shares)
 	if err != nil {
 		return "", err

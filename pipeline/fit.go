@@ -41,8 +41,11 @@ func (r *Run) Fit(ctx context.Context) (*Result, error) {
 		return result, nil
 	}
 	var failures []error
-	for _, failure := range result.Failures {
+	for _, failure := range result.Failures[:min(len(result.Failures), mostListed)] {
 		failures = append(failures, failure)
+	}
+	if more := len(result.Failures) - mostListed; more > 0 {
+		failures = append(failures, fmt.Errorf("and %d more could not be fitted", more))
 	}
 	return result, errors.Join(failures...)
 }

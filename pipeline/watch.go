@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"os"
 	"time"
 
 	"passiveimpact/internal/cli/console"
@@ -21,9 +22,10 @@ const (
 // watch follows one job array by the queue and by the records that its tasks leave.
 type watch struct {
 	*Run
-	job      slurm.Job
-	missing  []*day
-	progress func(bytes int64)
+	job       slurm.Job
+	shareFile string
+	missing   []*day
+	progress  func(bytes int64)
 }
 
 // untilEnded returns when no task of the job can do more work.
@@ -36,6 +38,8 @@ func (w *watch) untilEnded(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		// A job may wait for days, and pruning must not take its shares meanwhile.
+		os.Chtimes(w.shareFile, time.Time{}, time.Now())
 		// Ask the queue first, so that a task which ends between the two looks is not taken for lost.
 		state, queueErr := w.job.State()
 		err = w.look(ctx)

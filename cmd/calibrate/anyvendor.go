@@ -218,7 +218,8 @@ func checkOneHolder(symbol string, holdings []holding) error {
 	case 1:
 		return nil
 	}
-	return fmt.Errorf("several vendors' files have %s: choose with --vendor %s", symbol, strings.Join(names, " or --vendor "))
+	return fmt.Errorf("several vendors' files have %s: choose with --vendor %s",
+		symbol, strings.Join(names, " or --vendor "))
 }
 
 // likeliestCause chooses among the reasons that each vendor has for lacking a symbol. A vendor that has files knows

@@ -27,7 +27,8 @@ type clusterFlags struct {
 
 func (f *clusterFlags) bind(flags *pflag.FlagSet) {
 	flags.StringVar(&f.shardText, "shard", "", "build only share `I/N` of the day records, and fit nothing")
-	flags.StringVar(&f.shareFile, "share-file", "", "with --shard, take the shares from this `FILE`, as --executor slurm does")
+	flags.StringVar(&f.shareFile, "share-file", "",
+		"with --shard, take the shares from this `FILE`, as --executor slurm does")
 	flags.Lookup("share-file").Hidden = true
 	flags.StringVar(&f.executor, "executor", "local", "`where` days are read: local or slurm")
 	flags.StringArrayVar(&f.sbatchOptions, "sbatch", nil,

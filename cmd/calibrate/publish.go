@@ -26,12 +26,14 @@ type outputFlags struct {
 }
 
 func (o *outputFlags) bind(flags *pflag.FlagSet) {
-	flags.StringVar(&o.formatText, "format", "table", "the `form` of standard output: table, json, csv, markdown or latex")
+	flags.StringVar(&o.formatText, "format", "table",
+		"the `form` of standard output: table, json, csv, markdown or latex")
 	flags.StringVar(&o.byText, "by", "", "print the table for each `period`: time-of-day or month")
 	flags.BoolVar(&o.noReport, "no-report", false, "do not draw report.html")
 	flags.BoolVar(&o.failOnDrift, "fail-on-drift", false,
 		"exit with status 4 if the newest day or estimate is far from the earlier ones, or prices break")
-	flags.Var(&o.maxAge, "max-age", "exit with status 5 if an instrument's newest day is older than this `age`, such as 5d")
+	flags.Var(&o.maxAge, "max-age",
+		"exit with status 5 if an instrument's newest day is older than this `age`, such as 5d")
 	flags.StringSliceVar(&o.drop, "drop", nil, "remove the earlier estimates of these `symbols` from --out")
 }
 

@@ -31,17 +31,22 @@ func bindInstrumentFlags(flags *pflag.FlagSet, v *vendor) *instrumentFlags {
 	flags.StringVar(&f.window, "window", s.Window.String(),
 		"the part of each day that counts, as `HH:MM-HH:MM` in "+v.traits.Clock)
 	flags.Var(tickValue{s}, "tick", cmp.Or(v.tickUsage, "the tick, as a `price`, or auto to find it from the prices"))
-	flags.Var((*durationValue)(&s.Bucket), "bucket", "the `length` of the buckets in which flows and mid changes are summed")
+	flags.Var((*durationValue)(&s.Bucket), "bucket",
+		"the `length` of the buckets in which flows and mid changes are summed")
 	flags.IntVar(&s.Levels, "levels", s.Levels, "regress on the first `N` book levels, or on all of a shallower file")
 	flags.Float64Var(&s.Probes.UnitSize, "unit-size", s.Probes.UnitSize,
 		"the `size` of each quote of our own (default 100 shares, 1 million or 1 contract)")
 	flags.Var((*durationValue)(&s.Probes.Requote), "requote", "the `time` between decisions on a quote of our own")
 	flags.Lookup("requote").DefValue = replay.DefaultRequote.String()
 	if s.MaxGap > 0 {
-		flags.Var((*durationValue)(&s.MaxGap), "max-gap", "a longer `time` between valid books is a feed gap, and does not count")
-		flags.Var((*durationValue)(&s.TradeLag), "trade-lag", "sign a trade that has no flag by the book this `time` before it")
-		flags.Float64Var(&s.QuoteSize, "quote-size", s.QuoteSize, "the `size` of each imaginary quote, in "+v.traits.SizeUnit)
-		flags.BoolVar(&s.SwapAggressor, "swap-aggressor", false, "read a trade's flag as the side that rested, not the aggressor's")
+		flags.Var((*durationValue)(&s.MaxGap), "max-gap",
+			"a longer `time` between valid books is a feed gap, and does not count")
+		flags.Var((*durationValue)(&s.TradeLag), "trade-lag",
+			"sign a trade that has no flag by the book this `time` before it")
+		flags.Float64Var(&s.QuoteSize, "quote-size", s.QuoteSize,
+			"the `size` of each imaginary quote, in "+v.traits.SizeUnit)
+		flags.BoolVar(&s.SwapAggressor, "swap-aggressor", false,
+			"read a trade's flag as the side that rested, not the aggressor's")
 	}
 	if s.SizeUnit != "" {
 		flags.StringVar(&s.SizeUnit, "size-unit", s.SizeUnit,

@@ -17,10 +17,10 @@ import (
 	"passiveimpact/report"
 )
 
-const validateLong = `Walks forward through the days. Each is predicted from a fit on the --train-days before it: its fill volume at
-each distance from the mid, given the orders that rested there, and its mid changes, given its order flow.
-The errors stand beside those of a naive forecast. Days already measured come from the cache, and --out's
-estimates are left as they are.`
+const validateLong = `Walks forward through the days. Each is predicted from a fit on the --train-days before it:
+its fill volume at each distance from the mid, given the orders that rested there, and its mid
+changes, given its order flow. The errors stand beside those of a naive forecast. Days already
+measured come from the cache, and --out's estimates are left as they are.`
 
 func newValidateCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
@@ -95,7 +95,8 @@ func bindValidation(a *app, cmd *cobra.Command, vendor *vendor) *validation {
 	v.data.bind(flags)
 	v.data.bindCachedOnly(flags)
 	flags.StringVar(&v.format, "format", "table", "the `form` of standard output: table, json, csv, markdown or latex")
-	flags.StringVar(&v.by, "by", byDistance, "the `rows` of each instrument's table: distance or day (JSON and CSV have both)")
+	flags.StringVar(&v.by, "by", byDistance,
+		"the `rows` of each instrument's table: distance or day (JSON and CSV have both)")
 	flags.Lookup("out").Usage = "the `DIR` of the calibration, which holds the cache"
 	return v
 }

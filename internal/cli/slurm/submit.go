@@ -97,7 +97,8 @@ func sbatch(script string, args []string) (Job, error) {
 	case unanswered(err):
 		return Job{}, err
 	case err != nil && tooManyTasks.MatchString(err.Error()):
-		return Job{}, fmt.Errorf("%w; %w: see its MaxArraySize and your limit on jobs, and --slurm-tasks", err, ErrTooManyTasks)
+		return Job{}, fmt.Errorf("%w; %w: see its MaxArraySize and your limit on jobs, and --slurm-tasks",
+			err, ErrTooManyTasks)
 	case err != nil:
 		return Job{}, fmt.Errorf("%w; %s", err, remedy)
 	}

@@ -103,6 +103,8 @@ func (d Dir) files(ctx context.Context) (files []file, err error) {
 		switch {
 		case errors.Is(err, fs.ErrNotExist) && name != ".": // a run has just removed it
 			return nil
+		case errors.Is(err, fs.ErrPermission) && name != ".": // a colleague's job
+			return nil
 		case err != nil:
 			return err
 		case entry.IsDir() && strings.Count(name, "/") > 1:
