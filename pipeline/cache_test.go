@@ -184,6 +184,15 @@ func TestOnlyFaultsOfTheDataMakeADayBad(t *testing.T) {
 		_, err := Calibrate(t.Context(), request)
 		mustMention(t, err, "A 2016-01-05 is not left out")
 	})
+	t.Run("in a listing", func(t *testing.T) {
+		s, request := begin(t)
+		s.faults[listing] = []error{stale, stale, stale, stale}
+		_, err := Calibrate(t.Context(), request)
+		mustMention(t, err, "the file is not left out")
+		if err := s.calibrate(request).LeftOut(); err != nil {
+			t.Error(err)
+		}
+	})
 	t.Run("on a node", func(t *testing.T) {
 		s, request := begin(t, denied)
 		_, err := s.open(request).BuildShard(t.Context(), Shard{Count: 1})

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"strings"
 	"syscall"
 
 	"passiveimpact/internal/input/source"
@@ -18,16 +19,25 @@ func mayPass(fault error) bool {
 	return source.IsSystemError(fault) && !lasts
 }
 
-func notTheData(d *day, fault error) error {
+// tellsOfPassingFault is mayPass for the reason that a file was not read, which a catalog has only as text.
+func tellsOfPassingFault(reason string) bool {
+	passing := []error{
+		syscall.ESTALE, syscall.EIO, syscall.ETIMEDOUT, syscall.ENOTCONN, syscall.ENOMEM, syscall.EMFILE, syscall.ENFILE,
+	}
+	return slices.ContainsFunc(passing, func(err error) bool { return strings.Contains(reason, ": "+err.Error()) })
+}
+
+// notTheData is the error for a day or a file that the system keeps from being read.
+func notTheData(what string, fault error) error {
 	return fmt.Errorf("%w\nThat is a fault of the system, not of the data, so %s is not left out: "+
-		"check the disk or the mount, and run again", fault, d)
+		"check the disk or the mount, and run again", fault, what)
 }
 
 // leaveOut marks a day as bad, or returns the error that ends the run.
 func (r *Run) leaveOut(d *day, fault error) error {
 	switch {
 	case mayPass(fault):
-		return notTheData(d, fault)
+		return notTheData(d.String(), fault)
 	case r.request.SkipBadDays:
 		r.log.Warnf("leaving out %s: %v", d, fault)
 		d.fault = fault

@@ -35,6 +35,9 @@ type site struct {
 	log    strings.Builder
 }
 
+// listing is the key of the faults that Find reports as unread files.
+const listing = "listing"
+
 // newSite has three days each of A and B.
 func newSite(t *testing.T) *site {
 	s := &site{t: t, data: t.TempDir(), home: t.TempDir(), faults: map[string][]error{}}
@@ -105,6 +108,10 @@ func (s *site) Find(ctx context.Context, query event.Query) (*event.Catalog, err
 	catalog, err := lobster.Vendor{}.Find(ctx, query)
 	if err != nil {
 		return nil, err
+	}
+	if len(s.faults[listing]) > 0 {
+		catalog.Unread = append(catalog.Unread, s.faults[listing][0].Error())
+		s.faults[listing] = s.faults[listing][1:]
 	}
 	for n, day := range catalog.Days {
 		catalog.Days[n].Identity += s.machine

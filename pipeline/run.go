@@ -75,7 +75,7 @@ func Open(ctx context.Context, request Request) (*Run, error) {
 	if request.Now.IsZero() {
 		r.request.Now = time.Now()
 	}
-	r.catalog, err = request.Vendor.Find(r.hashing(ctx), request.query())
+	r.catalog, err = r.find(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -135,6 +135,28 @@ func (q Request) query() event.Query {
 		}
 	}
 	return query
+}
+
+// find lists the vendor's days, and again if the system kept a file from being read.
+func (r *Run) find(ctx context.Context) (*event.Catalog, error) {
+	for try := 1; ; try++ {
+		catalog, err := r.request.Vendor.Find(r.hashing(ctx), r.request.query())
+		if err != nil {
+			return nil, err
+		}
+		n := slices.IndexFunc(catalog.Unread, tellsOfPassingFault)
+		if n < 0 {
+			return catalog, nil
+		}
+		if try == readTries {
+			return nil, notTheData("the file", errors.New(catalog.Unread[n]))
+		}
+		r.log.Warnf("the files will be listed again: %s", catalog.Unread[n])
+		err = sleep(ctx, retryPause)
+		if err != nil {
+			return nil, err
+		}
+	}
 }
 
 // hashing returns a context in which files are hashed as they are read, if there is a cache to want their digests.

@@ -69,7 +69,7 @@ func (r *Run) readShare(ctx context.Context, days []*day) error {
 	refused := make(chan error, len(days))
 	err := r.read(ctx, days, func(d *day, fault error) error {
 		if source.IsSystemError(fault) {
-			refused <- notTheData(d, fault)
+			refused <- notTheData(d.String(), fault)
 			return nil
 		}
 		err := r.identify(ctx, d)
