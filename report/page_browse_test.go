@@ -28,7 +28,7 @@ func busyNight(t *testing.T) *params.Document {
 			in.Note(finding.New("stale", finding.Caution, "old data"))
 		}
 		if n%4 == 0 {
-			in.Note(finding.New("fit", finding.Caution, "the fit of number %d is poor", n).MendedBy("--fit=poisson"))
+			in.Note(finding.New("fit", finding.Caution, "the fit of number %d is poor", n%12).MendedBy("--fit=poisson"))
 		}
 	}
 	doc.Instruments[13].Note(finding.New("price-break", finding.Serious, "the price halved"))
@@ -72,7 +72,7 @@ func TestALargePageInABrowser(t *testing.T) {
 	expect("charts before any is asked for", visible(tab, ".section svg"))
 	expect("findings", visible(tab, ".case > span:not(.remedy), .case i, .findings summary, .remedy code"),
 		"the price halved.", "the fit of number 0 is poor.", "--fit=poisson",
-		"5 more like it: S004, S008, S012, S016, S020", "and 4 more", "old data.", "24 notes")
+		"4 more like it: S004, S008, S016, S020", "and 4 more", "old data.", "24 notes")
 
 	for _, c := range []struct{ column, first, last string }{
 		{"spread", "S023", "S000"}, {"spread", "S000", "S023"},

@@ -47,7 +47,7 @@ func escape(s string) string { return html.EscapeString(table.Printable(s)) }
 // open starts an element whose paint, "fill" or "stroke", is the current ink.
 func (c *svgCanvas) open(element, paint string) {
 	if c.themed {
-		c.out = fmt.Appendf(c.out, `<%s class="%c%d"`, element, paint[0], c.tint.ink)
+		c.text("<", element, ` class="`, paint[:1], strconv.Itoa(int(c.tint.ink)), `"`)
 	} else {
 		c.out = fmt.Appendf(c.out, `<%s %s="%s"`, element, paint, light.hex(c.tint.ink))
 	}
@@ -61,7 +61,7 @@ func (c *svgCanvas) Stroke(path vg.Path) {
 		return
 	}
 	c.open("path", "stroke")
-	c.out = fmt.Appendf(c.out, ` stroke-width="%d"`, units(c.width))
+	c.attribute("stroke-width", units(c.width))
 	if len(c.dashes) == 2 {
 		c.out = fmt.Appendf(c.out, ` stroke-dasharray="%d %d"`, units(c.dashes[0]), units(c.dashes[1]))
 	}
@@ -91,13 +91,33 @@ func (c *svgCanvas) path(path vg.Path) {
 			c.pair(command, x-lastX, y-lastY)
 		case vg.ArcComp:
 			r := units(part.Radius)
-			c.out = fmt.Appendf(c.out, "a%d %[1]d 0 1 0 -%d 0a%[1]d %[1]d 0 1 0 %d 0", r, 2*r)
+			c.halfCircle(r, -2*r)
+			c.halfCircle(r, 2*r)
 		case vg.CloseComp:
 			c.out = append(c.out, 'z')
 		}
 		lastX, lastY = x, y
 	}
 	c.out = append(c.out, `"/>`...)
+}
+
+func (c *svgCanvas) halfCircle(radius, dx int) {
+	c.pair('a', radius, radius)
+	c.text(" 0 1 0")
+	c.pair(' ', dx, 0)
+}
+
+// text, attribute and pair stand in for fmt, which took a sixth of a chart's time.
+func (c *svgCanvas) text(parts ...string) {
+	for _, part := range parts {
+		c.out = append(c.out, part...)
+	}
+}
+
+func (c *svgCanvas) attribute(name string, value int) {
+	c.text(" ", name, `="`)
+	c.out = strconv.AppendInt(c.out, int64(value), 10)
+	c.text(`"`)
 }
 
 func (c *svgCanvas) pair(command byte, x, y int) {
@@ -108,9 +128,11 @@ func (c *svgCanvas) pair(command byte, x, y int) {
 func (c *svgCanvas) FillString(f font.Face, pt vg.Point, s string) {
 	x, y := c.locate(pt)
 	c.open("text", "fill")
-	c.out = fmt.Appendf(c.out, ` x="%d" y="%d" font-size="%d"`, units(x), units(y), units(fontSize(f)))
+	c.attribute("x", units(x))
+	c.attribute("y", units(y))
+	c.attribute("font-size", units(fontSize(f)))
 	if c.angle != 0 {
 		c.out = fmt.Appendf(c.out, ` transform="rotate(%.0f %d %d)"`, -c.degrees(), units(x), units(y))
 	}
-	c.out = fmt.Appendf(c.out, ">%s</text>", escape(s))
+	c.text(">", escape(s), "</text>")
 }

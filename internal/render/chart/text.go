@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"math"
 	"strings"
 	"sync"
 
@@ -23,7 +24,13 @@ const (
 	titleSize = 13
 )
 
-func face(size vg.Length) font.Face { return font.DefaultCache.Lookup(typeface, size) }
+var unitFace = sync.OnceValue(func() font.Face { return font.DefaultCache.Lookup(typeface, 1) })
+
+func face(size vg.Length) font.Face {
+	f := unitFace()
+	f.Font.Size = size
+	return f
+}
 
 type fontMetrics struct {
 	font.Extents
@@ -81,6 +88,26 @@ func (lettering) Extents(f font.Font) font.Extents {
 func (l lettering) Box(s string, f font.Font) (width, height, depth vg.Length) {
 	extents := l.Extents(f)
 	return textWidth(s, f.Size), extents.Ascent, extents.Descent
+}
+
+// Draw writes one line at pt. It is text.Plain's, which would measure the line anew from the font.
+func (l lettering) Draw(c vg.Canvas, s string, style text.Style, pt vg.Point) {
+	if s == "" {
+		return
+	}
+	c.SetColor(style.Color)
+	if style.Rotation != 0 {
+		c.Push()
+		defer c.Pop()
+		c.Rotate(style.Rotation)
+		// The axes have turned about the origin, so pt turns back.
+		sin, cos := vg.Length(math.Sin(style.Rotation)), vg.Length(math.Cos(style.Rotation))
+		pt = vg.Point{X: pt.X*cos + pt.Y*sin, Y: pt.Y*cos - pt.X*sin}
+	}
+	width, ascent, descent := l.Box(s, style.Font)
+	pt.X += vg.Length(style.XAlign) * width
+	pt.Y += vg.Length(style.YAlign)*(ascent+descent) - ascent + style.Font.Size
+	c.FillString(face(style.Font.Size), pt, s)
 }
 
 func restyle(style *text.Style, ink Ink, size vg.Length) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html/template"
 	"regexp"
+	"slices"
 	"strings"
 
 	"passiveimpact/finding"
@@ -82,9 +83,11 @@ func (f *Findings) causeView(cause digest.Cause) causeView {
 	if cause.Widespread() {
 		view.Folded = view.Shown[1:]
 		view.Shown = view.Shown[:1]
-		first := len(cause.Cases[0].Subjects)
-		view.FoldedTitle = fmt.Sprintf("%d more like it", cause.Count()-first)
-		if others := cause.Subjects[first:]; len(others) > 0 {
+		shown := cause.Cases[0].Subjects
+		isShown := func(subject string) bool { return slices.Contains(shown, subject) }
+		others := slices.DeleteFunc(slices.Clone(cause.Subjects), isShown)
+		view.FoldedTitle = fmt.Sprintf("%d more like it", cause.Count()-len(shown))
+		if len(others) > 0 {
 			view.FoldedTitle += ": " + digest.Some(others)
 		}
 	}
