@@ -181,9 +181,9 @@ func (f *fitter) warnOfGrid(g grid) {
 	if !g.changes() {
 		if g.stepTicks > 1 {
 			f.advise(coarseTick, finding.Serious, tickFlag,
-				"%sprices move in steps of %s, which is %d times the tick, so k per tick is that many times too small "+
-					"and quotes fall where no price exists; use --tick %[2]s%[4]s",
-				noteIf(!g.exact, "nearly all "), plainNumber(step), g.stepTicks, noteIf(!g.exact, " once the rest are mended"))
+				"%sprices move in steps of %s, which is %d ticks, so k is that many times too small and quotes fall "+
+					"where no price exists; %suse --tick %s", noteIf(!g.exact, "nearly all "), plainNumber(step), g.stepTicks,
+				noteIf(!g.exact, "mend the rest, and "), plainNumber(step))
 		}
 		return
 	}

@@ -17,6 +17,8 @@ const (
 	narrowSpreads = 0.6
 	// A range of fewer still says nothing of the depths at which one can quote.
 	uselessSpreads = 0.25
+	// furthestOrderTicks is as far out as orders are tracked. A shorter reach grows with --max-distance.
+	furthestOrderTicks = 1000
 )
 
 // meanSpreadTicks returns the time-weighted spread, which is NaN without a valid book.
@@ -78,7 +80,7 @@ func (f *fitter) warnOfNarrowRange() {
 	flags := []string{"--max-distance=auto"}
 	switch reach := reachTicks(f.days); {
 	case wanted <= reach:
-	case ofLevels(f.days[0]): // imaginary quotes are placed as far out as they are asked for
+	case ofLevels(f.days[0]) || reach < furthestOrderTicks:
 		remedy = fmt.Sprintf("use --max-distance %g, which reads the files again", wanted)
 		flags = []string{fmt.Sprintf("--max-distance=%g", wanted)}
 	default:

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"passiveimpact/book"
 	"passiveimpact/internal/dev/sample"
 	"passiveimpact/params"
 )
@@ -122,5 +123,56 @@ func TestAnotherPenaltyIsNotDrift(t *testing.T) {
 	days := small(time.Hour, 4).Days(1, 30)
 	if got := EstimateDrift(mustFit(t, days, withRidge(0)), mustFit(t, days, withRidge(5))); len(got.Drift) > 0 {
 		t.Errorf("got %v", got.Drift)
+	}
+}
+
+func TestALargeRunHasWiderLimits(t *testing.T) {
+	in := small(time.Hour, 3)
+	in.KVariation = 0.04
+	earlier := in.Days(1, 20)
+	previous := mustFit(t, earlier, withRidge(0))
+	in.KVariation = 0
+	for _, c := range []struct {
+		instruments int
+		jump        float64
+		want        bool
+	}{{1, 1.27, true}, {1000, 1.27, false}, {1000, 2, true}} {
+		s := withRidge(0)
+		s.Instruments = c.instruments
+		jumped := in
+		jumped.K *= c.jump
+		day := jumped.Day(1, 20)
+		fit := mustFit(t, append(earlier, day), s)
+		if slices.Contains(drifted(fit, params.DayDrift), "k") != c.want {
+			t.Errorf("%+v: the newest day gave %v", c, fit.Drift)
+		}
+		fit = s.EstimateDrift(previous, mustFit(t, []*book.Day{day}, s))
+		if slices.Contains(drifted(fit, params.EstimateDrift), "k") != c.want {
+			t.Errorf("%+v: the estimate gave %v", c, fit.Drift)
+		}
+	}
+}
+
+func TestSoundDaysStayInAHistoryThatIsTightByChance(t *testing.T) {
+	values := []float64{-1, -0.6, -0.1, -0.05, 0, 0, 0.05, 0.1, 0.5, 0.7}
+	if got := (Settings{Instruments: 200}).variation(axis{}, values); got.n != len(values) {
+		t.Errorf("kept %d of %v", got.n, values)
+	}
+	if got := (Settings{Instruments: 200}).variation(axis{}, append(values, 50)); got.n != len(values) {
+		t.Errorf("kept %d values, with a wild one", got.n)
+	}
+}
+
+func TestDriftOfImpact(t *testing.T) {
+	in := small(2*time.Hour, 4)
+	in.NoiseTicks = 0.3
+	for want, change := range map[string]func(*sample.Instrument){
+		"xi":  func(in *sample.Instrument) { in.Xi *= 1.5 },
+		"ell": func(in *sample.Instrument) { in.Ell += 0.05 },
+	} {
+		fit := mustFit(t, changedOn(in, 20, 21, change), withRidge(0.1))
+		if !slices.Contains(drifted(fit, params.DayDrift), want) {
+			t.Errorf("flagged %v, want %s", fit.Drift, want)
+		}
 	}
 }

@@ -7,9 +7,12 @@ import (
 	"passiveimpact/params"
 )
 
+// ratioTerms gives what one half hour adds to each side of a ratio.
+type ratioTerms = func(day *book.Day, halfHour int) (numerator, denominator float64)
+
 // ratioInterval returns the 95% interval of sum(numerator) / sum(denominator) over the half hours of all days, from
 // the same resamples as the parameters' intervals. It is nil if too few blocks have a denominator.
-func (f *fitter) ratioInterval(terms func(day *book.Day, halfHour int) (numerator, denominator float64)) *params.Interval {
+func (f *fitter) ratioInterval(terms ratioTerms) *params.Interval {
 	var widest *params.Interval
 	for i, p := range f.partitions {
 		numerators := make([]float64, len(p.blocks))

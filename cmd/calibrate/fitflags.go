@@ -28,11 +28,6 @@ type fitFlags struct {
 	betas map[string][]float64 // by symbol in upper case, as the file gives them
 }
 
-// bindFitFlags is bindFitFlagsFor with the traits that a market's name implies.
-func bindFitFlags(flags *pflag.FlagSet, market book.Market) *fitFlags {
-	return bindFitFlagsFor(flags, book.TraitsOf(market, book.Traits{}))
-}
-
 // bindFitFlagsFor adds the flags, with a market's defaults. Call resolve once they are parsed.
 func bindFitFlagsFor(flags *pflag.FlagSet, traits book.Traits) *fitFlags {
 	f := &fitFlags{settings: estimate.SettingsFor(traits.Feed)}
