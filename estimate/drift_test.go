@@ -165,7 +165,7 @@ func TestSoundDaysStayInAHistoryThatIsTightByChance(t *testing.T) {
 
 func TestDriftOfImpact(t *testing.T) {
 	in := small(2*time.Hour, 4)
-	in.NoiseTicks = 0.3
+	in.Xi, in.NoiseTicks = 0.02, 1
 	for want, change := range map[string]func(*sample.Instrument){
 		"xi":  func(in *sample.Instrument) { in.Xi *= 1.5 },
 		"ell": func(in *sample.Instrument) { in.Ell += 0.05 },
