@@ -182,7 +182,8 @@ func (f *fitter) warnOfGrid(g grid) {
 		if g.stepTicks > 1 {
 			f.advise(coarseTick, finding.Serious, tickFlag,
 				"%sprices move in steps of %s, which is %d ticks, so k is that many times too small and quotes fall "+
-					"where no price exists; %suse --tick %s", noteIf(!g.exact, "nearly all "), plainNumber(step), g.stepTicks,
+					"where no price exists; %suse --tick %s",
+				noteIf(!g.exact, "nearly all "), plainNumber(step), g.stepTicks,
 				noteIf(!g.exact, "mend the rest, and "), plainNumber(step))
 		}
 		return

@@ -27,10 +27,12 @@ func inOrder(days []*book.Day, s Settings) ([]*book.Day, error) {
 	days = slices.SortedFunc(slices.Values(days), func(a, b *book.Day) int { return cmp.Compare(a.Date, b.Date) })
 	for i, day := range days {
 		if err := checkShape(day); err != nil {
-			return nil, fmt.Errorf("the record of %s is damaged (%w): measure the day again, with --no-cache", day.Date, err)
+			return nil, fmt.Errorf("the record of %s is damaged (%w): measure the day again, with --no-cache",
+				day.Date, err)
 		}
 		if !s.AutoDistance && s.MaxDistanceTicks > float64(day.ReachTicks) {
-			return nil, fmt.Errorf("--max-distance %g: fills were measured only out to %d ticks", s.MaxDistanceTicks, day.ReachTicks)
+			return nil, fmt.Errorf("--max-distance %g: fills were measured only out to %d ticks",
+				s.MaxDistanceTicks, day.ReachTicks)
 		}
 		if i > 0 {
 			if err := checkAlike(days[i-1], day); err != nil {
@@ -45,18 +47,22 @@ func checkAlike(a, b *book.Day) error {
 	was, is := a.MarketTraits(), b.MarketTraits()
 	switch {
 	case a.Market != b.Market || a.Symbol != b.Symbol:
-		return fmt.Errorf("days of %s %s and %s %s cannot be pooled: fit one instrument at a time", a.Market, a.Symbol, b.Market, b.Symbol)
+		return fmt.Errorf("days of %s %s and %s %s cannot be pooled: fit one instrument at a time",
+			a.Market, a.Symbol, b.Market, b.Symbol)
 	case was.Feed != is.Feed || was.SizeUnit != is.SizeUnit:
-		return fmt.Errorf("%s and %s come from unlike feeds (%s in %s, and %s in %s): choose --days or --data of one kind",
+		return fmt.Errorf("%s and %s come from unlike feeds (%s in %s, and %s in %s): choose --days of one kind",
 			a.Date, b.Date, was.Feed, was.SizeUnit, is.Feed, is.SizeUnit)
 	case a.Date == b.Date:
 		return fmt.Errorf("%s is given twice: keep one copy", a.Date)
 	case a.Generated != b.Generated:
-		return fmt.Errorf("one of %s and %s is generated and the other is real: keep them in separate --data folders", a.Date, b.Date)
+		return fmt.Errorf("one of %s and %s is generated and the other is real: keep them in separate --data folders",
+			a.Date, b.Date)
 	case a.Settings.Tick != b.Settings.Tick:
-		return fmt.Errorf("the tick is %g on %s and %g on %s: set --tick, or choose --days with one tick", a.Settings.Tick, a.Date, b.Settings.Tick, b.Date)
+		return fmt.Errorf("the tick is %g on %s and %g on %s: set --tick, or choose --days with one tick",
+			a.Settings.Tick, a.Date, b.Settings.Tick, b.Date)
 	case a.Settings != b.Settings:
-		return fmt.Errorf("%s and %s were measured with different --window, --bucket or --levels: measure them alike", a.Date, b.Date)
+		return fmt.Errorf("%s and %s were measured with different --window, --bucket or --levels: measure them alike",
+			a.Date, b.Date)
 	}
 	return nil
 }
@@ -68,6 +74,7 @@ func checkShape(day *book.Day) error {
 	}
 	buckets, length := day.Buckets, day.Settings.Window.End-day.Settings.Window.Start
 	rows := len(buckets.Index)
+	inWindow := int32(length / day.Settings.Bucket)
 	switch {
 	case day.Levels < 1 || !finite(day.SizeScale) || day.SizeScale <= 0:
 		return errors.New("it has no levels or no size scale")
@@ -75,7 +82,7 @@ func checkShape(day *book.Day) error {
 		return errors.New("it measured no fills")
 	case len(buckets.MidChangeHalfTicks) != rows || len(buckets.Flows) != 2*day.Levels*rows:
 		return errors.New("its bucket columns differ in length")
-	case !slices.IsSorted(buckets.Index) || rows > 0 && (buckets.Index[0] < 0 || int64(buckets.Index[rows-1]) >= int64(length/day.Settings.Bucket)):
+	case !slices.IsSorted(buckets.Index) || rows > 0 && (buckets.Index[0] < 0 || buckets.Index[rows-1] >= inWindow):
 		return errors.New("its buckets are out of order or outside the window")
 	case len(day.Blocks) != int((length+book.BlockLength-1)/book.BlockLength):
 		return errors.New("its half hours do not cover the window")
@@ -119,7 +126,9 @@ func checkSpan(days []*book.Day) error {
 	case first >= window.End:
 		return fmt.Errorf("%w; they start at %s, so move --window", found, book.Clock(first))
 	case whole < minSpan && last < window.End:
-		return fmt.Errorf("%w; they cover only %.3g seconds in all, from %s, so use longer files", found, whole.Seconds(), book.Clock(first))
+		return fmt.Errorf("%w; they cover only %.3g seconds in all, from %s, so use longer files",
+			found, whole.Seconds(), book.Clock(first))
 	}
-	return fmt.Errorf("%w; they run from %s to %s, so move --window or add days", found, book.Clock(first), book.Clock(last))
+	return fmt.Errorf("%w; they run from %s to %s, so move --window or add days",
+		found, book.Clock(first), book.Clock(last))
 }

@@ -68,7 +68,8 @@ func solveTilt(exposure []float64, wantTicks float64) (k, logWeight float64) {
 			return k, logWeight
 		}
 		reach := 1 + math.Abs(k)
-		if k += max(-reach, min(step, reach)); !(low < k && k < high) {
+		k += max(-reach, min(step, reach))
+		if !(low < k && k < high) {
 			k = (low + high) / 2
 		}
 	}

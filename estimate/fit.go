@@ -149,7 +149,9 @@ func (f *fitter) fitPooled() error {
 
 	r.Impact.R2, r.Impact.Levels = known(f.impact.r2), f.impact.points
 	for level, beta := range f.betas {
-		r.Levels = append(r.Levels, params.Level{Level: level + 1, DistanceTicks: known(f.distancesTicks[level]), Beta: f.knownBeta(beta)})
+		r.Levels = append(r.Levels, params.Level{
+			Level: level + 1, DistanceTicks: known(f.distancesTicks[level]), Beta: f.knownBeta(beta),
+		})
 	}
 	if f.regression == nil {
 		f.warnOfPublishedBetas()
@@ -183,7 +185,8 @@ func (f *fitter) missingFills(c curve) error {
 	case floats.Sum(c.exposureSeconds) == 0:
 		return fmt.Errorf("%w: no order rested %s: raise it, or check --tick and --window", ErrTooLittleData, found)
 	case fills == 0:
-		return fmt.Errorf("%w: no order was filled %s: add days, widen --window or raise --max-distance", ErrTooLittleData, found)
+		return fmt.Errorf("%w: no order was filled %s: add days, widen --window or raise --max-distance",
+			ErrTooLittleData, found)
 	case s.Fit == Poisson || !c.poisson().ok():
 		return fmt.Errorf("%w: k needs fills at two distances from the mid, and the %.0f %s are all at one: "+
 			"add days or widen --window", ErrTooLittleData, fills, found)
@@ -196,8 +199,8 @@ func (f *fitter) missingFills(c curve) error {
 	}
 }
 
-// fitSides fits each side's own fills, and its own columns of one regression on both sides' flows, at the instrument's penalty.
-// That regression is half the work of a long fit, so it runs beside the rest until finish is called.
+// fitSides fits each side's own fills, and its own columns of one regression on both sides' flows, at the
+// instrument's penalty. That regression is half the work of a long fit, so it runs beside the rest until finish.
 func (f *fitter) fitSides() (finish func()) {
 	betas, distancesTicks := make([]float64, 2*f.levels), slices.Clone(f.distancesTicks)
 	fillUnknown(betas)
@@ -217,7 +220,9 @@ func (f *fitter) setSides(distancesTicks, betas []float64) {
 		own := betas[side*f.levels:][:f.levels]
 		fill := sideCurve(f.result.Bins, book.Side(side), f.bins).fit(f.settings.Fit, f.settings.MinFills)
 		impact := fitImpact(distancesTicks, own)
-		*fit = params.Side{Lambda: known(fill.scale), K: known(fill.rate), Xi: known(impact.scale), Ell: known(impact.rate)}
+		*fit = params.Side{
+			Lambda: known(fill.scale), K: known(fill.rate), Xi: known(impact.scale), Ell: known(impact.rate),
+		}
 		for len(own) > 0 && f.knownBeta(own[len(own)-1]) == nil {
 			own = own[:len(own)-1]
 		}

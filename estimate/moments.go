@@ -96,7 +96,8 @@ type run struct {
 
 func wholeDay(day *book.Day) run { return run{day: day, to: len(day.Buckets.Index)} }
 
-// runsOf splits a day's buckets into periods counted from the window's start. A bucket belongs to the one that holds its start.
+// runsOf splits a day's buckets into periods counted from the window's start.
+// A bucket belongs to the one that holds its start.
 func runsOf(day *book.Day, period time.Duration) []run {
 	var runs []run
 	index, bucketNs, periodNs := day.Buckets.Index, int64(day.Settings.Bucket), int64(period)

@@ -30,11 +30,14 @@ type piece struct {
 
 // newRegression reduces days to pieces. With no ridges it skips the cross-validation.
 func newRegression(days []*book.Day, d design, window time.Duration, ridges []float64) *regression {
-	r := &regression{design: d, pooled: window == AllDays, system: newSystem(d.columns()), betas: make([]float64, d.columns())}
+	r := &regression{
+		design: d, pooled: window == AllDays, period: window,
+		system: newSystem(d.columns()), betas: make([]float64, d.columns()),
+	}
 	if ridges != nil {
 		r.cv = newCrossValidator(d.columns(), ridges)
 	}
-	if r.period = window; r.pooled {
+	if r.pooled {
 		r.period = book.BlockLength
 	}
 	for _, day := range days {
@@ -103,7 +106,8 @@ func (r *regression) choose(from, to int) (ridge, allLevels, oneLevel float64) {
 	return r.cv.ridges[best], score.rmseTicks(score.byRidge[best]), score.rmseTicks(score.oneLevel)
 }
 
-// foldDays sets the cross-validator's folds to the fifths of the days' rows. Only pieces that a fold's edge cuts are read again.
+// foldDays sets the cross-validator's folds to the fifths of the days' rows.
+// Only pieces that a fold's edge cuts are read again.
 func (r *regression) foldDays(days [][]piece) bool {
 	rows := 0
 	for _, pieces := range days {
@@ -145,7 +149,10 @@ func (r *regression) termCount() int {
 func (r *regression) addTerms(terms []float64, p piece, ridge float64) {
 	if r.pooled {
 		floats.Add(terms, p.moments)
-	} else if r.system.centre(p.moments); r.system.solve(ridge, r.betas) {
+		return
+	}
+	r.system.centre(p.moments)
+	if r.system.solve(ridge, r.betas) {
 		terms[0]++
 		floats.Add(terms[1:], r.betas)
 	}

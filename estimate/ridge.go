@@ -10,7 +10,8 @@ const (
 )
 
 // system is the centred normal equations G beta = X'y of one regression, and scratch space to solve them.
-// A fit solves tens of thousands of these tiny systems, where a general library's checks and allocations outweigh the arithmetic.
+// A fit solves tens of thousands of these tiny systems, where a general library's checks and allocations
+// outweigh the arithmetic.
 type system struct {
 	columns int
 	means   []float64 // of the columns, then of y

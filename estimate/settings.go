@@ -32,7 +32,7 @@ type Settings struct {
 
 	RegressionWindow time.Duration // the length of each MLOFI regression, or AllDays
 	Ridge            *float64      // the penalty, as a share of the mean column variance; nil cross-validates it
-	Betas            []float64     // if set, level coefficients in ticks per size unit, used in place of the regression and its Ridge
+	Betas            []float64     // if set, level coefficients in ticks per size unit, in place of the regression
 
 	Seed      uint64 // of the bootstrap
 	TrainDays int    // days behind each walk-forward forecast; 0 means 20, or half the days if that is fewer

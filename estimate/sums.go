@@ -56,7 +56,8 @@ func (p point) estimates() params.Estimates {
 
 func pointOf(e params.Estimates) (p point) {
 	for i, value := range [...]*float64{e.Spread, e.Sigma, e.Lambda, e.K, e.Xi, e.Ell, e.Eta, e.M} {
-		if p[i] = unknown; value != nil {
+		p[i] = unknown
+		if value != nil {
 			p[i] = *value
 		}
 	}

@@ -62,7 +62,8 @@ func (r *regression) survey(ridge float64) survey {
 
 // leastSquares returns the impact decay that the betas would give with no penalty.
 func (s survey) leastSquares(distancesTicks []float64) decay {
-	return fitImpact(distancesTicks, floats.ScaleTo(make([]float64, len(s.olsBetas)), 1/float64(s.olsWindows), s.olsBetas))
+	means := floats.ScaleTo(make([]float64, len(s.olsBetas)), 1/float64(s.olsWindows), s.olsBetas)
+	return fitImpact(distancesTicks, means)
 }
 
 // sandwichErrors returns the standard errors of the mean betas from each window's own residuals (White's estimator,

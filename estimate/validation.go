@@ -82,7 +82,9 @@ func (f *fitter) walkForward() *params.Validation {
 			errors.addMids(today[bucketCount], squares, today[squaredTicks])
 			overall.addMids(today[bucketCount], squares, today[squaredTicks])
 		}
-		v.Days = append(v.Days, params.ValidationDay{Date: f.days[day].Date, Volumes: errors.volumes(), Score: errors.score()})
+		v.Days = append(v.Days, params.ValidationDay{
+			Date: f.days[day].Date, Volumes: errors.volumes(), Score: errors.score(),
+		})
 	}
 	if len(v.Days) == 0 {
 		return nil
@@ -131,7 +133,8 @@ func (m *midForecaster) squaredError(from, day int) (float64, bool) {
 			}
 			floats.Add(total, m.terms[key])
 		}
-		if betas = make([]float64, m.design.levels); !r.solve(total, ridge, betas) {
+		betas = make([]float64, m.design.levels)
+		if !r.solve(total, ridge, betas) {
 			return 0, false
 		}
 	}

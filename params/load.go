@@ -48,7 +48,8 @@ func decode(path string, content []byte) (*Document, error) {
 	}
 	switch {
 	case d.SchemaVersion > SchemaVersion:
-		return nil, text.Errorf(path, 0, "its schema_version is %d, and this release knows up to %d: upgrade calibrate", d.SchemaVersion, SchemaVersion)
+		return nil, text.Errorf(path, 0, "its schema_version is %d, and this release knows up to %d: upgrade calibrate",
+			d.SchemaVersion, SchemaVersion)
 	case err != nil:
 		return nil, locate(path, content, err)
 	case d.SchemaVersion < 1:
@@ -59,7 +60,8 @@ func decode(path string, content []byte) (*Document, error) {
 		if instrument.Symbol == "" {
 			return nil, text.Errorf(path, 0, `an instrument has no "symbol": add it, or calibrate again`)
 		}
-		if i > 0 && instrument.Symbol == loaded.Instruments[i-1].Symbol && instrument.Market == loaded.Instruments[i-1].Market {
+		if i > 0 && instrument.Symbol == loaded.Instruments[i-1].Symbol &&
+			instrument.Market == loaded.Instruments[i-1].Market {
 			return nil, text.Errorf(path, 0, "%q is there twice: remove one", instrument.Symbol)
 		}
 		if len(instrument.Findings) == 0 {
@@ -75,7 +77,9 @@ func locate(path string, content []byte, err error) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		offset = syntax.Offset
 	} else if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		offset, err = mismatch.Offset, fmt.Errorf("%q cannot be a JSON %s", mismatch.Field[strings.LastIndex(mismatch.Field, ".")+1:], mismatch.Value)
+		offset = mismatch.Offset
+		field := mismatch.Field[strings.LastIndex(mismatch.Field, ".")+1:]
+		err = fmt.Errorf("%q cannot be a JSON %s", field, mismatch.Value)
 	}
 	line := 0
 	if offset > 0 {

@@ -150,13 +150,15 @@ func (in Instrument) block(random *rand.Rand, start time.Duration) book.Block {
 		Gaps:      make([]book.Gap, in.Settings.Levels-1), Bins: make([]book.Bin, 0, 4*in.ReachTicks),
 	}
 	for d := range block.Gaps {
-		block.Gaps[d] = book.Gap{TickNs: in.GapTicks * lognormal(random, 0.02) * float64(2*length), OccupiedNs: int64(2 * length)}
+		gapTicks := in.GapTicks * lognormal(random, 0.02)
+		block.Gaps[d] = book.Gap{TickNs: gapTicks * float64(2*length), OccupiedNs: int64(2 * length)}
 	}
 	progress := float64(start-window.Start) / float64(max(window.End-window.Start-book.BlockLength, 1))
 	lambda := in.Lambda * (1 + in.Seasonality*(1-2*min(progress, 1)))
 	for _, side := range []book.Side{book.Buy, book.Sell} {
 		for halfTicks := int32(1); halfTicks <= int32(2*in.ReachTicks); halfTicks++ {
-			bin := book.Bin{Side: side, HalfTicks: halfTicks, ExposureSeconds: in.Orders * length.Seconds() * (0.5 + random.Float64())}
+			bin := book.Bin{Side: side, HalfTicks: halfTicks}
+			bin.ExposureSeconds = in.Orders * length.Seconds() * (0.5 + random.Float64())
 			mean := bin.ExposureSeconds * lambda * math.Exp(-in.K*float64(halfTicks)/2) / in.FillSize
 			bin.Fills = int64(distuv.Poisson{Lambda: mean, Src: random}.Rand())
 			bin.Volume = float64(bin.Fills) * in.FillSize
@@ -171,7 +173,9 @@ func (in Instrument) block(random *rand.Rand, start time.Duration) book.Block {
 
 func (in Instrument) buckets(random *rand.Rand, sizeScale float64) book.Buckets {
 	rows, levels := int((in.Settings.Window.End-in.Settings.Window.Start)/in.Settings.Bucket), in.Settings.Levels
-	b := book.Buckets{Index: make([]int32, rows), MidChangeHalfTicks: make([]int64, rows), Flows: make([]int64, 2*levels*rows)}
+	b := book.Buckets{
+		Index: make([]int32, rows), MidChangeHalfTicks: make([]int64, rows), Flows: make([]int64, 2*levels*rows),
+	}
 	betas, size := in.Betas(), in.FlowSize/sizeScale
 	shared, own := size*math.Sqrt(in.Correlation), size*math.Sqrt(1-in.Correlation)
 	for row := range rows {

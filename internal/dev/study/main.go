@@ -38,12 +38,13 @@ func plans() []plan {
 	// Fills fall so fast here that which bins reach --min-fills depends on the sample.
 	largeTick := sample.Stock()
 	largeTick.K, largeTick.Orders, largeTick.SpreadTicks, largeTick.GapTicks = 1.6, 0.5, 1.2, 1
+	ridge := new(fixedRidge)
 	return []plan{
-		{newScenario("stock", sample.Stock(), estimate.Loglinear, new(fixedRidge)), []int{targetDays, 20, 10, 9, 6, 4, 3}},
-		{newScenario("stock, --fit poisson", sample.Stock(), estimate.Poisson, new(fixedRidge)), []int{targetDays}},
+		{newScenario("stock", sample.Stock(), estimate.Loglinear, ridge), []int{targetDays, 20, 10, 9, 6, 4, 3}},
+		{newScenario("stock, --fit poisson", sample.Stock(), estimate.Poisson, ridge), []int{targetDays}},
 		{newScenario("stock, --ridge auto", sample.Stock(), estimate.Loglinear, nil), []int{targetDays}},
-		{newScenario("large-tick stock", largeTick, estimate.Loglinear, new(fixedRidge)), []int{targetDays, 6, 3}},
-		{newScenario("FX pair", sample.Pair(), estimate.Loglinear, new(fixedRidge)), []int{targetDays, 6, 3}},
+		{newScenario("large-tick stock", largeTick, estimate.Loglinear, ridge), []int{targetDays, 6, 3}},
+		{newScenario("FX pair", sample.Pair(), estimate.Loglinear, ridge), []int{targetDays, 6, 3}},
 	}
 }
 
@@ -100,7 +101,8 @@ func run(w io.Writer, plans []plan, samples, truthDays int) error {
 		drift: table.Table{
 			Title: "Per cent of samples flagged for drift",
 			Columns: []table.Column{
-				{Name: "Scenario"}, {Name: "Days"}, {Name: "Newest day, k up 30%"}, {Name: "Newest day, steady"}, {Name: "New estimate, steady"},
+				{Name: "Scenario"}, {Name: "Days"},
+				{Name: "Newest day, k up 30%"}, {Name: "Newest day, steady"}, {Name: "New estimate, steady"},
 			},
 		},
 	}
