@@ -113,6 +113,7 @@ func candidates(found []source.File) []*dataFile {
 func indexFiles(ctx context.Context, files []*dataFile, query event.Query) error {
 	cache := fileindex.Cache[fileIndex]{
 		Dir: query.CacheDir, Vendor: string(Market), Version: indexVersion, Warn: query.Warn,
+		Key: func(f source.File) string { return fmt.Sprintf("%q %d", f.Base(), f.Bytes) },
 	}
 	var unknown []*dataFile
 	for _, f := range files {

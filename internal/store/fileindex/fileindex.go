@@ -13,6 +13,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 	"time"
 
 	"passiveimpact/internal/input/source"
@@ -25,6 +26,9 @@ type Cache[T any] struct {
 	Vendor string
 	// Version changes with the stored form of an index, and with anything that changes what one would say.
 	Version int
+	// Key, if set, names a file's index in place of its path. One made of the base name and the size is found again
+	// after the folder is copied or mounted elsewhere.
+	Key func(source.File) string
 	// Warn, if set, is told of an index that cannot be read or written. Neither changes a result.
 	Warn func(error)
 }
@@ -39,7 +43,11 @@ type stored struct {
 }
 
 func (c Cache[T]) path(f source.File) string {
-	sum := sha256.Sum256([]byte(f.String()))
+	key := f.String()
+	if c.Key != nil {
+		key = c.Key(f)
+	}
+	sum := sha256.Sum256([]byte(key))
 	return filepath.Join(c.Dir, c.Vendor+"-index", fmt.Sprintf("%x.json", sum[:16]))
 }
 
@@ -56,7 +64,7 @@ func (c Cache[T]) Load(ctx context.Context, f source.File) *T {
 	}
 	entry, index, err := c.read(f)
 	if err != nil {
-		if !errors.Is(err, fs.ErrNotExist) {
+		if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) {
 			c.warn("rebuilding the cached index of %s: %w", f, err)
 		}
 		return nil
@@ -118,5 +126,5 @@ func (c Cache[T]) write(ctx context.Context, f source.File, index *T) error {
 		Version: c.Version, Identity: f.Identity(), Bytes: f.Bytes, Content: content,
 		Checksum: crc32.ChecksumIEEE(data), Index: data,
 	}
-	return atomicfile.Write(c.path(f), func(w io.Writer) error { return json.NewEncoder(w).Encode(entry) })
+	return atomicfile.WriteDisposable(c.path(f), func(w io.Writer) error { return json.NewEncoder(w).Encode(entry) })
 }
