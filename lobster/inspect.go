@@ -10,5 +10,6 @@ import (
 // Inspect reads whole days, for the inspect command. Faults in the files are findings, not errors. Of the job
 // it uses Workers and Progress.
 func Inspect(ctx context.Context, pairs []Pair, job book.Job, into *survey.Survey) error {
-	return into.Read(ctx, catalogOf(pairs), sequence(0, len(pairs)), survey.Options{Workers: job.Workers, Progress: job.Progress})
+	options := survey.Options{Workers: job.Workers, Progress: job.Progress}
+	return into.Read(ctx, catalogOf(pairs), sequence(0, len(pairs)), options)
 }

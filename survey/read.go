@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 
@@ -140,7 +141,9 @@ func (o *observer) describe(day *Day) {
 		q.FlaggedTrades = o.visible
 		q.UnsignedTrades = o.hidden
 	}
-	day.Findings = day.Record.Findings.With(tickFindings(o.header)...)
+	// A vendor's note of the tick that it found would only repeat the facts.
+	repeatsTick := func(f finding.Finding) bool { return f.Code == "found-tick" }
+	day.Findings = slices.DeleteFunc(day.Record.Findings.With(tickFindings(o.header)...), repeatsTick)
 	if q.UnexplainedChanges > 0 {
 		day.Findings = day.Findings.With(finding.New(UnexplainedChanges, finding.Caution,
 			"%s:%d: the first of %d book changes that no message explains",

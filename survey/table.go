@@ -50,30 +50,38 @@ func (f Facts) cells() []table.Cell {
 	}
 }
 
-// Tables returns a row for each instrument, or with byDay for each of its days. Unless wide is set,
-// the columns are shared between two tables that each fit a screen.
+// Tables returns a row for each instrument, or with byDay for each of its days. Unless wide is set, the columns are
+// shared between two tables that each fit a screen, and RICs are left out if there are none.
 func (d Document) Tables(byDay, wide bool) []table.Table {
 	whole := d.table(byDay)
 	if wide {
 		return []table.Table{whole}
 	}
+	hasRICs := slices.ContainsFunc(d.Instruments, func(in Instrument) bool { return in.DepthRIC+in.TradeRIC != "" })
 	split := slices.IndexFunc(whole.Columns, func(c table.Column) bool { return c.Name == "size_unit" })
-	first := table.Table{Title: whole.Title, Columns: whole.Columns[:split]}
-	second := table.Table{Title: "How they read", Columns: secondHalf(whole.Columns, split, byDay), Notes: whole.Notes}
-	for _, row := range whole.Rows {
-		first.Rows = append(first.Rows, row[:split])
-		second.Rows = append(second.Rows, secondHalf(row, split, byDay))
-	}
+	first := withColumns(whole, func(n int, name string) bool {
+		return n < split && (hasRICs || !strings.HasSuffix(name, "_ric"))
+	})
+	first.Title = whole.Title
+	second := withColumns(whole, func(n int, name string) bool { return n >= split || name == "symbol" || name == "date" })
+	second.Title = "How they read"
+	second.Notes = whole.Notes
 	return []table.Table{first, second}
 }
 
-// secondHalf repeats the symbol, and the date if there is one.
-func secondHalf[T table.Column | table.Cell](row []T, split int, byDay bool) []T {
-	const dateColumn = 4
-	if byDay {
-		return slices.Concat([]T{row[0], row[dateColumn]}, row[split:])
+// withColumns returns some of a table's columns, with no title and no notes.
+func withColumns(whole table.Table, keep func(n int, name string) bool) table.Table {
+	part := table.Table{Rows: make([][]table.Cell, len(whole.Rows))}
+	for n, column := range whole.Columns {
+		if !keep(n, column.Name) {
+			continue
+		}
+		part.Columns = append(part.Columns, column)
+		for r, row := range whole.Rows {
+			part.Rows[r] = append(part.Rows[r], row[n])
+		}
 	}
-	return slices.Concat(row[:1], row[split:])
+	return part
 }
 
 func (d Document) table(byDay bool) table.Table {
@@ -144,7 +152,8 @@ func (d Document) Warnings() []string {
 		for _, problem := range in.Problems[:min(len(in.Problems), mostNotes)] {
 			warnings = append(warnings, in.Symbol+": "+problem)
 		}
-		if more := len(in.Problems) - mostNotes; more > 0 {
+		more := len(in.Problems) - mostNotes
+		if more > 0 {
 			warnings = append(warnings, fmt.Sprintf("%s: and %d more, which --format json lists", in.Symbol, more))
 		}
 	}
