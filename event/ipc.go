@@ -140,5 +140,9 @@ func (r *ipcReader) readNotes() error {
 	if !ok {
 		return errors.New("another stream follows the events: give each day its own")
 	}
-	return json.Unmarshal([]byte(encoded), &r.notes)
+	err = json.Unmarshal([]byte(encoded), &r.notes)
+	if len(r.notes.Findings) == 0 {
+		r.notes.Findings = nil // as a vendor leaves it
+	}
+	return err
 }

@@ -37,9 +37,9 @@ func Find(paths []string, options FindOptions) ([]Pair, error) {
 // delivery is all the files under some paths, sorted into days and the rest.
 type delivery struct {
 	pairs    []Pair
-	nameless []error       // of LOBSTER files whose symbol or date cannot be told
-	spare    []string      // why a LOBSTER file is not among those of its day
-	others   []source.File // not LOBSTER's, as far as can be seen
+	nameless []error     // of LOBSTER files whose symbol or date cannot be told
+	spare    []string    // why a LOBSTER file is not among those of its day
+	others   []candidate // not LOBSTER's, as far as has been seen
 }
 
 func search(ctx context.Context, paths []string, options FindOptions) (*delivery, error) {
@@ -53,23 +53,43 @@ func search(ctx context.Context, paths []string, options FindOptions) (*delivery
 	}
 	found := new(delivery)
 	days := map[dayKey][]candidate{}
-	taken := map[string]bool{}
 	for _, c := range candidates {
-		taken[c.file.String()] = true
+		if c.role == noRole {
+			found.others = append(found.others, *c)
+			continue
+		}
 		key, err := c.name.day(options)
 		if err != nil {
 			found.nameless = append(found.nameless, text.Errorf(c.file.String(), 0, "%w", err))
 			continue
 		}
-		days[key] = append(days[key], c)
+		days[key] = append(days[key], *c)
 	}
 	for _, key := range slices.SortedFunc(maps.Keys(days), dayKey.compare) {
 		pair, spare := pairOf(key, days[key])
 		found.pairs = append(found.pairs, pair)
 		found.spare = append(found.spare, spare...)
 	}
-	found.others = slices.DeleteFunc(files, func(f source.File) bool { return taken[f.String()] })
 	return found, nil
+}
+
+// unaccounted returns a fault for each of the other files that could hide a day.
+func (d *delivery) unaccounted(ctx context.Context) []error {
+	var faults []error
+	var unknown []source.File
+	for _, c := range d.others {
+		switch {
+		case c.stray:
+			faults = append(faults, text.Errorf(c.file.String(), 0,
+				"this looks like LOBSTER data, but its name has no date: rename it as LOBSTER does, or move it out of --data"))
+		case len(d.pairs) > 0:
+			unknown = append(unknown, c.file)
+		case c.fault != nil && c.name.dateText != "" && !c.name.guess:
+			// With no day of LOBSTER's, the files are another vendor's to account for, but this may be a merged one.
+			faults = append(faults, c.fault)
+		}
+	}
+	return append(faults, source.Unclaimed(ctx, unknown, source.LOBSTER)...)
 }
 
 type dayKey struct {
@@ -81,23 +101,27 @@ func (k dayKey) compare(other dayKey) int {
 	return cmp.Or(cmp.Compare(k.symbol, other.symbol), cmp.Compare(k.date, other.date))
 }
 
-// candidate is a file that holds, or should hold, half of a day or all of it.
+// candidate is a file that may hold half of a day, or all of it.
 type candidate struct {
-	file source.File
-	name fileName
-	role role // by its name, or by its content where that has been seen
+	file  source.File
+	name  fileName
+	role  role  // by its name, or by its content where that has been seen; noRole if it is in no day
+	stray bool  // only its content is LOBSTER's, and other files have better names
+	fault error // why its content could not be seen
 }
 
-// candidatesOf picks the LOBSTER files. A name in LOBSTER's pattern is believed; any other must be borne out by the
+// candidatesOf gives each file its role. A name in LOBSTER's pattern is believed; any other must be borne out by the
 // content.
-func candidatesOf(ctx context.Context, files []source.File, paths []string) ([]candidate, error) {
-	var sure, doubtful, unnamed []candidate
+func candidatesOf(ctx context.Context, files []source.File, paths []string) ([]*candidate, error) {
+	var all, sure, doubtful, unnamed []*candidate
 	for _, file := range files {
 		name := parseName(file.Base())
-		c := candidate{file: file, name: name, role: name.role}
+		c := &candidate{file: file, name: name}
+		all = append(all, c)
 		switch {
 		case name.format == otherFormat:
 		case name.complete():
+			c.role = name.role
 			sure = append(sure, c)
 		case name.format == unreadFormat:
 		case name.role != noRole || name.dateText != "" || slices.Contains(paths, file.String()):
@@ -106,17 +130,23 @@ func candidatesOf(ctx context.Context, files []source.File, paths []string) ([]c
 			unnamed = append(unnamed, c)
 		}
 	}
-	// Another vendor's file, or a merged one, can have such a name too, but it has no other half.
-	sure, lone := splitLone(sure)
-	confirmed, err := confirm(ctx, slices.Concat(lone, doubtful))
-	if err == nil && len(sure)+len(confirmed) == 0 {
-		return confirm(ctx, unnamed)
+	// Another vendor's file, or a merged one, can have a sure name too, but it has no other half.
+	err := lookInside(ctx, slices.Concat(lone(sure), doubtful, unnamed))
+	if err != nil {
+		return nil, err
 	}
-	return append(sure, confirmed...), err
+	hasRole := func(c *candidate) bool { return c.role != noRole }
+	if slices.ContainsFunc(sure, hasRole) || slices.ContainsFunc(doubtful, hasRole) {
+		for _, c := range unnamed {
+			c.stray = hasRole(c)
+			c.role = noRole
+		}
+	}
+	return all, nil
 }
 
-// splitLone sets apart the readable files whose day has no file of the other role.
-func splitLone(all []candidate) (paired, lone []candidate) {
+// lone returns the readable files whose day has no file of the other role.
+func lone(all []*candidate) []*candidate {
 	type half struct {
 		symbol, date string
 		role         role
@@ -125,28 +155,26 @@ func splitLone(all []candidate) (paired, lone []candidate) {
 	for _, c := range all {
 		present[half{c.name.symbol, c.name.dateText, c.role}] = true
 	}
-	for _, c := range all {
-		if c.name.format == unreadFormat || present[half{c.name.symbol, c.name.dateText, c.role.other()}] {
-			paired = append(paired, c)
-		} else {
-			lone = append(lone, c)
-		}
-	}
-	return paired, lone
+	return slices.DeleteFunc(slices.Clone(all), func(c *candidate) bool {
+		return c.name.format == unreadFormat || present[half{c.name.symbol, c.name.dateText, c.role.other()}]
+	})
 }
 
-// confirm keeps the candidates whose first lines bear them out.
-func confirm(ctx context.Context, candidates []candidate) ([]candidate, error) {
+// lookInside sets the candidates' roles from their first lines.
+func lookInside(ctx context.Context, candidates []*candidate) error {
 	groups := make([][]source.File, len(candidates))
 	for n, c := range candidates {
 		groups[n] = []source.File{c.file}
 	}
-	err := source.Each(ctx, groups, 0, nil, func(n int, readers []io.Reader, err error) error {
-		c := &candidates[n]
-		if err == nil { // otherwise the name stands, and reading the day reports the error
-			c.role = roleOfContent(c.name, c.file, readers[0])
+	return source.Each(ctx, groups, 0, nil, func(n int, readers []io.Reader, err error) error {
+		c := candidates[n]
+		if err == nil {
+			c.role, err = roleOfContent(c.name, c.file, readers[0])
+		}
+		if err != nil {
+			c.role = c.name.role // the name stands, and reading the day reports the error
+			c.fault = err
 		}
 		return nil
 	})
-	return slices.DeleteFunc(candidates, func(c candidate) bool { return c.role == noRole }), err
 }

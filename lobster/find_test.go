@@ -114,6 +114,8 @@ var nameCases = map[string]string{
 	"message_KO_2016-03-04.csv":                        "KO 2016-03-04 1",
 	"export_2026-07-03_KO_2016-03-04_message_1.csv":    "KO 2016-03-04 1",
 	"KO_25.03.2016_messages.csv":                       "KO 2016-03-25 1",
+	"KO_merged_2016-03-04.csv":                         "KO 2016-03-04 0",
+	"Combined_KO_2016-03-04.parquet":                   "KO 2016-03-04 0",
 	"KO_2016-02-30_message_1.csv":                      "2016-02-30 in the name is not a date",
 }
 

@@ -12,26 +12,34 @@ import (
 
 // roleOfContent says what a file is, given a name that leaves doubt. The more the name tells, the less the
 // content has to, so that a damaged LOBSTER file is reported and an unrelated file is passed over.
-func roleOfContent(name fileName, file source.File, content io.Reader) role {
+// The error is of a file that cannot be read at all.
+func roleOfContent(name fileName, file source.File, content io.Reader) (role, error) {
 	t, err := openTable(file, content)
 	if err != nil {
-		return name.role // and reading the day reports the error
+		return noRole, err
 	}
 	defer t.close()
 	scanner := t.lines()
 	if scanner != nil && startsAsAnothers(scanner.Window()) {
-		return noRole
+		return noRole, nil
 	}
-	unreadable := scanner != nil && scanner.Err() != nil && !errors.Is(scanner.Err(), text.ErrNotText)
 	h, err := t.readHead()
 	switch {
-	case err != nil && (unreadable || name.complete()):
-		return name.role
-	case err != nil, slices.ContainsFunc(h.header, isAnothersHeading):
-		return noRole
+	case err == nil:
+		return roleOfHead(name, h), nil
+	case name.complete():
+		return name.role, nil
+	case scanner != nil && !errors.Is(scanner.Err(), text.ErrNotText):
+		return noRole, scanner.Err()
 	}
+	return noRole, nil
+}
+
+func roleOfHead(name fileName, h *head) role {
 	_, _, merged := mergedFormsOf(h)
 	switch {
+	case slices.ContainsFunc(h.header, isAnothersHeading):
+		return noRole
 	case merged:
 		return mergedRole
 	case name.role != noRole:

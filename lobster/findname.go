@@ -56,6 +56,7 @@ var (
 		regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d[01]\d[0-3]\d)(?:\D|$)`),
 	}
 	namePrefix = regexp.MustCompile(`(?i)^(copy of |lobster_(samplefile_)?)`)
+	mergedWord = regexp.MustCompile(`(?i)(?:^|[_ -])(?:merged|combined|joined)([_ -]|$)`)
 	// datedPrefix is what comes before a ticker and its date, if that has a date of its own.
 	datedPrefix  = regexp.MustCompile(`^.*\d{4}-?\d\d-?\d\d[-_ ]+([A-Z][A-Z.]*_\d{4}-\d\d-\d\d)`)
 	tickerAlone  = regexp.MustCompile(`^[A-Z]{1,6}([.-][A-Z]{1,2})?$`)
@@ -70,6 +71,7 @@ const nameSeparators = "_-. "
 func parseName(base string) fileName {
 	stem, format := cutFormat(base)
 	n := fileName{format: format, times: firstGroup(timesInName, stem), levels: firstGroup(levelsInName, stem)}
+	stem = mergedWord.ReplaceAllString(stem, "$1")
 	stem = datedPrefix.ReplaceAllString(namePrefix.ReplaceAllString(stem, ""), "$1")
 
 	dateAt := len(stem)

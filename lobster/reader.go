@@ -139,7 +139,7 @@ type unequalError struct {
 
 func (e *unequalError) Error() string {
 	return fmt.Sprintf("the files are of unequal length: %s ends after %d rows, and each message needs its book row; "+
-		"download the day again", e.shorter, e.rows)
+		"check that both are from one order, of the same levels, or download the day again", e.shorter, e.rows)
 }
 
 // close waits until the files are no longer being read.

@@ -6,7 +6,6 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/calendar"
-	"passiveimpact/internal/input/source"
 )
 
 // Vendor finds and reads LOBSTER's files. Its fields supply what file names leave out:
@@ -29,9 +28,7 @@ func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, er
 		return nil, err
 	}
 	unread = append(unread, found.nameless...)
-	if len(found.pairs) > 0 {
-		unread = append(unread, source.Unclaimed(ctx, found.others, source.LOBSTER)...)
-	}
+	unread = append(unread, found.unaccounted(ctx)...)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}

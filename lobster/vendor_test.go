@@ -22,7 +22,8 @@ func TestEveryFileIsAccountedFor(t *testing.T) {
 		file(messageName, messages), file(bookName, orderbook),
 		file("README.txt", "Six columns.\n"), file(bookName+".md5", "0a1b\n"),
 		file("GBP_2016-01-04.csv", "#RIC,Domain,Date-Time,Type,Price,Volume\n"),
-		file("download", "\x01\x02\x03 not known"), file("more.csv", messages), file("message.csv", messages),
+		file("download", "\x01\x02\x03 not known"), file("more.csv", sideBySide(messages, orderbook)),
+		file("message.csv", messages),
 		file("TEST_2016-01-04_opening_orders.csv", messages),
 	)}}
 	catalog, err := Vendor{}.Find(t.Context(), query)
@@ -30,7 +31,7 @@ func TestEveryFileIsAccountedFor(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := fmt.Sprint(len(catalog.Days), catalog.Unread, catalog.Ignored)
-	const want = `^1 \[.*message.csv: the name has no.*download: its content.*more.csv: this looks like LOBSTER.*\] ` +
+	const want = `^1 \[.*message.csv: the name has no.*more.csv: this looks like LOBSTER.*download: its content.*\] ` +
 		`\[\S*opening_orders.csv: not read`
 	if len(catalog.Unread) != 3 || !regexp.MustCompile(want).MatchString(got) {
 		t.Errorf("got %s", got)
@@ -49,12 +50,21 @@ func TestEveryFileIsAccountedFor(t *testing.T) {
 	}
 }
 
+const pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 12\n"
+
+func TestAPointerInPlaceOfAMergedFileIsNamed(t *testing.T) {
+	folder := packtest.Folder(t, file("TEST_2016-01-04.csv", pointer))
+	_, err := Vendor{}.Find(t.Context(), event.Query{Paths: []string{folder}})
+	if !strings.Contains(fmt.Sprint(err), "Git LFS") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestRefusalsNameTheCause(t *testing.T) {
 	messages, orderbook, _ := cleanDay(t)
 	m := file(messageName, messages)
 	b := file(bookName, orderbook)
 	const day = "TEST_2016-01-04_"
-	const pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 12\n"
 	fewer := func(file string) string { return strings.Join(linesOf(file)[:100], "\n") }
 	shifted := strings.Join(linesOf(orderbook)[7:], "\n") + "\n" + strings.Join(linesOf(orderbook)[:7], "\n")
 	for want, files := range map[string][]packtest.Member{
