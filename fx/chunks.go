@@ -3,11 +3,11 @@ package fx
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
 
+	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/text"
 )
 
@@ -18,11 +18,8 @@ const (
 	overhangBytes = 2 << 10
 )
 
-var (
-	errLongLine = fmt.Errorf("the line is longer than the limit of %d MiB: check that this is a text file",
-		text.MaxLineBytes>>20)
-	errChanged = errors.New("the file changed while it was being read: run again when it is complete")
-)
+var errLongLine = fmt.Errorf("the line is longer than the limit of %d MiB: check that this is a text file",
+	text.MaxLineBytes>>20)
 
 // A chunker deals out a file's rows to the parsers of several goroutines.
 type chunker interface {
@@ -98,7 +95,7 @@ func (r *rangeChunker) read(p *parser, from int64, size int) ([]byte, error) {
 	n, err := r.file.ReadAt(data, from)
 	switch {
 	case n < size && err == io.EOF:
-		return nil, errChanged
+		return nil, source.ErrChanged
 	case n < size:
 		return nil, err
 	case from+int64(size) == r.to && data[size-1] != '\n':

@@ -9,13 +9,13 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/finding"
+	"passiveimpact/internal/feed"
 	"passiveimpact/internal/feed/levels"
 	"passiveimpact/internal/input/text"
 )
 
 // The codes of this vendor's findings.
 const (
-	foundTickCode     finding.Code = "found-tick"
 	sizesInUnitsCode  finding.Code = "sizes-in-units"
 	unreadVolumeCode  finding.Code = "unread-volume"
 	correctionsCode   finding.Code = "unapplied-corrections"
@@ -34,6 +34,7 @@ type dayFeeder struct {
 	open     func(event.Header) (event.Sink, error)
 	err      error
 
+	startNs int64      // of the first book, if Find is reading it
 	earlier *dayFeeder // the first reading, if this is the second
 	stream  *levels.Stream
 	trades  dayTrades
@@ -58,13 +59,14 @@ func newDayFeeder(
 	return &dayFeeder{day: day, logs: logs, settings: settings, header: header, open: open}
 }
 
-// adopt makes the feeder that of day, if it was begun with just that day's trades.
+// adopt makes the feeder that of day, if it was begun with that day's first books and all of its trades.
 func (f *dayFeeder) adopt(day *pairDay) bool {
-	same := f.day.Symbol == day.Symbol && slices.Equal(f.day.trades, day.trades) && f.header.Generated == day.generated()
-	if same {
-		f.day = day
+	sameRows := f.day.depth[0] == day.depth[0] && slices.Equal(f.day.trades, day.trades)
+	if !sameRows || f.header.Generated != day.generated() {
+		return false
 	}
-	return same
+	f.day = day
+	return true
 }
 
 // again returns a feeder that starts with the tick and the size unit that this one found.
@@ -196,10 +198,10 @@ func (f *dayFeeder) findings() (list finding.List) {
 		return list
 	}
 	if f.settings.FindTick || f.settings.Tick == 0 && f.header.UsualTick == 0 {
-		tick := levels.PriceText(levels.Steps(f.stream.Tick()))
-		list = list.With(finding.New(foundTickCode, finding.Note, "the prices show a tick of %s; --tick overrides that", tick))
+		list = list.With(feed.FoundTick(f.stream.Tick()))
 	}
-	if note := f.unitsNote(); note != "" {
+	note := f.unitsNote()
+	if note != "" {
 		list = list.With(finding.New(sizesInUnitsCode, finding.Note, "%s; --size-unit overrides that", note))
 	}
 	return list

@@ -40,7 +40,7 @@ type FindOptions struct {
 	Keep func(book.Date) bool
 	// CacheDir, if set, is where Find keeps a small index of each file, so that it reads only new or changed ones.
 	CacheDir string
-	// IndexOnly stops Find from measuring compressed files as it reads them. That work spares MeasureEach a second
+	// IndexOnly stops Find from measuring files as it reads them. That work spares MeasureEach a second
 	// pass, so set this only when few of the days will be measured by this process.
 	IndexOnly bool
 	// Unread, if set, is told of each file that cannot be read through, and Find goes on without it.

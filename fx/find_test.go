@@ -13,6 +13,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/internal/feed/levels"
+	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/text"
 )
 
@@ -99,7 +100,7 @@ func TestTickDetection(t *testing.T) {
 		found := mustMeasure(t, files{"d": depth, "t": trades}, options(settings, "EURNOK"))
 		_, err := measureDir(t, files{"d": withCell(depth, 500, 62, "9000.000001"), "t": trades}.write(t), options(settings, "EURNOK"))
 		wantError(t, err, "d:500", "nearly all of the day fits "+levels.PriceText(levels.Steps(pair.Tick)), "--tick")
-		takeFinding(t, found[0], foundTickCode)
+		takeFinding(t, found[0], "found-tick")
 		settings.Tick = pair.Tick
 		sameRecords(t, found, mustMeasure(t, files{"d": depth, "t": trades}, options(settings, "EURNOK")))
 	}
@@ -254,5 +255,8 @@ func TestAFileThatShrinksIsABadDay(t *testing.T) {
 	must(t, err)
 	must(t, os.Truncate(filepath.Join(dir, "d"), 5000))
 	_, errs := outcomes(t, days, 1)
-	wantError(t, errs[0], "changed while")
+	wantError(t, errs[0], "d: it has changed")
+	if !source.IsSystemError(errs[0]) {
+		t.Errorf("%v would be kept as a fault in the data", errs[0])
+	}
 }

@@ -159,10 +159,11 @@ func (x *indexing) index(ctx context.Context, f *indexedFile, content io.Reader,
 	f.Depth = opened.layout.depth
 	f.Seekable = opened.seekable
 	builder := indexBuilder{indexedFile: f, extents: map[ricDay]*extent{}, ahead: x.ahead}
-	if f.Seekable && f.Report == depthReport {
-		builder.ahead = nil // it is cheap to index, and can then be read a day at a time
+	lanes := lanesFor(f.Bytes, x.totalBytes, x.workers)
+	if f.Seekable && f.Report == depthReport && lanes > 1 {
+		builder.ahead = nil // once it has its index, its days can be read side by side
 	}
-	return builder.scan(ctx, opened, lanesFor(f.Bytes, x.totalBytes, x.workers))
+	return builder.scan(ctx, opened, lanes)
 }
 
 // indexBuilder builds the index of one file.
@@ -176,13 +177,13 @@ type indexBuilder struct {
 func (b *indexBuilder) scan(ctx context.Context, opened *reportFile, lanes int) error {
 	s := opened.newScan()
 	if b.ahead != nil {
-		s.wants = func(key ricDay) bool { return b.ahead.wants(b.Report, key) }
+		s.wants = func(key ricDay) bool { return b.ahead.wants(b.indexedFile, key) }
 	}
 	s.take = func(p *parser, at chunkStart) error {
 		for _, rows := range p.days {
 			e := b.add(rows, at)
 			if !rows.parsed {
-				b.ahead.abandon(e)
+				b.ahead.abandon(segment{e, b.indexedFile})
 				continue
 			}
 			first := e.Rows == rows.Rows

@@ -132,8 +132,6 @@ func FuzzQuickPaths(f *testing.F) {
 	})
 }
 
-var cellFinders = []func([]byte, byte, []int32, int) bool{findCells, findCellsPortably}
-
 func FuzzFindCells(f *testing.F) {
 	for _, seed := range []string{"", ",", "a,b", strings.Repeat(",", 200), strings.Repeat("1.25,7,", 40), strings.Repeat("\xac-", 32) + ","} {
 		f.Add(seed, uint8(strings.Count(seed, ",")))
@@ -144,7 +142,7 @@ func FuzzFindCells(f *testing.F) {
 		for cell := range strings.SplitSeq(line, ",") {
 			want = append(want, want[len(want)-1]+int32(len(cell))+1)
 		}
-		for _, find := range cellFinders {
+		for _, find := range []func([]byte, byte, []int32, int) bool{findCells, findCellsPortably} {
 			room := make([]int32, count+spareStarts+64)
 			ok := find(withSlack(line), ',', room[:count+spareStarts], count)
 			if ok != (len(want) == count+1) || ok && !slices.Equal(room[:count+1], want) || slices.Max(room[count+spareStarts:]) != 0 {

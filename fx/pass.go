@@ -72,7 +72,7 @@ func readSegments(ctx context.Context, orders []*segmentOrder, workers int) erro
 		if jobErr != nil {
 			return jobErr
 		}
-		return p.abandon(cmp.Or(err, text.Errorf(p.file.String(), 0, "%w", errChanged)))
+		return p.abandon(cmp.Or(err, text.Errorf(p.file.String(), 0, "%w", source.ErrChanged)))
 	})
 }
 
@@ -95,7 +95,7 @@ func (p *filePass) read(ctx context.Context, content io.Reader, lanes int) error
 func (p *filePass) openStream(content io.Reader) (*reportFile, error) {
 	opened, err := openReport(p.file.File, content, p.file.Header.DateOrder, true)
 	if err == nil && opened.header != p.file.Header {
-		err = text.Errorf(p.file.String(), 0, "%w", errChanged)
+		err = text.Errorf(p.file.String(), 0, "%w", source.ErrChanged)
 	}
 	return opened, err
 }

@@ -9,7 +9,7 @@ import (
 	"passiveimpact/event"
 )
 
-// readAhead feeds days to their sinks while Find indexes their files, which spares decompressing them twice.
+// readAhead feeds days to their sinks while Find indexes their files, which spares reading them twice.
 //
 // It cannot yet know that it has seen all of a day's trades, nor which file has its first books. So it guesses,
 // and handOver keeps only the work that proves right.
@@ -19,7 +19,7 @@ type readAhead struct {
 	mu      sync.Mutex
 	logs    map[*extent]*tradeLog
 	trades  map[pairDate][]segment
-	feeders map[*extent]*dayFeeder
+	feeders map[pairDate]*dayFeeder // of the earliest books that have been seen
 }
 
 type pairDate struct {
@@ -38,7 +38,7 @@ func newReadAhead(s *search) *readAhead {
 		search:  s,
 		logs:    map[*extent]*tradeLog{},
 		trades:  map[pairDate][]segment{},
-		feeders: map[*extent]*dayFeeder{},
+		feeders: map[pairDate]*dayFeeder{},
 	}
 }
 
@@ -51,9 +51,9 @@ func (a *readAhead) request(kind report, key ricDay) *request {
 	return &a.search.requests[n]
 }
 
-func (a *readAhead) wants(kind report, key ricDay) bool {
-	r := a.request(kind, key)
-	if r == nil || kind == tradesReport {
+func (a *readAhead) wants(f *indexedFile, key ricDay) bool {
+	r := a.request(f.Report, key)
+	if r == nil || f.Report == tradesReport {
 		return r != nil
 	}
 	a.mu.Lock()
@@ -61,7 +61,7 @@ func (a *readAhead) wants(kind report, key ricDay) bool {
 	return len(a.trades[pairDate{r.pair, key.Date}]) > 0
 }
 
-// consumer returns where a wanted segment's rows go, or nil if some of them have already passed unread.
+// consumer returns where a wanted segment's rows go, or nil if they are left for later.
 func (a *readAhead) consumer(s segment, first bool) rowConsumer {
 	r := a.request(s.file.Report, s.ricDay)
 	key := pairDate{r.pair, s.Date}
@@ -73,23 +73,33 @@ func (a *readAhead) consumer(s segment, first bool) rowConsumer {
 		}
 		return a.logs[s.extent]
 	}
-	if first {
-		a.feeders[s.extent] = a.newFeeder(key, s, r.settings)
+	begun := a.feeders[key]
+	if first && (begun == nil || s.FirstNs < begun.startNs) {
+		begun = a.newFeeder(key, s, r.settings)
+		a.feeders[key] = begun
 	}
-	if a.feeders[s.extent] == nil {
+	if begun == nil || begun.day.depth[0] != s {
 		return nil
 	}
-	return a.feeders[s.extent]
+	return begun
 }
 
 // abandon drops a day whose rows were not all parsed, as when its trades turned up while its books were being read.
-func (a *readAhead) abandon(e *extent) {
+func (a *readAhead) abandon(s segment) {
 	if a == nil {
 		return
 	}
+	r := a.request(s.file.Report, s.ricDay)
+	if r == nil {
+		return
+	}
+	key := pairDate{r.pair, s.Date}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	delete(a.feeders, e)
+	begun := a.feeders[key]
+	if begun != nil && begun.day.depth[0] == s {
+		delete(a.feeders, key)
+	}
 }
 
 // finishTrades makes the trades of a file that has been read through known to the books.
@@ -110,7 +120,9 @@ func (a *readAhead) newFeeder(key pairDate, depth segment, settings event.Settin
 	guess := &pairDay{depth: []segment{depth}, trades: slices.Clone(a.trades[key])}
 	guess.Symbol = key.pair
 	guess.Date = key.date
-	return newDayFeeder(guess, a.logsOf(guess), settings, a.search.Open)
+	feeder := newDayFeeder(guess, a.logsOf(guess), settings, a.search.Open)
+	feeder.startNs = depth.FirstNs
+	return feeder
 }
 
 func (a *readAhead) logsOf(day *pairDay) (logs []*tradeLog) {
@@ -130,7 +142,7 @@ func (a *readAhead) handOver(days []*pairDay) {
 			continue
 		}
 		day.begun = &begunDay{logs: a.logsOf(day)}
-		feeder := a.feeders[day.depth[0].extent]
+		feeder := a.feeders[pairDate{day.Symbol, day.Date}]
 		if feeder != nil && feeder.adopt(day) {
 			day.begun.feeder.Store(feeder)
 		}

@@ -70,31 +70,31 @@ func (g *Grid) UsualBook(inTicks, levels []book.Level, lowestPrice int64) bool {
 	return bids > 0 && asks > 0 && g.usualSides(inTicks, levels, bids, asks)
 }
 
-// usualSides goes from the last ask to the last bid, and so needs each price to be under the one before.
-// That one comparison also finds a price off the grid, which seems huge.
+// usualSides needs one comparison for each price. One off the grid seems huge, so it is out of order, or the last ask.
 func (g *Grid) usualSides(inTicks, levels []book.Level, bids, asks int) bool {
-	inTicks = inTicks[:len(levels)]
-	depth := len(levels) / 2
 	inverse, shift := g.inverse, g.shift
 	above := g.pastWholeTicks
-	for n := depth + asks - 1; n >= depth; n-- {
-		level := levels[n]
+	to := inTicks[:bids]
+	for d, level := range levels[:bids] {
 		ticks := exactQuotient(level.PriceTicks, inverse, shift)
 		if ticks >= above || level.Size < 0 {
 			return false
 		}
-		inTicks[n] = book.Level{PriceTicks: int64(ticks), Size: level.Size}
+		to[d] = book.Level{PriceTicks: int64(ticks), Size: level.Size}
 		above = ticks
 	}
-	for n, level := range levels[:bids] {
+	depth := len(levels) / 2
+	below := uint64(inTicks[0].PriceTicks)
+	to = inTicks[depth:][:asks]
+	for d, level := range levels[depth:][:asks] {
 		ticks := exactQuotient(level.PriceTicks, inverse, shift)
-		if ticks >= above || level.Size < 0 {
+		if ticks <= below || level.Size < 0 {
 			return false
 		}
-		inTicks[n] = book.Level{PriceTicks: int64(ticks), Size: level.Size}
-		above = ticks
+		to[d] = book.Level{PriceTicks: int64(ticks), Size: level.Size}
+		below = ticks
 	}
-	return above > 0
+	return above > 0 && below < g.pastWholeTicks
 }
 
 // GCD returns the largest step that divides both a and b. It is 0 only if both are.

@@ -134,8 +134,11 @@ func (s *Stream) AddBook(timeNs, line int64, levels []book.Level) {
 // Their lines are counted from linesBefore.
 func (s *Stream) AddBooks(timesNs []int64, linesBefore int64, lines []int32, levels []book.Level) {
 	width := len(s.inTicks)
+	raw := rawBook{file: s.file}
 	for n, timeNs := range timesNs {
-		raw := rawBook{timeNs, s.file, linesBefore + int64(lines[n]), levels[n*width : (n+1)*width]}
+		raw.timeNs = timeNs
+		raw.line = linesBefore + int64(lines[n])
+		raw.levels = levels[n*width : (n+1)*width]
 		if n+1 == len(timesNs) {
 			s.AddBook(timeNs, raw.line, raw.levels)
 		} else if s.moveOn(timeNs, raw.line) && timesNs[n+1] > timeNs {
