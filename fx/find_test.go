@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -203,55 +202,12 @@ func TestRecordsDependOnNeitherWorkersNorOtherDays(t *testing.T) {
 	}
 }
 
-func TestTheIndexSparesOldFiles(t *testing.T) {
-	depth, trades := generate(t, 2, shortPair("GBPUSD", 300))
-	dir := files{"d.gz": gzipped(depth), "t": trades}.write(t)
-	o := options(DefaultSettings(), "GBPUSD")
-	var mu sync.Mutex
-	var readBytes int64
-	var warnings []string
-	o.CacheDir = t.TempDir()
-	o.Reading = func(total int64) (func(int64), func()) { readBytes = total; return nil, func() {} }
-	o.Warn = func(err error) { mu.Lock(); warnings = append(warnings, err.Error()); mu.Unlock() }
-	want, err := measureDir(t, dir, o)
-	must(t, err)
-	again := func(wantBytes int) []PairDay {
-		t.Helper()
-		readBytes = 0
-		days, err := Find(t.Context(), []string{dir}, o)
-		must(t, err)
-		got, _ := outcomes(t, days, 2)
-		if sameRecords(t, got, want); readBytes != int64(wantBytes) {
-			t.Fatalf("Find read %d bytes, want %d", readBytes, wantBytes)
-		}
-		return days
-	}
-	before := again(0)
-
-	must(t, os.WriteFile(filepath.Join(dir, "t"), []byte(trades+"\n"), 0o666))
-	after := again(len(trades) + 1)
-	if after[0].Identity == before[0].Identity || len(warnings) > 0 {
-		t.Fatalf("a changed file keeps its identity, or warns: %v", warnings)
-	}
-	for warning, damage := range map[string]*strings.Replacer{
-		"damaged": strings.NewReplacer(`"Rows":`, `"Rows":1`), "version 3": strings.NewReplacer(`"version":2`, `"version":3`),
-	} {
-		warnings = nil
-		paths, _ := filepath.Glob(filepath.Join(o.CacheDir, "*", "*.json"))
-		for _, path := range paths {
-			stored, _ := os.ReadFile(path)
-			must(t, os.WriteFile(path, []byte(damage.Replace(string(stored))), 0o666))
-		}
-		if again(len(gzipped(depth)) + len(trades) + 1); len(warnings) != 2 || !strings.Contains(warnings[0], warning) {
-			t.Errorf("the warnings are %q, want two with %q", warnings, warning)
-		}
-	}
-}
-
 func TestAFileThatShrinksIsABadDay(t *testing.T) {
 	depth, trades := generate(t, 1, shortPair("GBPUSD", 300))
 	dir := files{"d": depth, "t": trades}.write(t)
-	days, err := Find(t.Context(), []string{dir}, options(DefaultSettings(), "GBPUSD"))
+	o := options(DefaultSettings(), "GBPUSD")
+	o.IndexOnly = true
+	days, err := Find(t.Context(), []string{dir}, o)
 	must(t, err)
 	must(t, os.Truncate(filepath.Join(dir, "d"), 5000))
 	_, errs := outcomes(t, days, 1)

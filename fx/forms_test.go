@@ -132,6 +132,8 @@ func resavedForms(t *testing.T) map[string]func(string) string {
 		"title":            func(csv string) string { return "Tick History; January\nRIC,GBP=\n\n" + csv },
 		"letter case":      replace("#RIC", "ric", "Price", "PRICE", "Date-Time", "date-time", "Trade", "TRADE", "BID", "bid"),
 		"database names":   replace("#RIC", "RIC", "Date-Time", "Date_Time", "-Bid", "_Bid", "-Ask", "_Ask", "000Z", " UTC"),
+		"R's names":        replace("#RIC", "X.RIC", "Date-Time", "Date.Time", "GMT Offset", "GMT.Offset", "-Bid", ".Bid", "-Ask", ".Ask"),
+		"50 title lines":   func(csv string) string { return strings.Repeat("Extraction notes\n\n", 50) + csv },
 		"padded":           replace(",", " , "),
 		"last delimiter":   func(csv string) string { return strings.Replace(strings.ReplaceAll(csv, "\n", ",\n"), ",\n", "\n", 1) },
 		"tabs":             replace(",", "\t"),

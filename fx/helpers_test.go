@@ -24,12 +24,16 @@ type files map[string]string
 
 func (f files) write(t testing.TB) string {
 	dir := t.TempDir()
+	f.writeInto(t, dir)
+	return dir
+}
+
+func (f files) writeInto(t testing.TB, dir string) {
 	for name, content := range f {
 		path := filepath.Join(dir, name)
 		must(t, os.MkdirAll(filepath.Dir(path), 0o777))
 		must(t, os.WriteFile(path, []byte(content), 0o666))
 	}
-	return dir
 }
 
 func must(t testing.TB, err error) {

@@ -29,11 +29,11 @@ type extent struct {
 // fileIndex says what a file holds. It depends on no setting, so it lasts as long as the file.
 type fileIndex struct {
 	Report   report `json:",omitempty"` // empty for a file that is of no use
-	Wrong    string `json:",omitempty"` // why a file from Tick History is of no use
 	Header   header
 	Depth    int
 	Seekable bool
 	Extents  []*extent `json:"Pieces"`
+	Path     string    `json:",omitempty"` // of the file, if a Problem names it
 }
 
 // indexedFile is a file and what it holds.
@@ -42,9 +42,11 @@ type indexedFile struct {
 	fileIndex
 	indexed bool
 	damage  error // the file could not be read to its end
+	wrong   error // why a file from Tick History is of no use
+	notText error // what stopped the search for a header, in a file that has none
 }
 
-func (f *indexedFile) isForeign() bool { return f.Report == "" && f.Wrong == "" && f.damage == nil }
+func (f *indexedFile) isForeign() bool { return f.Report == "" && f.wrong == nil && f.damage == nil }
 
 func (f *indexedFile) isHeaderOnly() bool {
 	return f.Report != "" && len(f.Extents) == 0 && f.damage == nil
@@ -52,7 +54,7 @@ func (f *indexedFile) isHeaderOnly() bool {
 
 // indexFiles gives each file its index, from the cache or by reading it.
 func indexFiles(ctx context.Context, files []*indexedFile, s *search, ahead *readAhead) error {
-	x := indexing{cache: &indexCache{dir: s.CacheDir, warn: s.warn}, ahead: ahead, workers: s.Workers}
+	x := indexing{cache: newIndexCache(s.CacheDir, s.warn), ahead: ahead, workers: s.Workers}
 	x.cache.loadAll(ctx, files, s.Workers)
 	files = unindexed(files)
 	if len(files) == 0 {
@@ -141,9 +143,12 @@ func (x *indexing) index(ctx context.Context, f *indexedFile, content io.Reader,
 	_, wrong := errors.AsType[wrongReport](err)
 	switch {
 	case wrong:
-		f.Wrong = err.Error()
+		f.wrong = err
 		return nil
-	case errors.Is(err, errForeign), err != nil && f.Litter():
+	case errors.Is(err, errForeign):
+		f.notText = opened.notText
+		return nil
+	case err != nil && f.Litter():
 		return nil
 	case err != nil:
 		return err

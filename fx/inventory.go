@@ -3,7 +3,6 @@ package fx
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -29,6 +28,8 @@ type segment struct {
 
 // skippedName spares decoding a LOBSTER archive that lies in the same folder, and Parquet's summary files.
 var skippedName = regexp.MustCompile(`_\d{4}-\d\d-\d\d_\d+_\d+_(message|orderbook)_\d+|^_(common_)?metadata$`)
+
+var namedAsTable = regexp.MustCompile(`(?i)\.[ct]sv$`)
 
 func takeInventory(ctx context.Context, s *search, ahead *readAhead) (*inventory, error) {
 	inv := &inventory{
@@ -64,8 +65,8 @@ func (inv *inventory) add(f *indexedFile) {
 	switch {
 	case f.damage != nil:
 		inv.unread = append(inv.unread, f.damage)
-	case f.Wrong != "":
-		inv.ignored = append(inv.ignored, errors.New(f.Wrong))
+	case f.wrong != nil:
+		inv.ignored = append(inv.ignored, f.wrong)
 	case f.isHeaderOnly():
 		date, named := dateInPath(f.File)
 		if named {
@@ -121,7 +122,11 @@ func (inv *inventory) accountForForeign(ctx context.Context, files []*indexedFil
 		}
 		date, named := dateInPath(f.File)
 		unwanted := named && (!s.wants(date) || s.Settings == nil && !BusinessDay(date, s.holidays))
-		if f.Bytes > 0 || !unwanted {
+		switch {
+		case f.Bytes == 0 && unwanted:
+		case f.notText != nil && namedAsTable.MatchString(f.Base()):
+			inv.unread = append(inv.unread, f.notText)
+		default:
 			foreign = append(foreign, f.File)
 		}
 	}

@@ -35,6 +35,7 @@ type reportFile struct {
 	seekable bool
 	start    chunkStart
 	closers  []func()
+	notText  error // such as a line past the limit, if that ended the search for a header
 
 	firstDate []byte           // the first row's date, if it is text
 	dateCells iter.Seq[[]byte] // every row's; it uses up the rows
@@ -92,6 +93,7 @@ func (r *reportFile) openText(file source.File, content io.Reader, watched *watc
 		return scanner.Err()
 	}
 	if err != nil {
+		r.notText = scanner.Err()
 		return err
 	}
 	r.detectDecimalMark(scanner.Window())
