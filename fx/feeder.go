@@ -191,7 +191,7 @@ func (f *dayFeeder) findings() (list finding.List) {
 	if f.trades.unapplied > 0 {
 		list = list.With(finding.New(correctionsCode, finding.Caution,
 			"%s: %d of %d corrections name no single trade of the day, so a cancelled trade may still count: "+
-				`request Time and Sales with "Apply Corrections and Cancellations"`,
+				"request Time and Sales with ApplyCorrectionsAndCancellations set",
 			f.day.trades[0].file, f.trades.unapplied, f.trades.corrections))
 	}
 	if f.day.surveyed {

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"passiveimpact/book"
-	"passiveimpact/event"
 )
 
 func TestTicksAgreeWithDivision(t *testing.T) {
@@ -40,8 +39,9 @@ func TestUsualBookAgreesWithThePlainChecks(t *testing.T) {
 				levels[n].PriceTicks += rng.Int64N(4*step+1) - 2*step
 			}
 		}
-		sides := event.Sides{levels[:depth], levels[depth:]}
-		want := sides.Valid() && InOrder(sides[book.Buy], book.Buy) && InOrder(sides[book.Sell], book.Sell)
+		bids, asks := levels[:depth], levels[depth:]
+		valid := Occupied(bids[0]) && Occupied(asks[0]) && bids[0].PriceTicks < asks[0].PriceTicks
+		want := valid && InOrder(bids, book.Buy) && InOrder(asks, book.Sell)
 		wantTicks := slices.Clone(levels)
 		for n, level := range levels {
 			if Occupied(level) {
