@@ -103,10 +103,10 @@ func TestEachRemedyClearsItsFinding(t *testing.T) {
 	}
 }
 
-// The remedy is sought on a few paths under permanent impact, and checked here on many others in the true model.
+// The remedy is sought in a simplified model, and checked here in the true one.
 func TestTheAdvisedAlphaFinishesAnyOrder(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
-	for n := range 16 {
+	for n := range 8 {
 		o := Order{Inventory: new(1 + random.IntN(12)), HorizonSeconds: new(10 + 50*random.Float64())}
 		o.Lambda = new(0.01 + 0.05*random.Float64())
 		o.Eta = new(0.005 * random.Float64())
@@ -119,6 +119,9 @@ func TestTheAdvisedAlphaFinishesAnyOrder(t *testing.T) {
 		case 3:
 			o.EqualDecay = true
 			o.Gamma = new(0.1)
+		}
+		if n == 4 || n == 6 {
+			o.Inventory = new(300)
 		}
 		f := withCode(t, quoted(t, o).Findings, "hardly-trades")
 		s := simulated(t, mended(t, o, f), Study{Paths: 1000, Seed: 9})

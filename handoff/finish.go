@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"passiveimpact/finding"
 	"passiveimpact/internal/progress"
@@ -50,17 +51,16 @@ func (p *Problem) hardlyTrades(ctx context.Context, c *simulate.Conduct) (findin
 
 // finishingAlpha returns the least of 1, 2 or 5 times a power of ten that finishes the order of m.
 func finishingAlpha(ctx context.Context, m solver.Model) (alpha float64, found bool) {
-	// Impact that never decays deters trading most, and is many times quicker to solve for.
-	m.Rho = 0
 	finishes := func(alpha float64) bool {
 		trial := m
 		trial.Alpha = alpha
+		trial = simplified(trial)
 		ctx := progress.Within(ctx, fmt.Sprintf("trying --alpha %g", alpha))
 		policy, err := solver.Solve(ctx, trial, solver.Options{})
 		if err != nil {
 			return false
 		}
-		result, err := simulate.Run(ctx, policy, simulate.Options{Paths: max(16, 10_000/m.Inventory)})
+		result, err := simulate.Run(ctx, policy, simulate.Options{Paths: max(16, 10_000/trial.Inventory)})
 		return err == nil && unfinishedShare(trial, *result.Metrics.FinalInventory.Mean) <= finishedLeft
 	}
 
@@ -80,6 +80,26 @@ func finishingAlpha(ctx context.Context, m solver.Model) (alpha float64, found b
 		return timesPowerOfTen(1, power), true
 	}
 	return 0, false
+}
+
+// simplified returns a model that is quick to solve, and leaves about as much of its order as m, or more.
+// Its impact never decays, which deters trading most, and a large order is counted in a hundred larger units.
+func simplified(m solver.Model) solver.Model {
+	const mostUnits = 100
+	m.Rho = 0
+	if m.Inventory <= mostUnits || m.Gamma > 0 { // larger fills are riskier, and may break CARA's condition
+		return m
+	}
+	unit := float64(m.Inventory) / mostUnits
+	m.Inventory = mostUnits
+	m.Lambda /= unit
+	m.Phi *= unit
+	m.Alpha *= unit
+	m.Target = slices.Clone(m.Target)
+	for i := range m.Target {
+		m.Target[i].Units /= unit
+	}
+	return m
 }
 
 // timesPowerOfTen returns the float nearest to digit * 10^power, which prints short.

@@ -84,7 +84,7 @@ func TestQuotesAndSimulationAgreeOnTheCostWithImpact(t *testing.T) {
 	}
 }
 
-func TestProgressRisesAndCancellingStopsEachStage(t *testing.T) {
+func TestProgressCompletesAndCancellingStopsEachStage(t *testing.T) {
 	p := problem(t, Order{Inventory: new(4), Overrides: Overrides{Rho: new(0.01)}})
 	study := Study{Paths: 1500, Workers: 2, Compare: true}
 	var stages []string
@@ -98,7 +98,7 @@ func TestProgressRisesAndCancellingStopsEachStage(t *testing.T) {
 	if _, err := p.Simulate(ctx, study); err != nil {
 		t.Fatal(err)
 	}
-	if reached["solving at 9 impacts"] != 1 || reached["simulating"] != 1 {
+	if reached["solving at 17 impacts"] != 1 || reached["simulating"] != 1 {
 		t.Fatalf("the stages reached %v", reached)
 	}
 	for _, stop := range stages {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"passiveimpact/internal/progress"
 )
 
 const (
@@ -71,7 +73,7 @@ func findSpan(ctx context.Context, m Model, asked float64) (s span, p *Policy, e
 	s = around(min(MaxImpactDecays, perFill*float64(m.Inventory)/2), min(perFill, 1))
 	for attempt := 0; ; attempt++ {
 		var coefficients int
-		p, coefficients, err = s.solve(ctx, m, 0)
+		p, coefficients, err = s.solve(progress.Within(ctx, fmt.Sprint("sizing the grid, try ", attempt+1)), m, 0)
 		if err != nil {
 			return s, nil, err
 		}
