@@ -163,7 +163,11 @@ func stepAt(values []float64, n int, parameter string) (jump, bool) {
 // distance then changes only for the moments in which the spread is open, which says little of a deeper quote.
 func (f *fitter) warnOfShallowBook(g grid) {
 	days := f.daysWhere(func(day *book.Day) string {
-		spreadSteps := meanSpreadTicks([]*book.Day{day}) / float64(g.stepTicks)
+		step := g.stepTicks
+		if g.changes() && day.Date < f.days[g.from].Date {
+			step = g.earlierStepTicks
+		}
+		spreadSteps := meanSpreadTicks([]*book.Day{day}) / float64(step)
 		return noteIf(!ofLevels(day) && day.Depth == 1 && spreadSteps < maxShallowSpread, " ")
 	})
 	if !days.any() {

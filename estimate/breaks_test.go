@@ -134,9 +134,12 @@ func TestGridOfOrders(t *testing.T) {
 }
 
 func TestAChangeOfGridIsABreak(t *testing.T) {
-	days := small(30*time.Minute, 3).Days(1, 6)
+	days := small(30*time.Minute, 1).Days(1, 6)
 	coarsen(days[4:], 5)
 	fit := mustFit(t, days, defaults())
+	if fit.Findings.Has(shallowBook) {
+		t.Error("the earlier days' spread was counted in the later days' steps")
+	}
 	want := []string{"--days=2016-01-08..2016-01-11", "--tick=0.05"}
 	if got := findingOf(t, fit, coarseTick).Flags; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
