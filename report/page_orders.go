@@ -55,14 +55,16 @@ func loadOrders(dir string, doc *params.Document, names page.Names) (orders []st
 func costsBlock(orders []storedOrder) page.Block {
 	t := &table.Table{
 		Columns: headings("order", "cost|bps", "cost|money", "shortfall|ticks",
-			"by quotes|% of order", "size", "basis"),
-		Notes: []string{"Above 0 is a cost, and below 0 a gain. Money is in the currency of the prices."},
+			"by quotes|% of order", "size"),
+		Notes: []string{"Above 0 is a cost, and below 0 a gain. Money is in the currency of the prices. " +
+			"A replay cannot see the order's own impact."},
 	}
 	block := page.Block{Heading: "Orders and their cost", Table: t}
 	for _, order := range orders {
 		for _, cost := range order.Costs {
 			t.Rows = append(t.Rows, cost.row(order.Label))
-			block.Index = append(block.Index, page.Entry{Link: order.Section.ID, Findings: order.Findings})
+			entry := page.Entry{Link: order.Section.ID, Detail: cost.Basis, Findings: order.Findings}
+			block.Index = append(block.Index, entry)
 		}
 	}
 	return block
@@ -76,7 +78,6 @@ func (c orderCost) row(label string) []table.Cell {
 		within(scaled(c.ShortfallTicks, 1), c.ShortfallInterval),
 		scaled(c.PassiveShare, 100).Decimals(0),
 		table.Text(c.Order),
-		table.Text(c.Basis),
 	}
 }
 

@@ -70,6 +70,7 @@ type Block struct {
 // Entry ties a row of a table to a section.
 type Entry struct {
 	Link     string       // the section's ID
+	Detail   string       // stands under the link, to tell apart the rows of one section
 	Findings finding.List // are counted in a column after the first
 }
 

@@ -60,7 +60,11 @@ func rows(t *table.Table, index []Entry) template.HTML {
 
 // startRow writes a row's start, the link to its section and the count of its findings.
 func (e Entry) startRow(b *strings.Builder, subject string) {
-	fmt.Fprintf(b, `<tr data-subject="%[1]s"><td><a href="#%[2]s">%[1]s</a></td>`, escape(subject), escape(e.Link))
+	fmt.Fprintf(b, `<tr data-subject="%[1]s"><td><a href="#%[2]s">%[1]s</a>`, escape(subject), escape(e.Link))
+	if e.Detail != "" {
+		b.WriteString("<small>" + escape(e.Detail) + "</small>")
+	}
+	b.WriteString("</td>")
 	fmt.Fprintf(b, `<td data-rank="%g">%s</td>`, rank(e.Findings), findingsTag(subject, e.Findings))
 }
 
