@@ -22,6 +22,9 @@ const (
 	NoFiles     finding.Code = "no-files"     // the results hold instruments that the data no longer has
 )
 
+// foundTick is the code of a vendor's note that it took the tick from the prices.
+const foundTick finding.Code = "found-tick"
+
 // usualAge is the oldest that the newest day of last:N can be without a finding.
 const usualAge = 7 * 24 * time.Hour
 

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
+	"strconv"
 
 	"golang.org/x/sync/errgroup"
 
@@ -38,6 +40,7 @@ func (r *Run) Fit(ctx context.Context) (*Result, error) {
 	}
 	result := r.resultOf(outcomes)
 	if len(result.Instruments) > 0 {
+		r.reportFoundTicks(result.Instruments)
 		return result, nil
 	}
 	var failures []error
@@ -164,6 +167,20 @@ func (r *Run) resultOf(outcomes []outcome) *Result {
 	result.Document = params.New(instruments, provenance)
 	result.Findings = r.runFindings(thin)
 	return result
+}
+
+// reportFoundTicks names the ticks that came from the prices, since every estimate counts in them.
+func (r *Run) reportFoundTicks(instruments []params.Instrument) {
+	symbols := map[float64][]string{}
+	for _, in := range instruments {
+		if r.request.Measure(in.Symbol).FindTick || in.Findings.Has(foundTick) {
+			symbols[in.Tick] = append(symbols[in.Tick], in.Symbol)
+		}
+	}
+	for _, tick := range slices.Sorted(maps.Keys(symbols)) {
+		r.log.Infof("%s: the prices show a tick of %s; --tick overrides that",
+			brief(symbols[tick]), strconv.FormatFloat(tick, 'f', -1, 64))
+	}
 }
 
 func (r *Run) provenance(in instrument, failure error) params.Provenance {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -58,7 +59,12 @@ func (f *anyVendor) share(flags *pflag.FlagSet, wanted func(v *vendor, name stri
 			shared[flag.Name].holders = append(shared[flag.Name].holders, own)
 		})
 	}
-	for _, value := range shared {
+	// Those that more vendors have come first, for a help that keeps the order of binding.
+	values := slices.SortedFunc(maps.Values(shared), func(a, b *sharedValue) int {
+		return cmp.Or(cmp.Compare(len(b.holders), len(a.holders)),
+			cmp.Compare(a.holders[0].name, b.holders[0].name), cmp.Compare(a.name, b.name))
+	})
+	for _, value := range values {
 		flags.AddFlag(value.flag())
 	}
 }

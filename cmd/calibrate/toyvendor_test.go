@@ -132,7 +132,7 @@ func (v toyVendor) read(day book.Source, job event.Job) (event.Sink, error) {
 const toyK = 0.4
 
 // writeToyDays writes three days, in which trades reach d ticks from the mid at a rate that falls as exp(-toyK*d).
-// The last has a hole of half an hour.
+// The last has a hole of an hour.
 func writeToyDays(t *testing.T) (dir string) {
 	dir = t.TempDir()
 	os.Mkdir(filepath.Join(dir, "data"), 0o777)
@@ -148,7 +148,7 @@ func writeToyDays(t *testing.T) (dir string) {
 			} else if rng.Float64() < 0.01 {
 				mid += 2*rng.IntN(2) - 1
 			}
-			if n < 2 || second < 3600 || second > 5400 {
+			if n < 2 || second < 3600 || second > 7200 {
 				fmt.Fprintln(&rows, second, mid-1, mid+1, 1+rng.IntN(9), 1+rng.IntN(9), trade)
 			}
 		}
