@@ -148,10 +148,11 @@ func (p *cellParser) price(cell []byte) (int64, error) {
 		places = 1
 	}
 	tenths, _, fits := number.Scaled(places)
+	odd := !fits || p.scaledPrices && tenths%10 != 0
 	switch {
-	case (!fits || tenths > 10*orders.MaxPrice) && isUndefinedPrice(number):
+	case odd && isUndefinedPrice(number):
 		return noPrice, nil
-	case !fits || p.scaledPrices && tenths%10 != 0:
+	case odd:
 		return 0, fmt.Errorf("%s is not written as the first prices are: "+
 			"save all as decimals, or all as integers that count 1e-9", text.Quote(cell))
 	case tenths < 0:

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/databento"
 	"passiveimpact/event"
 	"passiveimpact/fixtures"
-	"passiveimpact/databento"
 	"passiveimpact/measure"
 )
 

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/event"
 	"passiveimpact/internal/feed"
 	"passiveimpact/internal/feed/orders"
 	"passiveimpact/internal/input/watermark"
@@ -133,7 +132,7 @@ func (x *indexer) take(r record, m *message, depth int) bool {
 	switch {
 	case !isOrder:
 		x.takeLevels(r, depth)
-	case m.rests() && m.side != event.NoSide:
+	case m.showsRestingOrder():
 		x.takePrice(m.side, m.price)
 		if m.flags&(flagTopOfBook|flagAggregated) != 0 {
 			x.LevelsOnly = true

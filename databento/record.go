@@ -120,9 +120,10 @@ func usable(price int64, size uint32) bool {
 	return -orders.MaxPrice <= price && price <= orders.MaxPrice && size != noSize
 }
 
-// rests reports whether an MBO record gives an order a place in the book.
-func (m *message) rests() bool {
-	return (m.action == 'A' || m.action == 'M') && usable(m.price, m.size) && m.size > 0
+// showsRestingOrder reports whether an MBO record has the side and the price of an order in the book.
+func (m *message) showsRestingOrder() bool {
+	ofOrder := m.action == 'A' || m.action == 'M' || m.action == 'C' && m.price != 0
+	return ofOrder && usable(m.price, m.size) && m.size > 0 && m.side != event.NoSide
 }
 
 // level returns one side of an MBP-10 record at a depth, with its price as the vendor counts it.
