@@ -43,7 +43,7 @@ func TestNoDayVanishes(t *testing.T) {
 			[]string{"d.csv:56", "55 lines", "limit is 50"},
 		},
 		"a line just too long": {
-			files{"d.csv": tuesday(depthHeader+rows[0]) + strings.Repeat("1", text.MaxLineBytes+9) + "\n" + tuesday(rows[1])},
+			files{"d.csv": strings.Replace(tuesday(depth), tuesday(rows[1]), strings.Repeat("1", text.MaxLineBytes+9)+"\n", 1)},
 			[]string{"d.csv:3", "limit of 1 MiB"},
 		},
 		"a title too long": {

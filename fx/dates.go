@@ -20,13 +20,13 @@ const (
 	monthFirst
 	dayFirst
 	orderToFind // the first date reads both ways, and later ones have yet to be searched
-	eitherOrder // they all do
+	eitherOrder // they all do, or they disagree
 )
 
 var (
 	errDate     = errors.New("cannot be read: write it as 2026-01-31, 20260131 or 31-JAN-2026")
-	errDayMonth = errors.New("does not say which is the day and which the month, nor does another row or the " +
-		"file's name: write it as 2026-01-31, or use the original file")
+	errDayMonth = errors.New("does not say which is the day and which the month, nor do the other rows " +
+		"or the file's name settle it: write it as 2026-01-31, or use the original file")
 )
 
 // setDateOrder takes the order from the first row, or from the date in the file's name, unless it is known.
@@ -58,15 +58,19 @@ func orderOfFirst(cell []byte, file source.File) dateOrder {
 	return orderToFind
 }
 
-// findDateOrder reads on to a date that can only be read one way.
+// findDateOrder reads the file through, for dates that can only be read one way. They must all agree.
 func (r *reportFile) findDateOrder() dateOrder {
+	var shown [eitherOrder + 1]bool
 	for cell := range r.dateCells {
-		order := orderShownBy(cell)
-		if order == monthFirst || order == dayFirst {
-			return order
-		}
+		shown[orderShownBy(cell)] = true
 	}
-	return eitherOrder
+	switch {
+	case shown[monthFirst] == shown[dayFirst]:
+		return eitherOrder
+	case shown[monthFirst]:
+		return monthFirst
+	}
+	return dayFirst
 }
 
 func orderShownBy(cell []byte) dateOrder {

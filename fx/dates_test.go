@@ -31,7 +31,7 @@ func TestTheOrderOfDayAndMonthIsFound(t *testing.T) {
 	resave = restamped("Date,Time", "01/02/2006,15:04:05.000000", 0)
 	mixed := strings.Replace(resave(depth), "01/06/2026", "14/01/2026", 1)
 	_, err = measureDir(t, files{"d": mixed, "t": trades}.write(t), o)
-	wantError(t, err, `"01/13/2026" cannot be read`)
+	wantError(t, err, "d:2", "which is the day")
 }
 
 func TestAFilesNameCanShowTheOrder(t *testing.T) {
