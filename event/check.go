@@ -60,7 +60,8 @@ func checkRow(b *Batch, n int, header Header) error {
 	case kind == Book && header.Traits.Feed == book.LevelFeed && isEdit:
 		return errors.New("a book in a feed of levels must be whole")
 	case isEdit && (b.ChangeSide[n] > book.Sell || b.ChangeLevel[n] < 0 || int(b.ChangeLevel[n]) >= header.Depth):
-		return fmt.Errorf("a book of depth %d has no level %d on side %d", header.Depth, b.ChangeLevel[n], b.ChangeSide[n])
+		return fmt.Errorf("a book of depth %d has no level %d on side %d",
+			header.Depth, b.ChangeLevel[n], b.ChangeSide[n])
 	case first < 0 || end > len(b.Books) || end-first != bookLevels:
 		return fmt.Errorf("the row's book has %d levels, where %d are needed", end-first, bookLevels)
 	}
@@ -119,7 +120,8 @@ func (c *Checker) follow(b *Batch, n int) error {
 	}
 	for _, side := range []book.Side{book.Buy, book.Sell} {
 		if !wellFormed(c.sides[side], side) {
-			return fmt.Errorf("the %s side has prices out of order, a hole, a negative size or a false empty level", side)
+			return fmt.Errorf("the %s side has prices out of order, a hole, a negative size or a false empty level",
+				side)
 		}
 	}
 	return nil

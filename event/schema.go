@@ -67,7 +67,8 @@ func Schema(header Header) (*arrow.Schema, error) {
 	if err != nil {
 		return nil, err
 	}
-	metadata := arrow.NewMetadata([]string{versionKey, headerKey}, []string{strconv.Itoa(SchemaVersion), string(encoded)})
+	version := strconv.Itoa(SchemaVersion)
+	metadata := arrow.NewMetadata([]string{versionKey, headerKey}, []string{version, string(encoded)})
 	return arrow.NewSchema(fields(), &metadata), nil
 }
 

@@ -81,7 +81,8 @@ func (d *delivery) unaccounted(ctx context.Context) []error {
 		switch {
 		case c.stray:
 			faults = append(faults, text.Errorf(c.file.String(), 0,
-				"this looks like LOBSTER data, but its name has no date: rename it as LOBSTER does, or move it out of --data"))
+				"this looks like LOBSTER data, but its name has no date: "+
+					"rename it as LOBSTER does, or move it out of --data"))
 		case len(d.pairs) > 0:
 			unknown = append(unknown, c.file)
 		case c.fault != nil && c.name.dateText != "" && !c.name.guess:

@@ -201,6 +201,6 @@ func parseNameDate(text string, hint book.Date) (book.Date, error) {
 	case hint == readings[0] || hint == readings[1]:
 		return hint, nil
 	}
-	return 0, fmt.Errorf("%s in the name could be %s or %s: rename the file with its date as YYYY-MM-DD, or give --date",
-		text, readings[0], readings[1])
+	return 0, fmt.Errorf("%s in the name could be %s or %s: "+
+		"rename the file with its date as YYYY-MM-DD, or give --date", text, readings[0], readings[1])
 }

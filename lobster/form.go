@@ -55,7 +55,8 @@ func (f *messageForm) placeByPosition(h *head, named []int) error {
 	}
 	width := h.width() - first
 	if width < messageFields || width > messageFields+1 {
-		return h.errorf("the rows have %d cells, and a message file has time, type, order id, size, price and direction: "+
+		return h.errorf("the rows have %d cells, "+
+			"and a message file has time, type, order id, size, price and direction: "+
 			"check that this is LOBSTER's message file", width)
 	}
 	return nil
@@ -97,7 +98,8 @@ func (f *messageForm) parse(row row) (m message, err error) {
 	case kind < kindSubmit || kind > kindHalt:
 		return m, fmt.Errorf("the type is %d, and LOBSTER's are 1 to 7: %s", kind, checkColumns)
 	case direction != 1 && direction != -1:
-		return m, fmt.Errorf("the direction is %d, and LOBSTER's are 1 (buy) and -1 (sell): %s", direction, checkColumns)
+		return m, fmt.Errorf("the direction is %d, and LOBSTER's are 1 (buy) and -1 (sell): %s",
+			direction, checkColumns)
 	case size < 0:
 		return m, fmt.Errorf("the size is %d, which is negative: repair the row or fetch the file again", size)
 	}

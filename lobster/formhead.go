@@ -17,7 +17,8 @@ const (
 	sampleRows = 1000
 )
 
-var errNoRows = errors.New("the file has no rows of numbers: fetch it again, or remove the pair if the market was closed")
+var errNoRows = errors.New("the file has no rows of numbers: " +
+	"fetch it again, or remove the pair if the market was closed")
 
 // head is the beginning of a file, from which its form is decided.
 type head struct {
@@ -56,7 +57,8 @@ func readTextHead(s *text.Scanner) (*head, error) {
 		s.Next()
 		if len(titles) > maxTitleLines {
 			return nil, text.Errorf(s.Name(), titleLines[0],
-				"neither this line nor the next %d are rows of numbers: check that this is a LOBSTER file", maxTitleLines)
+				"neither this line nor the next %d are rows of numbers: check that this is a LOBSTER file",
+				maxTitleLines)
 		}
 	}
 	for i, title := range titles {
@@ -213,8 +215,8 @@ func (l *layout) checkWidth(row row) error {
 	if l.minCells <= width && width <= l.maxCells {
 		return nil
 	}
-	return fmt.Errorf("the row has %d cells where %d are expected: the file may be cut off or edited, so fetch it again",
-		width, l.minCells)
+	return fmt.Errorf("the row has %d cells where %d are expected: "+
+		"the file may be cut off or edited, so fetch it again", width, l.minCells)
 }
 
 // inOrder reports whether the wanted values are a row's first cells, in LOBSTER's order.

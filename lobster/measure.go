@@ -34,8 +34,8 @@ func Validate(settings book.Settings) error {
 func tickInUnits(tick float64) (int64, error) {
 	units := tick * unitsPerDollar
 	if !(units > 0) || math.Abs(units-math.Round(units)) > 1e-9*units || units > dummyPrice {
-		return 0, fmt.Errorf("--tick %g: LOBSTER's prices are multiples of $0.0001, so the tick must be one too, such as 0.01",
-			tick)
+		return 0, fmt.Errorf("--tick %g: LOBSTER's prices are multiples of $0.0001, "+
+			"so the tick must be one too, such as 0.01", tick)
 	}
 	return int64(math.Round(units)), nil
 }

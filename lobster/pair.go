@@ -121,11 +121,12 @@ func unusable(key dayKey, half []candidate) error {
 	difference := differenceOfOrders(half[0].name, half[1].name)
 	switch {
 	case difference != "":
-		return fmt.Errorf("%s %s is there twice, from two orders (%s), in %s and in %s: give each order its own folder, "+
-			"or name the two files of the one to use, each with --data FILE",
+		return fmt.Errorf("%s %s is there twice, from two orders (%s), in %s and in %s: "+
+			"give each order its own folder, or name the two files of the one to use, each with --data FILE",
 			key.symbol, key.date, difference, half[0].file, half[1].file)
 	case half[0].file.Dir() == half[1].file.Dir():
-		return fmt.Errorf("%s %s is there twice, in %s and in %s: remove one, or name the files to use, each with --data FILE",
+		return fmt.Errorf("%s %s is there twice, in %s and in %s: "+
+			"remove one, or name the files to use, each with --data FILE",
 			key.symbol, key.date, half[0].file, half[1].file)
 	}
 	return fmt.Errorf("%s %s is there twice, in %s and in %s: remove one, or give --data only the folder to use",

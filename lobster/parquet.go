@@ -109,7 +109,8 @@ func losesDigits(value float64) bool {
 	return math.Abs(value) >= 1<<24 && math.Abs(value) != dummyPrice+1
 }
 
-var errSingleFloat = remedied{errors.New("32-bit floats cannot hold its digits: save LOBSTER's own file again, in 64 bits")}
+var errSingleFloat = remedied{errors.New("32-bit floats cannot hold its digits: " +
+	"save LOBSTER's own file again, in 64 bits")}
 
 func (t *parquetTable) timeNs(column int) (int64, error) {
 	c := t.columns[column]

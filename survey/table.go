@@ -46,7 +46,8 @@ func (f Facts) cells() []table.Cell {
 	return []table.Cell{
 		table.Text(f.From), table.Text(f.To), table.Int(f.Rows), depth, exact(f.Tick), table.Text(f.SizeUnit),
 		exact(f.MedianIntervalMs), table.Int(f.Trades), percent(f.SignedShare), percent(f.FlaggedShare),
-		table.Int(f.InvalidBooks), table.Int(f.Gaps), table.Number(f.GapSeconds).Decimals(0), table.Int(len(f.Problems)),
+		table.Int(f.InvalidBooks), table.Int(f.Gaps), table.Number(f.GapSeconds).Decimals(0),
+		table.Int(len(f.Problems)),
 	}
 }
 
@@ -63,7 +64,9 @@ func (d Document) Tables(byDay, wide bool) []table.Table {
 		return n < split && (hasRICs || !strings.HasSuffix(name, "_ric"))
 	})
 	first.Title = whole.Title
-	second := withColumns(whole, func(n int, name string) bool { return n >= split || name == "symbol" || name == "date" })
+	second := withColumns(whole, func(n int, name string) bool {
+		return n >= split || name == "symbol" || name == "date"
+	})
 	second.Title = "How they read"
 	second.Notes = whole.Notes
 	return []table.Table{first, second}
