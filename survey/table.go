@@ -136,16 +136,20 @@ func (d Document) notes() []string {
 
 // clocks returns a sentence that says what each market's times are read on.
 func (d Document) clocks() string {
-	clocks := map[string]bool{}
+	markets := map[string][]string{} // by clock
 	for _, in := range d.Instruments {
-		if in.Clock != "" {
-			clocks[in.Clock+" for "+string(in.Market)] = true
+		if in.Clock != "" && !slices.Contains(markets[in.Clock], string(in.Market)) {
+			markets[in.Clock] = append(markets[in.Clock], string(in.Market))
 		}
 	}
-	if len(clocks) == 0 {
+	if len(markets) == 0 {
 		return ""
 	}
-	return " Times are " + strings.Join(slices.Sorted(maps.Keys(clocks)), " and ") + "."
+	var clocks []string
+	for _, clock := range slices.Sorted(maps.Keys(markets)) {
+		clocks = append(clocks, clock+" for "+strings.Join(markets[clock], " and "))
+	}
+	return " Times are " + strings.Join(clocks, "; ") + "."
 }
 
 // Warnings returns the problems of files, and the first few of each instrument.
