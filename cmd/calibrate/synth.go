@@ -7,7 +7,9 @@ func newSynthCommand(a *app) *cobra.Command {
 		Use:   "synth",
 		Short: "Generate market data of any size",
 		Example: `  calibrate synth lobster --out data --days 5
-  calibrate synth fx --out data --days 5`,
+  calibrate synth fx --out data --days 5 --adverse
+  calibrate synth databento --out data --days 5
+  calibrate synth itch --out data --days 5`,
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			return usageErrorf("name a market: 'synth lobster', 'synth fx', 'synth databento' or 'synth itch'")

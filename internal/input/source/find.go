@@ -25,12 +25,7 @@ const (
 // is reached twice under one name is listed once; see Distinct for two names.
 //
 // A folder or an archive that cannot be listed is an error. A file that cannot be read is listed, and fails to open.
-func Find(paths []string) ([]File, error) { return FindSkipping(paths, nil) }
-
-// FindSkipping is Find, but tells skip, if it is set, of each archive that cannot be listed, and goes on without it.
-func FindSkipping(paths []string, skip func(error)) ([]File, error) {
-	return FindContext(context.Background(), paths, skip)
-}
+func Find(paths []string) ([]File, error) { return FindContext(context.Background(), paths, nil) }
 
 // FindContext is Find, but ends with ctx. If unread is set, it is told of each archive that cannot be listed,
 // and the search goes on without that archive.

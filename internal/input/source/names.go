@@ -38,12 +38,14 @@ var (
 		`condition\.json|cachedir\.tag|calibrate)$`)
 	// ownName has the files that calibrate writes: results, stored orders, day records and indexes.
 	ownName = regexp.MustCompile(`^((params|fill_bins|impact_levels|history|probes|findings)|` +
-		`(quotes|simulation|paths|plan|backtest)(-[A-Z0-9._%]+)?(-buy)?)\.(json|csv|parquet)$|` +
-		`^\d{4}-\d\d-\d\d_[0-9a-f]{12}_[0-9a-f]+\.|^[0-9a-f]{32}\.json$|^shares-\d+\.json$`)
+		`(quotes|simulation|paths|plan|backtest)(-[A-Z0-9._%]+)?(-buy|-sell)?(-fills|-orders)?)` +
+		`\.(json|csv|parquet)$|^\d{4}-\d\d-\d\d_[0-9a-f]{12}_[0-9a-f]+\.|^[0-9a-f]{32}\.json$|^shares-\d+\.json$`)
 	// bareOwnName has those of them that a user might as well give to market data.
 	bareOwnName = regexp.MustCompile(`^(quotes|history)\b`)
 
-	dateInName = regexp.MustCompile(`(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|\d\d[-_.]\d\d[-_.](19|20)\d\d`)
+	// savedPageName is what a browser makes of a file's name when the server sends a page in its place.
+	savedPageName = regexp.MustCompile(`(?i)\.(csv|gz|zst|zip|7z)\.html?$`)
+	dateInName    = regexp.MustCompile(`(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|\d\d[-_.]\d\d[-_.](19|20)\d\d`)
 )
 
 // Litter reports whether the file's name alone shows that it holds no market data, as that of a read-me, a checksum,
@@ -51,6 +53,8 @@ var (
 func (f File) Litter() bool {
 	base := f.Base()
 	switch {
+	case savedPageName.MatchString(base):
+		return false
 	case slices.Contains(litterExtensions, extensionOf(base)), markerName.MatchString(base):
 		return true
 	case ownName.MatchString(base):

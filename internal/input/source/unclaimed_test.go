@@ -45,6 +45,7 @@ func TestLitterIsNotReported(t *testing.T) {
 		file("out/params.json", "{}"), file("out/params.parquet", "PAR1"), file("out/report.html", "<html>"),
 		file("out/history.csv", "run,symbol,k\n"+strings.Repeat("2026-01-19T02:00:00Z,AMZN,0.5\n", 20)),
 		file("out/quotes-AMZN.csv", "t,q,delta\n"+strings.Repeat("0,1,0.5\n", 20)), parquetOf[quote](t, "out/quotes.parquet"),
+		file("out/backtest-AMZN-fills.parquet", "PAR1"),
 		file("out/cache/lobster_A/2016-01-04_0123456789ab_0123456789abcdef0123.parquet", "PAR1"),
 	} {
 		if err := unclaimed(t, member, LOBSTER, TickHistory, Databento, ITCH); err != nil {
@@ -99,7 +100,7 @@ func TestSuspectFilesAreNamedWithTheirCause(t *testing.T) {
 	type other struct{ When, Level int64 }
 	for want, members := range map[string][]m{
 		"the file is empty": {file("GBPUSD_depth.csv", ""), file("download", ""), packed("day.gz", packtest.Gzip(nil))},
-		"an HTML":           {file("day.csv", "<html>503</html>"), file("download", "<?xml version='1.0'?><Error/>")},
+		"an HTML":           {file("day.csv.gz.html", "<html>503</html>"), file("download", "<?xml version='1.0'?><Error/>")},
 		"Git LFS":           {file("day.parquet", lfsPointer), file("day.bin", lfsPointer)},
 		"packed by lzip":    {file("day.csv.lz", "LZIP\x01\x0c")},
 		"a workbook":        {packed("day.xlsx", packtest.Zip(file("[Content_Types].xml", "")))},
