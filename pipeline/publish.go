@@ -36,8 +36,8 @@ func (r *Run) checkOut() error {
 				symbol)
 		}
 	}
-	err := report.Check(out, false)
-	if err != nil && report.Check(out, true) != nil {
+	err := r.checkOrigin(false)
+	if err != nil && r.checkOrigin(true) != nil {
 		return err
 	}
 	_, err = report.LoadHistory(out)
@@ -48,11 +48,12 @@ func (r *Run) checkOut() error {
 func (r *Run) checkOrigin(generated bool) error {
 	r.originMu.Lock()
 	defer r.originMu.Unlock()
-	if r.request.Out == "" || r.originChecked[generated] {
-		return nil
+	err, checked := r.originErrors[generated]
+	if !checked && r.request.Out != "" {
+		err = report.Check(r.request.Out, generated)
+		r.originErrors[generated] = err
 	}
-	r.originChecked[generated] = true
-	return report.Check(r.request.Out, generated)
+	return err
 }
 
 func (r *Run) drops(symbol string) bool { return containsFold(r.request.Drop, symbol) }

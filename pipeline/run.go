@@ -39,8 +39,8 @@ type Run struct {
 	// rebuilding keeps records from being loaded while days are read again.
 	rebuilding sync.RWMutex
 
-	originMu      sync.Mutex
-	originChecked map[bool]bool // by whether a day is generated
+	originMu     sync.Mutex
+	originErrors map[bool]error // why Out cannot take days that are generated, or real
 }
 
 // day is a selected symbol-day, and what has become of it.
@@ -70,7 +70,7 @@ func Open(ctx context.Context, request Request) (*Run, error) {
 	}
 	r := &Run{
 		request: request, log: orSilence(request.Log), cache: cache.Dir(request.Cache), scratch: newScratch(heldBytes),
-		byIndex: map[int]*day{}, originChecked: map[bool]bool{},
+		byIndex: map[int]*day{}, originErrors: map[bool]error{},
 	}
 	if request.Now.IsZero() {
 		r.request.Now = time.Now()

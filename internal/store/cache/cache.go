@@ -10,6 +10,7 @@
 package cache
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -17,6 +18,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"time"
 
 	"passiveimpact/book"
@@ -54,16 +56,27 @@ func (d Dir) path(k Key, suffix string) string {
 // Load returns the record for k. The error says whether it is missing, damaged or of another version.
 func (d Dir) Load(k Key) (*book.Day, error) {
 	path := d.path(k, recordSuffix)
-	data, err := os.ReadFile(path)
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	day, err := decode(data, k.name())
+	defer file.Close()
+	data := fileBuffers.Get().(*bytes.Buffer)
+	defer fileBuffers.Put(data)
+	data.Reset()
+	_, err = data.ReadFrom(file)
+	if err != nil {
+		return nil, err
+	}
+	day, err := decode(data.Bytes(), k.name())
 	if err != nil {
 		return nil, fmt.Errorf("%s %w", path, err)
 	}
 	return day, nil
 }
+
+// fileBuffers spares the collector a file's worth of garbage for each record.
+var fileBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
 // Use keeps the record for k from being pruned. In a cache that cannot be written it does nothing.
 func (d Dir) Use(k Key) {

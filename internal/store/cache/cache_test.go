@@ -78,6 +78,18 @@ func TestRecordsComeBackExactly(t *testing.T) {
 	}
 }
 
+func TestProbesAreStoredOnce(t *testing.T) {
+	key, _ := smallDay()
+	day := probedDay()
+	probes, _ := day.Probes.MarshalBinary()
+	with, _ := encode(formatVersion, key, day)
+	day.Probes = nil
+	without, _ := encode(formatVersion, key, day)
+	if grown := len(with) - len(without); grown > len(probes)+100 {
+		t.Errorf("%d bytes of probes take %d", len(probes), grown)
+	}
+}
+
 func TestReleasedFormatsOpen(t *testing.T) {
 	key, small := smallDay()
 	for path, want := range map[string]*book.Day{"testdata/v1.parquet": small, "testdata/v2.parquet": probedDay()} {

@@ -8,7 +8,6 @@ import (
 	"hash/crc32"
 	"io"
 	"reflect"
-	"slices"
 	"strconv"
 
 	"github.com/parquet-go/parquet-go"
@@ -54,15 +53,23 @@ func encode(version int, k Key, day *book.Day) ([]byte, error) {
 		return nil, err
 	}
 	var file bytes.Buffer
-	err = parquet.Write(&file, []columns{row},
+	// parquet.Write would drop the options on statistics.
+	writer := parquet.NewGenericWriter[columns](&file,
 		parquet.DefaultEncodingFor(parquet.Int64, &parquet.DeltaBinaryPacked),
 		parquet.DefaultEncodingFor(parquet.ByteArray, &parquet.Plain),
+		// The least and greatest of one value would be four more copies of it.
 		parquet.SkipPageBounds("probes"),
+		parquet.DataPageStatistics(false),
 		parquet.KeyValueMetadata(versionKey, strconv.Itoa(version)),
 		parquet.KeyValueMetadata(nameKey, k.name()),
 		parquet.KeyValueMetadata(settingsKey, k.Settings),
 		parquet.KeyValueMetadata(dayKey, string(headerJSON)),
 		parquet.KeyValueMetadata(checksumKey, checksumPrefix+blankChecksum))
+	_, err = writer.Write([]columns{row})
+	if err != nil {
+		return nil, err
+	}
+	err = writer.Close()
 	if err != nil {
 		return nil, err
 	}
@@ -171,9 +178,9 @@ func readChunk(chunk parquet.ColumnChunk, field reflect.Value) error {
 		values := page.Data()
 		switch column := field.Addr().Interface().(type) {
 		case *[]int64:
-			*column = slices.Concat(*column, values.Int64())
+			*column = append(*column, values.Int64()...)
 		case *[]float64:
-			*column = slices.Concat(*column, values.Double())
+			*column = append(*column, values.Double()...)
 		case *[]byte:
 			value, offsets := values.ByteArray()
 			*column = bytes.Clone(value[offsets[0]:offsets[len(offsets)-1]])
