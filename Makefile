@@ -1,12 +1,23 @@
 export CGO_ENABLED := 0
 
-.PHONY: build test lint fuzz test-cluster study bench dist test-dist chart
+.PHONY: build test test-race test-released lint fuzz test-cluster study study-plan bench dist test-dist chart
 
 build:
 	go build -trimpath -o bin/calibrate ./cmd/calibrate
 
 test:
 	go test ./...
+
+# The packages in which goroutines share work. The race detector needs a C compiler.
+CONCURRENT := ./lobster ./fx ./databento ./itch ./pipeline ./backtest ./survey ./simulate \
+	./internal/feed/... ./internal/input/source ./internal/store/... ./internal/cli/...
+test-race:
+	CGO_ENABLED=1 go test -race -short $(CONCURRENT)
+
+# Builds the released commit from the history, and compares its API, flags, results and stored files with today's.
+test-released: build
+	@if test -x ../shared/check; then ../shared/check bin/calibrate released; \
+	else echo "left out: there is no ../shared beside the checkout"; fi
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
@@ -31,10 +42,16 @@ test-cluster:
 study:
 	go run ./internal/dev/study
 
+study-plan:
+	go run ./internal/dev/planstudy
+
+PYTHON ?= python3
+
 # BENCH_DIR keeps the generated data for the next run. BENCH picks the file cases by a regular expression.
 bench: build
 	go run ./internal/dev/bench -dir '$(BENCH_DIR)' -only '$(BENCH)'
-	go test -p 1 -run '^$$' -bench 'Solve|Depth|MillionPaths|Fit|Page' -benchmem ./solver ./simulate ./estimate ./report
+	go test -p 1 -run '^$$' -bench 'Solve|Depth|MillionPaths|Plan|Fit|Page' -benchmem ./solver ./simulate ./plan ./estimate ./report
+	$(PYTHON) internal/dev/scipy/compare.py bin/calibrate
 
 dist:
 	scripts/dist.sh
@@ -44,4 +61,4 @@ test-dist:
 
 chart: build
 	dir=$$(mktemp -d) && bin/calibrate demo --out $$dir >/dev/null && bin/calibrate report --out $$dir --charts svg && \
-		cp $$dir/charts/SMALL-fill-decay.svg docs/img/ && rm -r $$dir
+		cp $$dir/charts/SMALL-probes.svg docs/img/ && rm -r $$dir

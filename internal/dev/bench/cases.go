@@ -29,6 +29,8 @@ var cases = []benchCase{
 	{"FX, 100 days in 200 files", pairDays, fx, lineCount, "at most 6"},
 	{"FX, 100 days in 2 files", pairDaysInOneFile, fx, lineCount, "at most 6"},
 	{"FX, 20 days in 2 gzip files", gzipPairDays, fx, gunzip, "at most 1"},
+	{"Backtest: LOBSTER, 8 liquid days", liquidDays, backtest("500", lobster), calibrated(lobster), "at most 1.5"},
+	{"Backtest: FX, 100 days in 200 files", pairDays, backtest("5", fx), calibrated(fx), "at most 1.5"},
 	{"One core: the long day", longDay, onOneCore(lobster), lobster, "at least 1.7"},
 	{"One core: a long day and 3 short", unequalDays, onOneCore(lobster), lobster, "at least 1.7"},
 	{"One core: FX, 100 days in 2 files", pairDaysInOneFile, onOneCore(fx), fx, "at least 1.7"},
@@ -49,6 +51,23 @@ func calibration(args ...string) program {
 		cmd := exec.Command(b.binary, args...)
 		cmd.Args = append(cmd.Args, "--data", dir, "--out", dir+".out", "--no-cache", "--no-report")
 		return cmd, os.RemoveAll(dir + ".out")
+	}}
+}
+
+func calibrated(p program) program {
+	p.name = "calibration"
+	return p
+}
+
+// backtest replays four policies on both sides, with the estimates of a calibration that it runs first.
+func backtest(size string, calibration program) program {
+	return program{command: func(b *bench, dir string) (*exec.Cmd, error) {
+		cmd, err := calibration.command(b, dir)
+		if err == nil {
+			_, err = timed(cmd)
+		}
+		return exec.Command(b.binary, "backtest", "--data", dir, "--params", dir+".out", "--out", dir+".out", "--no-report",
+			"--no-cache", "--size", size, "--horizon", "5m", "--policy", "plan,paper,touch,market"), err
 	}}
 }
 
