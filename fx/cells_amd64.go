@@ -2,11 +2,7 @@
 
 package fx
 
-import (
-	"unsafe"
-
-	"passiveimpact/internal/input/wordscan"
-)
+import "passiveimpact/internal/input/wordscan"
 
 var hasAVX2 = wordscan.HasAVX2()
 
@@ -31,7 +27,7 @@ func findCells(line []byte, delimiter byte, starts []int32, count int) bool {
 		return findCellsPortably(line, delimiter, starts, count)
 	}
 	_ = starts[count+spareStarts-1]
-	found := afterDelimiters(unsafe.SliceData(line), len(line), uint64(delimiter), &starts[1], count, &afterBits)
+	found := afterDelimiters(&line[0], len(line), uint64(delimiter), &starts[1], count, &afterBits)
 	starts[0] = 0
 	starts[count] = int32(len(line) + 1)
 	return found == count-1

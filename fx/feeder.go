@@ -3,7 +3,6 @@ package fx
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 
 	"passiveimpact/book"
@@ -212,7 +211,7 @@ func (f *dayFeeder) unitsNote() string {
 	switch {
 	case !f.findsUnit():
 	case f.inUnits && f.trades.sized > 0 && !f.tradesInUnits():
-		return fmt.Sprintf("the median size is 100,000 or more, so sizes %s, but the trades' volumes as millions", inUnits)
+		return "the median size is 100,000 or more, so sizes " + inUnits + ", but the trades' volumes as millions"
 	case f.inUnits:
 		return "the median size is 100,000 or more, so sizes " + inUnits
 	case f.tradesInUnits():

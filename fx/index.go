@@ -209,7 +209,9 @@ func (b *indexBuilder) scan(ctx context.Context, opened *reportFile, lanes int) 
 func (b *indexBuilder) add(rows *dayRows, at chunkStart) *extent {
 	e := b.extents[rows.ricDay]
 	if e == nil {
-		e = &extent{ricDay: rows.ricDay, From: at.offset + rows.From, FirstLine: at.line + rows.FirstLine, FirstNs: dayNs}
+		e = &extent{ricDay: rows.ricDay, FirstNs: dayNs}
+		e.From = at.offset + rows.From
+		e.FirstLine = at.line + rows.FirstLine
 		b.extents[e.ricDay] = e
 		b.Extents = append(b.Extents, e)
 	}

@@ -27,7 +27,9 @@ func newIndexCache(dir string, warn func(error)) *indexCache {
 	var once sync.Once
 	warnOnce := func(err error) { once.Do(func() { warn(err) }) }
 	return &indexCache{
-		current:  fileindex.Cache[fileIndex]{Dir: dir, Vendor: "fx", Version: indexVersion, Key: indexKey, Warn: warnOnce},
+		current: fileindex.Cache[fileIndex]{
+			Dir: dir, Vendor: "fx", Version: indexVersion, Key: indexKey, Warn: warnOnce,
+		},
 		version1: fileindex.Cache[fileIndex]{Dir: dir, Vendor: "fx", Version: 1, Warn: warnOnce},
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"slices"
 	"unicode/utf8"
 
 	"passiveimpact/internal/input/text"
@@ -158,7 +157,8 @@ func (k *keyReader) looksLikeHeader(cells [][]byte) bool {
 	if k.ric == absent {
 		return is(cells[k.time], k.names[k.time])
 	}
-	return slices.ContainsFunc([]string{"#RIC", "RIC", "X.RIC"}, func(name string) bool { return is(cells[k.ric], name) })
+	cell := cells[k.ric]
+	return is(cell, "#RIC") || is(cell, "RIC") || is(cell, "X.RIC")
 }
 
 func (k *keyReader) lookUp(name []byte) (*knownRIC, error) {

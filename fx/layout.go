@@ -120,7 +120,8 @@ func (l *layout) findReport() error {
 	case slices.ContainsFunc(l.keys, levelPattern.MatchString):
 		return l.findLevels()
 	case l.hasRIC() && l.column("fidname") != absent:
-		return wrongReport{errors.New(`this is the raw or Legacy Level 2 view (it has a column "FID Name"): ` + askForDepth)}
+		return wrongReport{fmt.Errorf(`this is the raw or Legacy Level 2 view (it has a column "FID Name"): %s`,
+			askForDepth)}
 	case hasPrice && (hasQualifiers || l.hasRIC() && (l.time != absent || l.column("volume", "type") != absent)):
 		l.findTrades()
 		return nil
@@ -211,7 +212,8 @@ func (l *layout) findLevels() error {
 				name := "L" + strconv.Itoa(level) + "-" + side + field
 				column := l.column(text.Key([]byte(name)))
 				if column == absent {
-					return fmt.Errorf("the column %s is missing: request the bid and ask price and size of every level", name)
+					return fmt.Errorf("the column %s is missing: "+
+						"request the bid and ask price and size of every level", name)
 				}
 				l.levelColumns = append(l.levelColumns, column)
 			}

@@ -1,10 +1,9 @@
 package fx
 
 import (
-	"unsafe"
+	"encoding/binary"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/input/wordscan"
 )
 
 const (
@@ -32,23 +31,23 @@ func (m *memo) clear(delimiter byte) {
 	}
 }
 
-// find returns the slot for the nth amount of a row, and that amount's text.
-func (m *memo) find(n int, line unsafe.Pointer, from, width int32) (*memoSlot, uint64) {
-	text := wordscan.Load(line, int(from)) & (1<<(8*uint32(width)) - 1)
+// find returns the slot for the nth amount of a row, and that amount's text. Eight bytes must follow the line.
+func (m *memo) find(n int, line []byte, from, width int32) (*memoSlot, uint64) {
+	text := binary.LittleEndian.Uint64(line[from:from+8]) & (1<<(8*uint32(width)) - 1)
 	return &m[n&1][text*memoMultiplier>>(64-memoBits)], text
 }
 
 // remember notes the nth amount, unless its cell is too long. The width counts the delimiter.
-func (m *memo) remember(n int, line unsafe.Pointer, from, width int32, value int64) {
+func (m *memo) remember(n int, line []byte, from, width int32, value int64) {
 	if width <= maxMemoWidth {
 		slot, text := m.find(n, line, from, width)
 		*slot = memoSlot{text, value}
 	}
 }
 
-// recallPortably fills a book's amounts, which are prices and sizes by turns, from the nth on. It stops at the first cell
-// that is not remembered. starts are those of findCells.
-func (m *memo) recallPortably(line unsafe.Pointer, starts []int32, columns []int, levels []book.Level, n int) int {
+// recallPortably fills a book's amounts, which are prices and sizes by turns, from the nth on. It stops at the
+// first cell that is not remembered. starts are those of findCells.
+func (m *memo) recallPortably(line []byte, starts []int32, columns []int, levels []book.Level, n int) int {
 	for ; n < len(columns); n++ {
 		from := starts[columns[n]]
 		width := starts[columns[n]+1] - from

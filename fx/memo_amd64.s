@@ -23,7 +23,7 @@
 	MOVQ  DX, (R10)(AX*8); \
 	INCQ  AX
 
-// func recallBMI2(m *memo, line unsafe.Pointer, starts *int32, columns *int, levels *book.Level, n, count int) int
+// func recallBMI2(m *memo, line *byte, starts *int32, columns *int, levels *book.Level, n, count int) int
 TEXT ·recallBMI2(SB), NOSPLIT, $0-64
 	MOVQ  m+0(FP), DI
 	MOVQ  line+8(FP), SI

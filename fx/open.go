@@ -126,7 +126,8 @@ func (r *reportFile) findHeader(file source.File, scanner *text.Scanner) error {
 		case err != nil:
 			return scanner.Errorf("%w", err)
 		case titles > maxTitleLines:
-			return scanner.Errorf("%d lines stand above this header, and the limit is %d: remove them", titles, maxTitleLines)
+			return scanner.Errorf("%d lines stand above this header, and the limit is %d: remove them",
+				titles, maxTitleLines)
 		default:
 			return nil
 		}

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 	"time"
-	"unsafe"
 
 	"passiveimpact/book"
 	"passiveimpact/internal/feed/levels"
@@ -120,9 +119,9 @@ func FuzzQuickPaths(f *testing.F) {
 				if err := p.rows.readLevels(&p.rows, general); err != nil || !slices.Equal(quick, general) {
 					t.Fatalf("%q: the levels are %v, want %v, %v", line, quick, general, err)
 				}
-				r, base := &p.rows, unsafe.Pointer(unsafe.SliceData(line))
+				r := &p.rows
 				for n := range 2 * len(quick) {
-					if r.memo.recall(base, r.starts, r.levelColumns, quick, n) != r.memo.recallPortably(base, r.starts, r.levelColumns, general, n) || !slices.Equal(quick, general) {
+					if r.memo.recall(line, r.starts, r.levelColumns, quick, n) != r.memo.recallPortably(line, r.starts, r.levelColumns, general, n) || !slices.Equal(quick, general) {
 						t.Fatalf("%q: from cell %d, the memo gives %v and its portable path %v", line, n, quick, general)
 					}
 				}

@@ -42,7 +42,8 @@ func planPasses(orders []*segmentOrder) (passes []*filePass) {
 	for _, o := range orders {
 		p := newest[o.file]
 		if p == nil || o.file.Seekable && o.From >= p.to {
-			p = &filePass{file: o.file, from: o.From, linesBefore: o.FirstLine - 1, orders: map[ricDay][]*segmentOrder{}}
+			p = &filePass{file: o.file, from: o.From, linesBefore: o.FirstLine - 1}
+			p.orders = map[ricDay][]*segmentOrder{}
 			newest[o.file] = p
 			passes = append(passes, p)
 		}

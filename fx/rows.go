@@ -1,8 +1,6 @@
 package fx
 
 import (
-	"unsafe"
-
 	"passiveimpact/book"
 	"passiveimpact/internal/input/text"
 )
@@ -60,9 +58,8 @@ func (r *rowReader) quickLevels(line []byte, levels []book.Level) bool {
 	if !findCells(line, r.format.Delimiter, r.starts, len(r.keys)) {
 		return false
 	}
-	base := unsafe.Pointer(unsafe.SliceData(line))
 	for n := 0; ; n++ {
-		n = r.memo.recall(base, r.starts, r.levelColumns, levels, n)
+		n = r.memo.recall(line, r.starts, r.levelColumns, levels, n)
 		if n == len(r.levelColumns) {
 			return true
 		}
@@ -73,6 +70,6 @@ func (r *rowReader) quickLevels(line []byte, levels []book.Level) bool {
 			return false
 		}
 		setAmount(levels, n, value)
-		r.memo.remember(n, base, from, to+1-from, value)
+		r.memo.remember(n, line, from, to+1-from, value)
 	}
 }

@@ -17,7 +17,8 @@ func (r *knownRIC) followPortably(chunk []byte, offset int, rows []stampedRow) i
 		if !ok {
 			return n
 		}
-		rows[n], offset = stampedRow{timeNs, end}, end+1
+		rows[n] = stampedRow{timeNs, end}
+		offset = end + 1
 	}
 	return len(rows)
 }

@@ -2,8 +2,6 @@
 
 package fx
 
-import "unsafe"
-
 // shape is a knownRIC's head and tail, laid out for vector comparisons.
 type shape struct {
 	head               [64]byte
@@ -17,10 +15,13 @@ type shape struct {
 // with no decimals.
 func (r *knownRIC) follow(chunk []byte, offset int, rows []stampedRow) int {
 	s := shape{headBytes: len(r.head), headBits: 1<<len(r.head) - 1, tailBits: 1<<len(r.tail) - 1, hourNs: r.hourNs}
-	if !hasAVX2 || len(r.head) == 0 || copy(s.head[:], r.head) < len(r.head) || copy(s.tail[:], r.tail) < len(r.tail) {
+	fits := len(r.head) > 0 && len(r.head) <= len(s.head) && len(r.tail) <= len(s.tail)
+	if !hasAVX2 || !fits {
 		return r.followPortably(chunk, offset, rows)
 	}
-	return followAVX2(&s, unsafe.SliceData(chunk), offset, len(chunk), unsafe.SliceData(rows), len(rows), &fractionShuffles)
+	copy(s.head[:], r.head)
+	copy(s.tail[:], r.tail)
+	return followAVX2(&s, &chunk[0], offset, len(chunk), &rows[0], len(rows), &fractionShuffles)
 }
 
 // fractionShuffles turn MM:SS.fffffffff, by its number of decimals, into the 16 digits 00MM0SSfffffffff.

@@ -2,12 +2,12 @@ package fx
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 	"strings"
 	"time"
-	"unsafe"
 
 	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/input/wordscan"
@@ -148,11 +148,11 @@ func cutTime(cell []byte) (ns int64, rest []byte, ok bool) {
 	return ns, rest, true
 }
 
-// quickMinutes reads MM:SS and up to nine decimals from the start of s, which must have 24 bytes of capacity
+// quickMinutes reads MM:SS and up to nine decimals from the start of s, which must have 16 bytes of capacity
 // and be followed by a line ending. It returns the number of bytes read, or 0 if s is anything else.
 func quickMinutes(s []byte) (ns int64, n int) {
-	p := unsafe.Pointer(unsafe.SliceData(s[:24]))
-	seconds, ok := minutesAndSeconds(wordscan.Load(p, 0))
+	padded := s[:16]
+	seconds, ok := minutesAndSeconds(binary.LittleEndian.Uint64(padded))
 	if len(s) < 6 || !ok {
 		return 0, 0
 	}
@@ -160,11 +160,19 @@ func quickMinutes(s []byte) (ns int64, n int) {
 	if s[5] != '.' {
 		return ns, 5
 	}
-	fraction, digits := wordscan.Number(p, 6)
-	if digits == 0 || digits > 9 {
+	word := binary.LittleEndian.Uint64(padded[6:])
+	digits := wordscan.Count(word)
+	if digits == 0 {
 		return 0, 0
 	}
-	return ns + fraction*wordscan.Pow10[9-digits], 6 + digits
+	ns += wordscan.Value(word, digits) * wordscan.Pow10[9-digits]
+	switch {
+	case digits < 8 || !isDigit(padded[14]):
+		return ns, 6 + digits
+	case isDigit(padded[15]):
+		return 0, 0
+	}
+	return ns + int64(padded[14]-'0'), 15
 }
 
 // minutesAndSeconds returns 60*MM + SS, if the first five bytes of word are MM:SS.
