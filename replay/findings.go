@@ -38,6 +38,6 @@ func JudgeBeyond(policy string, share float64) finding.List {
 		return nil
 	}
 	return finding.List{finding.New("beyond-the-book", finding.Caution,
-		"up to %.0f%% of the volume of %s is more than the displayed book could take, and is priced one tick past its last level, "+
-			"which may flatter it: use deeper files", 100*share, policy)}
+		"the displayed book could not take up to %.0f%% of the volume (under %s), which is priced one tick past its "+
+			"last level and may cost more: use deeper files", 100*share, policy)}
 }
