@@ -4,7 +4,7 @@
 //
 //	go run ./internal/dev/feedbench -binary ./calibrate -dir /tmp/feedbench
 //
-// It keeps the files that it generates in -dir: about 5 GB at -scale 1.
+// It keeps the files that it generates in -dir: about 6.5 GB at -scale 1.
 package main
 
 import (
@@ -29,8 +29,8 @@ type benchCase struct {
 	target  string
 }
 
-// casesAt scales the messages, and the stocks of the whole market with them.
-func casesAt(scale float64) []benchCase {
+// casesAt gives the files scale times their usual number of records.
+func casesAt(scale float64, marketStocks int) []benchCase {
 	dbn := func(suffix string) dataSet {
 		return dataSet{
 			folder: fmt.Sprintf("dbn%s-%g", suffix, scale), stocks: 4, messages: int64(scale * 10e6),
@@ -38,8 +38,8 @@ func casesAt(scale float64) []benchCase {
 		}
 	}
 	day := dataSet{
-		folder: fmt.Sprintf("itch-%g", scale), files: []string{"01082024.NASDAQ_ITCH50.gz"},
-		stocks: max(6, int(scale*8000)), messages: int64(scale * 250e6),
+		folder: fmt.Sprintf("itch-%d-%g", marketStocks, scale), files: []string{"01082024.NASDAQ_ITCH50.gz"},
+		stocks: marketStocks, messages: int64(scale * 250e6),
 	}
 	six := "--symbols=S0000,S0001,S0002,S0003,S0004,S0005"
 	return []benchCase{
@@ -54,12 +54,13 @@ func main() {
 	binary := flag.String("binary", "calibrate", "the command to time")
 	dir := flag.String("dir", filepath.Join(os.TempDir(), "feedbench"), "where the generated files are kept")
 	scale := flag.Float64("scale", 1, "multiply the sizes of the files by this")
+	stocks := flag.Int("stocks", 8000, "the number of stocks in the ITCH day")
 	only := flag.String("only", "", "run only the cases whose names have this text")
 	flag.Parse()
 
 	fmt.Println("| Case | Records | Seconds | CPU seconds | Million a second | Memory, MB | Target |")
 	fmt.Println("|---|---|---|---|---|---|---|")
-	for _, c := range casesAt(*scale) {
+	for _, c := range casesAt(*scale, *stocks) {
 		if !strings.Contains(c.name, *only) {
 			continue
 		}
