@@ -69,12 +69,20 @@ func readTextHead(s *text.Scanner) (*head, error) {
 
 // split returns cells that outlive the line, without the empty ones at the end.
 func (h *head) split(line []byte) [][]byte {
+	if h.format.Delimiter == ',' && isBare(line) {
+		return text.TrimEmpty(bytes.Split(bytes.Clone(line), []byte{','}))
+	}
 	splitter := text.Splitter{Format: h.format}
 	cells, err := splitter.Split(bytes.Clone(line))
 	if err != nil { // a row with a stray quote is still a row, to be refused as one
 		cells = bytes.Split(bytes.Clone(line), []byte{h.format.Delimiter})
 	}
 	return text.TrimEmpty(cells)
+}
+
+// isBare reports whether a line has only the signs, digits, points and commas that LOBSTER writes.
+func isBare(line []byte) bool {
+	return !slices.ContainsFunc(line, func(c byte) bool { return c < ',' || c > '9' })
 }
 
 func (h *head) row(cells [][]byte) row { return &textRow{format: h.format, cells: cells} }

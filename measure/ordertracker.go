@@ -25,6 +25,7 @@ type orderTracker struct {
 	tracked int
 
 	midHalfTicks      int64
+	settledNs         int64                                  // the clock when every queue was last settled
 	bins              [2][2*trackedReachTicks + 2]trackedBin // by side and distance; the last takes all that is further
 	dropped, repeated int64                                  // orders
 }
@@ -73,6 +74,10 @@ func (t *orderTracker) settle(q *priceQueue, clockNs int64) {
 }
 
 func (t *orderTracker) settleAll(clockNs int64) {
+	if clockNs == t.settledNs {
+		return // as in a sweep, or outside the window
+	}
+	t.settledNs = clockNs
 	depth := len(t.scratch)
 	mid := t.midHalfTicks
 	for side := range t.bins {
