@@ -131,6 +131,15 @@ func TestTheAdvisedAlphaFinishesAnyOrder(t *testing.T) {
 	}
 }
 
+// This order is left unfinished because it waits for its impact to decay.
+func TestTheAdvisedAlphaAllowsForDecayingImpact(t *testing.T) {
+	o := Order{Inventory: new(40), Overrides: Overrides{Rho: new(0.01), Lambda: new(0.056), Phi: new(2.5e-4)}}
+	f := withCode(t, quoted(t, o).Findings, "hardly-trades")
+	if filled := *quoted(t, mended(t, o, f)).FilledShare; filled < 0.96 {
+		t.Errorf("%v fills %g of it", f.Flags, filled)
+	}
+}
+
 func TestUnitsThatATargetKeepsAreNotUnfinished(t *testing.T) {
 	o := Order{Overrides: Overrides{Phi: new(1e-3), Target: solver.Schedule{{Units: 20}, {Seconds: 300, Units: 10}}}}
 	q := quoted(t, o)

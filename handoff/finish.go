@@ -82,15 +82,17 @@ func finishingAlpha(ctx context.Context, m solver.Model) (alpha float64, found b
 	return 0, false
 }
 
-// simplified returns a model that is quick to solve, and leaves about as much of its order as m, or more.
-// Its impact never decays, which deters trading most, and a large order is counted in a hundred larger units.
+// simplified counts a large order in fewer, larger units. That is quick to solve, and leaves about as much of it.
+// The decay of impact must stay: waiting for it can leave more than permanent impact does.
 func simplified(m solver.Model) solver.Model {
-	const mostUnits = 100
-	m.Rho = 0
+	mostUnits := 100
+	if m.Rho > 0 {
+		mostUnits = 30
+	}
 	if m.Inventory <= mostUnits || m.Gamma > 0 { // larger fills are riskier, and may break CARA's condition
 		return m
 	}
-	unit := float64(m.Inventory) / mostUnits
+	unit := float64(m.Inventory) / float64(mostUnits)
 	m.Inventory = mostUnits
 	m.Lambda /= unit
 	m.Phi *= unit
