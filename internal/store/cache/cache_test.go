@@ -78,6 +78,22 @@ func TestRecordsComeBackExactly(t *testing.T) {
 	}
 }
 
+func TestALoadLeavesEarlierRecordsAlone(t *testing.T) {
+	key, _ := smallDay()
+	want := append(sample.Pair().Days(1, 2), probedDay())
+	var got []*book.Day
+	for _, day := range want {
+		loaded, err := stored(t, key, day).Load(key)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got = append(got, loaded)
+	}
+	if !reflect.DeepEqual(got, want) {
+		t.Error("records share memory")
+	}
+}
+
 func TestProbesAreStoredOnce(t *testing.T) {
 	key, _ := smallDay()
 	day := probedDay()

@@ -1,7 +1,9 @@
 package cache
 
 import (
+	"reflect"
 	"slices"
+	"sync"
 	"time"
 
 	"passiveimpact/book"
@@ -32,6 +34,18 @@ type columns struct {
 	// From format 2:
 	BlockMidTickNs []float64 `parquet:"block_mid_tick_ns"`
 	Probes         []byte    `parquet:"probes"` // as book.Probes marshals them; empty for none
+}
+
+// spareColumns keeps the memory of the columns that restore copies from, which for FX is a third of a record.
+var spareColumns = sync.Pool{New: func() any { return new(columns) }}
+
+// reset empties every column, and keeps the memory of those that restore does not hand to the day.
+func (c *columns) reset() {
+	c.BucketMidChangeHalfTicks = nil
+	c.BucketFlows = nil
+	for _, column := range reflect.ValueOf(c).Elem().Fields() {
+		column.SetLen(0)
+	}
 }
 
 func columnsOf(day *book.Day) (columns, error) {

@@ -122,8 +122,10 @@ func decode(data []byte, name string) (*book.Day, error) {
 	if err != nil {
 		return nil, errDamaged
 	}
-	var row columns
-	err = readColumns(file, version, &row)
+	row := spareColumns.Get().(*columns)
+	defer spareColumns.Put(row)
+	row.reset()
+	err = readColumns(file, version, row)
 	if err != nil {
 		return nil, errDamaged
 	}
@@ -183,7 +185,7 @@ func readChunk(chunk parquet.ColumnChunk, field reflect.Value) error {
 			*column = append(*column, values.Double()...)
 		case *[]byte:
 			value, offsets := values.ByteArray()
-			*column = bytes.Clone(value[offsets[0]:offsets[len(offsets)-1]])
+			*column = append(*column, value[offsets[0]:offsets[len(offsets)-1]]...)
 		}
 		parquet.Release(page)
 	}
