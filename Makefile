@@ -50,6 +50,7 @@ PYTHON ?= python3
 # BENCH_DIR keeps the generated data for the next run. BENCH picks the file cases by a regular expression.
 bench: build
 	go run ./internal/dev/bench -dir '$(BENCH_DIR)' -only '$(BENCH)'
+	go run ./internal/dev/feedbench -binary bin/calibrate -dir '$(BENCH_DIR)'
 	go test -p 1 -run '^$$' -bench 'Solve|Depth|MillionPaths|Plan|Fit|Page' -benchmem ./solver ./simulate ./plan ./estimate ./report
 	$(PYTHON) internal/dev/scipy/compare.py bin/calibrate
 

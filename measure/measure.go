@@ -28,10 +28,13 @@ type Settings struct {
 	NoProbes bool // measure only what the paper's estimates need
 }
 
+// crossedLevels is how deep the probes may price a market order, where the files have every order.
+const crossedLevels = 30
+
 // Reading returns the part of the settings that a vendor needs.
 func (s Settings) Reading() event.Settings {
 	return event.Settings{
-		Window: s.Window, Tick: s.Tick, FindTick: s.FindTick, Depth: s.Levels,
+		Window: s.Window, Tick: s.Tick, FindTick: s.FindTick, Depth: max(s.Levels, crossedLevels),
 		MaxGap: s.MaxGap, TradeLag: s.TradeLag, SwapAggressor: s.SwapAggressor, SizeUnit: s.SizeUnit,
 	}
 }
