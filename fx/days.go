@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync/atomic"
 
 	"passiveimpact/book"
 	"passiveimpact/event"
@@ -19,7 +20,8 @@ type pairDay struct {
 	book.Source
 	depthRIC, tradeRIC string
 	depth, trades      []segment // in time order
-	begun              *begunDay // nil if Find has read none of it
+	// begun is nil if Find has read none of the day. The first reader takes it over.
+	begun *atomic.Pointer[begunDay]
 
 	// For a query without settings, which lists what a calibration would not:
 	surveyed bool

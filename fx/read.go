@@ -94,15 +94,8 @@ type dayTask struct {
 func (t *dayTask) start() (orders []*segmentOrder) {
 	t.unread = t.day.depth
 	t.logs = make([]*tradeLog, len(t.day.trades))
-	begun := t.day.begun
-	if begun != nil {
-		copy(t.logs, begun.logs)
-		feeder := begun.feeder.Swap(nil)
-		if feeder != nil && feeder.settings == t.settings {
-			t.feeder = feeder
-			t.job.Progress(t.unread[0].Bytes)
-			t.unread = t.unread[1:]
-		}
+	if t.day.begun != nil {
+		t.takeOver(t.day.begun.Swap(nil))
 	}
 	for n, s := range t.day.trades {
 		if t.logs[n] != nil {
@@ -113,6 +106,18 @@ func (t *dayTask) start() (orders []*segmentOrder) {
 		orders = append(orders, &segmentOrder{segment: s, consumer: t.logs[n], progress: t.job.Progress})
 	}
 	return orders
+}
+
+func (t *dayTask) takeOver(begun *begunDay) {
+	if begun == nil {
+		return
+	}
+	t.logs = begun.logs
+	if begun.feeder != nil && begun.feeder.settings == t.settings {
+		t.feeder = begun.feeder
+		t.job.Progress(t.unread[0].Bytes)
+		t.unread = t.unread[1:]
+	}
 }
 
 func (t *dayTask) nextOrder() *segmentOrder {

@@ -27,10 +27,10 @@ type pairDate struct {
 	date book.Date
 }
 
-// begunDay is what Find has read of a day. Only one reader can take it over.
+// begunDay is what Find has read of a day.
 type begunDay struct {
 	logs   []*tradeLog // one for each segment of trades; nil for one that was not read
-	feeder atomic.Pointer[dayFeeder]
+	feeder *dayFeeder  // nil if no books were read
 }
 
 func newReadAhead(s *search) *readAhead {
@@ -141,10 +141,12 @@ func (a *readAhead) handOver(days []*pairDay) {
 		if day.Problem != nil {
 			continue
 		}
-		day.begun = &begunDay{logs: a.logsOf(day)}
+		begun := &begunDay{logs: a.logsOf(day)}
 		feeder := a.feeders[pairDate{day.Symbol, day.Date}]
 		if feeder != nil && feeder.adopt(day) {
-			day.begun.feeder.Store(feeder)
+			begun.feeder = feeder
 		}
+		day.begun = new(atomic.Pointer[begunDay])
+		day.begun.Store(begun)
 	}
 }
