@@ -228,8 +228,8 @@ func checkOneHolder(symbol string, holdings []holding) error {
 		symbol, strings.Join(names, " or --vendor "))
 }
 
-// likeliestCause chooses among the reasons that each vendor has for lacking a symbol. A vendor that has files knows
-// best, and one that only refuses a flag may not be the one that the flag was meant for.
+// likeliestCause chooses among the reasons that each vendor has for lacking a symbol. One that refuses a flag has
+// not looked at the files, so it may or may not be the one that was meant.
 func likeliestCause(failures []error, paths []string) error {
 	var ofFiles, ofDays, ofFlags error
 	for _, err := range failures {
@@ -247,7 +247,7 @@ func likeliestCause(failures []error, paths []string) error {
 	if len(failures) == 1 {
 		return failures[0]
 	}
-	return cmp.Or(ofFiles, ofDays, ofFlags, noVendorsData(paths))
+	return cmp.Or(ofFiles, errors.Join(ofDays, ofFlags), noVendorsData(paths))
 }
 
 func noVendorsData(paths []string) error {
