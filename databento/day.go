@@ -93,7 +93,8 @@ func (d *tradingDay) check() error {
 			return fmt.Errorf("%s: the publisher of %s sends only levels or the top of the book, in the form of "+
 				"orders: order the schema mbp-10, or a dataset that has every order", p.file, d.name)
 		case n > 0 && p.firstNs() < d.chain[n-1].lastNs()-slackNs:
-			return fmt.Errorf("%s and %s hold the same hours of %s: keep one of them", d.chain[n-1].file, p.file, d.name)
+			return fmt.Errorf("%s and %s hold the same hours of %s: keep one of them",
+				d.chain[n-1].file, p.file, d.name)
 		case 10*p.Backwards > p.Records:
 			return fmt.Errorf("%s: %d of the %d records of %s are earlier than those before them: "+
 				"keep records in the order in which they were delivered, and each day once",

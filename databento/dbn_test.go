@@ -152,7 +152,8 @@ func TestWhichInstrumentsAreListed(t *testing.T) {
 			symbols = append(symbols, day.Symbol)
 		}
 		absent := catalog.Absent[c.symbol]
-		explained := (absent == nil) == (c.absent == "") && (absent == nil || strings.Contains(absent.Error(), c.absent))
+		explained := (absent == nil) == (c.absent == "") &&
+			(absent == nil || strings.Contains(absent.Error(), c.absent))
 		if strings.Join(slices.Compact(symbols), " ") != c.want || !explained {
 			t.Errorf("%q gives %q and %v", c.symbol, symbols, absent)
 		}
@@ -171,7 +172,8 @@ func TestNumbersThatChangeFromDayToDay(t *testing.T) {
 		{Symbol: "BBB", Instrument: 1, From: monday + 1, Until: monday + 2},
 		{Symbol: "AAA", Instrument: 2, From: monday + 1, Until: monday + 2},
 	}
-	records := slices.Concat(of(nasdaq, 1, mbo(15, "AB", 1, 1, 10), mbo(39, "AB", 1, 2, 20)), of(nasdaq, 2, mbo(39, "AB", 2, 3, 10)))
+	records := slices.Concat(of(nasdaq, 1, mbo(15, "AB", 1, 1, 10), mbo(39, "AB", 1, 2, 20)),
+		of(nasdaq, 2, mbo(39, "AB", 2, 3, 10)))
 	symbology := `{"stype_in": "raw_symbol", "result": {
 		"AAA": [{"d0": "2024-01-08", "d1": "2024-01-09", "s": "1"}, {"d0": "2024-01-09", "d1": "2024-01-10", "s": "2"}],
 		"BBB": [{"d0": "2024-01-09", "d1": "2024-01-10", "s": "1"}]}}`
@@ -215,7 +217,8 @@ func TestATradingDayThatCrossesMidnight(t *testing.T) {
 		}
 		together := feedtest.Read(t, catalog, settings)
 		log := together[1]
-		if log.Text() != tuesday || log.Rows[0].TimeNs != int64(-7*time.Hour) || log.Notes.Findings.Has("incomplete-book") {
+		if log.Text() != tuesday || log.Rows[0].TimeNs != int64(-7*time.Hour) ||
+			log.Notes.Findings.Has("incomplete-book") {
 			t.Errorf("%s: Tuesday has %v and\n%s", name, log.Notes.Findings, log.Text())
 		}
 		for index := range catalog.Days {
@@ -341,7 +344,8 @@ func TestLevels(t *testing.T) {
 }
 
 func TestOrdersComeBeforeLevels(t *testing.T) {
-	dir := folder(t, map[string][]byte{"levels.dbn": levelsDay(), "orders.dbn": dbn(head("AAPL"), of(nasdaq, 1, shortDay[1])...)})
+	orders := dbn(head("AAPL"), of(nasdaq, 1, shortDay[1])...)
+	dir := folder(t, map[string][]byte{"levels.dbn": levelsDay(), "orders.dbn": orders})
 	for schema, want := range map[Schema]book.Feed{"": book.OrderFeed, MBP10: book.LevelFeed} {
 		feed := feedtest.Only(t, Vendor{Schema: schema}, dir, feedtest.WholeDay()).Header.Traits.Feed
 		if feed != want {
@@ -377,7 +381,8 @@ func TestTheIndexIsCached(t *testing.T) {
 	if priced.Identity == first.Identity || pricedContent == firstContent {
 		t.Error("a multiplier does not change what keys the day's record")
 	}
-	feedtest.Save(t, dir, symbologyName, []byte(`{"result": {"ES": [{"d0": "2024-01-08", "d1": "2024-01-09", "s": "1"}]}}`))
+	feedtest.Save(t, dir, symbologyName,
+		[]byte(`{"result": {"ES": [{"d0": "2024-01-08", "d1": "2024-01-09", "s": "1"}]}}`))
 	named, _ := find(Vendor{})
 	if first.Symbol != "1" || named.Symbol != "ES" {
 		t.Errorf("the symbol is %s, and %s once a symbology file has come", first.Symbol, named.Symbol)
@@ -386,7 +391,8 @@ func TestTheIndexIsCached(t *testing.T) {
 
 func TestFilesOfOtherDaysAreNotRead(t *testing.T) {
 	whole := dbn(head("ESH4"), shortDay...)
-	query := event.Query{Paths: []string{oneFile(t, whole[:len(whole)-1])}, Keep: func(d book.Date) bool { return d < monday-9 }}
+	query := event.Query{Paths: []string{oneFile(t, whole[:len(whole)-1])}}
+	query.Keep = func(date book.Date) bool { return date < monday-9 }
 	_, err := Vendor{}.Find(t.Context(), query)
 	if err == nil || !strings.Contains(err.Error(), "the data runs from 2024-01-08") {
 		t.Errorf("the error is %v", err)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"passiveimpact/internal/feed"
 	"passiveimpact/internal/input/parquetcols"
 	"passiveimpact/internal/input/source"
 )
@@ -24,17 +25,15 @@ func (e *headError) Unwrap() error { return e.error }
 
 // decoder gives a file's records in DBN's layout, whatever its encoding.
 type decoder struct {
-	name    string
-	meta    metadata // of a DBN file; other encodings have none
-	depth   int      // the levels in an MBP-10 record
-	records *bufio.Reader
-	close   func()
-	typos   *typos // so far
+	name  string
+	meta  metadata // of a DBN file; other encodings have none
+	depth int      // the levels in an MBP-10 record
+	close func()
+	typos *typos // so far
 
-	window []byte // what records has buffered
-	at     int    // where the next record starts in it
-	count  int64  // records so far, but for mappings
-	err    error
+	feed.Buffer
+	count int64 // records so far, but for mappings
+	err   error
 }
 
 // openDecoder reads a file's head. It returns errNotDatabento for a file of some other kind.
@@ -47,7 +46,8 @@ func openDecoder(file source.File, content io.Reader) (*decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &decoder{name: file.String(), depth: mbpDepth, records: buffered, close: func() {}, typos: &typos{}}
+	d := &decoder{name: file.String(), depth: mbpDepth, close: func() {}, typos: &typos{}}
+	d.Reader = buffered
 	var rows rowSource
 	switch {
 	case bytes.HasPrefix(head, []byte("DBN")) && head[3] < ' ':
@@ -71,7 +71,7 @@ func openDecoder(file source.File, content io.Reader) (*decoder, error) {
 	}
 	d.depth = table.depth
 	d.typos = &table.typos
-	d.records = bufio.NewReaderSize(table, bufferBytes)
+	d.Reader = bufio.NewReaderSize(table, bufferBytes)
 	d.close = rows.close
 	return d, nil
 }
@@ -79,9 +79,9 @@ func openDecoder(file source.File, content io.Reader) (*decoder, error) {
 // next returns the next record, which is good until the following call. It returns nil at the end or on an error.
 // A record of a type that is read is at least as long as that type.
 func (d *decoder) next() record {
-	rest := d.window[d.at:]
+	rest := d.Bytes[d.At:]
 	if len(rest) >= mboBytes && rest[0] == mboBytes/4 && rest[1] == typeMBO {
-		d.at += mboBytes
+		d.At += mboBytes
 		d.count++
 		return rest[:mboBytes]
 	}
@@ -89,45 +89,36 @@ func (d *decoder) next() record {
 }
 
 func (d *decoder) nextOfAnyType() record {
-	if d.err != nil || !d.buffer(headerBytes) {
+	if d.err != nil || !d.has(headerBytes) {
 		return nil
 	}
-	length := 4 * int(d.window[d.at])
-	kind := d.window[d.at+1]
+	length := 4 * int(d.Bytes[d.At])
+	kind := d.Bytes[d.At+1]
 	if length < headerBytes || kind == typeMBO && length < mboBytes || kind == typeMBP10 && length < mbp10Bytes {
 		d.count++
 		d.fail("it has only %d bytes, so the file is damaged: download it again", length)
 		return nil
 	}
-	if !d.buffer(length) {
+	if !d.has(length) {
 		return nil
 	}
-	r := d.window[d.at:][:length]
-	d.at += length
+	r := d.Bytes[d.At:][:length]
+	d.At += length
 	if kind != typeMapping {
 		d.count++
 	}
 	return r
 }
 
-// buffer reports whether the window has this many more bytes, reading more if need be.
-func (d *decoder) buffer(bytes int) bool {
-	if len(d.window)-d.at >= bytes {
-		return true
-	}
-	d.records.Discard(d.at) // cannot fail: these bytes are buffered
-	d.at = 0
-	_, err := d.records.Peek(bytes)
-	d.window, _ = d.records.Peek(d.records.Buffered())
-	switch {
-	case err == nil:
-		return true
-	case !errors.Is(err, io.EOF):
-		d.err = err
-	case len(d.window) > 0:
+// has reports whether the file has this many more bytes.
+func (d *decoder) has(bytes int) bool {
+	err := d.Need(bytes)
+	if err == feed.ErrCutOff {
 		d.err = fmt.Errorf("%s is cut off in record %d: download it again", d.name, d.count+1)
+	} else if err != io.EOF {
+		d.err = err
 	}
-	return false
+	return err == nil
 }
 
 // fail ends the file with a fault in the last record.
@@ -137,6 +128,6 @@ func (d *decoder) fail(format string, args ...any) {
 
 func (d *decoder) stop(err error) {
 	d.err = err
-	d.window = nil
-	d.at = 0
+	d.Bytes = nil
+	d.At = 0
 }

@@ -36,7 +36,7 @@ func ExampleVendor() {
 	}
 	show := func(_ int, day *book.Day, err error) error {
 		if err == nil {
-			fmt.Println(day.Symbol, day.Date, "has a tick of", day.Settings.Tick, "and", len(day.Buckets.Index), "buckets")
+			fmt.Println(day.Symbol, day.Date, "tick:", day.Settings.Tick, "buckets:", len(day.Buckets.Index))
 		}
 		return err
 	}
@@ -44,5 +44,5 @@ func ExampleVendor() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	// Output: SMALL 2024-01-08 has a tick of 0.01 and 30 buckets
+	// Output: SMALL 2024-01-08 tick: 0.01 buckets: 30
 }

@@ -50,9 +50,7 @@ func (l *listing) window(in *instrument) book.Window {
 // choose returns the instruments that the query wants, in order of name, and notes why any symbol has none.
 func (l *listing) choose(instruments []*instrument) []*instrument {
 	if len(l.query.Symbols) == 0 {
-		return slices.DeleteFunc(slices.Clone(instruments), func(in *instrument) bool {
-			return l.query.Settings != nil && isSpread(in.key.Symbol, in.key.Publisher)
-		})
+		return l.chooseAll(instruments)
 	}
 	byName := map[string]*instrument{}
 	for _, in := range instruments {
@@ -75,6 +73,17 @@ func (l *listing) choose(instruments []*instrument) []*instrument {
 	}
 	slices.SortFunc(chosen, func(a, b *instrument) int { return strings.Compare(a.name, b.name) })
 	return slices.CompactFunc(chosen, func(a, b *instrument) bool { return a.name == b.name })
+}
+
+func (l *listing) chooseAll(instruments []*instrument) []*instrument {
+	chosen := slices.DeleteFunc(slices.Clone(instruments), func(in *instrument) bool {
+		return l.query.Settings != nil && isSpread(in.key.Symbol, in.key.Publisher)
+	})
+	if len(chosen) == 0 && len(instruments) > 0 {
+		l.catalog.Ignored = append(l.catalog.Ignored, fmt.Sprintf(
+			"the files hold only spreads (%s): name those that you want with --symbols", firstNames(instruments)))
+	}
+	return chosen
 }
 
 func absent(symbol string, instruments []*instrument) error {
@@ -120,6 +129,7 @@ func (l *listing) outsideWindow(idle []*instrument) error {
 		return int((a.LastNs-a.FirstNs)/1e9 - (b.LastNs-b.FirstNs)/1e9)
 	})
 	clock := func(ns int64) string { return time.Unix(0, ns).In(in.zone).Format("15:04") }
-	return fmt.Errorf("no record of %s lies inside --window %s (%s): move --window or --zone; %s is active from %s to %s",
+	return fmt.Errorf("no record of %s lies inside --window %s (%s): move --window or --zone; "+
+		"%s is active from %s to %s",
 		firstNames(idle), l.window(in), in.traits.Clock, in.name, clock(longest.FirstNs), clock(longest.LastNs))
 }

@@ -144,11 +144,12 @@ func TestParquet(t *testing.T) {
 
 func TestFaultsInCSV(t *testing.T) {
 	whole := string(bytes.Join(csvLines(asDelivered), []byte("\n")))
+	stamp := asDelivered.time(shortDay[1].EventNs)
 	for want, content := range map[string]string{
 		"day.csv:8: this row has 8 cells":                  whole[:len(whole)-14],
 		`day.csv:3: price "48x0.250000000" is not`:         strings.Replace(whole, "4800.25", "48x0.25", 1),
 		`day.csv:3: order_id "6.41278E+12" has lost digit`: strings.Replace(whole, ",3,2,", ",3,6.41278E+12,", 1),
-		`day.csv:3: ts_event "00:00.0" is not a time`:      strings.Replace(whole, "2024-01-08T15:00:00.000000001Z", "00:00.0", 1),
+		`day.csv:3: ts_event "00:00.0" is not a time`:      strings.Replace(whole, stamp, "00:00.0", 1),
 		"day.csv has no column side":                       strings.Replace(whole, "side", "way", 1),
 		"has no publisher_id":                              strings.Replace(whole, "publisher_id", "venue", 1),
 		"holds neither orders nor levels":                  "ts_event,open,high,low,close\n",
@@ -176,7 +177,8 @@ func TestUndefinedPrices(t *testing.T) {
 
 func TestATypoInALevelSpoilsOnlyItsBook(t *testing.T) {
 	row := func(second int, secondBid string) string {
-		return fmt.Sprintf("2024-01-08T15:00:%02d.5Z,2,A,B,10.01,1,10.01,10.02,1,1,%s,10.03,1,1,AAPL\n", second, secondBid)
+		return fmt.Sprintf("2024-01-08T15:00:%02d.5Z,2,A,B,10.01,1,10.01,10.02,1,1,%s,10.03,1,1,AAPL\n",
+			second, secondBid)
 	}
 	content := "ts_event,publisher_id,action,side,price,size,bid_px_00,ask_px_00,bid_sz_00,ask_sz_00," +
 		"bid_px_01,ask_px_01,bid_sz_01,ask_sz_01,symbol\n" + row(0, "10.00") + row(1, "1 0.00") + row(2, "")

@@ -84,7 +84,7 @@ func (f *dayFile) readDirectory(s *scanner, wanted map[string]bool) error {
 
 // checkFormat reports whether the first message is ITCH's, without taking it. An older version is an error too.
 func checkFormat(s *scanner) (isITCH bool, err error) {
-	head, err := s.reader.Peek(prefixBytes + 1)
+	head, err := s.Reader.Peek(prefixBytes + 1)
 	if errors.Is(err, io.EOF) {
 		return false, nil
 	}

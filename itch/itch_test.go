@@ -110,7 +110,8 @@ func TestAFileWithNoDirectory(t *testing.T) {
 func TestAStockThatFallsBelowADollarIsReadAgain(t *testing.T) {
 	var messages []encode.ITCH
 	for id := range int64(2000) {
-		messages = append(messages, encode.ITCH{Type: 'A', Locate: 1, ID: id, Code: 'S', Shares: 1, Price: 10_100 + 100*uint32(id%2)})
+		price := 10_100 + 100*uint32(id%2)
+		messages = append(messages, encode.ITCH{Type: 'A', Locate: 1, ID: id, Code: 'S', Shares: 1, Price: price})
 	}
 	messages = append(messages, encode.ITCH{Type: 'A', Locate: 1, ID: -1, Code: 'S', Shares: 1, Price: 9999})
 	_, logs := readAll(t, dayName, day(messages...), "AAPL")
@@ -177,7 +178,8 @@ func TestSeveralFiles(t *testing.T) {
 	}
 	logs := feedtest.Read(t, catalog, feedtest.WholeDay())
 	if logs[0].Header.Close != 13*time.Hour || !strings.Contains(logs[1].Text(), "keep one") || logs[2].Fault != nil {
-		t.Errorf("the half day closes at %s; the others have %v and %v", logs[0].Header.Close, logs[1].Fault, logs[2].Fault)
+		t.Errorf("the half day closes at %s; the others have %v and %v",
+			logs[0].Header.Close, logs[1].Fault, logs[2].Fault)
 	}
 }
 

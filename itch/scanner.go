@@ -3,9 +3,10 @@ package itch
 import (
 	"bufio"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
+
+	"passiveimpact/internal/feed"
 )
 
 const (
@@ -16,26 +17,24 @@ const (
 
 // scanner cuts a file into messages.
 type scanner struct {
-	name   string
-	reader *bufio.Reader
-	window []byte // what the reader has buffered
-	at     int    // where the next prefix starts in it
-	count  int64  // messages so far
-	err    error
+	name string
+	feed.Buffer
+	count int64 // messages so far
+	err   error
 }
 
 func newScanner(name string, content io.Reader) *scanner {
-	return &scanner{name: name, reader: bufio.NewReaderSize(content, bufferBytes)}
+	return &scanner{name: name, Buffer: feed.Buffer{Reader: bufio.NewReaderSize(content, bufferBytes)}}
 }
 
 // next returns the next message, which is good until the following call. It returns nil at the end or on an error.
 func (s *scanner) next() message {
-	rest := s.window[s.at:]
+	rest := s.Bytes[s.At:]
 	if len(rest) > prefixBytes {
 		length := int(lengths[rest[prefixBytes]])
 		stated := int(binary.BigEndian.Uint16(rest))
 		if length != 0 && (stated == length || stated == 0) && prefixBytes+length <= len(rest) {
-			s.at += prefixBytes + length
+			s.At += prefixBytes + length
 			s.count++
 			return rest[prefixBytes : prefixBytes+length]
 		}
@@ -45,11 +44,11 @@ func (s *scanner) next() message {
 
 // nextUnusual refills the buffer, and judges a message whose type or length is not the usual.
 func (s *scanner) nextUnusual() message {
-	if s.err != nil || !s.buffer(prefixBytes+1) {
+	if s.err != nil || !s.has(prefixBytes+1) {
 		return nil
 	}
-	stated := int(binary.BigEndian.Uint16(s.window[s.at:]))
-	kind := s.window[s.at+prefixBytes]
+	stated := int(binary.BigEndian.Uint16(s.Bytes[s.At:]))
+	kind := s.Bytes[s.At+prefixBytes]
 	length := int(lengths[kind])
 	// A type that NASDAQ adds later is a letter, has the usual header, and is passed over.
 	isLetter := 'A' <= kind && kind <= 'Z' || 'a' <= kind && kind <= 'z'
@@ -61,31 +60,22 @@ func (s *scanner) nextUnusual() message {
 			"or of another version: download the day again, in version 5.0", s.name, s.count+1, kind, stated)
 		return nil
 	}
-	if !s.buffer(prefixBytes + length) {
+	if !s.has(prefixBytes + length) {
 		return nil
 	}
-	m := s.window[s.at+prefixBytes:][:length]
-	s.at += prefixBytes + length
+	m := s.Bytes[s.At+prefixBytes:][:length]
+	s.At += prefixBytes + length
 	s.count++
 	return m
 }
 
-// buffer reports whether the window has this many more bytes, reading more if need be.
-func (s *scanner) buffer(bytes int) bool {
-	if len(s.window)-s.at >= bytes {
-		return true
-	}
-	s.reader.Discard(s.at) // cannot fail: these bytes are buffered
-	s.at = 0
-	_, err := s.reader.Peek(bytes)
-	s.window, _ = s.reader.Peek(s.reader.Buffered())
-	switch {
-	case err == nil:
-		return true
-	case !errors.Is(err, io.EOF):
-		s.err = err
-	case len(s.window) > 0:
+// has reports whether the file has this many more bytes.
+func (s *scanner) has(bytes int) bool {
+	err := s.Need(bytes)
+	if err == feed.ErrCutOff {
 		s.err = fmt.Errorf("%s is cut off in message %d: download it again", s.name, s.count+1)
+	} else if err != io.EOF {
+		s.err = err
 	}
-	return false
+	return err == nil
 }

@@ -63,7 +63,8 @@ func (f exchangeFormat) run(ctx context.Context, a *app, o *synthLobsterOptions,
 		return err
 	}
 	for _, stock := range stocks {
-		a.log.Infof("generated %s of %s in %s, with %s", console.Count(o.days, "day"), stock.Symbol, o.out, planted(stock))
+		a.log.Infof("generated %s of %s in %s, with %s",
+			console.Count(o.days, "day"), stock.Symbol, o.out, planted(stock))
 	}
 	return labelGenerated(o.out)
 }

@@ -78,7 +78,8 @@ func TestTheRulesOfAFeed(t *testing.T) {
 		{"cancels", []Record{record(Cancel, 1, sell, 3, 500), record(Cancel, 1, sell, 99, 500)},
 			"reduce 1 sell 3@5; delete 1 sell 7@5"},
 		{"an id again", []Record{record(Add, 1, buy, 2, 400)}, "delete 1 sell 10@5; submit 1 buy 2@4"},
-		{"NASDAQ's T, F and C", []Record{buys, fill(4), record(Cancel, 1, sell, 4, 500), record(Cancel, 1, sell, 6, 500)},
+		{"NASDAQ's T, F and C",
+			[]Record{buys, fill(4), record(Cancel, 1, sell, 4, 500), record(Cancel, 1, sell, 6, 500)},
 			"execute 1 sell 4@5; delete 1 sell 6@5"},
 		{"CME's T, F and M", []Record{buys, fill(4), record(Modify, 1, sell, 6, 500)}, "execute 1 sell 4@5"},
 		{"two fills and one confirmation", []Record{buys, fill(4), fill(6), record(Cancel, 1, sell, 10, 500)},
@@ -93,11 +94,13 @@ func TestTheRulesOfAFeed(t *testing.T) {
 		{"a fill at another price", []Record{buys, record(Fill, 1, sell, 4, 600)}, ""},
 		{"a fill in an auction", []Record{record(Trade, 0, none, 4, 500), record(Fill, 1, none, 4, 500)}, ""},
 		{"trades with no fill", []Record{buys, record(Trade, 0, none, 2, 450)}, "hidden 4@5; hidden 2@4.5"},
-		{"executions", []Record{record(Execute, 1, none, 4, 0), record(Execute, 1, none, 9, 0), record(Delete, 1, none, 0, 0)},
+		{"executions",
+			[]Record{record(Execute, 1, none, 4, 0), record(Execute, 1, none, 9, 0), record(Delete, 1, none, 0, 0)},
 			"execute 1 sell 4@5; execute 1 sell 6@5"},
 		{"a replacement", []Record{record(Delete, 1, none, 0, 0), record(Replacement, 2, none, 7, 600)},
 			"delete 1 sell 10@5; submit 2 sell 7@6"},
-		{"a replacement of an unknown order", []Record{record(Delete, 5, none, 0, 0), record(Replacement, 2, none, 7, 600)},
+		{"a replacement of an unknown order",
+			[]Record{record(Delete, 5, none, 0, 0), record(Replacement, 2, none, 7, 600)},
 			""},
 		{"a halt", []Record{{Action: Resume}, {Action: Halt}, {Action: Resume}}, "halt; resume"},
 		{"a clearing", []Record{record(Add, 2, sell, 1, 600), {Action: Clear}, record(Cancel, 1, sell, 10, 500)},
@@ -196,7 +199,8 @@ func TestTheTickIsFoundFromThePrices(t *testing.T) {
 		want    float64
 	}{
 		{"nickels", []Record{record(Add, 1, buy, 1, 100_500), record(Add, 2, sell, 1, 101_000)}, 0.05},
-		{"a stub bid", []Record{record(Add, 1, buy, 1, 1), record(Add, 2, buy, 1, 100_100), record(Add, 3, sell, 1, 100_200)},
+		{"a stub bid",
+			[]Record{record(Add, 1, buy, 1, 1), record(Add, 2, buy, 1, 100_100), record(Add, 3, sell, 1, 100_200)},
 			0.01},
 		{"a penny stock", []Record{record(Add, 1, buy, 1, 4321), record(Add, 2, sell, 1, 5000)}, 0.0001},
 		{"no order", nil, 0.01},
@@ -223,7 +227,7 @@ func TestAFallBelowADollarAsksForAnotherReading(t *testing.T) {
 func TestAGivenTickMustFitThePrices(t *testing.T) {
 	records := []Record{record(Add, 1, buy, 1, 500), record(Add, 2, sell, 1, 525)}
 	for tick, want := range map[float64]string{
-		0.5:   "day.bin, record 2: with the price 5.25, the book of X needs a tick of 0.25, not 0.5: give the right one with --tick",
+		0.5:   "day.bin, record 2: with the price 5.25, the book of X needs a tick of 0.25, not 0.5",
 		0.001: "--tick 0.001: the prices in day.bin are multiples of 0.01",
 	} {
 		got := play(t, futures, event.Settings{Tick: tick}, records).Text()
@@ -247,7 +251,8 @@ func TestSignsOfMissingRecords(t *testing.T) {
 		{repeated(record(Add, 9, buy, 1, 100), 2*fewStrays), "id of a resting one"},
 		{[]Record{{Action: Gap, TimeNs: int64(time.Minute)}}, "gap in its feed at 00:01 (day.bin, record 1)"},
 	} {
-		found := play(t, futures, event.Settings{Tick: 1, Window: book.Window{End: time.Hour}}, c.records).Notes.Findings
+		firstHour := event.Settings{Tick: 1, Window: book.Window{End: time.Hour}}
+		found := play(t, futures, firstHour, c.records).Notes.Findings
 		text := strings.Join(found.Messages(), "\n")
 		if found.Has(IncompleteBook) != (c.want != "") || !strings.Contains(text, c.want) {
 			t.Errorf("the findings are %q, want %q", text, c.want)
@@ -260,9 +265,9 @@ func TestRestingOrdersPassToTheNextDay(t *testing.T) {
 	router := NewRouter("days.bin", 2)
 	stream := router.Stream()
 	stream.Start(&Day{})
-	for _, r := range []Record{record(Add, 1, buy, 5, 100), record(Add, 2, sell, 5, 200), record(Cancel, 1, buy, 2, 100)} {
-		*stream.Next() = r
-	}
+	*stream.Next() = record(Add, 1, buy, 5, 100)
+	*stream.Next() = record(Add, 2, sell, 5, 200)
+	*stream.Next() = record(Cancel, 1, buy, 2, 100)
 	day := logged(&log, futures, event.Settings{Tick: 1})
 	day.StartNs = -7
 	stream.Start(day)
