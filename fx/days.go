@@ -19,6 +19,7 @@ import (
 type pairDay struct {
 	book.Source
 	depthRIC, tradeRIC string
+	multiplier         float64   // of a contract; 0 if it was not stated
 	depth, trades      []segment // in time order
 	// begun is nil if Find has read none of the day. The first reader takes it over.
 	begun *atomic.Pointer[begunDay]
@@ -109,6 +110,7 @@ func (inv *inventory) days(r request) (days []*pairDay) {
 	slices.Sort(dates)
 	for _, date := range slices.Compact(dates) {
 		day := &pairDay{depthRIC: r.depthRIC, tradeRIC: r.tradeRIC, depth: depth[date], trades: trades[date]}
+		day.multiplier = r.multiplier
 		day.Source = day.describe(r.pair, date)
 		day.Problem = cmp.Or(problemOf(day.depth), problemOf(day.trades), inv.missingHalf(day))
 		days = append(days, day)
@@ -138,6 +140,9 @@ func (d *pairDay) segments() []segment { return slices.Concat(d.depth, d.trades)
 
 func (d *pairDay) describe(pair string, date book.Date) book.Source {
 	rics := fmt.Sprintf("%q %q", d.depthRIC, d.tradeRIC)
+	if !isCurrency(pair, d.depthRIC) {
+		rics += fmt.Sprintf(" times %g", d.multiplier)
+	}
 	described := book.Source{Symbol: pair, Date: date, Identity: rics}
 	var files []source.File
 	for _, s := range d.segments() {

@@ -118,6 +118,10 @@ func (f *dayFeeder) start() {
 		settings.FindTick = false
 		f.inUnits = f.earlier.booksInUnits()
 	}
+	if f.countsContracts() {
+		f.header.Traits.SizeUnit = "contracts"
+		f.header.Traits.Multiplier = cmp.Or(f.day.multiplier, 1)
+	}
 	f.trades = mergeTrades(f.logs, f.settings.Window)
 	f.trades.scaleSizes(f.tradesInUnits())
 	f.stream = levels.NewStream(levels.Day{Header: f.header, Settings: settings, Open: f.open, ZeroIsEmpty: true})
@@ -198,6 +202,9 @@ func (f *dayFeeder) findings() (list finding.List) {
 	}
 	if f.settings.FindTick || f.settings.Tick == 0 && f.header.UsualTick == 0 {
 		list = list.With(feed.FoundTick(f.stream.Tick()))
+	}
+	if f.countsContracts() && f.day.multiplier == 0 {
+		list = list.With(feed.NoMultiplier())
 	}
 	note := f.unitsNote()
 	if note != "" {

@@ -109,7 +109,9 @@ func (o FindOptions) search(paths []string) *search {
 		s.Open = measure.Opener(measuring)
 	}
 	for _, r := range o.Pairs {
-		s.requests = append(s.requests, request{r.Pair, r.DepthRIC, r.TradeRIC, r.Settings.Measuring().Reading()})
+		s.requests = append(s.requests, request{
+			pair: r.Pair, depthRIC: r.DepthRIC, tradeRIC: r.TradeRIC, settings: r.Settings.Measuring().Reading(),
+		})
 	}
 	return s
 }

@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"passiveimpact/book"
-	"passiveimpact/event"
 )
 
 // readAhead feeds days to their sinks while Find indexes their files, which spares reading them twice.
@@ -42,6 +41,10 @@ func newReadAhead(s *search) *readAhead {
 	}
 }
 
+// maxPlainDays bounds the days that are begun in plain files. A begun day holds a megabyte or two until it is read,
+// and is only spared a pass that costs a tenth of its time.
+const maxPlainDays = 24
+
 // request returns the request that some rows may serve, or nil.
 func (a *readAhead) request(kind report, key ricDay) *request {
 	n := slices.IndexFunc(a.search.requests, func(r request) bool { return r.matches(kind, key.RIC) })
@@ -58,7 +61,9 @@ func (a *readAhead) wants(f *indexedFile, key ricDay) bool {
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	return len(a.trades[pairDate{r.pair, key.Date}]) > 0
+	day := pairDate{r.pair, key.Date}
+	hasRoom := !f.Seekable || len(a.feeders) < maxPlainDays || a.feeders[day] != nil
+	return hasRoom && len(a.trades[day]) > 0
 }
 
 // consumer returns where a wanted segment's rows go, or nil if they are left for later.
@@ -75,7 +80,7 @@ func (a *readAhead) consumer(s segment, first bool) rowConsumer {
 	}
 	begun := a.feeders[key]
 	if first && (begun == nil || s.FirstNs < begun.startNs) {
-		begun = a.newFeeder(key, s, r.settings)
+		begun = a.newFeeder(key, s, r)
 		a.feeders[key] = begun
 	}
 	if begun == nil || begun.day.depth[0] != s {
@@ -116,11 +121,12 @@ func (a *readAhead) finishTrades(f *indexedFile) {
 	}
 }
 
-func (a *readAhead) newFeeder(key pairDate, depth segment, settings event.Settings) *dayFeeder {
+func (a *readAhead) newFeeder(key pairDate, depth segment, r *request) *dayFeeder {
 	guess := &pairDay{depth: []segment{depth}, trades: slices.Clone(a.trades[key])}
 	guess.Symbol = key.pair
 	guess.Date = key.date
-	feeder := newDayFeeder(guess, a.logsOf(guess), settings, a.search.Open)
+	guess.multiplier = r.multiplier
+	feeder := newDayFeeder(guess, a.logsOf(guess), r.settings, a.search.Open)
 	feeder.startNs = depth.FirstNs
 	return feeder
 }

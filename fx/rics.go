@@ -15,6 +15,7 @@ import (
 type request struct {
 	pair               string
 	depthRIC, tradeRIC string
+	multiplier         float64 // of a contract; 0 if it was not stated
 	settings           event.Settings
 }
 
@@ -49,6 +50,11 @@ func PairOf(ric string) string {
 		return stem + "USD"
 	}
 	return "USD" + stem
+}
+
+// isCurrency reports whether an instrument is named as a pair, or has the "=" of every currency's RIC.
+func isCurrency(pair, ric string) bool {
+	return pairPattern.MatchString(pair) || strings.Contains(ric, "=")
 }
 
 func (r request) named(kind report) string {

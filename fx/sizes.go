@@ -33,13 +33,17 @@ func (f *dayFeeder) booksInUnits() bool {
 	return SizeUnit(f.settings.SizeUnit) == Units
 }
 
+func (f *dayFeeder) isCurrency() bool { return isCurrency(f.day.Symbol, f.day.depth[0].RIC) }
+
+// countsContracts is false for a currency, and wherever sizes are said to be millions or are turned into them.
+func (f *dayFeeder) countsContracts() bool { return !f.isCurrency() && f.findsUnit() && !f.inUnits }
+
 // tradesInUnits follows the books, unless a currency's trades are plainly in the other unit. The two reports come
 // from different RICs, and need not agree.
 func (f *dayFeeder) tradesInUnits() bool {
-	isCurrency := PairOf(f.day.depth[0].RIC) != f.day.depth[0].RIC
 	trades := &f.trades
 	switch {
-	case !f.findsUnit() || !isCurrency || trades.sized == 0:
+	case !f.findsUnit() || !f.isCurrency() || trades.sized == 0:
 		return f.inUnits
 	case f.inUnits:
 		return 2*trades.small <= trades.sized

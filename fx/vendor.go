@@ -12,6 +12,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/internal/feed"
 	"passiveimpact/internal/input/source"
 )
 
@@ -22,14 +23,27 @@ type Vendor struct {
 	DepthRICs, TradeRICs map[string]string
 	// Holidays are closed, as are weekends, 25 December and 1 January.
 	Holidays []book.Date
+	// Multipliers are for RICs that are no currency, such as ESH4, whose sizes count contracts. They give the money
+	// that one gains when its price rises by 1, by the start of its symbol. The longest match counts, and "" matches
+	// all. A contract with no match has 1.
+	Multipliers map[string]float64
 }
 
 // Find implements event.Vendor. It lists business days and named ones, unless all their rows lie outside the
 // window, as at the edge of a delivery.
 func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, error) {
 	s := &search{Query: query, holidays: v.Holidays}
+	multipliers := feed.Multipliers(v.Multipliers)
+	err := multipliers.Validate()
+	if err != nil {
+		return nil, err
+	}
 	s.requestFor = func(pair string) request {
 		r := request{pair: pair, depthRIC: v.DepthRICs[pair], tradeRIC: v.TradeRICs[pair]}
+		multiplier, stated := multipliers.Of(pair)
+		if stated {
+			r.multiplier = multiplier
+		}
 		if query.Settings != nil {
 			r.settings = query.Settings(pair)
 		}

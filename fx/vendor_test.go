@@ -1,6 +1,7 @@
 package fx
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -145,6 +146,55 @@ func TestVolumesAreOnTheScaleOfTheBooks(t *testing.T) {
 			t.Errorf("%+v has the note %q", c, note)
 		}
 	}
+}
+
+func TestOnlyACurrencyCountsMillions(t *testing.T) {
+	identities := map[string]bool{}
+	dir := files{
+		"es": booksOfSize("ESH4", "5"), "es trades": sales("ESH4", "Price", "1,1.27"),
+		"gbp": booksOfSize("GBP1M=", "5"), "gbp trades": sales("GBP1M=", "Price", "1,1.27"),
+	}.write(t)
+	for _, c := range []struct {
+		ric         string
+		multipliers map[string]float64
+		unit        string
+		multiplier  float64
+		noted       bool
+	}{
+		{"ESH4", nil, "contracts", 1, true},
+		{"ESH4", map[string]float64{"": 2, "es": 50, "ESM": 5}, "contracts", 50, false},
+		{"GBP1M=", map[string]float64{"": 2}, "millions", 1e6, false},
+	} {
+		query := event.Query{Paths: []string{dir}, Symbols: []string{c.ric}, Settings: usualReading, Open: openTape}
+		catalog, err := Vendor{Multipliers: c.multipliers}.Find(t.Context(), query)
+		must(t, err)
+		day, _ := playDay(t, catalog, usualReading)
+		traits := day.header.Traits
+		if traits.SizeUnit != c.unit || traits.Multiplier != c.multiplier || day.notes.Findings.Has("no-multiplier") != c.noted {
+			t.Errorf("%+v has the traits %+v and the findings %v", c, traits, day.notes.Findings)
+		}
+		identities[catalog.Days[0].Identity] = true
+	}
+	if len(identities) != 3 {
+		t.Error("a cached record would keep another multiplier")
+	}
+	_, err := Vendor{Multipliers: map[string]float64{"": 0}}.Find(t.Context(), event.Query{})
+	wantError(t, err, "--multiplier 0")
+}
+
+func TestManyPlainFilesGiveTheRecordsOfOne(t *testing.T) {
+	const days = 2 * maxPlainDays
+	pair := shortPair("GBPUSD", 40)
+	pair.Lambda = 0.02
+	depth, trades := generate(t, days, pair)
+	header, rows := lines(depth)
+	spread := files{"t": trades}
+	for _, row := range rows {
+		hour := stampOf(row)[:len("2026-01-05T06")]
+		spread[hour] = cmp.Or(spread[hour], header) + row
+	}
+	o := options(DefaultSettings(), "GBPUSD")
+	sameRecords(t, mustMeasure(t, spread, o), mustMeasure(t, files{"d": depth, "t": trades}, o))
 }
 
 func TestABadVolumeSpoilsNoDay(t *testing.T) {
