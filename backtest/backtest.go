@@ -74,9 +74,11 @@ func (q *Request) validate() error {
 	case q.TrainDays > 0 && q.Estimates != nil:
 		return usagef("--train-days fits its own estimates: drop it, or drop --params")
 	case q.TrainDays > 0 && modelled < 0:
-		return usagef("--train-days fits estimates that none of these policies uses: add plan or paper to --policy, or drop it")
+		return usagef("--train-days fits estimates that none of these policies uses: " +
+			"add plan or paper to --policy, or drop it")
 	case modelled >= 0 && q.TrainDays == 0 && q.Estimates == nil:
-		return usagef("--policy %s needs estimates: give --params, or walk forward with --train-days", q.Policies[modelled].Name)
+		return usagef("--policy %s needs estimates: give --params, or walk forward with --train-days",
+			q.Policies[modelled].Name)
 	}
 	for n, p := range q.Policies {
 		if slices.ContainsFunc(q.Policies[:n], func(other Policy) bool { return other.Name == p.Name }) {

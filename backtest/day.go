@@ -122,7 +122,8 @@ func (d *daySink) checkTick() error {
 
 // badDay leaves a day out, or returns the error that ends the run.
 func (j *job) badDay(d *day, fault error, days int) error {
-	isUsage := errors.As(fault, new(UsageError)) || errors.As(fault, new(plan.UsageError)) || errors.As(fault, new(handoff.UsageError))
+	isUsage := errors.As(fault, new(UsageError)) ||
+		errors.As(fault, new(plan.UsageError)) || errors.As(fault, new(handoff.UsageError))
 	label := d.symbol.name + " " + d.date.String()
 	switch {
 	case isUsage:
@@ -146,7 +147,10 @@ func (j *job) store(d *day, sink *daySink) error {
 	record := *sink.recorder.Day()
 	record.Blocks = nil
 	record.Buckets = book.Buckets{}
-	stored := storedDay{Header: sink.Header(), Settings: sink.prepared.orders, Orders: sink.Orders(), Trace: sink.Trace(), Record: record}
+	stored := storedDay{
+		Header: sink.Header(), Settings: sink.prepared.orders, Orders: sink.Orders(),
+		Trace: sink.Trace(), Record: record,
+	}
 	for _, policy := range sink.prepared.policies {
 		stored.Policies = append(stored.Policies, storedPolicy{policy.Forecast, policy.Findings})
 	}

@@ -44,11 +44,13 @@ func (m *summing) judge() finding.List {
 	starts := m.orders / len(m.Sides)
 	if starts < fewStarts {
 		found = found.With(finding.New("few-orders", finding.Caution,
-			"orders started at only %s, so the means are rough: add days, or shorten --horizon", console.Count(starts, "time")))
+			"orders started at only %s, so the means are rough: add days, or shorten --horizon",
+			console.Count(starts, "time")))
 	}
 	if len(m.idle) > 0 {
 		found = found.With(finding.New("no-orders", finding.Caution,
-			"no order fitted between the first valid book and the last row on %s, the first %s: check that the files are complete",
+			"no order fitted between the first valid book and the last row on %s, the first %s: "+
+				"check that the files are complete",
 			console.Count(len(m.idle), "day"), m.idle[0]))
 	}
 	if len(b.Skipped) > 0 {
@@ -59,7 +61,8 @@ func (m *summing) judge() finding.List {
 	in := m.symbol.estimates
 	if in != nil && in.Generated != b.Generated {
 		found = found.With(finding.New("other-origin", finding.Serious,
-			"of the estimates and the replayed days, one is generated and the other is real: give --params of the same market"))
+			"of the estimates and the replayed days, one is generated and the other is real: "+
+				"give --params of the same market"))
 	}
 	return found.With(m.policyDoubts...).With(estimate.JudgeFiles(m.records)...)
 }
@@ -71,5 +74,6 @@ func passedOver(catalog *event.Catalog) finding.List {
 		return nil
 	}
 	return finding.List{finding.New("unread-files", finding.Caution,
-		"passed over %s, and any days or trades in them; the first is %s", console.Count(len(passed), "file"), passed[0])}
+		"passed over %s, and any days or trades in them; the first is %s",
+		console.Count(len(passed), "file"), passed[0])}
 }

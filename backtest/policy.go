@@ -58,7 +58,7 @@ func Market() Policy { return Fixed("market", replay.Market()) }
 
 // Plan returns the policy of plan.Make. Of the order it uses the urgency and the target.
 func Plan(order plan.Order) Policy {
-	return Policy{Name: "plan", NeedsEstimates: true, Prepare: func(ctx context.Context, brief Brief) (Prepared, error) {
+	prepare := func(ctx context.Context, brief Brief) (Prepared, error) {
 		err := checkProbed(brief)
 		if err != nil {
 			return Prepared{}, err
@@ -72,11 +72,14 @@ func Plan(order plan.Order) Policy {
 		}
 		f := made.Forecast
 		return Prepared{
-			Start:    replay.Always("plan", made).Start,
-			Forecast: &report.PolicyForecast{ShortfallTicks: &f.ShortfallTicks.Mean, PassiveShare: f.PassiveShare, ImpactTicks: f.ImpactTicks},
+			Start: replay.Always("plan", made).Start,
+			Forecast: &report.PolicyForecast{
+				ShortfallTicks: &f.ShortfallTicks.Mean, PassiveShare: f.PassiveShare, ImpactTicks: f.ImpactTicks,
+			},
 			Findings: made.Findings,
 		}, nil
-	}}
+	}
+	return Policy{Name: "plan", NeedsEstimates: true, Prepare: prepare}
 }
 
 // checkProbed refuses orders that are worked in other units or steps than a plan's probes were.
@@ -87,7 +90,8 @@ func checkProbed(brief Brief) error {
 	}
 	if probing.UnitSize != brief.Orders.UnitSize || probing.RequoteSeconds != brief.Orders.Requote.Seconds() {
 		return usagef("the plan's probes had --unit-size %g and --requote %gs, and the backtest has %g and %s: "+
-			"give both commands the same", probing.UnitSize, probing.RequoteSeconds, brief.Orders.UnitSize, brief.Orders.Requote)
+			"give both commands the same", probing.UnitSize, probing.RequoteSeconds,
+			brief.Orders.UnitSize, brief.Orders.Requote)
 	}
 	return nil
 }
@@ -96,10 +100,11 @@ func checkProbed(brief Brief) error {
 // give lambda and k; whatever else they lack is then the paper's.
 func Paper(overrides handoff.Overrides) Policy {
 	needsEstimates := overrides.Lambda == nil || overrides.K == nil
-	return Policy{Name: "paper", NeedsEstimates: needsEstimates, Prepare: func(ctx context.Context, brief Brief) (Prepared, error) {
+	prepare := func(ctx context.Context, brief Brief) (Prepared, error) {
 		o := brief.Orders
 		order := handoff.Order{
-			Instrument: brief.Estimates, Side: solver.Side(o.Sides[0].String()), Overrides: overrides, Tick: &brief.Tick,
+			Instrument: brief.Estimates, Side: solver.Side(o.Sides[0].String()),
+			Overrides: overrides, Tick: &brief.Tick,
 			Inventory: new(replay.Units(o.Size, o.UnitSize)), HorizonSeconds: new(o.Horizon.Seconds()),
 		}
 		if brief.Estimates != nil {
@@ -113,14 +118,13 @@ func Paper(overrides handoff.Overrides) Policy {
 		if err != nil {
 			return Prepared{}, err
 		}
-		return Prepared{
-			Start: func(book.Side) replay.Policy {
-				return &paperOrder{policy: policy, tick: brief.Tick, requote: o.Requote}
-			},
-			Forecast: &report.PolicyForecast{ShortfallTicks: forecast.ShortfallTicks, PassiveShare: forecast.FilledShare},
-			Findings: forecast.Findings,
-		}, nil
-	}}
+		start := func(book.Side) replay.Policy {
+			return &paperOrder{policy: policy, tick: brief.Tick, requote: o.Requote}
+		}
+		promised := report.PolicyForecast{ShortfallTicks: forecast.ShortfallTicks, PassiveShare: forecast.FilledShare}
+		return Prepared{Start: start, Forecast: &promised, Findings: forecast.Findings}, nil
+	}
+	return Policy{Name: "paper", NeedsEstimates: needsEstimates, Prepare: prepare}
 }
 
 // paperOrder follows the impact that the model gives its own quotes, on which a transient policy depends.
@@ -172,7 +176,8 @@ func ParsePolicy(name string, paper handoff.Overrides, planned plan.Order) (Poli
 	number, isDepth := strings.CutPrefix(name, "depth:")
 	depthTicks, err := strconv.ParseFloat(number, 64)
 	if !isDepth || err != nil || !(math.Abs(depthTicks) <= furthest) {
-		return Policy{}, usagef("--policy %q: use plan, paper, touch, market, or depth:D for D ticks from the mid", name)
+		return Policy{},
+			usagef("--policy %q: use plan, paper, touch, market, or depth:D for D ticks from the mid", name)
 	}
 	return Fixed(name, replay.Depth(depthTicks)), nil
 }

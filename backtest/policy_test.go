@@ -26,7 +26,8 @@ func TestPaperFollowsItsOwnTransientImpact(t *testing.T) {
 			want, _ := policy.Depth(float64(second), 3, impact)
 			got := order.Act(replay.State{Elapsed: time.Duration(second) * time.Second, UnitsLeft: 3})
 			if math.Abs(got.DepthTicks-want/0.01) > 1e-4 || math.Abs(order.impact-impact) > 1e-4*impact {
-				t.Fatalf("at %d s the depth is %g and the impact %g, want %g and %g", second, got.DepthTicks, order.impact, want/0.01, impact)
+				t.Fatalf("at %d s the depth is %g and the impact %g, want %g and %g",
+					second, got.DepthTicks, order.impact, want/0.01, impact)
 			}
 			push = model.Eta * math.Exp(-model.M*want)
 		}

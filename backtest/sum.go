@@ -3,7 +3,6 @@ package backtest
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"passiveimpact/book"
@@ -36,8 +35,9 @@ func (j *job) sumUp(s *symbol) (*report.Backtest, error) {
 	}
 	m := &summing{
 		job: j, symbol: s, forecasts: make([]meanForecast, len(j.Policies)),
-		backtest: &report.Backtest{Symbol: s.name, Market: j.catalog.Market, Skipped: append([]params.SkippedDay{}, s.skipped...)},
+		backtest: &report.Backtest{Symbol: s.name, Market: j.catalog.Market},
 	}
+	m.backtest.Skipped = append([]params.SkippedDay{}, s.skipped...)
 	for n := range j.Policies {
 		m.tallies = append(m.tallies, replay.NewTally(n, j.touch, j.Fees))
 	}
@@ -79,7 +79,8 @@ func (m *summing) addDay(d *day) error {
 	case header.Tick != b.Tick:
 		return fmt.Errorf("%s has a tick of %g, and %s one of %g: give --tick", b.FirstDay, b.Tick, d.date, header.Tick)
 	case header.Generated != b.Generated:
-		return fmt.Errorf("one of %s and %s is generated, and the other is not: keep them in separate folders", b.FirstDay, d.date)
+		return fmt.Errorf("one of %s and %s is generated, and the other is not: keep them in separate folders",
+			b.FirstDay, d.date)
 	}
 	b.Days++
 	b.LastDay = d.date
@@ -162,7 +163,8 @@ func (m *summing) whyNoOrders() error {
 	day := m.records[0]
 	return fmt.Errorf("no order of --horizon %s fits between the first valid book and the last row in --window %s: "+
 		"on %s the rows run from %s to %s, in %s. Shorten --horizon, or move the window",
-		m.Horizon, day.Settings.Window, day.Date, book.Clock(day.Quality.FirstRow), book.Clock(day.Quality.LastRow), day.MarketTraits().Clock)
+		m.Horizon, day.Settings.Window, day.Date, book.Clock(day.Quality.FirstRow),
+		book.Clock(day.Quality.LastRow), day.MarketTraits().Clock)
 }
 
 // replayed yields a symbol's days, with the orders of the policies that were asked for.
@@ -174,67 +176,10 @@ func (j *job) replayed(s *symbol) func(yield func(report.ReplayedDay, error) boo
 				continue
 			}
 			stored, err := j.spill.get(d.stored)
-			if !yield(report.ReplayedDay{Header: stored.Header, Orders: slices.DeleteFunc(stored.Orders, unasked)}, err) {
+			day := report.ReplayedDay{Header: stored.Header, Orders: slices.DeleteFunc(stored.Orders, unasked)}
+			if !yield(day, err) {
 				return
 			}
 		}
 	}
-}
-
-// meanForecast averages the days' forecasts over their orders.
-type meanForecast struct{ shortfall, passive, impact mean }
-
-type mean struct{ value, weight float64 }
-
-// add keeps a running mean, which is exact for as long as the values are all the same.
-func (m *mean) add(value *float64, weight int) {
-	if value != nil {
-		m.weight += float64(weight)
-		m.value += float64((*value - m.value) * (float64(weight) / m.weight))
-	}
-}
-
-func (m mean) known() *float64 {
-	if m.weight == 0 {
-		return nil
-	}
-	return &m.value
-}
-
-func (f *meanForecast) add(forecast *report.PolicyForecast, orders int) {
-	if forecast != nil {
-		f.shortfall.add(forecast.ShortfallTicks, orders)
-		f.passive.add(&forecast.PassiveShare, orders)
-		f.impact.add(forecast.ImpactTicks, orders)
-	}
-}
-
-func (f *meanForecast) mean() *report.PolicyForecast {
-	if f.passive.weight == 0 {
-		return nil
-	}
-	return &report.PolicyForecast{ShortfallTicks: f.shortfall.known(), PassiveShare: f.passive.value, ImpactTicks: f.impact.known()}
-}
-
-// example returns a day's first order, which is the first policy's.
-func example(policy string, day *storedDay) *report.ExampleOrder {
-	order := day.Orders[0]
-	price := func(ticks float64) float64 { return replay.Price(ticks, day.Header.Tick) }
-	e := &report.ExampleOrder{Policy: policy, Date: day.Header.Date, Side: order.Side.String(), StartSeconds: order.Start.Seconds()}
-	for _, moment := range day.Trace {
-		var quote *float64
-		if !math.IsNaN(moment.QuoteTicks[0]) {
-			quote = new(price(moment.QuoteTicks[0]))
-		}
-		e.Seconds = append(e.Seconds, (moment.Time - order.Start).Seconds())
-		e.Bids = append(e.Bids, price(float64(moment.BidTicks)))
-		e.Asks = append(e.Asks, price(float64(moment.AskTicks)))
-		e.Quotes = append(e.Quotes, quote)
-	}
-	for _, fill := range order.Fills {
-		e.Fills = append(e.Fills, report.ExampleFill{
-			Seconds: (fill.Time - order.Start).Seconds(), Price: price(fill.PriceTicks), Size: fill.Size, Passive: fill.Passive,
-		})
-	}
-	return e
 }

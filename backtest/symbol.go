@@ -102,9 +102,10 @@ func (j *job) ordersFor(s *symbol, header event.Header) replay.Settings {
 	if s.estimates != nil && s.estimates.Probing != nil {
 		probed = s.estimates.Probing.Settings()
 	}
+	usual := book.TraitsOf(header.Market, header.Traits)
 	return replay.Settings{
 		Window: settings.Window, Size: j.Size, Horizon: j.Horizon, Latency: j.Latency, Sides: j.Sides,
-		UnitSize: cmp.Or(settings.Probes.UnitSize, probed.UnitSize, book.TraitsOf(header.Market, header.Traits).UnitSize),
+		UnitSize: cmp.Or(settings.Probes.UnitSize, probed.UnitSize, usual.UnitSize),
 		Requote:  cmp.Or(settings.Probes.Requote, probed.Requote, replay.DefaultRequote),
 	}
 }
@@ -116,21 +117,24 @@ func (j *job) policiesFor(ctx context.Context, s *symbol, header event.Header) (
 		if err != nil {
 			return nil, err
 		}
-		return j.prepare(ctx, j.ordersFor(s, header), header, estimates)
+		return j.prepare(ctx, s, header, estimates)
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.prepared != nil && s.prepared.tick == header.Tick {
 		return s.prepared, nil
 	}
-	prepared, err := j.prepare(ctx, j.ordersFor(s, header), header, s.estimates)
+	prepared, err := j.prepare(ctx, s, header, s.estimates)
 	if err == nil {
 		s.prepared = prepared
 	}
 	return prepared, err
 }
 
-func (j *job) prepare(ctx context.Context, orders replay.Settings, header event.Header, estimates *params.Instrument) (*preparation, error) {
+func (j *job) prepare(
+	ctx context.Context, s *symbol, header event.Header, estimates *params.Instrument,
+) (*preparation, error) {
+	orders := j.ordersFor(s, header)
 	err := orders.Validate()
 	if err != nil {
 		return nil, UsageError{err}

@@ -3,6 +3,7 @@ package book
 import (
 	"encoding/binary"
 	"errors"
+	"math"
 	"time"
 )
 
@@ -98,6 +99,35 @@ func (p *Probes) UnmarshalBinary(data []byte) error {
 		return errors.New("the probes are cut off")
 	}
 	p.Blocks = make([]ProbeBlock, len(data)/blockBytes)
-	_, err = binary.Decode(data, binary.LittleEndian, p.Blocks)
-	return err
+	for n := range p.Blocks {
+		p.Blocks[n].decode(data[n*blockBytes:])
+	}
+	return nil
+}
+
+// decode reads the fields in their order. binary.Decode would too, but by reflection, at 3% of a cached night.
+func (b *ProbeBlock) decode(data []byte) {
+	next := func() float64 {
+		bits := binary.LittleEndian.Uint64(data)
+		data = data[8:]
+		return math.Float64frombits(bits)
+	}
+	fill := func(values []float64) {
+		for n := range values {
+			values[n] = next()
+		}
+	}
+	b.Steps = next()
+	fill(b.StepSquares[:])
+	for n := range b.Quotes {
+		b.Quotes[n].Volume = next()
+		fill(b.Quotes[n].KeptTicks[:])
+		fill(b.Quotes[n].VolumeSquares[:])
+	}
+	fill(b.NewVolume[:])
+	fill(b.OldVolume[:])
+	b.Crossings = next()
+	fill(b.CrossTicks[:])
+	fill(b.CrossBeyond[:])
+	b.TradedVolume = next()
 }

@@ -32,7 +32,8 @@ func (f *fitter) addProbes() {
 	}
 	if p.probedDays < len(f.days) {
 		f.result.Note(finding.New("partly-probed", finding.Caution,
-			"the probes, and so any plan, rest on %d of the %d days, since the others' records have none: calibrate without --cached-only",
+			"the probes, and so any plan, rest on %d of the %d days, since the others' records have none: "+
+				"calibrate without --cached-only",
 			p.probedDays, len(f.days)))
 	}
 	for probe, depthTicks := range book.ProbeDepths() {
@@ -127,9 +128,10 @@ func (p *probePool) fills(probe int) params.ProbeFills {
 		return block.Quotes[probe].Volume, p.seconds(block)
 	})
 	kept := func(lag int) (*float64, *params.Interval) {
-		return known(sums.KeptTicks[lag] / sums.Volume), p.interval(func(block *book.ProbeBlock) (ticks, volume float64) {
+		interval := p.interval(func(block *book.ProbeBlock) (ticks, volume float64) {
 			return block.Quotes[probe].KeptTicks[lag], block.Quotes[probe].Volume
 		})
+		return known(sums.KeptTicks[lag] / sums.Volume), interval
 	}
 	fills.Kept1s, fills.Intervals.Kept1s = kept(0)
 	fills.Kept10s, fills.Intervals.Kept10s = kept(1)
@@ -147,7 +149,8 @@ func (p *probePool) fills(probe int) params.ProbeFills {
 
 func (p *probePool) queue() (ages []params.QueueAge) {
 	for n, end := range book.QueueAgeEnds() {
-		ages = append(ages, params.QueueAge{EndSeconds: end.Seconds(), NewVolume: p.whole.NewVolume[n], OldVolume: p.whole.OldVolume[n]})
+		ages = append(ages, params.QueueAge{EndSeconds: end.Seconds(),
+			NewVolume: p.whole.NewVolume[n], OldVolume: p.whole.OldVolume[n]})
 	}
 	return ages
 }

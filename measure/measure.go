@@ -48,7 +48,8 @@ type Recorder struct {
 // NewRecorder returns a sink for the day that a header describes.
 func NewRecorder(header event.Header, settings Settings) *Recorder {
 	day := &book.Day{
-		Market: header.Market, Traits: header.Traits, Symbol: header.Symbol, Date: header.Date, Generated: header.Generated,
+		Market: header.Market, Traits: header.Traits, Symbol: header.Symbol,
+		Date: header.Date, Generated: header.Generated,
 		Settings: settings.Settings, Depth: header.Depth, SizeScale: header.SizeScale,
 	}
 	day.Settings.Tick = header.Tick
@@ -103,7 +104,9 @@ func Opener(settings func(symbol string) Settings) func(event.Header) (event.Sin
 }
 
 // Days measures the days of a catalog that indexes names. Job.Emit is given positions in indexes.
-func Days(ctx context.Context, catalog *event.Catalog, indexes []int, settings func(symbol string) Settings, job book.Job) error {
+func Days(
+	ctx context.Context, catalog *event.Catalog, indexes []int, settings func(symbol string) Settings, job book.Job,
+) error {
 	return catalog.Read(ctx, indexes, event.Job{
 		Workers:  job.Workers,
 		Progress: job.Progress,

@@ -9,8 +9,9 @@ const negligible = 1e-14
 type expected struct {
 	shortfallTicks, impactTicks, feeTicks float64
 	passiveShare, beyondShare             float64
-	seconds                               float64   // to finish
-	shares                                []float64 // of the order, by choice; the final market order counts as crossing
+	seconds                               float64 // to finish
+	// of the order, by choice; the final market order counts as crossing
+	shares []float64
 }
 
 func (e *expected) costTicks() float64 { return e.shortfallTicks + e.impactTicks + e.feeTicks }
@@ -83,7 +84,7 @@ func (p *problem) expect(choose rule, factors [spells][]float64) expected {
 	}
 	for units := 1; units <= p.units; units++ {
 		held := p.held(units)
-		e.add(p, p.crossing(), p.finalTerms(units), states[units].total(), held, held/2)
+		e.add(p, p.crossing(), p.crossingTerms(held), states[units].total(), held, held/2)
 	}
 	return e
 }

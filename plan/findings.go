@@ -21,7 +21,8 @@ func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
 			severity = finding.Serious
 		}
 		found = found.With(finding.New("few-probe-fills", severity,
-			"a quote at the touch had about %.0f independent fills in the data, so the forecast is rough: calibrate on more days", fills))
+			"a quote at the touch had about %.0f independent fills in the data, so the forecast is rough: "+
+				"calibrate on more days", fills))
 	}
 	if made.Forecast.ImpactTicks == nil {
 		found = found.With(finding.New("no-own-impact", finding.Caution,
@@ -29,7 +30,8 @@ func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
 	}
 	if p.Size < p.unitSize/2 {
 		found = found.With(finding.New("small-order", finding.Caution,
-			"the probes quoted %g %s at a time, and a quote of %g fills sooner than theirs: calibrate with --unit-size %[3]g",
+			"the probes quoted %g %s at a time, and a quote of %g fills sooner than theirs: "+
+				"calibrate with --unit-size %[3]g",
 			p.unitSize, made.Traits.SizeUnit, p.Size))
 	}
 	for _, f := range in.Findings {

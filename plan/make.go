@@ -27,7 +27,8 @@ func Make(ctx context.Context, in *params.Instrument, order Order) (*Plan, error
 		Order: p.terms(), Forecast: p.forecast(best), Rules: p.rules(best),
 	}
 	made.Cost = made.Pricing().Cost(made.Forecast.CostTicks, order.Size)
-	for _, plain := range []replay.Strategy{replay.Always("touch", replay.Touch()), replay.Always("market", replay.Market())} {
+	plainWays := []replay.Strategy{replay.Always("touch", replay.Touch()), replay.Always("market", replay.Market())}
+	for _, plain := range plainWays {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}

@@ -58,7 +58,8 @@ func newMarket(in *params.Instrument, order Order) (*market, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", in.Symbol, err)
 	}
-	m.addQuoting(in, order, probing.Touch, quoting{action: replay.Action{Move: replay.Join}, distanceTicks: m.spreadTicks / 2})
+	touch := quoting{action: replay.Action{Move: replay.Join}, distanceTicks: m.spreadTicks / 2}
+	m.addQuoting(in, order, probing.Touch, touch)
 	for n, probe := range in.Probes {
 		depthTicks := float64(probe.DepthTicks)
 		if probe.IndependentFills >= leastFills {
@@ -131,7 +132,8 @@ func (m *market) addQuoting(in *params.Instrument, order Order, probe params.Pro
 		q.rateError = max(1/math.Sqrt(q.fills), standardError(probe.Intervals.Rate)/q.rate)
 		q.keptTicks = [...]float64{valueOr(probe.Kept1s, 0), valueOr(probe.Kept10s, 0), valueOr(probe.Kept60s, 0)}
 		q.keptError = standardError(probe.Intervals.Kept10s)
-		q.burstVariance = burstVariance(in.Probing, probe.Dispersion, q.rate/in.Probing.UnitSize, order.Horizon.Seconds())
+		unitsPerSecond := q.rate / in.Probing.UnitSize
+		q.burstVariance = burstVariance(in.Probing, probe.Dispersion, unitsPerSecond, order.Horizon.Seconds())
 	}
 	m.quotes = append(m.quotes, q)
 }

@@ -117,7 +117,8 @@ func (o Order) validate(probing *params.Probing) error {
 	case !(o.Size > 0) || math.IsInf(o.Size, 0):
 		return usagef("--size %g: give the size of the order, such as 5000 (shares, millions or contracts)", o.Size)
 	case seconds < probing.RequoteSeconds || o.Horizon > 24*time.Hour:
-		return usagef("--horizon %s: give a time from one decision (%g s) to a day, such as 20m", o.Horizon, probing.RequoteSeconds)
+		return usagef("--horizon %s: give a time from one decision (%g s) to a day, such as 20m",
+			o.Horizon, probing.RequoteSeconds)
 	case math.Ceil(o.Size/probing.UnitSize)*seconds/probing.RequoteSeconds > maxStates:
 		return usagef("%.0f units of %g over %.0f decisions are more than the limit of %d states: "+
 			"calibrate with a larger --unit-size or a longer --requote, or plan the order in parts",
@@ -160,7 +161,8 @@ func (p *problem) weighRisk() error {
 		return nil
 	}
 	if sigma == 0 {
-		return fmt.Errorf("--urgency and --target weigh risk, and the estimates have no volatility: calibrate on more data")
+		return fmt.Errorf("--urgency and --target weigh risk, and the estimates have no volatility: " +
+			"calibrate on more data")
 	}
 	exposed := p.Size / math.Sqrt(3)
 	if len(p.Target) > 0 {

@@ -40,11 +40,12 @@ func (p *problem) outcomes(choose rule, factors [spells][]float64, meanTicks flo
 	var drawnMean float64
 	for n, units := range left {
 		held := p.held(units)
-		orders[n].Mu += p.finalTerms(units).cost(held, held/2) / p.Size
+		orders[n].Mu += p.crossingTerms(held).cost(held, held/2) / p.Size
 		orders[n].Sigma = max(p.market.sigma*math.Sqrt(orders[n].Sigma), 1e-9)
 		drawnMean += orders[n].Mu / drawnOrders
 	}
-	return replay.QuantilesOf(func(share float64) float64 { return mixtureQuantile(orders, share) + meanTicks - drawnMean })
+	shift := meanTicks - drawnMean // centres the few draws on the exact mean
+	return replay.QuantilesOf(func(share float64) float64 { return mixtureQuantile(orders, share) + shift })
 }
 
 // mixtureQuantile finds, by bisection, the value under which a share of equally likely normals lies.

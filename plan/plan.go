@@ -64,13 +64,14 @@ type Terms struct {
 type Forecast struct {
 	// ShortfallTicks is the spread and adverse selection. It leaves out own impact and fees, so that it compares
 	// with a replay. Its interval is the error of the estimate.
-	ShortfallTicks  replay.Estimate `json:"shortfall_ticks"`
-	ImpactTicks     *float64        `json:"impact_ticks"` // nil if xi was not estimated
-	FeeTicks        float64         `json:"fee_ticks"`
-	CostTicks       float64         `json:"cost_ticks"` // all three together
-	PassiveShare    float64         `json:"passive_share"`
-	BeyondShare     float64         `json:"beyond_share"` // of the order: market orders that the displayed book cannot take
-	SecondsToFinish float64         `json:"seconds_to_finish"`
+	ShortfallTicks replay.Estimate `json:"shortfall_ticks"`
+	ImpactTicks    *float64        `json:"impact_ticks"` // nil if xi was not estimated
+	FeeTicks       float64         `json:"fee_ticks"`
+	CostTicks      float64         `json:"cost_ticks"` // all three together
+	PassiveShare   float64         `json:"passive_share"`
+	// of the order: market orders that the displayed book cannot take
+	BeyondShare     float64 `json:"beyond_share"`
+	SecondsToFinish float64 `json:"seconds_to_finish"`
 	// Outcomes is the range of one order's CostTicks, mostly from the mid's own moves; nil if sigma was not estimated.
 	Outcomes *replay.Quantiles `json:"outcomes_ticks"`
 }

@@ -31,8 +31,9 @@ const (
 // fills returns a probe of Poisson fills that keep the same at every lag.
 func fills(unitsPerSecond, keptTicks float64) params.ProbeFills {
 	return params.ProbeFills{
-		Seconds: probedSeconds, Volume: 100 * unitsPerSecond * probedSeconds, IndependentFills: unitsPerSecond * probedSeconds,
-		Kept1s: &keptTicks, Kept10s: &keptTicks, Kept60s: &keptTicks, Dispersion: []float64{1, 1},
+		Seconds: probedSeconds, Volume: 100 * unitsPerSecond * probedSeconds,
+		IndependentFills: unitsPerSecond * probedSeconds,
+		Kept1s:           &keptTicks, Kept10s: &keptTicks, Kept60s: &keptTicks, Dispersion: []float64{1, 1},
 	}
 }
 
@@ -109,7 +110,8 @@ func TestANewQuoteClimbsTheQueue(t *testing.T) {
 	from := 0.0
 	for _, end := range []float64{4, 10, 25, 60, 120} {
 		missed := climbSeconds * (math.Exp(-from/climbSeconds) - math.Exp(-end/climbSeconds))
-		in.Probing.Queue = append(in.Probing.Queue, params.QueueAge{EndSeconds: end, OldVolume: 1e6 * (end - from), NewVolume: 1e6 * (end - from - missed)})
+		in.Probing.Queue = append(in.Probing.Queue,
+			params.QueueAge{EndSeconds: end, OldVolume: 1e6 * (end - from), NewVolume: 1e6 * (end - from - missed)})
 		from = end
 	}
 	want := 1 - math.Exp(-rate*(60-climbSeconds*(1-math.Exp(-3))))
@@ -159,7 +161,8 @@ func TestForecastsAgreeWithASimulation(t *testing.T) {
 		name     string
 		policy   replay.Policy
 		forecast plan.Forecast
-	}{{"plan", p, p.Forecast}, {"touch", replay.Touch(), p.Alternatives[0].Forecast}, {"market", replay.Market(), p.Alternatives[1].Forecast}} {
+	}{{"plan", p, p.Forecast}, {"touch", replay.Touch(), p.Alternatives[0].Forecast},
+		{"market", replay.Market(), p.Alternatives[1].Forecast}} {
 		costs := work(in, way.policy, 350, 100)
 		mean, deviation := stat.MeanStdDev(costs, nil)
 		near(t, way.name+"'s mean", way.forecast.CostTicks, mean, 3*deviation/math.Sqrt(20_000))
@@ -223,7 +226,8 @@ func TestUrgencyBuysLessRiskWithMoreCost(t *testing.T) {
 		f := planned(t, sloped(), order).Forecast
 		width := func(f plan.Forecast) float64 { return f.Outcomes.P95 - f.Outcomes.P05 }
 		if n > 0 && (f.CostTicks <= last.CostTicks || width(f) >= width(last)) {
-			t.Errorf("%s costs %g with a range of %g, after %g and %g", urgency, f.CostTicks, width(f), last.CostTicks, width(last))
+			t.Errorf("%s costs %g with a range of %g, after %g and %g",
+				urgency, f.CostTicks, width(f), last.CostTicks, width(last))
 		}
 		last = f
 	}
@@ -255,8 +259,10 @@ func TestFeesAndImpactSteerThePlan(t *testing.T) {
 	near(t, "impact that no action dodges", *flat.Forecast.ImpactTicks, 0.01*1000/2, 1e-9)
 	in.Ell = new(0.5)
 	decaying := planned(t, in, sale(1000, 10*time.Minute))
-	if decaying.Forecast.CostTicks >= flat.Forecast.CostTicks-2 || decaying.Action(0, 10).DepthTicks < flat.Action(0, 10).DepthTicks {
-		t.Errorf("with impact that decays the plan costs %g, against %g", decaying.Forecast.CostTicks, flat.Forecast.CostTicks)
+	if decaying.Forecast.CostTicks >= flat.Forecast.CostTicks-2 || decaying.Action(0,
+		10).DepthTicks < flat.Action(0, 10).DepthTicks {
+		t.Errorf("with impact that decays the plan costs %g, against %g",
+			decaying.Forecast.CostTicks, flat.Forecast.CostTicks)
 	}
 }
 
@@ -264,7 +270,8 @@ func TestTimeOfDay(t *testing.T) {
 	in := stock(fills(0.01, -2))
 	half := func(start, seconds, rate float64) params.ProbedPeriod {
 		return params.ProbedPeriod{
-			StartSeconds: start * 3600, EndSeconds: start*3600 + 1800, Seconds: seconds, CrossingTicks: 8, TradedPerSecond: 500,
+			StartSeconds: start * 3600, EndSeconds: start*3600 + 1800, Seconds: seconds,
+			CrossingTicks: 8, TradedPerSecond: 500,
 			Volume: []float64{100 * rate * seconds}, Kept10s: []float64{-3},
 		}
 	}
@@ -275,7 +282,8 @@ func TestTimeOfDay(t *testing.T) {
 		return planned(t, in, order)
 	}
 	filled := 1 - math.Pow(0.97, 60)
-	near(t, "the shortfall at a time with much data", at(10.1).Forecast.ShortfallTicks.Mean, 3*filled+8*(1-filled), 1e-3)
+	near(t,
+		"the shortfall at a time with much data", at(10.1).Forecast.ShortfallTicks.Mean, 3*filled+8*(1-filled), 1e-3)
 	near(t, "the passive share at one with little", at(14.5).Forecast.PassiveShare, 1-math.Pow(0.99, 60), 0.02)
 	if at(10.1).Findings.Has("unprobed-time") || !at(20).Findings.Has("unprobed-time") {
 		t.Error("only a time outside the probes should be pointed out")

@@ -27,7 +27,8 @@ func fitQueue(ages []params.QueueAge, unitSize float64) queue {
 		explained := priorUnits * unitSize
 		from := 0.0
 		for _, age := range ages {
-			newShare := seconds * (math.Exp(-from/seconds) - math.Exp(-age.EndSeconds/seconds)) / (age.EndSeconds - from)
+			newSeconds := seconds * (math.Exp(-from/seconds) - math.Exp(-age.EndSeconds/seconds))
+			newShare := newSeconds / (age.EndSeconds - from)
 			missed += float64(newShare * (age.OldVolume - age.NewVolume))
 			explained += float64(newShare * newShare * age.OldVolume)
 			from = age.EndSeconds

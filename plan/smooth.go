@@ -95,7 +95,8 @@ func (m *market) regress(values []float64, beliefTicks, noise float64, freeLevel
 	var factors mat.Cholesky
 	factors.Factorize(total)
 	var gain, explained mat.Dense
-	_ = factors.SolveTo(&gain, prior) // its only error is a warning of poor conditioning, as a probe with no fills gives
+	// its only error is a warning of poor conditioning, as a probe with no fills gives
+	_ = factors.SolveTo(&gain, prior)
 	var means mat.VecDense
 	means.MulVec(gain.T(), mat.NewVecDense(count, values))
 	explained.Mul(prior, &gain)

@@ -50,14 +50,20 @@ func (p *problem) termsAt(step int, all []terms) []terms {
 	all = all[:0]
 	for n := range m.quotes {
 		q := &m.quotes[n]
-		all = append(all, terms{q.rate * length / p.unitSize, -q.keptWith(secondsLeft), p.makerTicks, xi * q.impactFactor, q.newLack})
+		all = append(all, terms{
+			chance: q.rate * length / p.unitSize, newLack: q.newLack,
+			shortfallTicks: -q.keptWith(secondsLeft), feeTicks: p.makerTicks, impact: xi * q.impactFactor,
+		})
 	}
-	return append(all, terms{1, m.crossingTicks(p.unitSize), p.takerTicks, xi, 0}, terms{})
+	return append(all, p.crossingTerms(p.unitSize), terms{})
 }
 
-// finalTerms are those of the market order that ends an order with some units left.
-func (p *problem) finalTerms(units int) terms {
-	return terms{1, p.market.crossingTicks(p.held(units)), p.takerTicks, valueOr(p.market.xi, 0), 0}
+// crossingTerms are those of a market order of a size.
+func (p *problem) crossingTerms(size float64) terms {
+	return terms{
+		chance: 1, shortfallTicks: p.market.crossingTicks(size),
+		feeTicks: p.takerTicks, impact: valueOr(p.market.xi, 0),
+	}
 }
 
 // offersAt is termsAt as a plan weighs them. It rests away from the touch only where that wins by more than the
@@ -80,7 +86,7 @@ func (p *problem) solve(ctx context.Context) (rule, error) {
 	now := make([]float64, p.units+1)
 	for units := 1; units <= p.units; units++ {
 		held := p.held(units)
-		later[units] = p.finalTerms(units).cost(held, held/2)
+		later[units] = p.crossingTerms(held).cost(held, held/2)
 	}
 	choices := make([]choice, p.steps*p.units)
 	var offers []terms
@@ -96,13 +102,15 @@ func (p *problem) solve(ctx context.Context) (rule, error) {
 			later[units] += float64(riskWeight * stray * stray)
 		}
 		gone := p.secondsAt(step)
-		lostFills := p.market.queue.lostSeconds(gone, p.Horizon.Seconds()-gone) * p.market.quotes[joinTouch].rate / p.unitSize
+		lostSeconds := p.market.queue.lostSeconds(gone, p.Horizon.Seconds()-gone)
+		lostFills := lostSeconds * p.market.quotes[joinTouch].rate / p.unitSize
 		now[0] = later[0]
 		for units := 1; units <= p.units; units++ {
 			// Crossing withdraws the quote, so the next unit starts from the back of the queue.
 			var queueCost float64
 			if units > 1 {
-				fillGain := later[units-1] - later[units-2] - offers[joinTouch].cost(p.unit(units-1), p.exposure(units-1))
+				fillCost := offers[joinTouch].cost(p.unit(units-1), p.exposure(units-1))
+				fillGain := later[units-1] - later[units-2] - fillCost
 				queueCost = float64(lostFills * max(0, fillGain))
 			}
 			best, gain := p.bestOffer(offers, units, later[units]-later[units-1], queueCost)
@@ -120,7 +128,9 @@ func (p *problem) bestOffer(offers []terms, units int, keepingCost, queueCost fl
 	exposure := p.exposure(units)
 	// Choices often cost the same but for rounding, which must not decide. A tie goes to quoting, and then to waiting.
 	tie := 1e-9 * size * p.market.spreadTicks
-	gainOf := func(c choice) float64 { return min(offers[c].chance, 1) * (keepingCost - offers[c].cost(size, exposure)) }
+	gainOf := func(c choice) float64 {
+		return min(offers[c].chance, 1) * (keepingCost - offers[c].cost(size, exposure))
+	}
 	best = p.waiting()
 	gain = -tie
 	for c := range p.crossing() {
@@ -141,7 +151,8 @@ func (p *problem) bestOffer(offers []terms, units int, keepingCost, queueCost fl
 // ruleOf returns the rule of a policy that only joins, waits and crosses.
 func (p *problem) ruleOf(policy replay.Policy) rule {
 	return func(step, units int) choice {
-		state := replay.State{Elapsed: duration(p.secondsAt(step)), Horizon: p.Horizon, Units: p.units, UnitsLeft: units}
+		elapsed := duration(p.secondsAt(step))
+		state := replay.State{Elapsed: elapsed, Horizon: p.Horizon, Units: p.units, UnitsLeft: units}
 		switch policy.Act(state).Move {
 		case replay.Join:
 			return joinTouch

@@ -27,7 +27,8 @@ func (m *market) moveToTimeOfDay(in *params.Instrument, raw []quoting, start, ho
 	p := sumPeriods(in, start, horizon)
 	if p.seconds == 0 {
 		m.findings = m.findings.With(finding.New("unprobed-time", finding.Caution,
-			"--at %s lies outside the probed window, %s in %s, so the plan uses the whole day's curves: calibrate with a --window that covers it",
+			"--at %s lies outside the probed window, %s in %s, so the plan uses the whole day's curves: "+
+				"calibrate with a --window that covers it",
 			book.Clock(start), in.Settings.Window, in.MarketTraits().Clock))
 		return
 	}

@@ -17,6 +17,7 @@ type Backtester struct {
 	settings   Settings
 	strategies []Strategy
 	size, unit float64 // in the feed's integers
+	units      int
 
 	startNs int64        // of the orders under way, or of those that could not start
 	working [2][]working // by side and strategy; empty if no order is under way
@@ -47,7 +48,7 @@ func NewBacktester(header event.Header, settings Settings, strategies []Strategy
 	b := &Backtester{
 		settings: settings, strategies: strategies,
 		size: feedSize(settings.Size, header.SizeScale), unit: feedSize(settings.UnitSize, header.SizeScale),
-		startNs: int64(settings.Window.Start - settings.Horizon),
+		units: Units(settings.Size, settings.UnitSize), startNs: int64(settings.Window.Start - settings.Horizon),
 	}
 	b.venue = newVenue(header, b, len(strategies), b.unit, int64(settings.Window.Start))
 	return b, nil
@@ -123,7 +124,8 @@ func (b *Backtester) startOrders(nowNs int64) {
 				Strategy: index, Side: side, Start: time.Duration(nowNs),
 				FirstMidTicks: float64(v.touch.midHalfTicks(book.Sell)) / 2,
 			}
-			b.working[side] = append(b.working[side], working{order, strategy.Start(side), b.size, Units(b.size, b.unit)})
+			w := working{Order: order, policy: strategy.Start(side), reserve: b.size, reserved: b.units}
+			b.working[side] = append(b.working[side], w)
 		}
 	}
 }
@@ -160,7 +162,7 @@ func (b *Backtester) act(nowNs int64, side book.Side, index int) {
 	}
 	action := w.policy.Act(State{
 		Side: side, Elapsed: time.Duration(nowNs - b.startNs), Horizon: b.settings.Horizon,
-		Units: Units(b.size, b.unit), UnitsLeft: w.reserved + 1,
+		Units: b.units, UnitsLeft: w.reserved + 1,
 	})
 	priceTicks, stands := b.priceOf(action, side, nowNs)
 	switch {

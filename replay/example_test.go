@@ -22,7 +22,8 @@ func ExampleBacktester() {
 		log.Fatal(err)
 	}
 	quoted := event.Row{
-		Change: event.Rewritten, Bids: []book.Level{{PriceTicks: 99, Size: 5}}, Asks: []book.Level{{PriceTicks: 100, Size: 1}},
+		Change: event.Rewritten, Bids: []book.Level{{PriceTicks: 99, Size: 5}},
+		Asks: []book.Level{{PriceTicks: 100, Size: 1}},
 	}
 	var batch event.Batch
 	batch.Append(quoted)

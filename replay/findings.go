@@ -15,9 +15,11 @@ const (
 // JudgeVolume returns the finding large-order if an order is too much of the volume that others trade in its horizon
 // for a market that does not answer to be a fair stand-in.
 func JudgeVolume(size, othersVolume float64, traits book.Traits) finding.List {
-	const remedy = "a replay assumes that the market does not answer, so the real cost will be higher: lengthen --horizon or lower --size"
+	const remedy = "a replay assumes that the market does not answer, so the real cost will be higher: " +
+		"lengthen --horizon or lower --size"
 	if othersVolume == 0 {
-		return finding.List{finding.New("large-order", finding.Serious, "nobody else trades during the order; %s", remedy)}
+		return finding.List{finding.New("large-order", finding.Serious, "nobody else trades during the order; %s",
+			remedy)}
 	}
 	share := size / othersVolume
 	if share <= largeShare {

@@ -167,7 +167,8 @@ func (d literalDay) step(q *literalQuote, from, to time.Duration, unit float64) 
 	for n := len(d.until(from)); n < len(d.rows) && d.rows[n].time <= to && q.stands; n++ {
 		size := min(q.left, d.offered(q, n, unit))
 		if size > 0 {
-			fills = append(fills, d.withKept(replay.Fill{Time: d.rows[n].time, PriceTicks: float64(q.price), Size: size, Passive: true}))
+			fills = append(fills,
+				d.withKept(replay.Fill{Time: d.rows[n].time, PriceTicks: float64(q.price), Size: size, Passive: true}))
 			q.left -= size
 			q.stands = q.left > 0
 		}
@@ -233,7 +234,8 @@ func (d literalDay) order(s replay.Settings, start time.Duration, policy replay.
 }
 
 // probe adds one side's steps to the sums of a probe, and returns their number.
-func (d literalDay) probe(window book.Window, s book.ProbeSettings, action replay.Action, sums *book.ProbeSums) (steps float64) {
+func (d literalDay) probe(window book.Window, s book.ProbeSettings, action replay.Action,
+	sums *book.ProbeSums) (steps float64) {
 	last, _ := d.lastBook(d.rows)
 	var q literalQuote
 	spans := map[[2]int]float64{}

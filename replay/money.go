@@ -15,7 +15,8 @@ type Fees struct {
 func (f Fees) Validate() error {
 	const most = 1e12
 	if !(math.Abs(f.Maker) < most && math.Abs(f.Taker) < most) {
-		return fmt.Errorf("--maker-fee %g, --taker-fee %g: give money for each share, such as 0.003, or -0.002 for a rebate",
+		return fmt.Errorf("--maker-fee %g, --taker-fee %g: give money for each share, such as 0.003, "+
+			"or -0.002 for a rebate",
 			f.Maker, f.Taker)
 	}
 	return nil

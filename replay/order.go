@@ -41,7 +41,8 @@ func (s Settings) Validate() error {
 	case s.Horizon <= 0:
 		return fmt.Errorf("--horizon %s: give the time for each order, such as 300 or 5m", s.Horizon)
 	case s.Horizon > length:
-		return fmt.Errorf("--horizon %s does not fit in --window %s: shorten it, or widen the window", s.Horizon, s.Window)
+		return fmt.Errorf("--horizon %s does not fit in --window %s: shorten it, or widen the window",
+			s.Horizon, s.Window)
 	case s.Requote <= 0 || s.Requote > s.Horizon:
 		return fmt.Errorf("--requote %s: it must be positive and no longer than --horizon %s", s.Requote, s.Horizon)
 	case length/s.Requote > maxDecisions:

@@ -62,7 +62,8 @@ func NewProber(header event.Header, window book.Window, settings book.ProbeSetti
 	p := &Prober{
 		probes:  &book.Probes{Settings: settings, Blocks: make([]book.ProbeBlock, blocks)},
 		startNs: int64(window.Start), endNs: int64(window.End), requoteNs: int64(settings.Requote),
-		unit: feedSize(settings.UnitSize, header.SizeScale), crossingNs: int64(window.Start), restartNs: int64(window.Start),
+		unit: feedSize(settings.UnitSize, header.SizeScale), crossingNs: int64(window.Start),
+		restartNs: int64(window.Start),
 	}
 	p.spans = newSpans(p.probes.Blocks, settings.Requote)
 	p.venue = newVenue(header, p, newcomer+1, p.unit, p.startNs)

@@ -28,8 +28,12 @@ func roughDay(random *rand.Rand, feed book.Feed, count int) (rows []row) {
 			current.bids = roughSide(random, bid, -1)
 			current.asks = roughSide(random, bid+random.Int64N(5), 1)
 		}
-		r := row{time: now, side: book.Side(random.IntN(2)), size: random.Int64N(6), price: (bid + random.Int64N(9) - 3) * stepsPerTick}
-		kinds := []event.Kind{event.Submit, event.Submit, event.Submit, event.Execute, event.Execute, event.Hidden, event.Delete}
+		r := row{
+			time: now, side: book.Side(random.IntN(2)), size: random.Int64N(6),
+			price: (bid + random.Int64N(9) - 3) * stepsPerTick,
+		}
+		kinds := []event.Kind{event.Submit, event.Submit, event.Submit, event.Execute,
+			event.Execute, event.Hidden, event.Delete}
 		if feed == book.LevelFeed {
 			kinds = []event.Kind{event.Book, event.Book, event.Book, event.Trade, event.Trade}
 		}
@@ -68,7 +72,8 @@ var fickle = replay.PolicyFunc(func(s replay.State) replay.Action {
 })
 
 // compareOrders checks a backtest against the literal one, and returns the number of passive fills.
-func compareOrders(t *testing.T, feed book.Feed, rows []row, s replay.Settings, policies []replay.Policy, got []*replay.Order) (passive int) {
+func compareOrders(t *testing.T, feed book.Feed, rows []row, s replay.Settings,
+	policies []replay.Policy, got []*replay.Order) (passive int) {
 	t.Helper()
 	days := [2]literalDay{asSeller(feed, rows, book.Buy), asSeller(feed, rows, book.Sell)}
 	var want []*replay.Order
@@ -100,7 +105,8 @@ func compareOrders(t *testing.T, feed book.Feed, rows []row, s replay.Settings, 
 }
 
 func TestBacktestAgreesWithALiteralOne(t *testing.T) {
-	policies := []replay.Policy{replay.Touch(), replay.Market(), replay.Depth(0), replay.Depth(2.4), replay.Depth(-3), fickle}
+	policies := []replay.Policy{replay.Touch(), replay.Market(), replay.Depth(0),
+		replay.Depth(2.4), replay.Depth(-3), fickle}
 	for _, feed := range []book.Feed{book.OrderFeed, book.LevelFeed} {
 		passive := 0
 		for seed := range uint64(12) {
@@ -108,8 +114,10 @@ func TestBacktestAgreesWithALiteralOne(t *testing.T) {
 			rows := roughDay(random, feed, 1200)
 			s := replay.Settings{
 				Window: book.Window{End: 500 * time.Second}, Size: float64(1 + random.IntN(40)), UnitSize: 4,
-				Horizon: time.Duration(5+random.IntN(30)) * time.Second, Requote: time.Duration(1+random.IntN(4)) * 500 * time.Millisecond,
-				Latency: time.Duration(random.IntN(3)) * 700 * time.Millisecond, Sides: []book.Side{book.Sell, book.Buy},
+				Horizon: time.Duration(5+random.IntN(30)) * time.Second,
+				Requote: time.Duration(1+random.IntN(4)) * 500 * time.Millisecond,
+				Latency: time.Duration(random.IntN(3)) * 700 * time.Millisecond,
+				Sides:   []book.Side{book.Sell, book.Buy},
 			}
 			passive += compareOrders(t, feed, rows, s, policies, backtest(t, header(feed, 3), s, rows, policies...))
 		}
@@ -129,7 +137,8 @@ func compareProbes(t *testing.T, feed book.Feed, rows []row, window book.Window,
 		}
 		var want, sums book.ProbeSums
 		var steps float64
-		wantSteps := days[0].probe(window, got.Settings, action, &want) + days[1].probe(window, got.Settings, action, &want)
+		wantSteps := days[0].probe(window, got.Settings, action, &want) + days[1].probe(window,
+			got.Settings, action, &want)
 		for _, block := range got.Blocks {
 			steps += block.Steps
 			q := block.Quotes[probe]
@@ -162,7 +171,8 @@ func TestProbesAgreeWithLiteralOnes(t *testing.T) {
 
 func TestProbesPriceMarketOrders(t *testing.T) {
 	rows := []row{bookAt(0, bids, asks), trade(5, 102, 30), bookAt(20, bids, asks)}
-	prober := replay.NewProber(header(book.LevelFeed, 2), book.Window{End: 10 * time.Second}, book.ProbeSettings{UnitSize: 4})
+	prober := replay.NewProber(header(book.LevelFeed, 2), book.Window{End: 10 * time.Second},
+		book.ProbeSettings{UnitSize: 4})
 	feed(t, prober, 2, rows)
 	block := prober.Probes().Blocks[0]
 	// Selling 4 costs 2 and buying (2 + 3*4)/4. Of 8, the sale costs (4*2 + 4*3)/8 and the purchase (2 + 6*4 + 5)/8.

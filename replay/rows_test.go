@@ -23,7 +23,10 @@ type row struct {
 
 func header(feed book.Feed, depth int) event.Header {
 	traits := book.Traits{Vendor: "test", Feed: feed, SizeUnit: "shares", UnitSize: 100, Multiplier: 1}
-	return event.Header{Market: "test", Traits: traits, Symbol: "T", Depth: depth, Tick: 0.01, StepsPerTick: stepsPerTick, SizeScale: 1}
+	return event.Header{
+		Market: "test", Traits: traits, Symbol: "T",
+		Depth: depth, Tick: 0.01, StepsPerTick: stepsPerTick, SizeScale: 1,
+	}
 }
 
 func padded(levels []book.Level, side book.Side, depth int) []book.Level {
@@ -37,7 +40,10 @@ func feed(t testing.TB, sink event.Sink, depth int, rows []row) {
 	for some := range slices.Chunk(rows, 7) {
 		batch.Reset()
 		for _, r := range some {
-			e := event.Row{TimeNs: int64(r.time), Kind: r.kind, Side: r.side, OrderID: r.id, Price: r.price, Size: r.size}
+			e := event.Row{
+				TimeNs: int64(r.time), Kind: r.kind, Side: r.side,
+				OrderID: r.id, Price: r.price, Size: r.size,
+			}
 			if r.bids != nil || r.asks != nil {
 				e.Change = event.Rewritten
 				e.Bids = padded(r.bids, book.Buy, depth)
@@ -67,7 +73,8 @@ func levels(numbers ...int64) (all []book.Level) {
 
 func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
 
-func backtest(t testing.TB, h event.Header, settings replay.Settings, rows []row, policies ...replay.Policy) []*replay.Order {
+func backtest(t testing.TB, h event.Header, settings replay.Settings, rows []row,
+	policies ...replay.Policy) []*replay.Order {
 	t.Helper()
 	var strategies []replay.Strategy
 	for _, policy := range policies {

@@ -10,9 +10,10 @@ type Summary struct {
 	Policy string `json:"policy"`
 	Orders int    `json:"orders"`
 
-	ShortfallTicks Distribution  `json:"shortfall_ticks"` // for each size unit, without fees
-	ShortfallMoney Distribution  `json:"shortfall_money"` // for each order, with fees
-	ShortfallBPS   *Distribution `json:"shortfall_bps"`   // of the order's first mid, with fees; nil if one is not positive
+	ShortfallTicks Distribution `json:"shortfall_ticks"` // for each size unit, without fees
+	ShortfallMoney Distribution `json:"shortfall_money"` // for each order, with fees
+	// of the order's first mid, with fees; nil if one is not positive
+	ShortfallBPS *Distribution `json:"shortfall_bps"`
 	// VersusTouchTicks is the shortfall less that of joining the touch, order by order.
 	VersusTouchTicks *Estimate `json:"versus_touch_ticks"`
 
@@ -39,7 +40,8 @@ func (o *Order) Cost(header event.Header, fees Fees) Cost {
 		size += fill.Size
 		paid += float64(fill.Size * fill.Fee(fees))
 	}
-	pricing := Pricing{header.Tick, book.TraitsOf(header.Market, header.Traits).Multiplier, new(o.FirstMidTicks * header.Tick)}
+	traits := book.TraitsOf(header.Market, header.Traits)
+	pricing := Pricing{Tick: header.Tick, Multiplier: traits.Multiplier, Price: new(o.FirstMidTicks * header.Tick)}
 	feeTicks := paid / size / (pricing.Tick * pricing.Multiplier)
 	return pricing.Cost(o.ShortfallTicks()+feeTicks, size)
 }

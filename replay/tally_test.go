@@ -16,18 +16,26 @@ import (
 // costing returns an order of 100 shares from a mid of 1,000 ticks, with one fill that loses some ticks.
 func costing(strategy int, side book.Side, start int, ticks float64, passive bool) *replay.Order {
 	begin := time.Duration(start) * time.Minute
-	fill := replay.Fill{Time: begin + 8*time.Second, PriceTicks: 1000 - float64(2*int(side)-1)*ticks, Size: 100, Passive: passive}
+	fill := replay.Fill{
+		Time: begin + 8*time.Second, PriceTicks: 1000 - float64(2*int(side)-1)*ticks,
+		Size: 100, Passive: passive,
+	}
 	fill.KeptTicks = [3]float64{1, 2, 3}
-	return &replay.Order{Strategy: strategy, Side: side, Start: begin, FirstMidTicks: 1000, Fills: []replay.Fill{fill}, QuotesPlaced: 3}
+	return &replay.Order{
+		Strategy: strategy, Side: side, Start: begin, FirstMidTicks: 1000,
+		Fills: []replay.Fill{fill}, QuotesPlaced: 3,
+	}
 }
 
 func TestTallyAveragesTheSidesOfEachStart(t *testing.T) {
-	// The mid drifts by 50 ticks an order, which the sides cancel. The starts then cost 1, 2 and 3, and the touch 1 less.
+	// The mid drifts by 50 ticks an order, which the sides cancel. The starts then cost 1, 2 and 3, and the touch 1
+	// less.
 	var orders []*replay.Order
 	for start := range 3 {
 		for side, drift := range []float64{50, -50} {
 			ticks := float64(start+1) + drift
-			orders = append(orders, costing(0, book.Side(side), start, ticks, side == 0), costing(1, book.Side(side), start, ticks-1, true))
+			orders = append(orders, costing(0, book.Side(side), start, ticks, side == 0),
+				costing(1, book.Side(side), start, ticks-1, true))
 		}
 	}
 	tally := replay.NewTally(0, 1, replay.Fees{Maker: -0.002, Taker: 0.004})
@@ -42,9 +50,11 @@ func TestTallyAveragesTheSidesOfEachStart(t *testing.T) {
 	}
 	want.ShortfallTicks.Estimate = replay.Estimate{Mean: 2, Low: new(2 - margin), High: new(2 + margin)}
 	want.ShortfallMoney.Estimate = replay.Estimate{Mean: 2.1, Low: new(2.1 - margin), High: new(2.1 + margin)}
-	want.ShortfallBPS = &replay.Distribution{Estimate: replay.Estimate{Mean: 21, Low: new(21 - 10*margin), High: new(21 + 10*margin)}}
+	want.ShortfallBPS = &replay.Distribution{Estimate: replay.Estimate{Mean: 21,
+		Low: new(21 - 10*margin), High: new(21 + 10*margin)}}
 	diff := cmp.Diff(want, got, nearly, cmpopts.IgnoreTypes(replay.Quantiles{}))
-	if diff != "" || got.ShortfallTicks.Quantiles != (replay.Quantiles{P05: -49, P25: -48, P50: -47, P75: 52, P95: 53}) {
+	if diff != "" || got.ShortfallTicks.Quantiles != (replay.Quantiles{P05: -49,
+		P25: -48, P50: -47, P75: 52, P95: 53}) {
 		t.Errorf("quantiles %v; %s", got.ShortfallTicks.Quantiles, diff)
 	}
 }

@@ -38,9 +38,9 @@ type venue struct {
 	halted    bool
 	traded    float64 // by others, since the trader cleared it
 
-	// In a feed of levels: the valid books from the last before the batch at hand, and the rows since the last book row.
-	books   []event.Sides
-	waiting []waitingRow
+	// In a feed of levels:
+	books   []event.Sides // the valid ones, from the last before the batch at hand
+	waiting []waitingRow  // since the last book row
 
 	decisionNs int64
 	lastBookNs int64

@@ -26,7 +26,8 @@ func loadBacktestOrders(dir string, _ *params.Document, names page.Names) ([]sto
 		}
 		for _, p := range b.Policies {
 			cost := orderCost{
-				Order: b.orderWords(), Basis: "replay of " + p.Policy, Money: &p.ShortfallMoney.Mean, PassiveShare: &p.PassiveShare,
+				Order: b.orderWords(), Basis: "replay of " + p.Policy,
+				Money: &p.ShortfallMoney.Mean, PassiveShare: &p.PassiveShare,
 				ShortfallTicks: &p.ShortfallTicks.Mean, ShortfallInterval: intervalOf(p.ShortfallTicks.Estimate),
 			}
 			if p.ShortfallBPS != nil {
@@ -54,11 +55,17 @@ func (b *Backtest) blocks() []page.Block {
 func (b *Backtest) policyFigure() *chart.Figure {
 	across := chart.Axis{Scale: chart.Unmarked, Include: []float64{-0.5, float64(len(b.Policies)) - 0.5}}
 	shortfall := chart.Chart{Title: "Shortfall", X: across, Y: chart.Axis{Label: "ticks", Include: []float64{0}}}
-	passive := chart.Chart{Title: "Filled by quotes", X: across, Y: chart.Axis{Label: "% of the order", Include: []float64{0, 100}}}
+	passive := chart.Chart{
+		Title: "Filled by quotes", X: across,
+		Y: chart.Axis{Label: "% of the order", Include: []float64{0, 100}},
+	}
 	for n, p := range b.Policies {
 		at := []float64{float64(n)}
 		ticks := p.ShortfallTicks
-		dot := chart.Series{Label: p.Policy, Mark: chart.Dots, Ink: chart.Distinct(n), X: at, Y: []float64{100 * p.PassiveShare}}
+		dot := chart.Series{
+			Label: p.Policy, Mark: chart.Dots, Ink: chart.Distinct(n),
+			X: at, Y: []float64{100 * p.PassiveShare},
+		}
 		passive.Series = append(passive.Series, dot)
 		dot.Y = []float64{ticks.Mean}
 		dot.Low = []float64{chart.Value(ticks.Low)}
@@ -67,7 +74,10 @@ func (b *Backtest) policyFigure() *chart.Figure {
 		if p.Forecast == nil {
 			continue
 		}
-		ring := chart.Series{Mark: chart.Rings, Ink: dot.Ink, X: []float64{float64(n) - 0.15}, Y: []float64{100 * p.Forecast.PassiveShare}}
+		ring := chart.Series{
+			Mark: chart.Rings, Ink: dot.Ink, X: []float64{float64(n) - 0.15},
+			Y: []float64{100 * p.Forecast.PassiveShare},
+		}
 		passive.Series = append(passive.Series, ring)
 		ring.Y = []float64{chart.Value(p.Forecast.ShortfallTicks)}
 		shortfall.Series = append(shortfall.Series, ring)
@@ -80,7 +90,8 @@ func (b *Backtest) policyFigure() *chart.Figure {
 
 func (b *Backtest) keptFigure() *chart.Figure {
 	kept := chart.Chart{
-		X: chart.Axis{Label: "seconds after the fill", Scale: chart.Log}, Y: chart.Axis{Label: "ticks kept", Include: []float64{0}},
+		X:     chart.Axis{Label: "seconds after the fill", Scale: chart.Log},
+		Y:     chart.Axis{Label: "ticks kept", Include: []float64{0}},
 		Empty: "No quote filled.",
 	}
 	after := book.KeptAfter()
@@ -93,7 +104,8 @@ func (b *Backtest) keptFigure() *chart.Figure {
 	}
 	return &chart.Figure{
 		Name: "kept", Title: "What fills kept", Columns: 1, Panels: []chart.Chart{kept},
-		Caption: "By how much the price of a quote's fill beat the mid that long after it. Below 0 the mid has moved through the quote.",
+		Caption: "By how much the price of a quote's fill beat the mid that long after it. " +
+			"Below 0 the mid has moved through the quote.",
 	}
 }
 
@@ -113,14 +125,16 @@ func (e *ExampleOrder) figure() *chart.Figure {
 		Series: []chart.Series{
 			{Label: "bid and ask", Mark: chart.Steps, Ink: chart.Muted, Thin: true, X: e.Seconds, Y: e.Bids},
 			{Mark: chart.Steps, Ink: chart.Muted, Thin: true, X: e.Seconds, Y: e.Asks},
-			{Label: "our quote", Mark: chart.Steps, Ink: chart.Blue, X: e.Seconds, Y: chart.Column(e.Quotes, chart.Value)},
+			{Label: "our quote", Mark: chart.Steps, Ink: chart.Blue, X: e.Seconds,
+				Y: chart.Column(e.Quotes, chart.Value)},
 			passive, crossed,
 		},
 	}
 	start := book.Clock(time.Duration(e.StartSeconds * float64(time.Second)))
 	return &chart.Figure{
 		Name: "order", Title: "One order", Columns: 1, Panels: []chart.Chart{prices},
-		Caption: fmt.Sprintf("The first order of %s, to %s from %s on %s. The book is shown as it stood at each decision.",
+		Caption: fmt.Sprintf("The first order of %s, to %s from %s on %s. "+
+			"The book is shown as it stood at each decision.",
 			e.Policy, e.Side, start, e.Date),
 	}
 }

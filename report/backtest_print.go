@@ -95,8 +95,10 @@ func (b *Backtest) costTable() table.Table {
 		}
 		row := []table.Cell{
 			table.Text(p.Policy), table.Number(p.ShortfallTicks.Mean).Decimals(decimals),
-			marginOf(p.ShortfallTicks.Estimate).Decimals(decimals), versus.Decimals(decimals), versusMargin.Decimals(decimals),
-			table.Number(p.ShortfallMoney.Mean).Decimals(2), bps.Digits(3), table.Number(100 * p.PassiveShare).Decimals(0),
+			marginOf(p.ShortfallTicks.Estimate).Decimals(decimals), versus.Decimals(decimals),
+			versusMargin.Decimals(decimals),
+			table.Number(p.ShortfallMoney.Mean).Decimals(2), bps.Digits(3),
+			table.Number(100 * p.PassiveShare).Decimals(0),
 		}
 		if p.Forecast != nil {
 			row = append(row, table.Optional(p.Forecast.ShortfallTicks).Decimals(decimals),
@@ -113,10 +115,12 @@ func (b *Backtest) costTable() table.Table {
 }
 
 func (b *Backtest) costNote() string {
-	note := "Above 0 is a cost, and errors are 95% intervals. Fees count in money and bps. A replay cannot see own impact"
+	note := "Above 0 is a cost, and errors are 95% intervals. Fees count in money and bps. " +
+		"A replay cannot see own impact"
 	for _, p := range b.Policies {
 		if p.Forecast != nil && p.Forecast.ImpactTicks != nil {
-			return fmt.Sprintf("%s, which %s puts at a further %s ticks.", note, p.Policy, table.Significant(*p.Forecast.ImpactTicks, 2))
+			return fmt.Sprintf("%s, which %s puts at a further %s ticks.",
+				note, p.Policy, table.Significant(*p.Forecast.ImpactTicks, 2))
 		}
 	}
 	return note + "."
@@ -126,7 +130,8 @@ func (b *Backtest) costNote() string {
 func (b *Backtest) sampleNote() string {
 	switch {
 	case b.Settings.TrainDays > 0:
-		return fmt.Sprintf("Out of sample: each day is replayed with estimates from the %s before it.", count(b.Settings.TrainDays, "day"))
+		return fmt.Sprintf("Out of sample: each day is replayed with estimates from the %s before it.",
+			count(b.Settings.TrainDays, "day"))
 	case *b.DaysInFit == 0:
 		return "Out of sample: none of the replayed time was in the fit."
 	case *b.DaysInFit == b.Days:
@@ -140,7 +145,8 @@ func (b *Backtest) fillTable() table.Table {
 		Title: "Single orders, and their fills",
 		Columns: headings("policy", "5%|ticks", "median|ticks", "95%|ticks", "to finish|s",
 			"kept 1 s|ticks", "kept 10 s|ticks", "kept 60 s|ticks", "quotes|per fill", "past book|%"),
-		Notes: []string{"Kept is by how much a quote's fill beat the later mid. Past book is the volume that the displayed levels could not take."},
+		Notes: []string{"Kept is by how much a quote's fill beat the later mid. " +
+			"Past book is the volume that the displayed levels could not take."},
 	}
 	decimals := b.tickDecimals()
 	for _, p := range b.Policies {
@@ -153,7 +159,8 @@ func (b *Backtest) fillTable() table.Table {
 		for _, kept := range []*float64{p.Kept1s, p.Kept10s, p.Kept60s} {
 			row = append(row, table.Optional(kept).Decimals(decimals))
 		}
-		t.Rows = append(t.Rows, append(row, table.Optional(p.QuotesPerFill).Decimals(1), table.Number(100*p.BeyondShare).Decimals(0)))
+		t.Rows = append(t.Rows,
+			append(row, table.Optional(p.QuotesPerFill).Decimals(1), table.Number(100*p.BeyondShare).Decimals(0)))
 	}
 	return t
 }

@@ -72,8 +72,10 @@ func fillRows(b *Backtest, day ReplayedDay) (rows []fillRow) {
 	for _, order := range day.Orders {
 		for _, fill := range order.Fills {
 			rows = append(rows, fillRow{
-				orderKey: b.keyOf(date, order), TimeSeconds: fill.Time.Seconds(), Price: replay.Price(fill.PriceTicks, b.Tick),
-				Size: fill.Size, Passive: fill.Passive, BeyondSize: fill.BeyondSize, Fee: fill.Size * fill.Fee(b.Settings.Fees),
+				orderKey: b.keyOf(date, order), TimeSeconds: fill.Time.Seconds(),
+				Price: replay.Price(fill.PriceTicks, b.Tick),
+				Size:  fill.Size, Passive: fill.Passive, BeyondSize: fill.BeyondSize,
+				Fee:    fill.Size * fill.Fee(b.Settings.Fees),
 				Kept1s: fill.KeptTicks[0], Kept10s: fill.KeptTicks[1], Kept60s: fill.KeptTicks[2],
 			})
 		}

@@ -31,7 +31,8 @@ func loadPlanOrders(dir string, doc *params.Document, names page.Names) ([]store
 			},
 			Costs: []orderCost{{
 				Order: size, Basis: "plan's forecast, with own impact", BasisPoints: p.Cost.BPS, Money: &p.Cost.Money,
-				ShortfallTicks: &shortfall.Mean, ShortfallInterval: intervalOf(shortfall), PassiveShare: &p.Forecast.PassiveShare,
+				ShortfallTicks: &shortfall.Mean, ShortfallInterval: intervalOf(shortfall),
+				PassiveShare: &p.Forecast.PassiveShare,
 			}},
 			Findings:  planFindings(p, doc),
 			Generated: p.Generated,
@@ -60,7 +61,8 @@ func planFindings(p *plan.Plan, doc *params.Document) finding.List {
 			return own
 		}
 		return own.With(finding.New("out-of-date", finding.Caution,
-			"the plan comes from other estimates (to %s) than those on this page: run 'calibrate plan' again", p.LastDay))
+			"the plan comes from other estimates (to %s) than those on this page: run 'calibrate plan' again",
+			p.LastDay))
 	}
 	return p.Findings
 }

@@ -44,7 +44,8 @@ func writeAnswer(w io.Writer, format Format, sentences []string, tables ...table
 func planAnswer(p *plan.Plan) []string {
 	o := p.Order
 	verb := map[string]string{"sell": "Sell", "buy": "Buy"}[o.Side]
-	order := fmt.Sprintf("%s %s of %s in %s", verb, words.Amount(o.Size, p.Traits.SizeUnit), p.Symbol, timeWords(o.HorizonSeconds))
+	order := fmt.Sprintf("%s %s of %s in %s", verb, words.Amount(o.Size, p.Traits.SizeUnit),
+		p.Symbol, timeWords(o.HorizonSeconds))
 	if o.At != "" {
 		order += " from " + o.At
 	}
@@ -121,7 +122,8 @@ func planCostTable(p *plan.Plan) table.Table {
 			table.Text(way.Policy), table.Number(way.Cost.Money).Decimals(2), table.Optional(way.Cost.BPS).Digits(3),
 			table.Number(f.ShortfallTicks.Mean).Decimals(decimals), marginOf(f.ShortfallTicks).Decimals(decimals),
 			table.Optional(f.ImpactTicks).Decimals(decimals), table.Number(f.FeeTicks).Decimals(decimals),
-			table.Number(100 * f.PassiveShare).Decimals(0), table.Optional(low).Decimals(2), table.Optional(high).Decimals(2),
+			table.Number(100 * f.PassiveShare).Decimals(0), table.Optional(low).Decimals(2),
+			table.Optional(high).Decimals(2),
 		})
 	}
 	source := fmt.Sprintf("From %s of data, to %s.", count(p.Days, "day"), p.LastDay)
@@ -150,7 +152,8 @@ func planActionTable(p *plan.Plan) table.Table {
 	t := table.Table{
 		Title:   "What to do, by the amount left and the time gone",
 		Columns: []table.Column{{Name: p.Traits.SizeUnit}},
-		Notes: []string{fmt.Sprintf("Trade %s at a time, and decide every %s. A number is a depth in ticks from the mid, "+
+		Notes: []string{fmt.Sprintf("Trade %s at a time, and decide every %s. "+
+			"A number is a depth in ticks from the mid, "+
 			"touch joins the best price, and cross is a market order. At the end, cross with all that is left.",
 			words.Amount(o.UnitSize, p.Traits.SizeUnit), timeWords(o.RequoteSeconds))},
 	}

@@ -27,7 +27,8 @@ type planRow struct {
 
 func planRows(p *plan.Plan) (rows []planRow) {
 	for _, r := range p.Rules {
-		rows = append(rows, planRow{p.Symbol, r.UnitsLeft, sizeLeft(p.Order, r.UnitsLeft), r.FromSeconds, r.Move.String(), r.DepthTicks})
+		rows = append(rows, planRow{p.Symbol, r.UnitsLeft, sizeLeft(p.Order, r.UnitsLeft),
+			r.FromSeconds, r.Move.String(), r.DepthTicks})
 	}
 	return rows
 }
@@ -69,7 +70,9 @@ func writeIndented[T any](w io.Writer, document T) error {
 
 // loadStored reads the files in dir that are named prefix-*.json. pathOf gives the path, without its extension,
 // that a document is stored under, so that a user's own copy is passed over.
-func loadStored[T any](dir, prefix string, load func(path string) (T, error), pathOf func(string, T) string) (loaded []T, unread []error) {
+func loadStored[T any](
+	dir, prefix string, load func(path string) (T, error), pathOf func(string, T) string,
+) (loaded []T, unread []error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, []error{err}

@@ -52,8 +52,10 @@ best price), market (cross at an even pace) and depth:D (rest D ticks from the m
 		"the `policies`, as a comma list (default touch,market; with estimates, plan,paper,touch,market)")
 	flags.StringVar(&f.side, "side", "both", "the `side` of the orders: sell, buy or both")
 	flags.Var((*durationValue)(&f.latency), "latency", "a decision sees the book of this `time` ago")
-	flags.StringVar(&f.params, "params", "", "give plan and paper the estimates in this params.json, or the one in a folder: `PATH`")
-	flags.IntVar(&f.trainDays, "train-days", 0, "walk forward: replay each day with estimates from the `N` days before it")
+	flags.StringVar(&f.params, "params", "",
+		"give plan and paper the estimates in this params.json, or the one in a folder: `PATH`")
+	flags.IntVar(&f.trainDays, "train-days", 0,
+		"walk forward: replay each day with estimates from the `N` days before it")
 	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the intervals, `N`")
 	f.model = bindModelFlags(flags)
 	f.reading = bindAnyVendor(flags)

@@ -40,7 +40,8 @@ the fit has not seen. Each step shows its command line, and under --verbose its 
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&o.out, "out", "calibration-demo", "the `DIR` for the data and the results")
-	flags.StringVar(&o.format, "format", "table", "the `form` of standard output: table, markdown or latex; json and csv have the estimates alone")
+	flags.StringVar(&o.format, "format",
+		"table", "the `form` of standard output: table, markdown or latex; json and csv have the estimates alone")
 	flags.Uint64Var(&o.seed, "seed", 1, "the seed of the data, the intervals and the paths, `N`")
 	flags.IntVar(&o.workers, "workers", 0, "use `N` cores (default all)")
 	flags.BoolVar(&o.noCache, "no-cache", false, "keep no day records")
@@ -73,7 +74,8 @@ func (o *demoOptions) run(ctx context.Context, a *app) error {
 	}
 	err = report.PrintPlanAndReplay(a.stdout, made, replayed, format)
 	if err == nil && !o.noReport {
-		a.log.Infof("wrote %s, which has the estimates, the paper's quotes, the plan and the replay", filepath.Join(o.out, report.PageFile))
+		a.log.Infof("wrote %s, which has the estimates, the paper's quotes, the plan and the replay",
+			filepath.Join(o.out, report.PageFile))
 	}
 	return err
 }
@@ -91,7 +93,8 @@ func (o *demoOptions) calibrate(ctx context.Context, a *app) error {
 	data := o.dataDir()
 	for _, step := range [][]string{
 		{"synth", "lobster", "--adverse", "--out", data, "--days", "15", "--session", demoWindow, "--gzip"},
-		{"synth", "fx", "--adverse", "--out", data, "--days", "10", "--session", "08:00-12:00", "--rows", "10000", "--gzip"},
+		{"synth", "fx", "--adverse", "--out", data, "--days", "10", "--session",
+			"08:00-12:00", "--rows", "10000", "--gzip"},
 		{"lobster", "--data", data, "--days", demoFitted, "--window", demoWindow, "--out", o.out},
 		{"fx", "--data", data, "--pair", "GBPUSD", "--window", "08:00-12:00", "--out", o.out},
 	} {
@@ -144,7 +147,8 @@ func (o *demoOptions) step(ctx context.Context, a *app, shown []string, draws bo
 	args := shown
 	if shown[0] != "synth" {
 		args = slices.Concat(shown, []string{
-			"--format=json", fmt.Sprint("--no-report=", !draws), fmt.Sprint("--workers=", o.workers), fmt.Sprint("--no-cache=", o.noCache),
+			"--format=json", fmt.Sprint("--no-report=", !draws),
+			fmt.Sprint("--workers=", o.workers), fmt.Sprint("--no-cache=", o.noCache),
 		})
 	}
 	var stdout bytes.Buffer

@@ -36,10 +36,13 @@ func bindTradeFlags(a *app, flags *pflag.FlagSet) *tradeFlags {
 	flags.Var(givenNumber{&f.size}, "size", "the `shares` to trade (FX: millions; futures: contracts)")
 	flags.Var((*durationValue)(&f.horizon), "horizon", "the `time` to trade in, such as 300 or 5m")
 	flags.StringVar(&f.urgency, "urgency", "",
-		"how much expected cost the plan pays for less `risk`: none, low, medium or high (default none; with --target, medium)")
-	flags.Float64Var(&f.fees.Maker, "maker-fee", 0, "the `money` paid for each share that a quote fills; a rebate is negative")
+		"how much expected cost the plan pays for less `risk`: none, low, medium or high (default none; "+
+			"with --target, medium)")
+	flags.Float64Var(&f.fees.Maker, "maker-fee", 0,
+		"the `money` paid for each share that a quote fills; a rebate is negative")
 	flags.Float64Var(&f.fees.Taker, "taker-fee", 0, "the `money` paid for each share of a market order")
-	flags.StringVar(&f.formatText, "format", "table", "the `form` of standard output: table, json, csv, markdown or latex")
+	flags.StringVar(&f.formatText, "format", "table",
+		"the `form` of standard output: table, json, csv, markdown or latex")
 	flags.BoolVar(&f.folder.NoPage, "no-report", false, "do not draw report.html")
 	f.folder.Waiting = func() { a.log.Infof("waiting for another run to finish with %s", f.folder.Dir) }
 	return f
@@ -112,9 +115,9 @@ func newPlanCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plan --size N --horizon TIME",
 		Short: "Say how to work an order and what it will cost, by a forecast that holds on replay",
-		Long: `Chooses, for each time and amount left, between resting a quote, waiting and crossing the spread, and always
-finishes the order. It rests on the calibration's probes: what a quote of our own would have filled and kept.
-The plan goes to --out, where a Go program can load it. 'calibrate backtest --policy plan' replays it.`,
+		Long: `Chooses, for each time and amount left, between resting a quote, waiting and crossing the spread,
+and always finishes the order. It rests on the calibration's probes: what a quote of our own would have filled
+and kept. The plan goes to --out, where a Go program can load it. 'calibrate backtest --policy plan' replays it.`,
 		Example: `  calibrate plan --params calibration --symbol AMZN --size 5000 --horizon 20m
   calibrate plan --symbol AMZN --size 5000 --horizon 20m --side buy --at 14:30 --urgency medium
   calibrate plan --symbol AMZN --size 5000 --horizon 20m --target twap --maker-fee -0.002 --taker-fee 0.003`,
@@ -123,13 +126,16 @@ The plan goes to --out, where a Go program can load it. 'calibrate backtest --po
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	f := &planFlags{}
-	flags.StringVar(&f.params, "params", "", "take the probes from this params.json, or the one in a folder: `PATH` (default that of --out)")
+	flags.StringVar(&f.params, "params", "",
+		"take the probes from this params.json, or the one in a folder: `PATH` (default that of --out)")
 	flags.StringVar(&f.symbol, "symbol", "", "the `SYMBOL` in --params, if it holds several")
 	flags.StringVar(&f.market, "market", "", "the `market` of --symbol, such as lobster or fx, if several have it")
 	flags.StringVar(&f.side, "side", "sell", "the `side` of the order: sell or buy")
 	f.tradeFlags = bindTradeFlags(a, flags)
-	flags.StringVar(&f.at, "at", "", "use the curves of this time of day, as `HH:MM` on the clock of the calibration's --window")
-	flags.StringVar(&f.schedule.target, "target", "", "the `schedule` to follow: twap, or a CSV file of time,inventory in seconds and units")
+	flags.StringVar(&f.at, "at", "",
+		"use the curves of this time of day, as `HH:MM` on the clock of the calibration's --window")
+	flags.StringVar(&f.schedule.target, "target", "",
+		"the `schedule` to follow: twap, or a CSV file of time,inventory in seconds and units")
 	flags.Var(givenNumber{&f.unitSize}, "unit-size", "the `size` of one quote, which must be that of the calibration")
 	flags.StringVar(&f.folder.Dir, "out", "calibration", "the `DIR` for results")
 	const unused = "accepted for scripts that pass it to every command; a plan does not depend on it"
@@ -157,7 +163,8 @@ func (f *planFlags) run(ctx context.Context, a *app) error {
 		return err
 	}
 	if f.unitSize != nil && in.Probing != nil && *f.unitSize != in.Probing.UnitSize {
-		return usageErrorf("--unit-size %g: the probes of %s quoted %g at a time; calibrate again with --unit-size %[1]g",
+		return usageErrorf("--unit-size %g: the probes of %s quoted %g at a time; "+
+			"calibrate again with --unit-size %[1]g",
 			*f.unitSize, in.Symbol, in.Probing.UnitSize)
 	}
 	made, err := plan.Make(ctx, in, order)

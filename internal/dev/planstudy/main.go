@@ -35,14 +35,18 @@ func (s study) print() error {
 		return err
 	}
 	t := table.Table{Title: fmt.Sprintf("%d days, each planned on the %d before it", s.days, s.trainDays)}
-	for _, name := range []string{"Market", "Order", "Spread", "Forecast", "Replay", "±", "Touch", "Market orders", "Passive, forecast", "Replayed", "Misses"} {
+	for _, name := range []string{
+		"Market", "Order", "Spread", "Forecast", "Replay", "±", "Touch", "Market orders",
+		"Passive, forecast", "Replayed", "Misses",
+	} {
 		t.Columns = append(t.Columns, table.Column{Name: name})
 	}
 	missed := 0
 	for _, r := range results {
 		row := []table.Cell{table.Text(r.market), table.Text(r.order)}
 		for _, value := range []float64{
-			r.spreadTicks, r.forecastTicks, r.planTicks, r.marginTicks, r.touchTicks, r.marketTicks, r.forecastPassive, r.passive,
+			r.spreadTicks, r.forecastTicks, r.planTicks, r.marginTicks, r.touchTicks,
+			r.marketTicks, r.forecastPassive, r.passive,
 		} {
 			row = append(row, table.Number(value).Decimals(2))
 		}

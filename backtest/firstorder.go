@@ -1,0 +1,35 @@
+package backtest
+
+import (
+	"math"
+
+	"passiveimpact/replay"
+	"passiveimpact/report"
+)
+
+// example returns a day's first order, which is the first policy's.
+func example(policy string, day *storedDay) *report.ExampleOrder {
+	order := day.Orders[0]
+	price := func(ticks float64) float64 { return replay.Price(ticks, day.Header.Tick) }
+	e := &report.ExampleOrder{
+		Policy: policy, Date: day.Header.Date,
+		Side: order.Side.String(), StartSeconds: order.Start.Seconds(),
+	}
+	for _, moment := range day.Trace {
+		var quote *float64
+		if !math.IsNaN(moment.QuoteTicks[0]) {
+			quote = new(price(moment.QuoteTicks[0]))
+		}
+		e.Seconds = append(e.Seconds, (moment.Time - order.Start).Seconds())
+		e.Bids = append(e.Bids, price(float64(moment.BidTicks)))
+		e.Asks = append(e.Asks, price(float64(moment.AskTicks)))
+		e.Quotes = append(e.Quotes, quote)
+	}
+	for _, fill := range order.Fills {
+		e.Fills = append(e.Fills, report.ExampleFill{
+			Seconds: (fill.Time - order.Start).Seconds(), Price: price(fill.PriceTicks),
+			Size: fill.Size, Passive: fill.Passive,
+		})
+	}
+	return e
+}

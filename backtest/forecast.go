@@ -1,0 +1,41 @@
+package backtest
+
+import "passiveimpact/report"
+
+// meanForecast averages the days' forecasts over their orders.
+type meanForecast struct{ shortfall, passive, impact mean }
+
+type mean struct{ value, weight float64 }
+
+// add keeps a running mean, which is exact for as long as the values are all the same.
+func (m *mean) add(value *float64, weight int) {
+	if value != nil {
+		m.weight += float64(weight)
+		m.value += float64((*value - m.value) * (float64(weight) / m.weight))
+	}
+}
+
+func (m mean) known() *float64 {
+	if m.weight == 0 {
+		return nil
+	}
+	return &m.value
+}
+
+func (f *meanForecast) add(forecast *report.PolicyForecast, orders int) {
+	if forecast != nil {
+		f.shortfall.add(forecast.ShortfallTicks, orders)
+		f.passive.add(&forecast.PassiveShare, orders)
+		f.impact.add(forecast.ImpactTicks, orders)
+	}
+}
+
+func (f *meanForecast) mean() *report.PolicyForecast {
+	if f.passive.weight == 0 {
+		return nil
+	}
+	return &report.PolicyForecast{
+		ShortfallTicks: f.shortfall.known(),
+		PassiveShare:   f.passive.value, ImpactTicks: f.impact.known(),
+	}
+}
