@@ -81,6 +81,7 @@ var neutralUsage = map[string]string{
 	"window":     "the part of each day that counts, as `HH:MM-HH:MM` on the market's clock (default the vendor's)",
 	"tick":       "the tick, as a `price`, or auto to find it from the prices (default the vendor's)",
 	"betas":      "use the level coefficients of this CSV `file` (level,SYMBOL,...) in place of the regression",
+	"multiplier": "the `money` that a contract gains when its price rises by 1: 50, or by symbol, ES=50,NQ=20",
 	"quote-size": "the `size` of each imaginary quote, in a feed of levels",
 }
 

@@ -55,15 +55,18 @@ func bindFX(flags *pflag.FlagSet) opener {
 	holidays := flags.String("holidays", "", "a `FILE` of dates to leave out, one a line")
 	depthRICs := flags.String("depth-ric", "", "the `RIC` of the pair's depth; for several pairs, a comma list")
 	tradeRICs := flags.String("trade-ric", "", "the `RIC` of the pair's trades; for several pairs, a comma list")
+	multipliers := flags.StringSlice("multiplier", nil,
+		"for a RIC that is no currency, the `money` that a contract gains when its price rises by 1: 50, or ES=50,NQ=20")
 	return func(c choice) (event.Vendor, error) {
 		var v fx.Vendor
-		var depthErr, tradeErr, holidaysErr error
+		var depthErr, tradeErr, multipliersErr, holidaysErr error
 		v.DepthRICs, depthErr = assignRICs("depth-ric", *depthRICs, c)
 		v.TradeRICs, tradeErr = assignRICs("trade-ric", *tradeRICs, c)
+		v.Multipliers, multipliersErr = parseMultipliers(*multipliers)
 		if *holidays != "" {
 			v.Holidays, holidaysErr = smallfile.Holidays(*holidays)
 		}
-		return v, cmp.Or(depthErr, tradeErr, holidaysErr)
+		return v, cmp.Or(depthErr, tradeErr, multipliersErr, holidaysErr)
 	}
 }
 

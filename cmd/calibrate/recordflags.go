@@ -15,6 +15,9 @@ import (
 	"passiveimpact/replay"
 )
 
+// minReachTicks lets one record serve every ordinary --max-distance.
+const minReachTicks = 50
+
 // instrumentFlags holds the flags that can differ from instrument to instrument: those of its records and of its fit.
 type instrumentFlags struct {
 	vendor *vendor
@@ -71,8 +74,10 @@ func (f *instrumentFlags) resolve() (err error) {
 		return err
 	}
 	s.SizeUnit = strings.ToLower(s.SizeUnit)
-	reach := math.Ceil(f.vendor.reachPerDistance * f.fit.settings.MaxDistanceTicks)
-	s.ReachTicks = max(s.ReachTicks, int(min(reach, math.MaxInt32)))
+	if f.vendor.reachPerDistance > 0 {
+		reach := math.Ceil(f.vendor.reachPerDistance * f.fit.settings.MaxDistanceTicks)
+		s.ReachTicks = max(s.ReachTicks, minReachTicks, int(min(reach, math.MaxInt32)))
+	}
 
 	// In the settings 0 stands for the usual value, which a user who types 0 does not mean.
 	for _, name := range []string{"unit-size", "requote", "max-gap", "quote-size"} {
