@@ -11,6 +11,7 @@ import (
 	"passiveimpact/event"
 	"passiveimpact/finding"
 	"passiveimpact/internal/calendar"
+	"passiveimpact/internal/feed"
 	"passiveimpact/internal/feed/orders"
 	"passiveimpact/internal/input/source"
 )
@@ -180,9 +181,7 @@ func (d *tradingDay) findings() finding.List {
 			last.file, d.traits.Clock))
 	}
 	if !d.priced {
-		list = list.With(finding.New("no-multiplier", finding.Note,
-			"costs are in points of the price, not in money; give a contract's value of a point, such as "+
-				"--multiplier=50 for ES"))
+		list = list.With(feed.NoMultiplier())
 	}
 	return list
 }

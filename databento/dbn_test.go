@@ -13,6 +13,8 @@ import (
 	"passiveimpact/event"
 	"passiveimpact/internal/feed/encode"
 	"passiveimpact/internal/feed/feedtest"
+	"passiveimpact/internal/input/parquetcols"
+	"passiveimpact/internal/input/source"
 )
 
 const (
@@ -432,6 +434,37 @@ func FuzzFile(f *testing.F) {
 		if err == nil {
 			feedtest.Read(t, catalog, feedtest.WholeDay())
 			feedtest.Measure(t, catalog)
+		}
+	})
+}
+
+// An index that is made without an error has its bursts in order, and accounts for no more records than were read.
+func FuzzScan(f *testing.F) {
+	f.Add(dbn(head("ESH4"), shortDay...))
+	f.Add(levelsDay())
+	f.Add(bytes.Join(csvLines(asDelivered), []byte("\n")))
+	f.Fuzz(func(t *testing.T, content []byte) {
+		if parquetcols.Is(content) {
+			t.Skip("Parquet is read from a file")
+		}
+		d, err := openDecoder(source.File{}, bytes.NewReader(content))
+		if err != nil {
+			return
+		}
+		defer d.close()
+		index, err := scan(d, func() (mappings, error) { return nil, nil })
+		if err != nil {
+			return
+		}
+		var records int64
+		for _, track := range index.Tracks {
+			records += track.Records
+			if track.firstNs() <= 0 || track.lastNs() < track.firstNs() {
+				t.Errorf("the bursts are %v", track.Bursts)
+			}
+		}
+		if records > d.count {
+			t.Errorf("the index has %d of %d records", records, d.count)
 		}
 	})
 }

@@ -2,7 +2,6 @@ package databento
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	_ "time/tzdata" // for machines that have no database of zones
 
 	"passiveimpact/book"
+	"passiveimpact/internal/feed"
 )
 
 // instrument is one book, over all the files.
@@ -95,7 +95,7 @@ var newYork = sync.OnceValue(func() *time.Location {
 func (v Vendor) newInstrument(key trackKey) *instrument {
 	in := &instrument{name: key.Symbol, key: key, stock: isUSStock(key.Publisher)}
 	in.traits = book.Traits{Vendor: "Databento", Feed: book.OrderFeed, SizeUnit: "contracts", UnitSize: 1}
-	in.traits.Multiplier, in.priced = v.multiplier(key.Symbol)
+	in.traits.Multiplier, in.priced = feed.Multipliers(v.Multipliers).Of(key.Symbol)
 	in.zone = cmp.Or(v.Zone, time.UTC)
 	if in.stock {
 		in.traits.SizeUnit = "shares"
@@ -113,16 +113,4 @@ func (v Vendor) newInstrument(key trackKey) *instrument {
 		in.traits.Clock = strings.ReplaceAll(city, "_", " ") + " time"
 	}
 	return in
-}
-
-func (v Vendor) multiplier(symbol string) (multiplier float64, known bool) {
-	multiplier = 1
-	longest := -1
-	for _, start := range slices.Sorted(maps.Keys(v.Multipliers)) {
-		if len(start) > longest && strings.HasPrefix(strings.ToUpper(symbol), strings.ToUpper(start)) {
-			multiplier = v.Multipliers[start]
-			longest = len(start)
-		}
-	}
-	return multiplier, longest >= 0
 }

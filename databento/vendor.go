@@ -6,14 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"math"
 	"slices"
 	"time"
 
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/calendar"
+	"passiveimpact/internal/feed"
 )
 
 // Market names this vendor's instruments in results.
@@ -46,13 +45,7 @@ func (v Vendor) Validate() error {
 	if v.Schema != "" && v.Schema != MBO && v.Schema != MBP10 {
 		return fmt.Errorf("--schema %q: use %s or %s", v.Schema, MBO, MBP10)
 	}
-	for _, start := range slices.Sorted(maps.Keys(v.Multipliers)) {
-		multiplier := v.Multipliers[start]
-		if !(multiplier > 0) || math.IsInf(multiplier, 0) {
-			return fmt.Errorf("--multiplier %g: it must be positive, such as 50 for ES", multiplier)
-		}
-	}
-	return nil
+	return feed.Multipliers(v.Multipliers).Validate()
 }
 
 // Find implements event.Vendor. It reads each file through, unless the query's cache has its index.

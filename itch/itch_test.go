@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 	"time"
 
 	"passiveimpact/book"
@@ -261,5 +262,28 @@ func FuzzFile(f *testing.F) {
 		catalog := feedtest.Find(t, Vendor{}, path, feedtest.WholeDay(), "AAPL", "MSFT")
 		feedtest.Read(t, catalog, feedtest.WholeDay())
 		feedtest.Measure(t, catalog)
+	})
+}
+
+// The messages that the scanner gives are the file's bytes, in order, and all of them unless it fails.
+func FuzzScanner(f *testing.F) {
+	f.Add(day(everyType...))
+	f.Add(withoutLengths(day(everyType...)))
+	f.Fuzz(func(t *testing.T, content []byte) {
+		s := newScanner("day", iotest.HalfReader(bytes.NewReader(content)))
+		rest := content
+		var records recordList
+		for m := s.next(); m != nil; m = s.next() {
+			var follows bool
+			rest, follows = bytes.CutPrefix(rest[prefixBytes:], m)
+			if !follows {
+				t.Fatalf("message %d is not the file's", s.count)
+			}
+			m.stock()
+			m.decode(s.count, &records)
+		}
+		if (s.err == nil) != (len(rest) == 0) {
+			t.Errorf("%d bytes are left, and the error is %v", len(rest), s.err)
+		}
 	})
 }
