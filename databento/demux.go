@@ -32,8 +32,6 @@ type demux[T any] struct {
 	announced map[uint32]string // by mapping records
 	epoch     int               // counts them
 	routes    idtable.Table[route[T]]
-	lastID    int64
-	last      *route[T]
 }
 
 // route is where the records with one type, publisher and instrument number go, for a time.
@@ -82,31 +80,28 @@ func (d *demux[T]) checkCount(instruments int) {
 func routeID(r record) int64 { return r.int64At(0) >> 8 }
 
 func (d *demux[T]) trackOf(r record) T {
-	id := routeID(r)
-	if id != d.lastID {
-		d.lastID = id
-		d.last = d.routes.Get(id)
-	}
 	nowNs := d.message.receivedNs
 	if nowNs <= 0 {
 		nowNs = d.message.timeNs
 	}
-	if d.last == nil || d.last.epoch != d.epoch || nowNs < d.last.fromNs || nowNs >= d.last.untilNs {
-		d.reroute(r, nowNs)
+	known := d.routes.Get(routeID(r))
+	if known == nil || known.epoch != d.epoch || nowNs < known.fromNs || nowNs >= known.untilNs {
+		return d.reroute(r, nowNs)
 	}
-	return d.last.track
+	return known.track
 }
 
-func (d *demux[T]) reroute(r record, nowNs int64) {
+func (d *demux[T]) reroute(r record, nowNs int64) T {
 	date := book.Date(nowNs / nsPerDay)
 	key := trackKey{Symbol: d.symbolOf(r.instrument(), date), Publisher: r.publisher(), Schema: MBO}
 	if r.kind() == typeMBP10 {
 		key.Schema = MBP10
 	}
 	fromNs := int64(date) * nsPerDay
-	d.last, _ = d.routes.Put(d.lastID)
-	*d.last = route[T]{track: d.open(key), epoch: d.epoch, fromNs: fromNs, untilNs: fromNs + nsPerDay}
+	fresh, _ := d.routes.Put(routeID(r))
+	*fresh = route[T]{track: d.open(key), epoch: d.epoch, fromNs: fromNs, untilNs: fromNs + nsPerDay}
 	d.checkCount(d.routes.Len())
+	return fresh.track
 }
 
 // symbolOf gives an instrument that nothing names its number for a symbol.
