@@ -100,19 +100,34 @@ func (c *calibration) run(ctx context.Context) error {
 	return c.output.verdict(result)
 }
 
-// manyDays is the number of records from which they take most of a run's memory.
-const manyDays = 40
+// From these numbers on, the records take most of a run's memory: those of the symbols that one file has open at
+// once while it is read, and those of the days while they are fitted.
+const (
+	manySymbols = 500
+	manyDays    = 40
+)
+
+// collectOften keeps memory near the size of the records, which hold few pointers and so are cheap to collect.
+// It returns what undoes that.
+func collectOften() (restore func()) {
+	if os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	before := debug.SetGCPercent(30)
+	return func() { debug.SetGCPercent(before) }
+}
 
 // fit estimates a run's instruments. If there are none, it shows the findings that say why.
 func (a *app) fit(ctx context.Context, run *pipeline.Run) (*pipeline.Result, error) {
+	if len(run.Symbols()) >= manySymbols {
+		defer collectOften()()
+	}
 	err := run.Measure(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if len(run.Catalog().Days) > manyDays && os.Getenv("GOGC") == "" {
-		// Records hold few pointers, so frequent collections are cheap, and keep memory near the size of the records.
-		before := debug.SetGCPercent(30)
-		defer debug.SetGCPercent(before)
+	if len(run.Catalog().Days) > manyDays {
+		defer collectOften()()
 	}
 	result, err := run.Fit(ctx)
 	if err != nil && result != nil {
