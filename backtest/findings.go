@@ -17,7 +17,7 @@ const fewStarts = 20
 // addDoubts keeps the first of each of a policy's findings.
 func (m *summing) addDoubts(policy int, day *storedDay) {
 	for _, f := range day.Policies[policy].Findings {
-		if m.policyDoubts.Has(f.Code) {
+		if m.policyDoubts.Has(f.Code) || day.Record.Findings.Has(f.Code) {
 			continue
 		}
 		f.Message = "for " + m.Policies[policy].Name + ", " + f.Message
@@ -64,7 +64,12 @@ func (m *summing) judge() finding.List {
 			"of the estimates and the replayed days, one is generated and the other is real: "+
 				"give --params of the same market"))
 	}
-	return found.With(m.policyDoubts...).With(estimate.JudgeFiles(m.records)...)
+	if in != nil && in.MarketTraits().Clock != b.Traits.Clock {
+		found = found.With(finding.New("other-clock", finding.Caution,
+			"the estimates are in %s and the replay in %s, so any day within a day of a fitted one counts as in "+
+				"the fit: give both the same --zone", in.MarketTraits().Clock, b.Traits.Clock))
+	}
+	return found.With(m.policyDoubts...).With(replay.StressPoints(estimate.JudgeFiles(m.records))...)
 }
 
 // passedOver names the files that were of no use.

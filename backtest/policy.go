@@ -90,7 +90,7 @@ func checkProbed(brief Brief) error {
 	}
 	if probing.UnitSize != brief.Orders.UnitSize || probing.RequoteSeconds != brief.Orders.Requote.Seconds() {
 		return usagef("the plan's probes had --unit-size %g and --requote %gs, and the backtest has %g and %s: "+
-			"give both commands the same", probing.UnitSize, probing.RequoteSeconds,
+			"drop those flags, or calibrate again with them", probing.UnitSize, probing.RequoteSeconds,
 			brief.Orders.UnitSize, brief.Orders.Requote)
 	}
 	return nil

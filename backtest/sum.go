@@ -67,6 +67,10 @@ func (m *summing) addDay(d *day) error {
 	if err != nil {
 		return err
 	}
+	err = m.Fees.CheckMoney(stored.Record.Findings)
+	if err != nil {
+		return err
+	}
 	m.records = append(m.records, &stored.Record)
 	if len(stored.Orders) == 0 {
 		m.idle = append(m.idle, d.date)
@@ -84,7 +88,7 @@ func (m *summing) addDay(d *day) error {
 	}
 	b.Days++
 	b.LastDay = d.date
-	if m.symbol.estimates != nil && fittedOn(m.symbol.estimates, d.date, stored.Settings.Window) {
+	if m.symbol.estimates != nil && fittedOn(m.symbol.estimates, &stored.Record) {
 		m.daysInFit++
 	}
 	m.addOrders(stored)
@@ -110,19 +114,6 @@ func (m *summing) begin(first *storedDay) {
 	}
 }
 
-// fittedOn reports whether any of a day's window went into some estimates.
-// A file written by hand may give only their span.
-func fittedOn(in *params.Instrument, date book.Date, window book.Window) bool {
-	fitted, err := book.ParseWindow(in.Settings.Window)
-	if err == nil && (fitted.End <= window.Start || window.End <= fitted.Start) {
-		return false
-	}
-	if len(in.Daily) == 0 {
-		return in.FirstDay <= date && date <= in.LastDay
-	}
-	return slices.ContainsFunc(in.Daily, func(d params.Daily) bool { return d.Date == date })
-}
-
 func (m *summing) addOrders(stored *storedDay) {
 	orders := len(stored.Orders) / len(m.policies)
 	m.orders += orders
@@ -144,7 +135,8 @@ func (m *summing) finish() {
 		summary := tally.Summary(m.Policies[n].Name, m.Seed)
 		b.Policies = append(b.Policies, report.PolicyResult{Summary: summary, Forecast: m.forecasts[n].mean()})
 	}
-	if m.TrainDays > 0 || m.symbol.estimates != nil {
+	modelled := slices.ContainsFunc(b.Policies, func(p report.PolicyResult) bool { return p.Forecast != nil })
+	if m.TrainDays > 0 || m.symbol.estimates != nil && modelled {
 		b.DaysInFit = &m.daysInFit
 	}
 	if m.marketVolume > 0 {

@@ -11,6 +11,7 @@ import (
 	"passiveimpact/event"
 	"passiveimpact/finding"
 	"passiveimpact/handoff"
+	"passiveimpact/internal/cli/console"
 	"passiveimpact/params"
 	"passiveimpact/replay"
 )
@@ -83,8 +84,8 @@ func (j *job) selectDaysOf(s *symbol) error {
 	if j.TrainDays > 0 {
 		j.setTraining(s, indexes)
 		if len(s.training) <= j.TrainDays {
-			return fmt.Errorf("--train-days %d leaves none of its %d days to replay: lower it, or select more --days",
-				j.TrainDays, len(s.training))
+			return fmt.Errorf("--train-days %d leaves none of its %s to replay: lower it, or select more --days",
+				j.TrainDays, console.Count(len(s.training), "day"))
 		}
 		indexes = s.training[j.TrainDays:]
 	}
@@ -142,17 +143,32 @@ func (j *job) prepare(
 	p := &preparation{orders: orders, tick: header.Tick}
 	if estimates != nil {
 		p.tick = estimates.Tick
+		err = checkMultiplier(estimates, header)
+	}
+	if err != nil {
+		return nil, err
 	}
 	for _, policy := range j.policies {
 		prepared, err := policy.Prepare(ctx, Brief{Orders: orders, Fees: j.Fees, Tick: p.tick, Estimates: estimates})
 		if err != nil {
-			return nil, fmt.Errorf("--policy %s: %w", policy.Name, err)
+			return nil, fmt.Errorf("%w. To go on without %s, leave it out of --policy", err, policy.Name)
 		}
 		prepared.Findings = ownFindings(prepared.Findings, estimates)
 		p.policies = append(p.policies, prepared)
 		p.strategies = append(p.strategies, replay.Strategy{Name: policy.Name, Start: prepared.Start})
 	}
 	return p, nil
+}
+
+// checkMultiplier refuses a replay that would count other money than its estimates do.
+func checkMultiplier(estimates *params.Instrument, header event.Header) error {
+	fitted := estimates.MarketTraits().Multiplier
+	read := book.TraitsOf(header.Market, header.Traits).Multiplier
+	if fitted != read {
+		return fmt.Errorf("the estimates have a multiplier of %g, and the files were read with %g: "+
+			"give the calibration and the backtest the same --multiplier", fitted, read)
+	}
+	return nil
 }
 
 // ownFindings keeps, of a policy's findings, those that a replay does not put to the test itself: the calibration's

@@ -59,10 +59,14 @@ type ProbeBlock struct {
 	// A new order starts at the back of the queue, and the touch probe may be far up it. NewVolume is what a quote
 	// that keeps starting anew filled, by its age, and OldVolume what the touch probe filled at those same times.
 	NewVolume, OldVolume [QueueAges]float64
+	// FirstVolume is the part of NewVolume that was the first unit since a start, and FirstKeptTicks what that kept.
+	FirstVolume    [QueueAges]float64
+	FirstKeptTicks [QueueAges][KeptLags]float64
 
 	Crossings    float64             // the books that market orders were priced on, counted once for each side
 	CrossTicks   [CrossSizes]float64 // a market order's mean distance from the mid, summed over Crossings
 	CrossBeyond  [CrossSizes]float64 // the share of it that the displayed book could not take, summed likewise
+	CrossSquares float64             // the distance of one unit, squared and summed likewise
 	TradedVolume float64             // by others during the steps, in size units
 }
 
@@ -126,8 +130,13 @@ func (b *ProbeBlock) decode(data []byte) {
 	}
 	fill(b.NewVolume[:])
 	fill(b.OldVolume[:])
+	fill(b.FirstVolume[:])
+	for n := range b.FirstKeptTicks {
+		fill(b.FirstKeptTicks[n][:])
+	}
 	b.Crossings = next()
 	fill(b.CrossTicks[:])
 	fill(b.CrossBeyond[:])
+	b.CrossSquares = next()
 	b.TradedVolume = next()
 }

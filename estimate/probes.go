@@ -1,6 +1,8 @@
 package estimate
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"passiveimpact/book"
@@ -43,6 +45,7 @@ func (f *fitter) addProbes() {
 		UnitSize: p.settings.UnitSize, RequoteSeconds: p.settings.Requote.Seconds(), Days: p.probedDays,
 		TradedPerSecond: p.tradedPerSecond(&p.whole), SpanSeconds: p.spanSeconds(),
 		Touch: p.fills(book.TouchProbe), Queue: p.queue(), Crossing: p.crossing(), ByTimeOfDay: p.periods(),
+		CrossingDeviation: p.crossingDeviation(), Crossings: int(p.whole.Crossings) / 2,
 	}
 }
 
@@ -80,6 +83,11 @@ func addProbeBlock(sum, block *book.ProbeBlock) {
 	floats.Add(sum.StepSquares[:], block.StepSquares[:])
 	floats.Add(sum.NewVolume[:], block.NewVolume[:])
 	floats.Add(sum.OldVolume[:], block.OldVolume[:])
+	floats.Add(sum.FirstVolume[:], block.FirstVolume[:])
+	for age := range sum.FirstKeptTicks {
+		floats.Add(sum.FirstKeptTicks[age][:], block.FirstKeptTicks[age][:])
+	}
+	sum.CrossSquares += block.CrossSquares
 	floats.Add(sum.CrossTicks[:], block.CrossTicks[:])
 	floats.Add(sum.CrossBeyond[:], block.CrossBeyond[:])
 	for probe := range sum.Quotes {
@@ -149,8 +157,16 @@ func (p *probePool) fills(probe int) params.ProbeFills {
 
 func (p *probePool) queue() (ages []params.QueueAge) {
 	for n, end := range book.QueueAgeEnds() {
-		ages = append(ages, params.QueueAge{EndSeconds: end.Seconds(),
-			NewVolume: p.whole.NewVolume[n], OldVolume: p.whole.OldVolume[n]})
+		age := params.QueueAge{
+			EndSeconds: end.Seconds(), NewVolume: p.whole.NewVolume[n], OldVolume: p.whole.OldVolume[n],
+			FirstVolume: p.whole.FirstVolume[n], FirstKept: []float64{},
+		}
+		for _, ticks := range p.whole.FirstKeptTicks[n] {
+			if age.FirstVolume > 0 {
+				age.FirstKept = append(age.FirstKept, ticks/age.FirstVolume)
+			}
+		}
+		ages = append(ages, age)
 	}
 	return ages
 }
@@ -171,6 +187,12 @@ func (p *probePool) crossing() []params.Crossing {
 		})
 	}
 	return crossing
+}
+
+func (p *probePool) crossingDeviation() float64 {
+	books := max(p.whole.Crossings, 1)
+	mean := p.whole.CrossTicks[0] / books
+	return math.Sqrt(max(0, p.whole.CrossSquares/books-float64(mean*mean)))
 }
 
 func (p *probePool) periods() []params.ProbedPeriod {

@@ -56,9 +56,13 @@ type Probing struct {
 	// SpanSeconds are the mean lengths of the spans behind each Dispersion. The first is one step.
 	SpanSeconds []float64 `json:"span_seconds"`
 
-	Touch       ProbeFills     `json:"touch"` // of a quote that joins the best price
-	Queue       []QueueAge     `json:"queue"`
-	Crossing    []Crossing     `json:"crossing"`
+	Touch    ProbeFills `json:"touch"` // of a quote that joins the best price
+	Queue    []QueueAge `json:"queue"`
+	Crossing []Crossing `json:"crossing"`
+	// CrossingDeviation is the standard deviation, over time, of the cost of one unit, in ticks.
+	CrossingDeviation float64 `json:"crossing_deviation"`
+	// Crossings counts the books that market orders were priced on.
+	Crossings   int            `json:"crossings"`
 	ByTimeOfDay []ProbedPeriod `json:"by_time_of_day"`
 }
 
@@ -73,6 +77,10 @@ type QueueAge struct {
 	EndSeconds float64 `json:"end_seconds"`
 	NewVolume  float64 `json:"new_volume"`
 	OldVolume  float64 `json:"old_volume"`
+	// FirstVolume is the part of NewVolume that was the quote's first unit, and FirstKept what that kept
+	// after 1, 10 and 60 s. It is empty with no such fill.
+	FirstVolume float64   `json:"first_volume"`
+	FirstKept   []float64 `json:"first_kept"`
 }
 
 // Crossing is the mean cost of a market order of one size.

@@ -79,7 +79,11 @@ func (p *problem) expect(choose rule, factors [spells][]float64) expected {
 				traded += moved
 			}
 			e.seconds += float64(length * present)
-			e.add(p, c, offers[c], traded, p.unit(units), p.exposure(units))
+			offer := offers[c]
+			if units == p.units && c < p.crossing() {
+				offer.shortfallTicks -= p.firstUnitGain(step)
+			}
+			e.add(p, c, offer, traded, p.unit(units), p.exposure(units))
 		}
 	}
 	for units := 1; units <= p.units; units++ {
@@ -99,7 +103,7 @@ func (e *expected) add(p *problem, c choice, offer terms, chance, size, exposure
 	if c < p.crossing() {
 		e.passiveShare += share
 	} else if share > 0 {
-		e.beyondShare += float64(share * p.market.crossBeyond.Predict(size))
+		e.beyondShare += float64(share * p.market.crossing.beyondShare(size))
 	}
 }
 
@@ -111,6 +115,7 @@ func (p *problem) estimationError(choose rule, mean expected) float64 {
 		kept += float64(mean.shares[n] * q.keptError)
 	}
 	rates := p.expect(choose, p.rateFactors(-1)).shortfallTicks - mean.shortfallTicks
-	crossing := mean.shares[p.crossing()] * p.market.crossingTicks(p.unitSize) * p.market.crossError
+	crossing := mean.shares[p.crossing()] * p.market.crossing.ticks(p.unitSize) * p.market.crossing.error
+	kept = math.Hypot(kept, p.firstUnitError(mean.passiveShare))
 	return math.Hypot(kept, math.Hypot(rates, crossing))
 }

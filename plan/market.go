@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/interp"
-
 	"passiveimpact/book"
 	"passiveimpact/finding"
 	"passiveimpact/params"
@@ -17,12 +15,10 @@ const leastFills = 8
 
 // market is what the probes say of an order's market.
 type market struct {
-	quotes []quoting // the touch first
-	queue  queue
-	// crossTicks and crossBeyond give a market order's cost and its share beyond the displayed book, by size.
-	crossTicks, crossBeyond interp.PiecewiseLinear
-	crossScale              float64 // of the order's time of day against the whole day
-	crossError              float64 // the standard error of crossTicks, as a share of it
+	quotes   []quoting // the touch first
+	queue    queue
+	crossing crossingCosts
+	first    []firstUnit
 
 	spreadTicks     float64
 	sigma           float64  // ticks per square root of a second; 0 if it is not known
@@ -43,7 +39,7 @@ type quoting struct {
 	newLack       float64 // the share of rate that it lacks while it is new in the queue
 	impactFactor  float64 // exp(-ell * distance)
 
-	keptTicks  [book.KeptLags]float64
+	keptTicks  keptCurve
 	keptError  float64 // the standard error of keptTicks
 	doubtTicks float64 // that of its difference from the touch's
 }
@@ -52,9 +48,9 @@ func newMarket(in *params.Instrument, order Order) (*market, error) {
 	probing := in.Probing
 	m := &market{
 		spreadTicks: valueOr(in.Spread, 2*probing.Crossing[0].CostTicks), sigma: valueOr(in.Sigma, 0), xi: in.Xi,
-		tradedPerSecond: probing.TradedPerSecond, crossScale: 1,
+		tradedPerSecond: probing.TradedPerSecond,
 	}
-	err := m.fitCrossing(probing.Crossing)
+	err := m.crossing.fit(probing)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", in.Symbol, err)
 	}
@@ -77,6 +73,7 @@ func newMarket(in *params.Instrument, order Order) (*market, error) {
 	}
 	raw := append([]quoting(nil), m.quotes...)
 	m.smoothKept()
+	m.first = m.firstUnits(probing)
 	if order.At != nil {
 		m.moveToTimeOfDay(in, raw, *order.At, order.Horizon)
 	}
@@ -88,30 +85,6 @@ func valueOr(value *float64, otherwise float64) float64 {
 		return otherwise
 	}
 	return *value
-}
-
-func (m *market) fitCrossing(crossing []params.Crossing) error {
-	var sizes, ticks, beyond []float64
-	for n, c := range crossing {
-		if n > 0 && !(c.Size > sizes[n-1]) {
-			return fmt.Errorf(`the sizes of "crossing" do not rise: calibrate again`)
-		}
-		sizes = append(sizes, c.Size)
-		ticks = append(ticks, c.CostTicks)
-		beyond = append(beyond, c.BeyondShare)
-	}
-	if len(sizes) < 2 || !(ticks[0] > 0) {
-		return ErrNoProbes
-	}
-	m.crossError = standardError(crossing[0].Interval) / ticks[0]
-	m.crossTicks.Fit(sizes, ticks)
-	m.crossBeyond.Fit(sizes, beyond)
-	return nil
-}
-
-// crossingTicks returns the mean distance from the mid at which a market order of a size trades.
-func (m *market) crossingTicks(size float64) float64 {
-	return m.crossScale * m.crossTicks.Predict(size)
 }
 
 // standardError reads one from a 95% interval. It is 0 without one.
@@ -138,15 +111,18 @@ func (m *market) addQuoting(in *params.Instrument, order Order, probe params.Pro
 	m.quotes = append(m.quotes, q)
 }
 
-// keptWith returns what a fill keeps by the time that the order ends, this many seconds after it.
+// keptCurve is what a fill keeps, in ticks, at each of book.KeptAfter.
+type keptCurve [book.KeptLags]float64
+
+// with returns what a fill keeps by the time that the order ends, this many seconds after it.
 // Over both sides, an order's shortfall is exactly what its fills have lost against the mid at its end.
-func (q *quoting) keptWith(secondsLeft float64) float64 {
-	kept := q.keptTicks[0]
+func (k *keptCurve) with(secondsLeft float64) float64 {
+	kept := k[0]
 	after := book.KeptAfter()
 	for lag := 1; lag < len(after); lag++ {
 		from := after[lag-1].Seconds()
 		reached := max(from, min(secondsLeft, after[lag].Seconds()))
-		kept += (q.keptTicks[lag] - q.keptTicks[lag-1]) * math.Log(reached/from) / math.Log(after[lag].Seconds()/from)
+		kept += (k[lag] - k[lag-1]) * math.Log(reached/from) / math.Log(after[lag].Seconds()/from)
 	}
 	return kept
 }

@@ -93,6 +93,10 @@ func newProblem(in *params.Instrument, order Order) (*problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	err = order.Fees.CheckMoney(in.Findings)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", in.Symbol, err)
+	}
 	tickMoney := in.Tick * in.MarketTraits().Multiplier
 	p := &problem{
 		Order: order, stepSeconds: probing.RequoteSeconds, unitSize: probing.UnitSize,

@@ -15,6 +15,7 @@ const drawnOrders = 32 * spells
 
 // outcomes returns the quantiles of one order's cost, in ticks. It draws the times of fills. Given those, the mid's
 // moves add a normal term, whose variance is sigma^2 times the integral of the squared size held.
+// The spread at which it trades adds another, taken as the same for all of its trades.
 func (p *problem) outcomes(choose rule, factors [spells][]float64, meanTicks float64) replay.Quantiles {
 	random := rand.New(rand.NewPCG(1, 1))
 	orders := make([]distuv.Normal, drawnOrders) // Sigma holds the integral until the end
@@ -37,11 +38,12 @@ func (p *problem) outcomes(choose rule, factors [spells][]float64, meanTicks flo
 			orders[n].Sigma += float64(heldShare * heldShare * length)
 		}
 	}
+	spreadDeviation := p.market.crossing.scale * p.market.crossing.deviation
 	var drawnMean float64
 	for n, units := range left {
 		held := p.held(units)
 		orders[n].Mu += p.crossingTerms(held).cost(held, held/2) / p.Size
-		orders[n].Sigma = max(p.market.sigma*math.Sqrt(orders[n].Sigma), 1e-9)
+		orders[n].Sigma = max(math.Hypot(p.market.sigma*math.Sqrt(orders[n].Sigma), spreadDeviation), 1e-9)
 		drawnMean += orders[n].Mu / drawnOrders
 	}
 	shift := meanTicks - drawnMean // centres the few draws on the exact mean

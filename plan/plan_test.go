@@ -383,3 +383,26 @@ func BenchmarkPlan(b *testing.B) {
 		planned(b, in, sale(10_000, 30*time.Minute))
 	}
 }
+
+func TestAnOrdersFirstUnitKeepsWhatFirstUnitsDid(t *testing.T) {
+	in := stock(fills(0.1, -2))
+	in.Probing.Queue = []params.QueueAge{{EndSeconds: 120, FirstVolume: 1e12, FirstKept: []float64{-1, -1, -1}}}
+	for units, want := range map[float64]float64{1: 1, 4: (1 + 3*2) / 4.0} {
+		near(t, "the shortfall", planned(t, in, sale(100*units, time.Hour)).Forecast.ShortfallTicks.Mean, want, 1e-3)
+	}
+	in.Probing.Queue[0].FirstVolume = 100
+	near(t, "the shortfall on one such fill", planned(t, in, sale(100, time.Hour)).Forecast.ShortfallTicks.Mean, 2, 0.1)
+}
+
+func TestMarketOrdersBeyondThoseThatWerePriced(t *testing.T) {
+	in := stock(params.ProbeFills{Seconds: 100})
+	in.Probing.Crossing[1].CostTicks = crossTicks + 1
+	in.Probing.CrossingDeviation = 2
+	p := planned(t, in, sale(1100, time.Second))
+	near(t, "the shortfall", p.Forecast.ShortfallTicks.Mean, (100*crossTicks+1000*(crossTicks+9))/1100.0, 1e-9)
+	if !p.Findings.Has("unprobed-size") {
+		t.Errorf("got %v", p.Findings)
+	}
+	outcomes := planned(t, in, sale(100, time.Second)).Alternatives[1].Forecast.Outcomes
+	near(t, "the 95% point of one market order", outcomes.P95, crossTicks+1.645*2, 0.01)
+}

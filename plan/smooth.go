@@ -36,15 +36,13 @@ func (m *market) smoothKept() {
 			values[n] = q.keptTicks[lag]
 		}
 		belief := levelBelief
-		noise := m.sigma*m.sigma*after[0].Seconds() + m.spreadTicks*m.spreadTicks/4
 		if lag > 0 {
 			belief = driftBelief
-			noise = m.sigma * m.sigma * (after[lag] - after[lag-1]).Seconds()
 			for n, q := range m.quotes {
 				values[n] -= q.keptTicks[lag-1]
 			}
 		}
-		means, covariance := m.regress(values, belief*m.spreadTicks, noise, lag == 0)
+		means, covariance := m.regress(values, belief*m.spreadTicks, m.noiseAt(lag), lag == 0)
 		doubts.AddSym(doubts, covariance)
 		for n, mean := range means {
 			for later := lag; later < len(after); later++ {
@@ -63,6 +61,16 @@ func (m *market) smoothKept() {
 	}
 }
 
+// noiseAt returns the variance of what one fill keeps at the first lag, or of its change from the lag before.
+func (m *market) noiseAt(lag int) float64 {
+	const least = 1e-6 // in squared spreads; it keeps the algebra sound where the mid never moved
+	after := book.KeptAfter()
+	if lag == 0 {
+		return m.sigma*m.sigma*after[0].Seconds() + m.spreadTicks*m.spreadTicks/4
+	}
+	return max(m.sigma*m.sigma*(after[lag]-after[lag-1]).Seconds(), least*m.spreadTicks*m.spreadTicks)
+}
+
 // regress returns the posterior of a curve over the quotes, given one noisy value at each. With K the prior
 // covariance and N that of the noise, its mean is K (K+N)^-1 y and its covariance K - K (K+N)^-1 K.
 // noise is the variance of one fill's value. With freeLevel the curve's level is left to the data.
@@ -70,10 +78,8 @@ func (m *market) regress(values []float64, beliefTicks, noise float64, freeLevel
 	const (
 		vagueLevel = 100  // times the prior variance
 		noFills    = 1e-9 // a probe with none says nothing
-		leastNoise = 1e-6 // in squared spreads; it keeps K+N invertible where the mid never moved
 	)
 	count := len(values)
-	noise = max(noise, leastNoise*m.spreadTicks*m.spreadTicks)
 	prior := mat.NewSymDense(count, nil)
 	total := mat.NewSymDense(count, nil)
 	for i, a := range m.quotes {

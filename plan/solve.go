@@ -52,7 +52,7 @@ func (p *problem) termsAt(step int, all []terms) []terms {
 		q := &m.quotes[n]
 		all = append(all, terms{
 			chance: q.rate * length / p.unitSize, newLack: q.newLack,
-			shortfallTicks: -q.keptWith(secondsLeft), feeTicks: p.makerTicks, impact: xi * q.impactFactor,
+			shortfallTicks: -q.keptTicks.with(secondsLeft), feeTicks: p.makerTicks, impact: xi * q.impactFactor,
 		})
 	}
 	return append(all, p.crossingTerms(p.unitSize), terms{})
@@ -61,7 +61,7 @@ func (p *problem) termsAt(step int, all []terms) []terms {
 // crossingTerms are those of a market order of a size.
 func (p *problem) crossingTerms(size float64) terms {
 	return terms{
-		chance: 1, shortfallTicks: p.market.crossingTicks(size),
+		chance: 1, shortfallTicks: p.market.crossing.ticks(size),
 		feeTicks: p.takerTicks, impact: valueOr(p.market.xi, 0),
 	}
 }
@@ -74,7 +74,7 @@ func (p *problem) offersAt(step int, offers []terms) []terms {
 	stillNew := p.market.queue.staysNew(p.secondsAt(step))
 	for n := range p.market.quotes {
 		q := &p.market.quotes[n]
-		offers[n].shortfallTicks = q.doubtTicks - q.keptWith(p.Horizon.Seconds()/2)
+		offers[n].shortfallTicks = q.doubtTicks - q.keptTicks.with(p.Horizon.Seconds()/2)
 		offers[n].chance *= 1 - float64(q.newLack*stillNew)
 	}
 	return offers

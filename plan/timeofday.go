@@ -13,8 +13,12 @@ import (
 // priorFills is how many independent fills the whole day's rate counts as, beside those of a time of day.
 const priorFills = 20
 
+// coveredShare is how much of an order must lie in the probed window for it to pass without a finding.
+const coveredShare = 0.9
+
 // period sums the half hours that an order overlaps.
 type period struct {
+	overlapSeconds    float64 // of the order
 	seconds           float64
 	volume, keptTicks []float64 // by column; the ticks are multiplied by the volume
 	crossing, traded  float64   // multiplied by the seconds
@@ -32,7 +36,13 @@ func (m *market) moveToTimeOfDay(in *params.Instrument, raw []quoting, start, ho
 			book.Clock(start), in.Settings.Window, in.MarketTraits().Clock))
 		return
 	}
-	m.crossScale = p.crossing / p.seconds / in.Probing.Crossing[0].CostTicks
+	if p.overlapSeconds < coveredShare*horizon.Seconds() {
+		m.findings = m.findings.With(finding.New("unprobed-time", finding.Caution,
+			"only %.0f%% of the order from --at %s lies in the probed window, %s, and the rest is planned on the "+
+				"same curves: shorten --horizon, or calibrate with a --window that covers it",
+			100*p.overlapSeconds/horizon.Seconds(), book.Clock(start), in.Settings.Window))
+	}
+	m.crossing.scale = p.crossing / p.seconds / in.Probing.Crossing[0].CostTicks
 	m.tradedPerSecond = p.traded / p.seconds
 	if p.timed > 0 {
 		m.sigma = math.Sqrt(p.variance / p.timed)
@@ -75,6 +85,7 @@ func sumPeriods(in *params.Instrument, start, horizon time.Duration) period {
 	for n, half := range in.Probing.ByTimeOfDay {
 		if overlaps[1+n] > 0 {
 			p.add(in, half, overlaps[1+n]/longest)
+			p.overlapSeconds += overlaps[1+n]
 		}
 	}
 	return p

@@ -1,8 +1,11 @@
 package replay
 
 import (
+	"math"
+
 	"passiveimpact/book"
 	"passiveimpact/finding"
+	"passiveimpact/internal/render/words"
 )
 
 // Where an order earns a finding.
@@ -30,8 +33,8 @@ func JudgeVolume(size, othersVolume float64, traits book.Traits) finding.List {
 		severity = finding.Serious
 	}
 	return finding.List{finding.New("large-order", severity,
-		"the order is %.0f%% of the %.0f %s that this venue usually trades in its horizon; %s",
-		100*share, othersVolume, traits.SizeUnit, remedy)}
+		"the order is %.0f%% of the %s that this venue usually trades in its horizon; %s",
+		100*share, words.Amount(math.Round(othersVolume*10)/10, traits.SizeUnit), remedy)}
 }
 
 // JudgeBeyond returns the finding beyond-the-book if much of a policy's volume is priced by a guess.

@@ -17,3 +17,10 @@ func (h *history) midsAfter(timeNs int64, side book.Side) (mids laterMids) {
 	}
 	return mids
 }
+
+// addKept adds what a fill kept at each lag, times its volume, to some sums.
+func (m *laterMids) addKept(sums *[book.KeptLags]float64, priceTicks int64, volume float64) {
+	for lag, mid := range m {
+		sums[lag] += float64(volume * (float64(priceTicks) - mid))
+	}
+}

@@ -1,8 +1,12 @@
 package replay
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"slices"
+
+	"passiveimpact/finding"
 )
 
 // Fees are money for each size unit traded. A rebate is negative.
@@ -48,4 +52,28 @@ func (p Pricing) Cost(ticks, size float64) Cost {
 func Price(ticks, tick float64) float64 {
 	const decimals = 1e12
 	return ticks * math.Round(tick*decimals) / decimals
+}
+
+// noMultiplier is the code of a vendor's finding that a contract's value of a point was not stated.
+const noMultiplier finding.Code = "no-multiplier"
+
+// CheckMoney refuses fees, which are money, for an instrument whose findings say that its costs are only points.
+func (f Fees) CheckMoney(found finding.List) error {
+	if f != (Fees{}) && found.Has(noMultiplier) {
+		return errors.New("fees are money, and the value of a point of this contract is not known: " +
+			"read its files with --multiplier, such as 50 for ES")
+	}
+	return nil
+}
+
+// StressPoints returns the findings with the note that costs are in points raised to a caution,
+// as it must be beside a sum of money.
+func StressPoints(found finding.List) finding.List {
+	stressed := slices.Clone(found)
+	for n := range stressed {
+		if stressed[n].Code == noMultiplier {
+			stressed[n].Severity = finding.Caution
+		}
+	}
+	return stressed.With()
 }

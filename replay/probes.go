@@ -35,6 +35,7 @@ type Prober struct {
 	fills      []probeFill // not yet in the sums
 	crossingNs int64       // when market orders are next priced
 	restartNs  int64       // when the newcomer last started
+	onFirst    [2]bool     // by side, whether it is still on its first unit since then
 	spans      spans
 }
 
@@ -52,6 +53,7 @@ type probeFill struct {
 	size           float64
 	side           book.Side
 	probe, age     uint8
+	first          bool // the newcomer was on its first unit
 }
 
 // NewProber returns a sink that probes the window of one day.
@@ -63,7 +65,7 @@ func NewProber(header event.Header, window book.Window, settings book.ProbeSetti
 		probes:  &book.Probes{Settings: settings, Blocks: make([]book.ProbeBlock, blocks)},
 		startNs: int64(window.Start), endNs: int64(window.End), requoteNs: int64(settings.Requote),
 		unit: feedSize(settings.UnitSize, header.SizeScale), crossingNs: int64(window.Start),
-		restartNs: int64(window.Start),
+		restartNs: int64(window.Start), onFirst: [2]bool{true, true},
 	}
 	p.spans = newSpans(p.probes.Blocks, settings.Requote)
 	p.venue = newVenue(header, p, newcomer+1, p.unit, p.startNs)
@@ -133,6 +135,7 @@ func (p *Prober) ageNewcomer(nowNs int64) uint8 {
 		}
 	}
 	p.restartNs = nowNs
+	p.onFirst = [2]bool{true, true}
 	p.renew(book.Buy, newcomer)
 	p.renew(book.Sell, newcomer)
 	return 0
@@ -158,8 +161,12 @@ func (p *Prober) requote(side book.Side) {
 
 func (p *Prober) filled(timeNs int64, side book.Side, index int, size float64) {
 	q := &p.venue.quotes[side][index]
-	p.fills = append(p.fills, probeFill{timeNs, p.step.startNs, q.priceTicks, size, side, uint8(index), p.step.age})
+	p.fills = append(p.fills, probeFill{
+		timeNs: timeNs, stepNs: p.step.startNs, priceTicks: q.priceTicks, size: size,
+		side: side, probe: uint8(index), age: p.step.age, first: p.onFirst[side],
+	})
 	if q.left == 0 {
+		p.onFirst[side] = p.onFirst[side] && index != newcomer
 		p.renew(side, index)
 	}
 }
@@ -201,15 +208,17 @@ func (p *Prober) countFill(fill probeFill, mids *laterMids) {
 	switch fill.probe {
 	case newcomer:
 		block.NewVolume[fill.age] += volume
+		if fill.first {
+			block.FirstVolume[fill.age] += volume
+			mids.addKept(&block.FirstKeptTicks[fill.age], fill.priceTicks, volume)
+		}
 		return
 	case book.TouchProbe:
 		block.OldVolume[fill.age] += volume
 	}
 	sums := &block.Quotes[fill.probe]
 	sums.Volume += volume
-	for lag, mid := range mids {
-		sums.KeptTicks[lag] += float64(volume * (float64(fill.priceTicks) - mid))
-	}
+	mids.addKept(&sums.KeptTicks, fill.priceTicks, volume)
 	p.spans.addFill(fill.stepNs-p.startNs, fill.side, fill.probe, volume)
 }
 
@@ -223,6 +232,9 @@ func (p *Prober) priceCrossings(block *book.ProbeBlock) {
 			meanTicks, beyondShare := walk.price(p.unit * float64(int(1)<<n))
 			block.CrossTicks[n] += mid - meanTicks
 			block.CrossBeyond[n] += beyondShare
+			if n == 0 {
+				block.CrossSquares += float64((mid - meanTicks) * (mid - meanTicks))
+			}
 		}
 	}
 }

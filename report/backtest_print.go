@@ -108,6 +108,9 @@ func (b *Backtest) costTable() table.Table {
 		}
 		t.Rows = append(t.Rows, row)
 	}
+	if slices.ContainsFunc(b.Policies, func(p PolicyResult) bool { return p.Policy == "paper" }) {
+		t.Notes[0] += " The paper's forecast includes it."
+	}
 	if b.DaysInFit != nil {
 		t.Notes = append(t.Notes, b.sampleNote())
 	}

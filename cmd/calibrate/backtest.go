@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,6 +13,7 @@ import (
 
 	"passiveimpact/backtest"
 	"passiveimpact/book"
+	"passiveimpact/handoff"
 	"passiveimpact/internal/cli/console"
 	"passiveimpact/params"
 	"passiveimpact/report"
@@ -121,6 +124,10 @@ func (f *backtestFlags) request() (backtest.Request, error) {
 		}
 		request.Policies = append(request.Policies, policy)
 	}
+	err = f.checkUsed(request.Policies, overrides)
+	if err != nil {
+		return request, err
+	}
 	if f.params != "" {
 		request.Estimates, err = params.Load(f.params)
 	}
@@ -128,6 +135,24 @@ func (f *backtestFlags) request() (backtest.Request, error) {
 		return request, fmt.Errorf("--params: %w", err)
 	}
 	return request, nil
+}
+
+// checkUsed refuses a flag that none of the policies would heed.
+func (f *backtestFlags) checkUsed(policies []backtest.Policy, overrides handoff.Overrides) error {
+	has := func(name string) bool {
+		return slices.ContainsFunc(policies, func(p backtest.Policy) bool { return p.Name == name })
+	}
+	overrides.Target = nil
+	overrides.TWAP = false
+	switch {
+	case f.urgency != "" && !has("plan"):
+		return usageErrorf("--urgency is for the policy plan: add that to --policy, or drop it")
+	case f.model.target != "" && !has("plan") && !has("paper"):
+		return usageErrorf("--target is for the policies plan and paper: add one to --policy, or drop it")
+	case !reflect.ValueOf(overrides).IsZero() && !has("paper"):
+		return usageErrorf("the model's flags, such as --alpha, are for the policy paper: add that to --policy")
+	}
+	return nil
 }
 
 func (f *backtestFlags) policyNames() []string {
