@@ -72,6 +72,11 @@ func (r *Run) selectDays() error {
 	for _, in := range r.instruments {
 		reasons = append(reasons, Failure{in.symbol, in.absent})
 	}
+	if len(r.instruments) == 0 {
+		for _, symbol := range slices.Sorted(maps.Keys(r.catalog.Absent)) {
+			reasons = append(reasons, Failure{symbol, r.catalog.Absent[symbol]})
+		}
+	}
 	return notFound{cmp.Or(errors.Join(reasons...), noDayMatches(selection, allDates))}
 }
 

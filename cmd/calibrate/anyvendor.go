@@ -168,7 +168,8 @@ func (f *anyVendor) requests(ctx context.Context, a *app) ([]pipeline.Request, e
 }
 
 func lacksDays(err error) bool {
-	return errors.Is(err, pipeline.ErrNoData) || errors.Is(err, pipeline.ErrNotFound)
+	return errors.Is(err, pipeline.ErrNoData) || errors.Is(err, pipeline.ErrNotFound) ||
+		errors.As(err, new(unconcerned))
 }
 
 // holding is the selected days that one vendor has.
@@ -180,6 +181,9 @@ type holding struct {
 
 func (f *vendorFlags) hold(ctx context.Context, a *app, partial pipeline.Request) (holding, error) {
 	err := f.resolve(a)
+	if err != nil && f.lacksFiles(ctx, partial) {
+		return holding{}, unconcerned{err}
+	}
 	if err != nil {
 		return holding{}, err
 	}
@@ -196,6 +200,20 @@ func (f *vendorFlags) hold(ctx context.Context, a *app, partial pipeline.Request
 		request.Symbols = run.Symbols()
 	}
 	return holding{f, run, request}, nil
+}
+
+// unconcerned is the refusal of a flag by a vendor that has no files here, and so was not meant by it.
+type unconcerned struct{ error }
+
+func (e unconcerned) Unwrap() error { return e.error }
+
+func (f *vendorFlags) lacksFiles(ctx context.Context, partial pipeline.Request) bool {
+	request, err := f.complete(partial)
+	if err != nil {
+		return false
+	}
+	catalog, err := request.Vendor.Find(ctx, event.Query{Paths: request.Paths, SkipUnread: true, Workers: request.Workers})
+	return err == nil && len(catalog.Days) == 0
 }
 
 // alreadyFound is a vendor whose catalog is known.
