@@ -99,6 +99,13 @@ func TestWarnsWhenThePenaltyDecidesEqualDecay(t *testing.T) {
 		t.Fatalf("ell is %g, and %g by least squares", *fit.Ell, *fit.Impact.LeastSquaresEll)
 	}
 	warns(t, fit, "change the test of m = k", "--ridge 0")
+	s := withRidge(0.1)
+	for _, flag := range findingOf(t, fit, ridgeDecides).Flags {
+		days = applyFlag(t, flag, days, &s)
+	}
+	if mustFit(t, days, s).Findings.Has(ridgeDecides) {
+		t.Error("its remedy does not clear the finding")
+	}
 }
 
 func TestNoIntervalFromFewRegressionWindows(t *testing.T) {

@@ -1,10 +1,12 @@
 package estimate
 
 import (
+	"math"
 	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
@@ -13,8 +15,11 @@ import (
 
 const (
 	// breakFactor is the move of the price, from one day's last half hour to the next day's first, that is a break.
-	// A four-for-three split passes it.
 	breakFactor = 1.3
+	// A five-for-four split, less the night's own move, is a fall by smallSplitFactor. That is a break if it is
+	// also splitDeviations times the instrument's usual move.
+	smallSplitFactor = 1.22
+	splitDeviations  = 6
 	// minBreakTicks spares prices near 0, such as a calendar spread's, which move by any factor.
 	minBreakTicks = 10
 
@@ -70,7 +75,7 @@ func (f *fitter) warnOfPriceBreak(g grid) {
 	case "spread":
 		what = "the spread in ticks"
 	}
-	after := dayRange(f.days[last.day:])
+	after := f.daysFrom(last.day)
 	earlier := noteIf(len(jumps) > 1, " (the last of %d such breaks, from %s)", len(jumps), f.days[jumps[0].day].Date)
 	f.advise(priceBreak, finding.Serious, []string{"--days=" + after},
 		"%s goes from %.4g to %.4g on %s%s, as after a split, and estimates pooled across that day fit neither side; "+
@@ -85,6 +90,7 @@ func (f *fitter) priceJumps(g grid) []jump {
 			days = append(days, i)
 		}
 	}
+	fallFactor := f.fallFactor()
 	var jumps []jump
 	var spreads, decays []float64 // by element of days; only records of format 1 need them
 	for n := 1; n < len(days); n++ {
@@ -92,10 +98,14 @@ func (f *fitter) priceJumps(g grid) []jump {
 		_, closing := edgeMidsTicks(previous)
 		opening, _ := edgeMidsTicks(day)
 		if closing != 0 && opening != 0 {
+			factor := breakFactor
+			if opening < closing {
+				factor = fallFactor
+			}
 			low, high := min(closing, opening), max(closing, opening)
-			if low > 0 && high > breakFactor*low && high-low > minBreakTicks {
+			if low > 0 && high > factor*low && high-low > minBreakTicks {
 				tick := day.Settings.Tick
-				jumps = append(jumps, jump{days[n], "mean_price", closing * tick, opening * tick, breakFactor})
+				jumps = append(jumps, jump{days[n], "mean_price", closing * tick, opening * tick, factor})
 			}
 			continue
 		}
@@ -115,6 +125,30 @@ func (f *fitter) priceJumps(g grid) []jump {
 		}
 	}
 	return jumps
+}
+
+// fallFactor returns the largest fall of the price that is no break. The usual move is the root mean square of the
+// log moves over each day and each night, but for the largest, which may be the split.
+func (f *fitter) fallFactor() float64 {
+	var squares []float64
+	previous := 0.0
+	for _, day := range f.days {
+		opening, closing := edgeMidsTicks(day)
+		if opening <= 0 || closing <= 0 {
+			continue
+		}
+		if previous > 0 {
+			squares = append(squares, math.Pow(math.Log(opening/previous), 2))
+		}
+		squares = append(squares, math.Pow(math.Log(closing/opening), 2))
+		previous = closing
+	}
+	if len(squares) < 2 {
+		return breakFactor
+	}
+	slices.Sort(squares)
+	usual := math.Sqrt(stat.Mean(squares[:len(squares)-1], nil))
+	return min(max(math.Exp(splitDeviations*usual), smallSplitFactor), breakFactor)
 }
 
 // edgeMidsTicks returns the mean mid of a day's first and last half hours with a book. A record of format 1 gives 0.
@@ -194,7 +228,7 @@ func (f *fitter) warnOfGrid(g grid) {
 	}
 	before := round(float64(g.earlierStepTicks) * tick)
 	f.addBreak(jump{g.from, "tick", before, step, 1})
-	after := dayRange(f.days[g.from:])
+	after := f.daysFrom(g.from)
 	f.advise(coarseTick, finding.Serious, append([]string{"--days=" + after}, tickFlag...),
 		"prices move in steps of %s before %s and of %s from then on, and estimates pooled across that day "+
 			"fit neither side; use --days %s%s", plainNumber(before), f.days[g.from].Date, plainNumber(step), after,

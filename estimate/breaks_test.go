@@ -41,7 +41,10 @@ func TestPriceBreaks(t *testing.T) {
 		{"three for two", 100, 8, func(in *sample.Instrument) { in.Price /= 1.5 }, "mean_price"},
 		{"one for ten, on the newest day", 1, 6, func(in *sample.Instrument) { in.Price *= 10 }, "mean_price"},
 		{"long ago", 220, 90, func(in *sample.Instrument) { in.Price = 30 }, "mean_price"},
-		{"a bad night", 100, 8, func(in *sample.Instrument) { in.Price *= 0.8 }, ""},
+		{"a bad night", 100, 8, func(in *sample.Instrument) { in.Price *= 0.85 }, ""},
+		{"a good night", 100, 8, func(in *sample.Instrument) { in.Price *= 1.25 }, ""},
+		{"five for four", 100, 8, func(in *sample.Instrument) { in.Price *= 0.8 * 1.01 }, "mean_price"},
+		{"four for three", 100, 8, func(in *sample.Instrument) { in.Price *= 0.75 * 1.03 }, "mean_price"},
 		{"a price near 0", 0.03, 8, func(in *sample.Instrument) { in.Price *= 2 }, ""},
 		{"a wider spread at the same price", 100, 10, func(in *sample.Instrument) { in.SpreadTicks *= 2.5 }, ""},
 		{"format 1, the spread", 0, 10, func(in *sample.Instrument) { in.SpreadTicks /= 2.5 }, "spread"},
@@ -61,6 +64,30 @@ func TestPriceBreaks(t *testing.T) {
 		if got := breaks(fit); !slices.Equal(got, want) || fit.Findings.Has(priceBreak) != (want != nil) {
 			t.Errorf("%s: got %v, want %v", c.name, got, want)
 		}
+	}
+}
+
+func TestAWildStockMayFallByAFifth(t *testing.T) {
+	var days []*book.Day
+	in := small(30*time.Minute, 3)
+	for i, price := range []float64{100, 110, 98, 107, 85.6, 93, 84} {
+		in.Price = price
+		days = append(days, in.Day(1, i))
+	}
+	if got := breaks(mustFit(t, days, defaults())); got != nil {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestAdvisedDaysAdmitNoneThatWereLeftOut(t *testing.T) {
+	days := changedOn(small(30*time.Minute, 3), 1, 7, func(in *sample.Instrument) { in.Price /= 2 })
+	leftOut := days[3].Date
+	s := defaults()
+	s.Selected = func(date book.Date) bool { return date != leftOut }
+	fit := mustFit(t, slices.Delete(days, 3, 4), s)
+	want := []string{"--days=2016-01-05..2016-01-06,2016-01-08..2016-01-12"}
+	if got := findingOf(t, fit, priceBreak).Flags; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 

@@ -118,7 +118,7 @@ func (s Settings) variation(a axis, values []float64) scatter {
 	return scatterOf(within(max(limit, s.sharedLimit(otherAlarmChance, tame.n)*tame.deviation)))
 }
 
-func median(values []float64) float64 { return quantile(slices.Sorted(slices.Values(values)), 0.5) }
+func median(values []float64) float64 { return quantile(slices.Clone(values), 0.5) }
 
 // series returns a parameter's daily estimates, without the days that have none.
 func series(days []params.Daily, parameter int) []float64 {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"passiveimpact/params"
@@ -209,7 +208,6 @@ func percentileInterval(replicates []float64, estimate, stretch float64, scale b
 	if float64(len(values)) < (1-maxFailed)*float64(len(replicates)) {
 		return nil
 	}
-	slices.Sort(values)
 	low := quantile(values, tail)
 	median := quantile(values, 0.5)
 	high := quantile(values, 1-tail)
@@ -228,12 +226,6 @@ func percentileInterval(replicates []float64, estimate, stretch float64, scale b
 	}
 	// A bin on the edge of --min-fills can put the estimate itself in the replicates' tail.
 	return &params.Interval{min(low, estimate), max(high, estimate)}
-}
-
-// quantile takes the p*(n+1)-th of n sorted values, which leaves a share p of their distribution below it on average.
-func quantile(sorted []float64, p float64) float64 {
-	n := float64(len(sorted))
-	return stat.Quantile(min(p*(n+1)/n, 1), stat.LinInterp, sorted, nil)
 }
 
 func finiteSample(n int) float64 { return math.Sqrt(float64(n) / float64(n-1)) }

@@ -17,13 +17,14 @@ const (
 // A selection is the days of a sample that share a fault.
 type selection struct {
 	all    []*book.Day
-	picked []int    // indexes into all
-	notes  []string // one for each picked day
+	picked []int                // indexes into all
+	notes  []string             // one for each picked day
+	asked  func(book.Date) bool // Settings.Selected
 }
 
 // daysWhere selects the days that note has something to say about.
 func (f *fitter) daysWhere(note func(*book.Day) string) selection {
-	s := selection{all: f.days}
+	s := selection{all: f.days, asked: f.settings.Selected}
 	for i, day := range f.days {
 		if text := note(day); text != "" {
 			s.picked = append(s.picked, i)
@@ -68,7 +69,7 @@ func (s selection) leaveOut() []string {
 	from := 0
 	keepUpTo := func(to int) {
 		if from < to {
-			ranges = append(ranges, dayRange(s.all[from:to]))
+			ranges = append(ranges, dayRanges(s.all[from:to], s.asked)...)
 		}
 		from = to + 1
 	}
@@ -77,6 +78,27 @@ func (s selection) leaveOut() []string {
 	}
 	keepUpTo(len(s.all))
 	return flagsIf(len(ranges) > 0 && len(ranges) <= maxRanges, "--days="+strings.Join(ranges, ","))
+}
+
+// daysFrom returns the value of --days that keeps the days from an index on.
+func (f *fitter) daysFrom(index int) string {
+	return strings.Join(dayRanges(f.days[index:], f.settings.Selected), ",")
+}
+
+// dayRanges covers successive days with the fewest ranges that hold no date which was not asked for.
+func dayRanges(days []*book.Day, asked func(book.Date) bool) []string {
+	var ranges []string
+	from := 0
+	for i := 1; i < len(days) && asked != nil; i++ {
+		for date := days[i-1].Date + 1; date < days[i].Date; date++ {
+			if !asked(date) {
+				ranges = append(ranges, dayRange(days[from:i]))
+				from = i
+				break
+			}
+		}
+	}
+	return append(ranges, dayRange(days[from:]))
 }
 
 // dayRange writes successive days as --days takes them.

@@ -42,6 +42,8 @@ type Settings struct {
 	Instruments int
 	// AggressorSwapped says that the days were read with --swap-aggressor. It changes only the advice of a finding.
 	AggressorSwapped bool
+	// Selected tells the dates that the user asked for, so that an advised --days admits no other. Nil means all.
+	Selected func(book.Date) bool
 }
 
 // SettingsFor returns the paper's choices for a kind of feed.

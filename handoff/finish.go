@@ -56,7 +56,7 @@ func finishingAlpha(ctx context.Context, m solver.Model) (alpha float64, found b
 		trial.Alpha = alpha
 		trial = simplified(trial)
 		ctx := progress.Within(ctx, fmt.Sprintf("trying --alpha %g", alpha))
-		policy, err := solver.Solve(ctx, trial, solver.Options{})
+		policy, err := solver.Solve(ctx, trial, solver.Options{Rough: true})
 		if err != nil {
 			return false
 		}

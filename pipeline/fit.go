@@ -119,6 +119,11 @@ func (r *Run) estimate(symbol string, records []*book.Day) (params.Instrument, e
 	if err != nil {
 		return params.Instrument{}, err
 	}
+	var dates []book.Date
+	for _, record := range records {
+		dates = append(dates, record.Date)
+	}
+	settings.Selected = r.request.Days.given(dates)
 	estimates, err := estimate.Fit(records, settings)
 	if err == nil && traits.Feed == book.LevelFeed {
 		s := r.request.Measure(symbol)

@@ -16,6 +16,8 @@ type Options struct {
 	// MaxImpact is the highest impact, in price, at which a transient policy will be asked for a depth.
 	// The impacts that the order itself is likely to reach are always covered.
 	MaxImpact float64
+	// Rough stops a transient solution at the first mesh whose accuracy is known. It suits a search over models.
+	Rough bool
 }
 
 // Solve returns the optimal policy of m. It solves on finer and finer meshes until two in a row agree
@@ -37,7 +39,7 @@ func Solve(ctx context.Context, m Model, o Options) (*Policy, error) {
 	if limit := MaxImpactDecays / m.K; !(o.MaxImpact >= 0 && o.MaxImpact <= limit) {
 		return nil, fmt.Errorf("--impacts %g: an impact must be a price from 0 to %g", o.MaxImpact, limit)
 	}
-	return solveTransient(ctx, m, o.MaxImpact*m.K)
+	return solveTransient(ctx, m, o.MaxImpact*m.K, o.Rough)
 }
 
 func solvePermanent(ctx context.Context, m Model) (*Policy, error) {

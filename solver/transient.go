@@ -38,7 +38,7 @@ func (s span) solve(ctx context.Context, m Model, refinement int) (p *Policy, co
 }
 
 // solveTransient halves the spacing in impact, and tightens the steps in time to match, until the policy settles.
-func solveTransient(ctx context.Context, m Model, asked float64) (*Policy, error) {
+func solveTransient(ctx context.Context, m Model, asked float64, rough bool) (*Policy, error) {
 	s, last, err := findSpan(ctx, m, asked)
 	if err != nil {
 		return nil, err
@@ -51,7 +51,8 @@ func solveTransient(ctx context.Context, m Model, asked float64) (*Policy, error
 		if err != nil {
 			return nil, err
 		}
-		if !worthRefining(p.compare(last), coefficients) {
+		change := p.compare(last)
+		if rough || !worthRefining(change, coefficients) {
 			return p, nil
 		}
 		last = p

@@ -63,7 +63,7 @@ var (
 	unfinishedName = regexp.MustCompile(`(?i)` + downloadSuffix)
 	volumeName     = regexp.MustCompile(`\.\d{3}$`)
 	// zippedDocuments are zip archives in form only.
-	zippedDocuments = []string{".xlsx", ".xlsm", ".xlsb", ".ods", ".numbers", ".npz"}
+	zippedDocuments = strings.Fields(".xlsx .xlsm .xlsb .ods .numbers .npz .docx .odt .pptx .odp .epub .jar .whl")
 )
 
 // archiveOfName returns the kind of archive that a name promises, or why such a file is not read, or neither.
@@ -89,16 +89,19 @@ func namedAsArchive(name string) bool {
 	return kind != nil || err != nil
 }
 
-// archiveOf returns the kind of archive that a file on disk is, or nil if it is none. Content decides, but a name
-// that says data or litter is believed, so that listing a clean delivery opens no file.
+// archiveOf returns the kind of archive that a file on disk is, or nil if it is none. Content decides, but the name
+// of a day's file is believed, so that listing a clean delivery does not open them all.
 func archiveOf(ctx context.Context, f File) (*archiveKind, error) {
 	named, err := archiveOfName(f.fullBase())
 	if err != nil {
 		return nil, err
 	}
-	believed := f.namedAsData() || f.Litter() || slices.Contains(zippedDocuments, extensionOf(f.Base()))
+	believed := f.namedAsDay() || slices.Contains(zippedDocuments, extensionOf(f.Base()))
 	if named == nil && believed {
 		return nil, nil
+	}
+	if isPiece(f.path) {
+		return nil, errPiece
 	}
 	head, err := readHead(f.path)
 	if err != nil {
@@ -152,3 +155,32 @@ func isLaterVolume(name string) bool {
 	head, err := readHead(first)
 	return err == nil && (startsWith(head, sevenZipSignature) || sevenZipKind.name.MatchString(first))
 }
+
+// pieceEndings are the endings that split gives to pieces, and those of the first two.
+var pieceEndings = []struct {
+	pattern       *regexp.Regexp
+	first, second string
+}{
+	{regexp.MustCompile(`[a-z]{2}$`), "aa", "ab"},
+	{regexp.MustCompile(`\d\d$`), "00", "01"},
+}
+
+// isPiece reports whether a file is one of a series such as xaa, xab, of which only the first starts as a packed
+// file does.
+func isPiece(name string) bool {
+	for _, ending := range pieceEndings {
+		if !ending.pattern.MatchString(name) {
+			continue
+		}
+		stem := name[:len(name)-len(ending.first)]
+		first, err := readHead(stem + ending.first)
+		if err != nil || !isPacked(first) {
+			return false
+		}
+		second, err := readHead(stem + ending.second)
+		return err == nil && !isPacked(second)
+	}
+	return false
+}
+
+func isPacked(head []byte) bool { return archiveOfContent(head) != nil || codecOfContent(head) != nil }

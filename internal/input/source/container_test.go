@@ -46,13 +46,15 @@ func TestContentTellsTheContainer(t *testing.T) {
 		"tar": tar, "tgz": packtest.Gzip(tar), "tzst": packtest.Zstd(tar), "txz": packtest.XZ(tar), "lz4": packtest.LZ4(tar),
 	}
 	for kind, content := range containers {
-		for _, name := range []string{"download", "day.gz", "get.php", "x.txt", "x.zip", "x.7z", "x.tar", "x.zip.1"} {
+		for _, name := range []string{
+			"download", "day.gz", "get.php", "x.txt", "x.zip", "x.7z", "x.tar", "x.zip.1", "x.csv", "x.csv.gz", "x.out",
+		} {
 			t.Run(kind+" as "+name, func(t *testing.T) {
 				wantContent(t, packtest.Folder(t, packed(name, content)), bothMembers)
 			})
 		}
-		// A name that says data is believed until the file is opened.
-		for _, name := range []string{"day.csv", "day.csv.gz"} {
+		// The name of a day's file is believed until the file is opened.
+		for _, name := range []string{"2016-01-04.csv", "2016-01-04.csv.gz"} {
 			wantRefusal(t, packtest.Folder(t, packed(name, content)), name+": this is", "give it the ending")
 		}
 	}
@@ -125,13 +127,31 @@ func TestPiecesOfSplitArchivesAreNamed(t *testing.T) {
 	dir := packtest.Folder(t, file("a.tar.asc", "signed"), file("a.tar.gz.md5", "0"), file("a.zip.sha256", "0"))
 	wantNames(t, dir, find(t, dir), "a.tar.asc", "a.tar.gz.md5", "a.zip.sha256")
 
-	// Under split's own names, the first piece is cut off and the others are not known.
+	// Under split's own names, the pieces are known by their company.
 	tgz := packtest.Gzip(packtest.Tar(firstMember, secondMember))
-	dir = packtest.Folder(t, packed("xaa", tgz[:len(tgz)/2]), packed("xab", tgz[len(tgz)/2:]))
-	var unread []error
-	files, err := FindContext(t.Context(), []string{dir}, func(err error) { unread = append(unread, err) })
-	wantError(t, errors.Join(slices.Concat(unread, Unclaimed(t.Context(), files), []error{err})...),
-		"xaa: cut off", "xab: its content is not known")
+	for _, names := range [][]string{{"xaa", "xab"}, {"part_00", "part_01"}} {
+		dir = packtest.Folder(t, packed(names[0], tgz[:len(tgz)/2]), packed(names[1], tgz[len(tgz)/2:]))
+		for _, name := range names {
+			wantRefusal(t, filepath.Join(dir, name), name+": this is a piece of a split archive")
+		}
+	}
+	wholes := packtest.Folder(t, packed("xaa", packtest.Zip(firstMember)), packed("xab", packtest.Zip(secondMember)))
+	wantContent(t, wholes, bothMembers)
+}
+
+func TestJoinedZipsLoseNothing(t *testing.T) {
+	joined := slices.Concat(packtest.Zip(firstMember), packtest.Zip(secondMember))
+	wantRefusal(t, packtest.Folder(t, packed("a.zip", joined)), "a.zip: this is several zip archives")
+}
+
+func TestADayTarredUnderItsOwnName(t *testing.T) {
+	day := packed("in/2016-01-04.csv", firstMember.Content)
+	folder := func(tars ...[]byte) string {
+		return packtest.Folder(t, packed("2016-01-04.csv.gz", packtest.Gzip(slices.Concat(tars...))))
+	}
+	wantContent(t, folder(packtest.Tar(file("in/._2016-01-04.csv", "litter"), day)), day.Content)
+	wantRefusal(t, folder(packtest.Tar(day, secondMember)), "give it the ending .tar")
+	wantRefusal(t, folder(packtest.Tar(day), packtest.Tar(secondMember)), "give it the ending .tar")
 }
 
 func TestSoundArchivesAreNotCalledCorrupt(t *testing.T) {

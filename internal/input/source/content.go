@@ -1,12 +1,14 @@
 package source
 
 import (
+	"archive/tar"
 	"bufio"
 	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"io"
+	"path"
 	"slices"
 )
 
@@ -25,6 +27,7 @@ type content struct {
 	raw      meter
 	reader   io.Reader // nil until the first Read
 	decoders []io.Closer
+	wantsTar bool // the caller walks a tar file itself
 	unpacked int64
 	err      error
 }
@@ -79,6 +82,12 @@ func (c *content) start() error {
 		} else {
 			c.reader = io.MultiReader(bytes.NewReader(head), c.reader)
 		}
+		if isTar(head) && c.wantsTar {
+			return nil
+		}
+		if isTar(head) && c.decoders != nil && c.file.namedAsDay() {
+			return c.unwrapTar()
+		}
 		codec := codecOfContent(head)
 		if codec == nil || len(c.decoders) == maxLayers || isTar(head) {
 			return c.checkHead(head)
@@ -110,14 +119,64 @@ func (c *content) checkHead(head []byte) error {
 	return nil
 }
 
+const errMisnamedTar refusal = "this is a tar archive under another name: give it the ending .tar, or unpack it"
+
+// unwrapTar reads what 'tar czf day.csv.gz day.csv' makes: a tar file whose one member has the file's own name.
+func (c *content) unwrapTar() error {
+	member := soleMember{entries: tar.NewReader(c.reader), rest: c.reader}
+	name, err := member.next()
+	if err != nil && err != io.EOF {
+		return err
+	}
+	if name != c.file.Base() {
+		return errMisnamedTar
+	}
+	c.reader = &member
+	return nil
+}
+
+// soleMember reads the current member of a tar file, and fails at its end if anything else follows.
+type soleMember struct {
+	entries *tar.Reader
+	rest    io.Reader // what entries reads from
+}
+
+// next moves to the next member that is neither a folder nor the system's litter, and returns its base name.
+func (m *soleMember) next() (string, error) {
+	for {
+		header, err := m.entries.Next()
+		if err != nil {
+			return "", err
+		}
+		name := path.Base(header.Name)
+		if header.Typeflag != tar.TypeDir && !isSystemLitter(name) {
+			return name, nil
+		}
+	}
+}
+
+func (m *soleMember) Read(p []byte) (int, error) {
+	n, err := m.entries.Read(p)
+	if err != io.EOF {
+		return n, err
+	}
+	_, err = m.next()
+	if err == io.EOF {
+		err = skipZeros(bufio.NewReader(m.rest))
+	}
+	if err == nil {
+		err = errMisnamedTar
+	}
+	return n, err
+}
+
 // misnamedArchive refuses an archive that was not listed, because its name said that it was data.
 func misnamedArchive(head []byte) error {
-	const remedy = " under another name: give it the ending "
 	switch {
 	case isTar(head):
-		return refusal("this is a tar archive" + remedy + ".tar, or unpack it")
+		return errMisnamedTar
 	case startsWith(head, sevenZipSignature):
-		return refusal("this is a 7z archive" + remedy + ".7z, or unpack it")
+		return refusal("this is a 7z archive under another name: give it the ending .7z, or unpack it")
 	case !startsWith(head, zipSignatures...):
 		return nil
 	case bytes.Contains(head, []byte("[Content_Types].xml")):

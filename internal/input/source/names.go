@@ -23,7 +23,8 @@ func isSystemLitter(name string) bool {
 var litterExtensions = strings.Fields(`
 	.md5 .md5sum .sha .sha1 .sha224 .sha256 .sha256sum .sha384 .sha512 .b2 .crc .crc32 .cksum .sfv .sum .sig .asc .par2
 	.md .markdown .rst .rtf .pdf .doc .docx .odt .ppt .pptx .tex .bib .html .htm .css .eml .msg .url .webloc .lnk .ics
-	.png .jpg .jpeg .gif .svg .eps .bmp .tif .tiff .webp .ico .fig
+	.png .jpg .jpeg .gif .svg .eps .bmp .tif .tiff .webp .ico .fig .heic .mp3 .mp4 .mov .wav .ttf .otf .woff .woff2
+	.odp .epub .torrent .dylib .dmg .msi .deb .rpm
 	.py .pyc .ipynb .rmd .rproj .jl .sql .sh .bash .zsh .bat .cmd .ps1 .sbatch .slurm .awk .pl .js
 	.go .mod .rs .cc .cpp .hpp .java .jar .whl .exe .dll .so
 	.toml .yaml .yml .ini .cfg .conf .env .lock .pid .dvc .service .timer
@@ -31,8 +32,8 @@ var litterExtensions = strings.Fields(`
 
 var (
 	// noteName has the words of files that describe a delivery, such as LOBSTER's read-me and Databento's symbology.
-	noteName = regexp.MustCompile(`(?i)(^|[^a-z])(read[ _-]?me|licen[cs]e|copying|copyright|notice|change(log|s)|todo|` +
-		`notes?|(md5|sha\d*|check)sums?|manifest|metadata|symbology|holidays?|calendar|` +
+	noteName = regexp.MustCompile(`(?i)(^|[^a-z])(read[ _-]?me|licen[cs]e|copying|copyright|notice|change(log|s)|` +
+		`todo|notes?|(md5|sha\d*|check)sums?|manifest|metadata|symbology|holidays?|calendar|` +
 		`makefile|dockerfile)([^a-z]|$)`)
 	markerName = regexp.MustCompile(`(?i)^(_success|_(started|committed)_.*|done|ok|ready|complete|generated\.txt|` +
 		`condition\.json|cachedir\.tag|calibrate)$`)
@@ -55,7 +56,7 @@ func (f File) Litter() bool {
 	switch {
 	case savedPageName.MatchString(base):
 		return false
-	case slices.Contains(litterExtensions, extensionOf(base)), markerName.MatchString(base):
+	case slices.Contains(litterExtensions, extensionOf(base)), markerName.MatchString(base), f.isOwnWork():
 		return true
 	case ownName.MatchString(base):
 		return !bareOwnName.MatchString(base)
@@ -72,6 +73,32 @@ var dataExtensions = []string{".csv", ".tsv", ".parquet", ".dbn"}
 func (f File) namedAsData() bool {
 	base := f.Base()
 	return slices.Contains(dataExtensions, extensionOf(base)) || formatOfName(base) != unknownFormat
+}
+
+// namedAsDay reports whether the name is a vendor's own, or that of data with a date.
+func (f File) namedAsDay() bool {
+	base := f.Base()
+	return formatOfName(base) != unknownFormat || f.namedAsData() && dateInName.MatchString(base)
+}
+
+// maxWorkBytes is less than a day of a liquid order book takes in any of workExtensions.
+const maxWorkBytes = 256 << 10
+
+var (
+	workExtensions = strings.Fields(`.xls .xlsx .xlsm .xlsb .ods .numbers .xml .pkl .pickle .joblib .npy .npz .mat
+		.rdata .rda .rds .db .sqlite .sqlite3`)
+	// marketName finds a number, a ticker or a word for market data.
+	marketName = regexp.MustCompile(`\d|[A-Z]{2}|(?i:data|day|book|message|depth|level|trade|quote|tick|order|mb[op])`)
+	// recordName has the words of a trader's own tables, which have times of day too.
+	recordName = regexp.MustCompile(`(?i)(^|[^a-z])(fills|blotter|positions|pnl|results|signals|log)([^a-z]|$)`)
+)
+
+// isOwnWork reports whether the file is a small workbook or saved session whose name has no hint of market data.
+func (f File) isOwnWork() bool {
+	base := f.Base()
+	stem := strings.TrimSuffix(base, path.Ext(base))
+	small := f.Bytes <= maxWorkBytes
+	return small && slices.Contains(workExtensions, extensionOf(base)) && !marketName.MatchString(stem)
 }
 
 var (

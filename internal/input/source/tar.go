@@ -90,7 +90,9 @@ func openTar(ctx context.Context, path string) (*tarCursor, error) {
 	c := &tarCursor{ctx: ctx, path: path, stream: &tarStream{ReadCloser: file}, index: -1}
 	if !isTar(head) && codecOfContent(head) != nil {
 		c.compressed = true
-		c.stream.ReadCloser = newContent(ctx, File{path: path}, file, nil)
+		unpacked := newContent(ctx, File{path: path}, file, nil)
+		unpacked.wantsTar = true
+		c.stream.ReadCloser = unpacked
 	}
 	c.entries = tar.NewReader(c.stream)
 	return c, nil

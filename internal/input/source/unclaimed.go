@@ -127,6 +127,8 @@ func identifyText(f File, lines []byte) (Format, error) {
 	switch {
 	case extensionOf(base) == ".json", noteName.MatchString(base), base == "history.csv":
 		return unknownFormat, nil
+	case recordName.MatchString(base) && !dateInName.MatchString(base):
+		return unknownFormat, nil
 	case len(rows) >= fewestTicks && mostMatch(rows, tickTime):
 		return unknownFormat, errUnknownTable
 	case meantAsData && len(rows) <= 1:

@@ -40,6 +40,8 @@ func TestLitterIsNotReported(t *testing.T) {
 		file("betas.csv", "level,AAA,BBB\n"+strings.Repeat("1,2.5,1.25\n", 20)),
 		file("daily.csv", "date,open,close\n"+strings.Repeat("2026-01-19,1.5,1.6\n", 200)),
 		file("0x07b_20260119.csv.gz.notes.txt", "Extraction finished at 19/01/2026 10:00:00\n"),
+		file("analysis.xlsx", "PK\x03\x04"), file("model.pkl", "\x80\x04\x00"), file("talk.mp4", "\x00\x00"),
+		file("my_fills.csv", "time,price,size\n"+strings.Repeat("10:00:01,30.1,100\n", 20)),
 		file("condition.json", "[]"), file("metadata.json", "{}"), file("job.json", `{"id": 1}`),
 		file("symbology.csv", "raw_symbol,instrument_id,date\nESH4,17077,2023-12-25\n"),
 		file("out/params.json", "{}"), file("out/params.parquet", "PAR1"), file("out/report.html", "<html>"),
@@ -104,6 +106,7 @@ func TestSuspectFilesAreNamedWithTheirCause(t *testing.T) {
 		"Git LFS":           {file("day.parquet", lfsPointer), file("day.bin", lfsPointer)},
 		"packed by lzip":    {file("day.csv.lz", "LZIP\x01\x0c")},
 		"a workbook":        {packed("day.xlsx", packtest.Zip(file("[Content_Types].xml", "")))},
+		"an SQLite":         {file("GBPUSD.db", "SQLite format 3"), file("a.db", "SQLite format 3"+strings.Repeat(" ", 1<<20))},
 		"JSON encoding":     {file("a.mbo.json", `{"ts_recv":"1","hd":{"ts_event":"1"}}`)},
 		"cut off":           {file("day.parquet", "PAR1\x15\x00")},
 		"content is not known": {

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/klauspost/compress/flate"
 )
@@ -48,6 +49,9 @@ func listZip(_ context.Context, outer File, add func(File) error) error {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // names are never used as paths
 		return err
 	}
+	if startsUnlisted(file, archive) {
+		return errJoinedZip
+	}
 	for index, entry := range archive.File {
 		if entry.Mode().IsDir() {
 			continue
@@ -66,6 +70,25 @@ func listZip(_ context.Context, outer File, add func(File) error) error {
 		}
 	}
 	return nil
+}
+
+const errJoinedZip refusal = "this is several zip archives joined end to end, of which only the last can be listed: " +
+	"keep them as separate files, or mend it with 'zip -FF'"
+
+// startsUnlisted reports whether the file starts with a member that its directory does not have.
+func startsUnlisted(file io.ReaderAt, archive *zip.Reader) bool {
+	const headerBytes, nameLengthAt, extraLengthAt = 30, 26, 28
+	header := make([]byte, headerBytes)
+	_, err := file.ReadAt(header, 0)
+	if err != nil || !startsWith(header, zipSignatures[0]) {
+		return false
+	}
+	nameBytes := int64(binary.LittleEndian.Uint16(header[nameLengthAt:]))
+	extraBytes := int64(binary.LittleEndian.Uint16(header[extraLengthAt:]))
+	return !slices.ContainsFunc(archive.File, func(entry *zip.File) bool {
+		offset, err := entry.DataOffset()
+		return err != nil || offset == headerBytes+nameBytes+extraBytes // the listing reports the error
+	})
 }
 
 // isSplitZip reports whether the record that ends an archive says that it lies on a later disk than the first.
