@@ -4,7 +4,7 @@ import (
 	"strconv"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/idtable"
+	"passiveimpact/internal/feed/idtable"
 )
 
 // maxTracks is the most instruments in one file, counting each publisher's apart.

@@ -11,8 +11,8 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/finding"
-	"passiveimpact/internal/calendar"
 	"passiveimpact/internal/feed"
+	"passiveimpact/internal/feed/calendar"
 	"passiveimpact/internal/feed/orders"
 	"passiveimpact/internal/input/source"
 )

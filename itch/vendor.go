@@ -14,7 +14,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/calendar"
+	"passiveimpact/internal/feed/calendar"
 	"passiveimpact/internal/input/source"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/internal/feed/record"
 	"passiveimpact/internal/input/wordscan"
-	"passiveimpact/internal/record"
 )
 
 // Successive book rows differ in a level or two, or in one side having moved by a place. So each level of the last row

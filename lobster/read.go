@@ -11,8 +11,8 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/calendar"
 	"passiveimpact/internal/feed"
+	"passiveimpact/internal/feed/calendar"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/watermark"
 )

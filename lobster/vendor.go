@@ -5,7 +5,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/calendar"
+	"passiveimpact/internal/feed/calendar"
 )
 
 // Vendor finds and reads LOBSTER's files. Its fields supply what file names leave out:

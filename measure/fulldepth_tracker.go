@@ -1,6 +1,6 @@
 package measure
 
-import "passiveimpact/internal/idtable"
+import "passiveimpact/internal/feed/idtable"
 
 // minCountedTicks is the least width of the prices at which a fullTracker counts orders.
 const minCountedTicks = 2048

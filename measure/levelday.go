@@ -6,7 +6,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/record"
+	"passiveimpact/internal/feed/record"
 )
 
 // usualBuckets is the most buckets that a record makes room for in advance.

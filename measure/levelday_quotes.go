@@ -5,7 +5,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/record"
+	"passiveimpact/internal/feed/record"
 )
 
 // imaginaryQuotes stands a quote at every price at or behind the touch at the start of each usable bucket.

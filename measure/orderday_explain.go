@@ -5,7 +5,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/record"
+	"passiveimpact/internal/feed/record"
 )
 
 // notShown is the level of a price that is not in the display.

@@ -6,7 +6,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/record"
+	"passiveimpact/internal/feed/record"
 )
 
 // orderRows takes what any feed of orders adds to a record, but for its fills: the clock, halts, the close,

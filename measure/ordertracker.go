@@ -3,7 +3,7 @@ package measure
 import (
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/record"
+	"passiveimpact/internal/feed/record"
 )
 
 const (

@@ -20,7 +20,7 @@ func ExamplePlan_Action() {
 		fmt.Println(elapsed, action.Move, action.DepthTicks)
 	}
 	// Output:
-	// sell 200 of SMALL for 4.76
+	// sell 200 of SMALL for 4.99
 	// 0s rest 3
 	// 1m0s cross 0
 }

@@ -80,7 +80,7 @@ func TestFactsComeFromTraitsAndEvents(t *testing.T) {
 	if got != "{SILK toy SILK.B SILK.T} 3 01:00:00 3 0.25 bales 250 1 2 1\n" {
 		t.Errorf("got %s", got)
 	}
-	notes := strings.Join(doc.Tables(false, false)[1].Notes, " ")
+	notes := strings.Join(doc.tables(false, false)[1].Notes, " ")
 	if !strings.Contains(notes, "Tokyo time for toy") || !strings.Contains(notes, "cancel a trade: 2") {
 		t.Errorf("the notes are %q", notes)
 	}

@@ -2,6 +2,7 @@ package survey
 
 import (
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -51,9 +52,19 @@ func (f Facts) cells() []table.Cell {
 	}
 }
 
-// Tables returns a row for each instrument, or with byDay for each of its days. Unless wide is set, the columns are
+// Print writes a row for each instrument, or with byDay for each of its days.
+// The format is table, csv, markdown or latex.
+func (d Document) Print(w io.Writer, format string, byDay bool) error {
+	parsed, err := table.ParseFormat(format)
+	if err != nil {
+		return err
+	}
+	return table.Write(w, parsed, d.tables(byDay, parsed == table.CSV)...)
+}
+
+// tables returns a row for each instrument, or with byDay for each of its days. Unless wide is set, the columns are
 // shared between two tables that each fit a screen, and RICs are left out if there are none.
-func (d Document) Tables(byDay, wide bool) []table.Table {
+func (d Document) tables(byDay, wide bool) []table.Table {
 	whole := d.table(byDay)
 	if wide {
 		return []table.Table{whole}

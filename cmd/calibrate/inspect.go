@@ -77,7 +77,7 @@ func (i *inspection) run(ctx context.Context) error {
 	if format == table.JSON {
 		err = writeIndented(i.stdout, doc)
 	} else {
-		err = table.Write(i.stdout, format, doc.Tables(i.by == "day", format == table.CSV)...)
+		err = doc.Print(i.stdout, i.format, i.by == "day")
 	}
 	groups := []console.Found{{Findings: doc.Findings}}
 	for _, in := range doc.Instruments {

@@ -6,7 +6,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/idtable"
+	"passiveimpact/internal/feed/idtable"
 )
 
 // order is an order that the feed has not yet removed.
