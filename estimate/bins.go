@@ -13,7 +13,8 @@ func poolBins(days []*book.Day, s Settings) []params.Bin {
 	for _, day := range days {
 		reachHalfTicks = min(reachHalfTicks, 2*day.ReachTicks)
 	}
-	all, quotes := make([]params.Bin, reachHalfTicks+1), make([]int64, reachHalfTicks+1)
+	all := make([]params.Bin, reachHalfTicks+1)
+	quotes := make([]int64, reachHalfTicks+1)
 	for _, day := range days {
 		for _, block := range day.Blocks {
 			for _, bin := range block.Bins {
@@ -60,7 +61,9 @@ func sideCurve(bins []params.Bin, side book.Side, n int) curve {
 	for b := range bins {
 		if i := int(2*bins[b].DistanceTicks) - 1; 0 <= i && i < n {
 			counts := sideCounts(&bins[b], side)
-			c.fills[i], c.volume[i], c.exposureSeconds[i] = float64(counts.Fills), counts.Volume, counts.ExposureSeconds
+			c.fills[i] = float64(counts.Fills)
+			c.volume[i] = counts.Volume
+			c.exposureSeconds[i] = counts.ExposureSeconds
 		}
 	}
 	return c

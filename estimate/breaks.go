@@ -94,7 +94,8 @@ func (f *fitter) priceJumps(g grid) []jump {
 	var jumps []jump
 	var spreads, decays []float64 // by element of days; only records of format 1 need them
 	for n := 1; n < len(days); n++ {
-		previous, day := f.days[days[n-1]], f.days[days[n]]
+		previous := f.days[days[n-1]]
+		day := f.days[days[n]]
 		_, closing := edgeMidsTicks(previous)
 		opening, _ := edgeMidsTicks(day)
 		if closing != 0 && opening != 0 {
@@ -102,7 +103,8 @@ func (f *fitter) priceJumps(g grid) []jump {
 			if opening < closing {
 				factor = fallFactor
 			}
-			low, high := min(closing, opening), max(closing, opening)
+			low := min(closing, opening)
+			high := max(closing, opening)
 			if low > 0 && high > factor*low && high-low > minBreakTicks {
 				tick := day.Settings.Tick
 				jumps = append(jumps, jump{days[n], "mean_price", closing * tick, opening * tick, factor})

@@ -22,7 +22,8 @@ func candidates(fixed *float64, levels int) []float64 {
 		return []float64{0}
 	}
 	grid := floats.LogSpan(make([]float64, gridSize), gridFrom, gridUntil)
-	grid[0], grid[gridSize-1] = gridFrom, gridUntil
+	grid[0] = gridFrom
+	grid[gridSize-1] = gridUntil
 	return grid
 }
 
@@ -133,7 +134,9 @@ func (s *system) reflect(v, w []float64, rows int) {
 	}
 	subtract(w, dot(v, w)/2, v)
 	for i := range n {
-		row, vi, wi := s.gram[i*p:][:n], v[i], w[i]
+		row := s.gram[i*p:][:n]
+		vi := v[i]
+		wi := w[i]
 		for j, wj := range w[:n] {
 			row[j] -= vi*wj + wi*v[j]
 		}
@@ -154,7 +157,8 @@ func subtract(from []float64, scale float64, v []float64) {
 // solvePath solves the tridiagonal system for every penalty at once, so that the divisions overlap.
 func (c *crossValidator) solvePath() {
 	s, p := c.train, c.train.columns
-	ridges, unit := (*[gridSize]float64)(c.ridges), s.trace/float64(p)
+	ridges := (*[gridSize]float64)(c.ridges)
+	unit := s.trace / float64(p)
 	var none [gridSize]float64
 	lastRatios, lastBetas := &none, &none
 	for i := range p {
@@ -165,15 +169,22 @@ func (c *crossValidator) solvePath() {
 		if i+1 < p {
 			after = s.gram[(i+1)*p+i]
 		}
-		diagonal, xy, ratios, betas := s.gram[i*p+i], s.xy[i], &c.ratios[i], &c.path[i]
+		diagonal := s.gram[i*p+i]
+		xy := s.xy[i]
+		ratios := &c.ratios[i]
+		betas := &c.path[i]
 		for r, ridge := range ridges {
 			inverse := 1 / (diagonal + ridge*unit - before*lastRatios[r])
-			ratios[r], betas[r] = after*inverse, (xy-before*lastBetas[r])*inverse
+			ratios[r] = after * inverse
+			betas[r] = (xy - before*lastBetas[r]) * inverse
 		}
-		lastRatios, lastBetas = ratios, betas
+		lastRatios = ratios
+		lastBetas = betas
 	}
 	for i := p - 2; i >= 0; i-- {
-		ratios, betas, next := &c.ratios[i], &c.path[i], &c.path[i+1]
+		ratios := &c.ratios[i]
+		betas := &c.path[i]
+		next := &c.path[i+1]
 		for r := range betas {
 			betas[r] -= ratios[r] * next[r]
 		}
@@ -185,7 +196,9 @@ func (c *crossValidator) scorePath(errors *[gridSize]float64) {
 	s := c.test
 	var sums [gridSize]float64
 	for i := range s.columns {
-		row, betas, xy := s.gram[i*s.columns:][:i+1], &c.path[i], s.xy[i]
+		row := s.gram[i*s.columns:][:i+1]
+		betas := &c.path[i]
+		xy := s.xy[i]
 		for r, beta := range betas {
 			sums[r] = row[i]*beta - 2*xy
 		}

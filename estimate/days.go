@@ -72,7 +72,8 @@ func checkShape(day *book.Day) error {
 	if err := day.Settings.Validate(); err != nil {
 		return err
 	}
-	buckets, length := day.Buckets, day.Settings.Window.End-day.Settings.Window.Start
+	buckets := day.Buckets
+	length := day.Settings.Window.End - day.Settings.Window.Start
 	rows := len(buckets.Index)
 	inWindow := int32(length / day.Settings.Bucket)
 	switch {
@@ -111,7 +112,8 @@ func checkSpan(days []*book.Day) error {
 		if q := day.Quality; q.Rows > 0 {
 			inside += max(min(q.LastRow, window.End)-max(q.FirstRow, window.Start), 0)
 			whole += max(q.LastRow-q.FirstRow, 0)
-			first, last = min(first, q.FirstRow), max(last, q.LastRow, q.FirstRow)
+			first = min(first, q.FirstRow)
+			last = max(last, q.LastRow, q.FirstRow)
 		}
 	}
 	if inside >= minSpan {

@@ -51,16 +51,24 @@ type logLine struct {
 func (l *logLine) add(distanceTicks, value float64) {
 	logValue := math.Log(value)
 	if l.points == 0 {
-		l.x0, l.y0 = distanceTicks, logValue
+		l.x0 = distanceTicks
+		l.y0 = logValue
 	}
 	x, y := distanceTicks-l.x0, logValue-l.y0
-	l.points, l.lastX = l.points+1, distanceTicks
-	l.x, l.y, l.xx, l.xy, l.yy = l.x+x, l.y+y, l.xx+x*x, l.xy+x*y, l.yy+y*y
+	l.points = l.points + 1
+	l.lastX = distanceTicks
+	l.x += x
+	l.y += y
+	l.xx += x * x
+	l.xy += x * y
+	l.yy += y * y
 }
 
 func (l *logLine) fit(minPoints int) decay {
 	n := float64(l.points)
-	xx, xy, yy := l.xx-l.x*l.x/n, l.xy-l.x*l.y/n, l.yy-l.y*l.y/n
+	xx := l.xx - l.x*l.x/n
+	xy := l.xy - l.x*l.y/n
+	yy := l.yy - l.y*l.y/n
 	if l.points < minPoints || !(xx > 0) {
 		return noDecay(l.points)
 	}
@@ -80,7 +88,8 @@ func (l *logLine) fit(minPoints int) decay {
 // minImpactLevels is the number of positive betas that ell needs.
 const minImpactLevels = 3
 
-// fitImpact fits xi * exp(-ell * distance) to the positive betas. With too few, xi is the first beta if that is positive.
+// fitImpact fits xi * exp(-ell * distance) to the positive betas.
+// With too few, xi is the first beta if that is positive.
 func fitImpact(distancesTicks, betas []float64) decay {
 	var line logLine
 	for level, beta := range betas {

@@ -142,7 +142,8 @@ func (f *fitter) steadyDaily() []params.Daily {
 	daily := slices.Clone(f.result.Daily[from:])
 	for i := range daily {
 		fit := f.curve(f.byDay[from+i]).poisson()
-		daily[i].Lambda, daily[i].K = known(round(fit.scale)), known(round(fit.rate))
+		daily[i].Lambda = known(round(fit.scale))
+		daily[i].K = known(round(fit.rate))
 	}
 	return daily
 }
@@ -150,7 +151,8 @@ func (f *fitter) steadyDaily() []params.Daily {
 // checkNewestDay sets the newest day's own estimates against Student's prediction intervals from the days before it.
 func (f *fitter) checkNewestDay() {
 	daily := f.steadyDaily()
-	newest, earlier := daily[len(daily)-1], daily[:len(daily)-1]
+	newest := daily[len(daily)-1]
+	earlier := daily[:len(daily)-1]
 	if len(earlier) < minDriftHistory {
 		return
 	}
@@ -166,7 +168,8 @@ func (f *fitter) checkNewestDay() {
 	}
 	shortness := max(median(buckets)/float64(max(newest.Buckets, 1)), 1) // a short day's estimates are noisier
 	for _, parameter := range watched {
-		values, value := series(earlier, parameter), pointOf(newest.Estimates)[parameter]
+		values := series(earlier, parameter)
+		value := pointOf(newest.Estimates)[parameter]
 		if len(values) < minDriftHistory {
 			continue
 		}

@@ -25,7 +25,8 @@ func (s Settings) EstimateDrift(previous, current params.Instrument) params.Inst
 		return current
 	}
 	var drift []params.Drift
-	before, now := pointOf(previous.Estimates), pointOf(current.Estimates)
+	before := pointOf(previous.Estimates)
+	now := pointOf(current.Estimates)
 	for _, parameter := range watched {
 		if parameter >= xi && !likePenalties(previous.Ridge, current.Ridge) {
 			continue
@@ -40,7 +41,8 @@ func (s Settings) EstimateDrift(previous, current params.Instrument) params.Inst
 	if len(drift) > 0 {
 		current.Drift = slices.Concat(current.Drift, drift)
 		current.Note(finding.New(estimateDrift, finding.Serious,
-			"drift: the estimate is far from the previous one, of %s to %s: %s; check the new days before trading on it",
+			"drift: the estimate is far from the previous one, of %s to %s: %s; "+
+				"check the new days before trading on it",
 			previous.FirstDay, previous.LastDay, describeDrift(drift)))
 	}
 	return current
@@ -50,7 +52,8 @@ func (s Settings) EstimateDrift(previous, current params.Instrument) params.Inst
 func (s Settings) supported(previous, current params.Instrument, parameter int, before point) params.Interval {
 	values := series(previous.Daily, parameter)
 	a := axisFor(parameter, append(slices.Clip(values), before[parameter]))
-	within, withinNow := a.standardError(previous, parameter), a.standardError(current, parameter)
+	within := a.standardError(previous, parameter)
+	withinNow := a.standardError(current, parameter)
 	share := math.Sqrt(1/float64(previous.Days) + 1/float64(current.Days))
 	if len(values) < minDriftHistory {
 		between := assumedVariation[parameter] * share
@@ -93,7 +96,9 @@ func alike(a, b params.Instrument) bool {
 	if (s.FX == nil) != (t.FX == nil) || s.FX != nil && *s.FX != *t.FX {
 		return false
 	}
-	s.FX, s.Ridge, s.Seed = t.FX, t.Ridge, t.Seed
+	s.FX = t.FX
+	s.Ridge = t.Ridge
+	s.Seed = t.Seed
 	return s == t && a.Market == b.Market && a.Symbol == b.Symbol && a.Generated == b.Generated && a.Tick == b.Tick
 }
 

@@ -29,14 +29,17 @@ func (c curve) uses(i int, method FillMethod, minFills int) bool {
 // poisson maximises the likelihood of volume ~ Poisson(exposure * lambda * exp(-k * distance)).
 // With lambda profiled out, k makes the model's mean fill distance equal the observed one.
 func (c curve) poisson() decay {
-	first, last, bins := -1, -1, 0
+	first := -1
+	last := -1
+	bins := 0
 	var volume, meanTicks float64
 	for i, exposure := range c.exposureSeconds {
 		if exposure > 0 {
 			if first < 0 {
 				first = i
 			}
-			last, bins = i, bins+1
+			last = i
+			bins = bins + 1
 			volume += c.volume[i]
 			meanTicks += c.volume[i] * float64(i-first) / 2
 		}
@@ -86,14 +89,19 @@ func tilt(exposure []float64, k float64) (logWeight, meanTicks, variance float64
 		if k < 0 {
 			i = last - step
 		}
-		weight, ticks := exposure[i]*factor, float64(step)/2
-		sum, first, second = sum+weight, first+weight*ticks, second+weight*ticks*ticks
+		weight := exposure[i] * factor
+		ticks := float64(step) / 2
+		sum = sum + weight
+		first = first + weight*ticks
+		second = second + weight*ticks*ticks
 		factor *= ratio
 	}
-	logWeight, meanTicks = math.Log(sum), first/sum
+	logWeight = math.Log(sum)
+	meanTicks = first / sum
 	variance = second/sum - meanTicks*meanTicks
 	if k < 0 {
-		logWeight, meanTicks = logWeight-k*float64(last)/2, float64(last)/2-meanTicks
+		logWeight = logWeight - k*float64(last)/2
+		meanTicks = float64(last)/2 - meanTicks
 	}
 	return logWeight, meanTicks, variance
 }
@@ -103,7 +111,8 @@ func (c curve) devianceExplained(d decay) float64 {
 	var volume, exposure float64
 	for i, e := range c.exposureSeconds {
 		if e > 0 {
-			volume, exposure = volume+c.volume[i], exposure+e
+			volume = volume + c.volume[i]
+			exposure = exposure + e
 		}
 	}
 	// Both models match the total volume, which cancels the deviance's linear terms.

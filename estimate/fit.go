@@ -138,16 +138,19 @@ func (f *fitter) fitPooled() error {
 	if !f.fill.ok() {
 		return f.missingFills(c)
 	}
-	loglinear, poisson := c.fit(Loglinear, f.settings.MinFills), c.poisson()
+	loglinear := c.fit(Loglinear, f.settings.MinFills)
+	poisson := c.poisson()
 	poisson.r2 = c.devianceExplained(poisson)
-	r.Loglinear, r.Poisson = loglinear.fillFit(), poisson.fillFit()
+	r.Loglinear = loglinear.fillFit()
+	r.Poisson = poisson.fillFit()
 	for b := range r.Bins {
 		i := int(2*r.Bins[b].DistanceTicks) - 1
 		r.Bins[b].Used = 0 <= i && i < f.bins && c.uses(i, f.settings.Fit, f.settings.MinFills)
 	}
 	f.warnOfFills(c, loglinear, poisson)
 
-	r.Impact.R2, r.Impact.Levels = known(f.impact.r2), f.impact.points
+	r.Impact.R2 = known(f.impact.r2)
+	r.Impact.Levels = f.impact.points
 	for level, beta := range f.betas {
 		r.Levels = append(r.Levels, params.Level{
 			Level: level + 1, DistanceTicks: known(f.distancesTicks[level]), Beta: f.knownBeta(beta),
@@ -158,10 +161,13 @@ func (f *fitter) fitPooled() error {
 		return nil
 	}
 	s := f.regression.survey(f.ridge)
-	r.Impact.Windows, r.Impact.Buckets = s.windows, s.buckets
+	r.Impact.Windows = s.windows
+	r.Impact.Buckets = s.buckets
 	if s.windows > 0 {
 		ols := s.leastSquares(f.distancesTicks)
-		r.Ridge, r.Impact.LeastSquaresXi, r.Impact.LeastSquaresEll = known(f.ridge), known(ols.scale), known(ols.rate)
+		r.Ridge = known(f.ridge)
+		r.Impact.LeastSquaresXi = known(ols.scale)
+		r.Impact.LeastSquaresEll = known(ols.rate)
 	} else {
 		r.Impact = params.ImpactFit{}
 	}
@@ -193,7 +199,8 @@ func (f *fitter) missingFills(c curve) error {
 	default:
 		f.advise(tooFewFills, finding.Serious, []string{"--fit=poisson"},
 			"the bins are too thin for the loglinear fit; the Poisson fit can use them all")
-		return fmt.Errorf("%w: the loglinear fit needs two distance bins with at least %d fills, and the %.0f fills %s "+
+		return fmt.Errorf("%w: the loglinear fit needs two distance bins with at least %d fills, "+
+			"and the %.0f fills %s "+
 			"make %d: add days, lower --min-fills or use --fit poisson",
 			ErrTooLittleData, s.MinFills, fills, found, f.fill.points)
 	}
@@ -202,7 +209,8 @@ func (f *fitter) missingFills(c curve) error {
 // fitSides fits each side's own fills, and its own columns of one regression on both sides' flows, at the
 // instrument's penalty. That regression is half the work of a long fit, so it runs beside the rest until finish.
 func (f *fitter) fitSides() (finish func()) {
-	betas, distancesTicks := make([]float64, 2*f.levels), slices.Clone(f.distancesTicks)
+	betas := make([]float64, 2*f.levels)
+	distancesTicks := slices.Clone(f.distancesTicks)
 	fillUnknown(betas)
 	var regressed sync.WaitGroup
 	if f.result.Ridge != nil {

@@ -36,7 +36,8 @@ func (f *fitter) byTimeOfDay() []params.Group {
 			byHalfHour = append(byHalfHour, f.halfHours(day, r, i))
 		}
 	}
-	groups, window := []params.Group{}, f.days[0].Settings.Window
+	groups := []params.Group{}
+	window := f.days[0].Settings.Window
 	for b, halfHour := range f.days[0].Blocks {
 		p := partition{name: halfHourBlock, least: minBlocks}
 		for day, sums := range byHalfHour {

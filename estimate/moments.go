@@ -45,16 +45,22 @@ func (d *design) column(i int) []float64 { return d.values[i*d.rows:][:d.rows] }
 
 func (d *design) load(r run) {
 	n, last := r.to-r.from, d.columns()+1
-	d.rows, d.values = n, slices.Grow(d.values[:0], n*(last+1))[:n*(last+1)]
-	buckets, depth, scale := &r.day.Buckets, r.day.Levels, r.day.SizeScale
+	d.rows = n
+	d.values = slices.Grow(d.values[:0], n*(last+1))[:n*(last+1)]
+	buckets := &r.day.Buckets
+	depth := r.day.Levels
+	scale := r.day.SizeScale
 	values, asksAt := d.values, d.levels*n
 	for i := range n {
 		flows := buckets.Flows[(r.from+i)*2*depth:]
-		bids, asks := flows[:d.levels], flows[depth:][:d.levels]
-		values[i], values[last*n+i] = 1, float64(buckets.MidChangeHalfTicks[r.from+i])/2
+		bids := flows[:d.levels]
+		asks := flows[depth:][:d.levels]
+		values[i] = 1
+		values[last*n+i] = float64(buckets.MidChangeHalfTicks[r.from+i]) / 2
 		for level, bid := range bids {
 			if at := (level+1)*n + i; d.bySide {
-				values[at], values[at+asksAt] = float64(bid)*scale, float64(-asks[level])*scale
+				values[at] = float64(bid) * scale
+				values[at+asksAt] = float64(-asks[level]) * scale
 			} else {
 				values[at] = (float64(bid) - float64(asks[level])) * scale
 			}
@@ -100,7 +106,9 @@ func wholeDay(day *book.Day) run { return run{day: day, to: len(day.Buckets.Inde
 // A bucket belongs to the one that holds its start.
 func runsOf(day *book.Day, period time.Duration) []run {
 	var runs []run
-	index, bucketNs, periodNs := day.Buckets.Index, int64(day.Settings.Bucket), int64(period)
+	index := day.Buckets.Index
+	bucketNs := int64(day.Settings.Bucket)
+	periodNs := int64(period)
 	for from := 0; from < len(index); {
 		startNs := int64(index[from]) * bucketNs / periodNs * periodNs
 		to := from + 1

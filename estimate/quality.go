@@ -142,7 +142,8 @@ func (f *fitter) warnOfHoles() {
 	default:
 		f.advise(holeInDay, finding.Caution, days.leaveOut(),
 			"an otherwise busy day has no rows for a while, on %s; "+
-				"that time counts as exposure, so if rows are missing lambda and k are wrong: fetch the day again", days)
+				"that time counts as exposure, so if rows are missing lambda and k are wrong: fetch the day again",
+			days)
 	}
 }
 

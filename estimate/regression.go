@@ -10,8 +10,8 @@ import (
 
 // regression is the MLOFI regression of an instrument's days, reduced to moments.
 //
-// Any set of its pieces gives betas through terms that add. With a regression window, a piece is a window, and its terms
-// are 1 and its own betas. Over all days, a piece is a half hour, and its terms are its moments.
+// Any set of its pieces gives betas through terms that add. With a regression window, a piece is a window,
+// and its terms are 1 and its own betas. Over all days, a piece is a half hour, and its terms are its moments.
 type regression struct {
 	design
 	pooled bool          // one regression over all days
@@ -42,7 +42,8 @@ func newRegression(days []*book.Day, d design, window time.Duration, ridges []fl
 	}
 	for _, day := range days {
 		pieces, score := r.reduce(day)
-		r.pieces, r.scores = append(r.pieces, pieces), append(r.scores, score)
+		r.pieces = append(r.pieces, pieces)
+		r.scores = append(r.scores, score)
 	}
 	return r
 }

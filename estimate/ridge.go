@@ -43,7 +43,8 @@ func (s *system) centre(m moments) {
 	for i := range p {
 		if s.gram[i*p+i] <= constantShare*m.row(i + 1)[i+1] {
 			for j := range p {
-				s.gram[i*p+j], s.gram[j*p+i] = 0, 0
+				s.gram[i*p+j] = 0
+				s.gram[j*p+i] = 0
 			}
 			s.xy[i] = 0
 		}
@@ -61,7 +62,8 @@ func (s *system) centreAbout(m moments, means []float64) {
 			product := row[j+1] - means[i]*m[(j+1)*(j+2)/2] - means[j]*offset
 			switch {
 			case i < p:
-				s.gram[i*p+j], s.gram[j*p+i] = product, product
+				s.gram[i*p+j] = product
+				s.gram[j*p+i] = product
 			case j < p:
 				s.xy[j] = product
 			default:

@@ -69,11 +69,13 @@ func (s Settings) Validate() error {
 	case s.Fit != Loglinear && s.Fit != Poisson:
 		return fmt.Errorf("--fit %q: use %s or %s", s.Fit, Loglinear, Poisson)
 	case !finite(s.MaxDistanceTicks) || s.MaxDistanceTicks < 1:
-		return fmt.Errorf("--max-distance %g: it must be at least 1 tick, to hold two half-tick bins", s.MaxDistanceTicks)
+		return fmt.Errorf("--max-distance %g: it must be at least 1 tick, to hold two half-tick bins",
+			s.MaxDistanceTicks)
 	case s.MinFills < 1:
 		return fmt.Errorf("--min-fills %d: it must be at least 1", s.MinFills)
 	case s.RegressionWindow < 0:
-		return fmt.Errorf("--regression-window %s: it must be a positive length such as 30m, or all", s.RegressionWindow)
+		return fmt.Errorf("--regression-window %s: it must be a positive length such as 30m, or all",
+			s.RegressionWindow)
 	case s.Ridge != nil && (!finite(*s.Ridge) || *s.Ridge < 0):
 		return fmt.Errorf("--ridge %g: it must be 0 (least squares) or a positive number", *s.Ridge)
 	case slices.ContainsFunc(s.Betas, func(beta float64) bool { return !finite(beta) }):

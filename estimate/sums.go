@@ -106,9 +106,11 @@ func (e *estimator) halfHours(day *book.Day, r *regression, index int) []sums {
 	halfHours := make([]sums, len(day.Blocks))
 	for b, block := range day.Blocks {
 		s := e.newSums()
-		s[bookNs], s[spreadTickNs] = float64(block.BookNs), block.SpreadTickNs
+		s[bookNs] = float64(block.BookNs)
+		s[spreadTickNs] = block.SpreadTickNs
 		for d, gap := range block.Gaps[:e.levels-1] {
-			s[fixedFields+2*d], s[fixedFields+2*d+1] = gap.TickNs, float64(gap.OccupiedNs)
+			s[fixedFields+2*d] = gap.TickNs
+			s[fixedFields+2*d+1] = float64(gap.OccupiedNs)
 		}
 		c := e.curve(s)
 		for _, bin := range block.Bins {
@@ -149,7 +151,11 @@ func (e *estimator) estimate(s sums) (p point) {
 	e.fill = e.curve(s).fit(e.settings.Fit, e.settings.MinFills)
 	e.impact = fitImpact(e.distancesTicks, e.betas)
 
-	p[lambda], p[fillDecay], p[xi], p[ell] = e.fill.scale, e.fill.rate, e.impact.scale, e.impact.rate
-	p[eta], p[rateDecay] = p[xi]*p[lambda], p[fillDecay]+p[ell]
+	p[lambda] = e.fill.scale
+	p[fillDecay] = e.fill.rate
+	p[xi] = e.impact.scale
+	p[ell] = e.impact.rate
+	p[eta] = p[xi] * p[lambda]
+	p[rateDecay] = p[fillDecay] + p[ell]
 	return p
 }

@@ -53,7 +53,8 @@ func (r *regression) survey(ridge float64) survey {
 			}
 		}
 		if sum := floats.Sum(r.betas); r.system.solve(0, r.betas) {
-			s.ridgeSum, s.olsWindows = s.ridgeSum+sum, s.olsWindows+1
+			s.ridgeSum += sum
+			s.olsWindows++
 			floats.Add(s.olsBetas, r.betas)
 		}
 	})
@@ -70,7 +71,8 @@ func (s survey) leastSquares(distancesTicks []float64) decay {
 // with the HC1 correction). It serves when there are too few blocks to resample.
 func (r *regression) sandwichErrors(ridge float64) []float64 {
 	p, windows := r.columns(), 0.0
-	variances, influence := make([]float64, p), make([]float64, p)
+	variances := make([]float64, p)
+	influence := make([]float64, p)
 	r.eachWindow(func(pieces []piece) {
 		if !r.system.solve(ridge, r.betas) {
 			return

@@ -21,13 +21,17 @@ type forecastErrors struct {
 }
 
 func (e *forecastErrors) addBin(v params.Volumes) {
-	e.Predicted, e.Realised, e.Naive = e.Predicted+v.Predicted, e.Realised+v.Realised, e.Naive+v.Naive
+	e.Predicted += v.Predicted
+	e.Realised += v.Realised
+	e.Naive += v.Naive
 	e.volumeMiss += math.Abs(v.Predicted - v.Realised)
 	e.naiveVolumeMiss += math.Abs(v.Naive - v.Realised)
 }
 
 func (e *forecastErrors) addMids(buckets, squares, naiveSquares float64) {
-	e.buckets, e.squares, e.naiveSquares = e.buckets+buckets, e.squares+squares, e.naiveSquares+naiveSquares
+	e.buckets += buckets
+	e.squares += squares
+	e.naiveSquares += naiveSquares
 }
 
 func (e *forecastErrors) volumes() params.Volumes {
@@ -94,7 +98,8 @@ func (f *fitter) walkForward() *params.Validation {
 			v.Bins = append(v.Bins, params.ValidationBin{DistanceTicks: binTicks(i), Volumes: bin.volumes()})
 		}
 	}
-	v.Volumes, v.Score = overall.volumes(), overall.score()
+	v.Volumes = overall.volumes()
+	v.Score = overall.score()
 	return v
 }
 

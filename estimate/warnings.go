@@ -154,7 +154,8 @@ func (f *fitter) warnOfImpact() {
 // warnOfPenalisedVerdict says when the penalty, which shrinks the levels unevenly, decides the test of m = k.
 func (f *fitter) warnOfPenalisedVerdict() {
 	r := &f.result
-	interval, ols := r.Intervals.Ell, r.Impact.LeastSquaresEll
+	interval := r.Intervals.Ell
+	ols := r.Impact.LeastSquaresEll
 	if interval == nil || ols == nil {
 		return
 	}

@@ -20,7 +20,10 @@ func (p *Problem) draws() (models []solver.Model, found finding.List, err error)
 	bootstrap := o.Instrument.Bootstrap
 	for _, d := range o.givenFlags(bootstrap.Draws) {
 		in := *o.Instrument
-		in.Sigma, in.Lambda, in.K, in.Eta = d.Sigma, d.Lambda, d.K, d.Eta
+		in.Sigma = d.Sigma
+		in.Lambda = d.Lambda
+		in.K = d.K
+		in.Eta = d.Eta
 		if in.M != nil {
 			in.M = d.M
 		}

@@ -127,7 +127,7 @@ func (o Order) convert(in params.Instrument, unitSize float64) (solver.Model, er
 		if value == nil || *value > 0 || *value == 0 && f.mayBeZero {
 			continue
 		}
-		return solver.Model{}, fmt.Errorf("%s has the estimate %s = %g, and the model needs it to be positive: "+
+		return solver.Model{}, fmt.Errorf("%s has the estimate %s = %.4g, and the model needs it to be positive: "+
 			"supply one with --%[2]s, or calibrate on more data", in.Symbol, f.name, *value)
 	}
 	return solver.FromEstimates(in, unitSize)

@@ -40,7 +40,8 @@ func carried(in *params.Instrument) finding.List {
 
 // inventoryAsSize points out an --inventory that may have been meant as shares. Whoever gives --unit-size knows better.
 func (p *Problem) inventoryAsSize() finding.List {
-	unitSize, units := p.source.UnitSize, float64(p.model.Inventory)
+	unitSize := p.source.UnitSize
+	units := float64(p.model.Inventory)
 	if p.order.Inventory == nil || p.order.UnitSize != nil || unitSize < 10 || units < unitSize {
 		return nil
 	}
@@ -59,7 +60,8 @@ func (p *Problem) inventoryAsSize() finding.List {
 }
 
 func (p *Problem) unevenSize() finding.List {
-	wanted, unit := p.order.wantedUnitSize(), p.source.Traits.SizeUnit
+	wanted := p.order.wantedUnitSize()
+	unit := p.source.Traits.SizeUnit
 	if p.source.UnitSize == wanted {
 		return nil
 	}

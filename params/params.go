@@ -32,7 +32,7 @@ type Provenance struct {
 	Files   []book.SourceFile `json:"files"`
 	Skipped []SkippedDay      `json:"skipped_days"`
 	Missing []book.Date       `json:"missing_days"`           // that other symbols have
-	Unread  []string          `json:"unread_files,omitempty"` // why each damaged file was left out; it may hold any instrument
+	Unread  []string          `json:"unread_files,omitempty"` // why each was left out; it may hold any instrument
 	Error   string            `json:"error,omitempty"`        // why the newest run could not fit the instrument
 }
 

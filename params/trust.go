@@ -115,5 +115,5 @@ type Drift struct {
 	Parameter string    `json:"parameter"`
 	Value     float64   `json:"value"`
 	Expected  Interval  `json:"expected"`
-	Fit       string    `json:"fit,omitempty"` // the fill fit behind Value and Expected, where it need not be Settings.Fit
+	Fit       string    `json:"fit,omitempty"` // of Value and Expected, where it need not be Settings.Fit
 }

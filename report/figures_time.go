@@ -58,7 +58,8 @@ func (p parameter) groupPoints(
 }
 
 func dateAxis(in *params.Instrument) chart.Axis {
-	first, last := in.FirstDay.Time().Format("2006"), in.LastDay.Time().Format("2006")
+	first := in.FirstDay.Time().Format("2006")
+	last := in.LastDay.Time().Format("2006")
 	if first != last {
 		first += " to " + last
 	}
@@ -80,7 +81,8 @@ func overTimeFigure(in *params.Instrument) *chart.Figure {
 		if err != nil {
 			return math.NaN()
 		}
-		first, last := book.DateOf(start), book.DateOf(start.AddDate(0, 1, -1))
+		first := book.DateOf(start)
+		last := book.DateOf(start.AddDate(0, 1, -1))
 		return float64(max(first, in.FirstDay)+min(last, in.LastDay)) / 2
 	}
 	for _, p := range charted(sizeUnitsOf(in)) {
@@ -147,7 +149,8 @@ func walkForwardFigure(in *params.Instrument) *chart.Figure {
 		naive.Y = append(naive.Y, b.Naive)
 		realised.Y = append(realised.Y, b.Realised)
 	}
-	naive.X, realised.X = predicted.X, predicted.X
+	naive.X = predicted.X
+	realised.X = predicted.X
 	dates := chart.Column(v.Days, func(d params.ValidationDay) float64 { return float64(d.Date) })
 	errors := func(scale float64, pick func(params.Score) (model, naive *float64)) []chart.Series {
 		var model, naive []float64

@@ -217,9 +217,11 @@ func title(subject string, instruments ...params.Instrument) string {
 }
 
 func daysCovered(instruments []params.Instrument) string {
-	first, last := instruments[0].FirstDay, instruments[0].LastDay
+	first := instruments[0].FirstDay
+	last := instruments[0].LastDay
 	for _, in := range instruments {
-		first, last = min(first, in.FirstDay), max(last, in.LastDay)
+		first = min(first, in.FirstDay)
+		last = max(last, in.LastDay)
 	}
 	return dateRange(first, last)
 }

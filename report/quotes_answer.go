@@ -84,7 +84,8 @@ func (s *Solution) quoteText(depth *float64) string {
 	}
 	distance, where := *depth, s.sideOfMid()
 	if distance < 0 {
-		distance, where = -distance, "through"
+		distance = -distance
+		where = "through"
 	}
 	text := table.Significant(distance, 3)
 	if s.Tick != nil {

@@ -43,7 +43,8 @@ func (e *execution) cost() orderCost {
 	if e.simulation == nil || e.Tick == nil {
 		return c
 	}
-	tick, shortfall := *e.Tick, e.simulation.Metrics.Shortfall
+	tick := *e.Tick
+	shortfall := e.simulation.Metrics.Shortfall
 	if shortfall.Mean != nil {
 		c.ShortfallTicks = new(*shortfall.Mean / tick)
 	}

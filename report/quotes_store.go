@@ -173,7 +173,8 @@ func (e *execution) findings(doc *params.Document) finding.List {
 	if e.superseded {
 		found = append(found, finding.New("other-order", finding.Caution,
 			"this simulation is not of the quotes in %s.json: it has other parameters, "+
-				"shown here with its own policy; run simulate with the flags of solve to replace it", e.path("", quotesPrefix)))
+				"shown here with its own policy; run simulate with the flags of solve to replace it",
+			e.path("", quotesPrefix)))
 	}
 	at := slices.IndexFunc(doc.Instruments, func(in params.Instrument) bool {
 		return e.Source != nil && in.Symbol == e.Source.Symbol && in.Market == e.Source.Market

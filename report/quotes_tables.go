@@ -136,7 +136,8 @@ func (q *Quotes) depthTables(brief bool) (tables []table.Table) {
 func (q *Quotes) depthTable(byTime [][]Quote, inventories []int, impact, impacts int) table.Table {
 	unit, scale := "price", 1.0
 	if q.Tick != nil {
-		unit, scale = "ticks", 1 / *q.Tick
+		unit = "ticks"
+		scale = 1 / *q.Tick
 	}
 	t := table.Table{Title: fmt.Sprintf("Depth %s the mid, in %s", q.sideOfMid(), unit), Columns: headings("Left")}
 	if i := byTime[0][impact].Impact; i != nil {

@@ -168,7 +168,8 @@ type instrumentID struct {
 // estimates and the record of what produced them, and gains the run's error.
 func merge(held, run *params.Document) *params.Document {
 	instruments := slices.Clone(run.Instruments)
-	fitted, kept := map[instrumentID]bool{}, map[instrumentID]bool{}
+	fitted := map[instrumentID]bool{}
+	kept := map[instrumentID]bool{}
 	for _, in := range run.Instruments {
 		fitted[instrumentID{in.Market, in.Symbol}] = true
 	}

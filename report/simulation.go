@@ -44,7 +44,8 @@ type SweepRun struct {
 func (s *Simulation) Save(dir string) ([]string, error) {
 	stored := *s
 	stored.SamplePaths = s.SamplePaths[:min(1, len(s.SamplePaths))]
-	stem, pathStem := s.path(dir, simulationPrefix), s.path(dir, pathsPrefix)
+	stem := s.path(dir, simulationPrefix)
+	pathStem := s.path(dir, pathsPrefix)
 	metrics, points := s.metricRows(), s.pointRows()
 	return s.save(dir,
 		File{Path: pathStem + ".csv", Write: func(w io.Writer) error { return writeCSV(w, points) }},
@@ -59,7 +60,8 @@ func (s *Simulation) Print(w io.Writer, format Format) error {
 	switch format {
 	case FormatJSON:
 		printed := *s
-		printed.Curves, printed.Metrics = nil, WithoutHistograms(s.Metrics)
+		printed.Curves = nil
+		printed.Metrics = WithoutHistograms(s.Metrics)
 		return writeExecution(w, &printed)
 	case FormatCSV:
 		return writeCSV(w, s.metricRows())
@@ -108,7 +110,8 @@ func (s *Simulation) metricRows() []metricRow {
 	}
 	for _, run := range s.Sweep.Runs {
 		for _, row := range append(distributionRows(simulate.Optimal, run.Metrics), comparisonRows(run.Comparison)...) {
-			row.Parameter, row.Setting = s.Sweep.Parameter, &run.Setting
+			row.Parameter = s.Sweep.Parameter
+			row.Setting = &run.Setting
 			rows = append(rows, row)
 		}
 	}

@@ -15,7 +15,8 @@ func Compare(ctx context.Context, p *solver.Policy, o Options) ([]Alternative, e
 		return nil, err
 	}
 	unaware := m
-	unaware.Eta, unaware.Rho = 0, 0
+	unaware.Eta = 0
+	unaware.Rho = 0
 	naive, err := solver.Solve(ctx, unaware, solver.Options{})
 	if err != nil {
 		return nil, err

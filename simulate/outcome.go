@@ -69,7 +69,9 @@ func (r *runner) run(ctx context.Context, t *traveller, b batch, out *outcomes, 
 // path works as for a sale; a purchase is its mirror image, with the same metrics.
 func (r *runner) path(ctx context.Context, t *traveller, f *fan) (out [columns]float64) {
 	const fillsBetweenChecks = 64 // one path of thousands of units can take seconds
-	m, d, p := &r.market, t.dice, &t.position
+	m := &r.market
+	d := t.dice
+	p := &t.position
 	firstNormal, secondNormal := d.normals()
 	*p = position{units: m.Inventory}
 	var fills, earned, times, rankedTimes, tracked float64
@@ -111,7 +113,8 @@ func (r *runner) path(ctx context.Context, t *traveller, f *fan) (out [columns]f
 	if m.Gamma == 0 {
 		penalty += m.Phi * (squares - 2*(tracked+left*r.target.whole) + r.target.squares)
 	}
-	out[finalInventory], out[tradingTime] = left, p.seconds
+	out[finalInventory] = left
+	out[tradingTime] = p.seconds
 	out[pnl] = gain + m.Sigma*noise
 	out[objective] = out[pnl] - penalty
 	out[certain] = gain - penalty - m.Gamma*m.Sigma*m.Sigma*squares/2
@@ -132,17 +135,23 @@ func newTargetArea(s solver.Schedule, horizon float64) (a targetArea) {
 	if len(s) == 0 {
 		return a
 	}
-	a.times, a.units, a.areas = []float64{0}, []float64{s.At(0)}, []float64{0}
+	a.times = []float64{0}
+	a.units = []float64{s.At(0)}
+	a.areas = []float64{0}
 	for _, p := range s {
 		last := len(a.times) - 1
 		to := min(p.Seconds, horizon)
 		if to <= a.times[last] {
 			continue
 		}
-		h, u, v := to-a.times[last], a.units[last], s.At(to)
+		h := to - a.times[last]
+		u := a.units[last]
+		v := s.At(to)
 		a.whole += h * (u + v) / 2
 		a.squares += h * (u*u + u*v + v*v) / 3
-		a.times, a.units, a.areas = append(a.times, to), append(a.units, v), append(a.areas, a.whole)
+		a.times = append(a.times, to)
+		a.units = append(a.units, v)
+		a.areas = append(a.areas, a.whole)
 	}
 	return a
 }

@@ -22,7 +22,8 @@ func EstimationRisk(ctx context.Context, p *solver.Policy, draws []solver.Model,
 	if err != nil {
 		return nil, err
 	}
-	point, calmPoint := newRunner(scenario{m, follow(p)}), newRunner(scenario{calm(m), follow(p)})
+	point := newRunner(scenario{m, follow(p)})
+	calmPoint := newRunner(scenario{calm(m), follow(p)})
 	u := point.utility(ctx, o)
 	batchesEach := (o.batches() + len(markets) - 1) / len(markets)
 	workers := make([]sketches, o.workersFor(len(markets)))
@@ -83,7 +84,11 @@ func drawnMarkets(m solver.Model, draws []solver.Model) ([]solver.Model, error) 
 	}
 	markets := make([]solver.Model, len(draws))
 	for i, d := range draws {
-		m.Sigma, m.Lambda, m.K, m.Eta, m.M = d.Sigma, d.Lambda, d.K, d.Eta, d.M
+		m.Sigma = d.Sigma
+		m.Lambda = d.Lambda
+		m.K = d.K
+		m.Eta = d.Eta
+		m.M = d.M
 		markets[i] = m
 		// CARA's conditions bind the model that is solved, not the market that it meets.
 		neutral := m

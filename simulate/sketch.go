@@ -30,7 +30,9 @@ func (b *bin) merge(other bin) {
 		*b = other
 		return
 	}
-	b.n, b.low, b.high = b.n+other.n, min(b.low, other.low), max(b.high, other.high)
+	b.n += other.n
+	b.low = min(b.low, other.low)
+	b.high = max(b.high, other.high)
 }
 
 func (s *sketch) add(values []float64) {
@@ -74,22 +76,28 @@ func (s *sketch) putAll(bins []bin) {
 // widen makes room for values from low to high.
 func (s *sketch) widen(low, high float64) {
 	if s.n == 0 {
-		s.low, s.high, s.perUnit = low, high, 0x1p200
+		s.low = low
+		s.high = high
+		s.perUnit = 0x1p200
 	}
 	if high > s.high {
 		s.atHigh = 0
 	}
-	s.low, s.high = min(s.low, low), max(s.high, high)
+	s.low = min(s.low, low)
+	s.high = max(s.high, high)
 	perUnit := s.perUnit
 	for max(-s.low, s.high)*perUnit > 0x1p50 || math.Floor(s.high*perUnit)-math.Floor(s.low*perUnit) >= sketchBins {
 		perUnit /= 2
 	}
-	from, to := math.Floor(s.low*perUnit), math.Floor(s.high*perUnit)
+	from := math.Floor(s.low * perUnit)
+	to := math.Floor(s.high * perUnit)
 	if s.n > 0 && perUnit == s.perUnit && from >= s.first && to < s.first+sketchBins {
 		return
 	}
 	old := s.bins
-	s.bins, s.perUnit, s.first = make([]bin, sketchBins), perUnit, from-math.Floor((sketchBins-1-(to-from))/2)
+	s.bins = make([]bin, sketchBins)
+	s.perUnit = perUnit
+	s.first = from - math.Floor((sketchBins-1-(to-from))/2)
 	s.putAll(old)
 }
 
@@ -110,15 +118,19 @@ func (s *sketch) quantile(share float64) float64 {
 
 // histogram covers all but the outer thousandths. Bins of whole numbers are centred on them.
 func (s *sketch) histogram(whole bool) *Histogram {
-	low, high := s.quantile(0.0005), s.quantile(0.9995)
-	count, width := histogramBins, (high-low)/histogramBins
+	low := s.quantile(0.0005)
+	high := s.quantile(0.9995)
+	count := histogramBins
+	width := (high - low) / histogramBins
 	switch {
 	case whole:
-		low, high = math.Floor(low)-0.5, math.Ceil(high)+0.5
+		low = math.Floor(low) - 0.5
+		high = math.Ceil(high) + 0.5
 		width = math.Ceil((high - low) / histogramBins)
 		count = int(math.Ceil((high - low) / width))
 	case width <= 1e-12*math.Abs(low):
-		count, width = 1, max(0.01*math.Abs(low), 1e-9)
+		count = 1
+		width = max(0.01*math.Abs(low), 1e-9)
 		low -= width / 2
 	}
 	h := &Histogram{Counts: make([]int64, count)}

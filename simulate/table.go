@@ -109,27 +109,36 @@ func (b *rowBuilder) cover(from, share float64) {
 	least := math.Inf(1)
 	for i, x := range cellNodes {
 		r := b.rates((from+x*share)*horizon, b.units, 0)
-		fills[i], push[i], depth[i], least = r.fills, r.push, r.depth, min(least, r.fills)
+		fills[i] = r.fills
+		push[i] = r.push
+		depth[i] = r.depth
+		least = min(least, r.fills)
 		if b.activity(r) > b.activity(busiest) {
 			busiest = r
 		}
 	}
 	width := share * horizon
-	fillRate, pushRate, depths := fit(fills), fit(push), fit(depth)
+	fillRate := fit(fills)
+	pushRate := fit(push)
+	depths := fit(depth)
 	activity := width * b.activity(busiest)
 	tail := width * b.activity(rates{fills: math.Abs(fillRate[4]), push: math.Abs(pushRate[4])}) / 128
 	switch {
 	case least > 0.6*busiest.fills && tail <= cellTolerance*max(1, activity):
 	case activity <= cellTolerance/10 || share <= narrowestCell:
 		// Next to nothing happens here, or it happens in no time: the mean rates will do.
-		fillRate, pushRate, depths = quartic{mean(fillRate)}, quartic{mean(pushRate)}, quartic{busiest.depth}
+		fillRate = quartic{mean(fillRate)}
+		pushRate = quartic{mean(pushRate)}
+		depths = quartic{busiest.depth}
 	default:
 		b.cover(from, share/2)
 		b.cover(from+share/2, share/2)
 		return
 	}
 	c := cell{from * horizon, width, integrate(fillRate, b.fills, width), integrate(pushRate, b.impact, width), depths}
-	b.cells, b.fills, b.impact = append(b.cells, c), c.fills.at(1), c.impact.at(1)
+	b.cells = append(b.cells, c)
+	b.fills = c.fills.at(1)
+	b.impact = c.impact.at(1)
 }
 
 func mean(c quartic) float64 { return max(0, c[0]+c[1]/2+c[2]/3+c[3]/4+c[4]/5) }
@@ -147,18 +156,21 @@ func (t *table) nextFill(p *position, clock float64) (depth float64, filled bool
 	}
 	c := &row.cells[at]
 	from := (p.seconds - c.start) / c.width
-	goal, impactBefore := from*c.fills.mean.at(from)+clock, c.impact.at(from)
+	goal := from*c.fills.mean.at(from) + clock
+	impactBefore := c.impact.at(from)
 	for base := c.fills.before; row.cells[at+1].fills.before-base < goal; {
 		at++
 		if at == len(row.cells)-1 {
-			p.seconds, p.impact = t.horizon, p.impact+(row.cells[at].impact.before-impactBefore)
+			p.seconds = t.horizon
+			p.impact += row.cells[at].impact.before - impactBefore
 			return 0, false
 		}
 	}
 	goal -= row.cells[at].fills.before - c.fills.before
 	c = &row.cells[at]
 	x := invert(&c.fills.mean, goal)
-	p.seconds, p.impact = max(p.seconds, c.start+x*c.width), p.impact+(c.impact.at(x)-impactBefore)
+	p.seconds = max(p.seconds, c.start+x*c.width)
+	p.impact += c.impact.at(x) - impactBefore
 	return c.depth.at(x), true
 }
 

@@ -48,7 +48,8 @@ func maximise(f func(float64) float64, low, high float64) (x, value float64) {
 	value = math.Inf(-1)
 	for at := low; at < high+step/2; at += step {
 		if v := f(at); v > value {
-			x, value = at, v
+			x = at
+			value = v
 		}
 	}
 	for low, high = x-step, x+step; high-low > 1e-3; {

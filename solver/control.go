@@ -53,7 +53,8 @@ func lambertRule(m Model) rule {
 	perFill := m.K * m.Eta / m.Lambda
 	withdrawAt := -mu * math.Exp(-mu)
 	return func(s state) action {
-		scale, exponent := excess*mu*perFill*s.exposed, -excess*(1+s.cost)
+		scale := excess * mu * perFill * s.exposed
+		exponent := -excess * (1 + s.cost)
 		var w float64
 		switch z := scale * math.Exp(exponent); {
 		case scale == 0:

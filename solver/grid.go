@@ -41,7 +41,8 @@ func newGrid(intervals int, scale, top float64) *grid {
 		g.nodes = append(g.nodes, scale*math.Expm1(float64(i)/float64(intervals)*math.Log1p(top/scale)))
 	}
 	over := func(from, to, at int) stencil {
-		from, to = max(from, 0), min(to, intervals)
+		from = max(from, 0)
+		to = min(to, intervals)
 		return stencil{from, slopeWeights(g.nodes[from:to+1], g.nodes[at])}
 	}
 	for i, node := range g.nodes {

@@ -69,7 +69,8 @@ func (s *stepper) begin(q int) {
 	s.q = float64(q)
 	penalty := s.model.K * s.model.Alpha
 	for node := range s.start {
-		s.start[node], s.trend[node] = -penalty*s.q*s.q, 0
+		s.start[node] = -penalty * s.q * s.q
+		s.trend[node] = 0
 		if q > 0 {
 			s.startLower[node] = -penalty * (s.q - 1) * (s.q - 1)
 		}

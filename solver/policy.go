@@ -97,8 +97,11 @@ func (p *Policy) interpolate(left float64, q int, impact float64) (cost, exposed
 
 // cubic returns the value and the derivative of the polynomial through four points, in Newton's form.
 func cubic(x, y *[4]float64, at float64) (value, slope float64) {
-	d01, d12, d23 := (y[1]-y[0])/(x[1]-x[0]), (y[2]-y[1])/(x[2]-x[1]), (y[3]-y[2])/(x[3]-x[2])
-	d012, d123 := (d12-d01)/(x[2]-x[0]), (d23-d12)/(x[3]-x[1])
+	d01 := (y[1] - y[0]) / (x[1] - x[0])
+	d12 := (y[2] - y[1]) / (x[2] - x[1])
+	d23 := (y[3] - y[2]) / (x[3] - x[2])
+	d012 := (d12 - d01) / (x[2] - x[0])
+	d123 := (d23 - d12) / (x[3] - x[1])
 	d0123 := (d123 - d012) / (x[3] - x[0])
 	second := d012 + (at-x[2])*d0123
 	first := d01 + (at-x[1])*second

@@ -51,7 +51,9 @@ func solveBySeries(m Model) (*Policy, bool) {
 		levels[q].coefs = make([]float64, 0, usualPieces*s.shape().terms)
 	}
 	breaks := []float64{0}
-	from, h, worst := 0.0, m.Horizon, 0.0
+	from := 0.0
+	h := m.Horizon
+	worst := 0.0
 	for tries := 0; from < m.Horizon; tries++ {
 		fastest := s.setGains(from)
 		h = min(h, maxSeriesGrowth/fastest)

@@ -90,7 +90,8 @@ func (p *Policy) compare(coarse *Policy) float64 {
 	for q := m.Inventory; q > 0; q -= 1 + q/16 {
 		for _, left := range times {
 			for _, impact := range impacts {
-				a, b := p.act(left, q, impact), coarse.act(left, q, impact)
+				a := p.act(left, q, impact)
+				b := coarse.act(left, q, impact)
 				if min(a.fills, b.fills)*m.Horizon > 1e-3 {
 					worst = max(worst, math.Abs(a.depth-b.depth))
 				}

@@ -44,7 +44,8 @@ type stepper struct {
 }
 
 func newStepper(e equation) *stepper {
-	nodes, degree := len(e.grid.nodes), e.scheme.degree
+	nodes := len(e.grid.nodes)
+	degree := e.scheme.degree
 	floats := func(n int) []float64 { return make([]float64, n) }
 	return &stepper{
 		equation: e,
@@ -85,7 +86,8 @@ func (s *stepper) prepare(from, h float64) {
 	degree := s.scheme.degree
 	for stage, c := range s.scheme.nodes {
 		left := from + c*h
-		s.times[stage], s.penalties[stage] = left, s.penalty(s.q, left)
+		s.times[stage] = left
+		s.penalties[stage] = s.penalty(s.q, left)
 		if s.lower != nil {
 			s.lower.values(s.shape(), left, 0, len(s.start), s.lowers[stage:], degree)
 		}
@@ -206,9 +208,11 @@ func (s *stepper) accept(l *level, h, to float64) {
 	for node, v := range s.start {
 		s.setRises(node)
 		l.coefs = s.scheme.appendPolynomial(l.coefs, v, s.rises)
-		end, endLower := s.stages[(node+1)*degree-1], s.lowers[(node+1)*degree-1]
+		end := s.stages[(node+1)*degree-1]
+		endLower := s.lowers[(node+1)*degree-1]
 		s.trend[node] = (end - endLower - (v - s.startLower[node])) / h
-		s.start[node], s.startLower[node] = end, endLower
+		s.start[node] = end
+		s.startLower[node] = endLower
 	}
 	l.breaks = append(l.breaks, to)
 }
@@ -218,7 +222,8 @@ func (s *stepper) accept(l *level, h, to float64) {
 // The instant is too short for impact to decay, so every node gets the same value.
 func (s *stepper) leap(l *level, h float64) {
 	s.prepare(0, h)
-	from, lower := s.start[0], s.lowers[s.scheme.degree-1]
+	from := s.start[0]
+	lower := s.lowers[s.scheme.degree-1]
 	below := func(v float64) bool {
 		return !(v-from >= h*(s.rule(state{s.q, h, v - lower, s.q}).gain-s.penalty(s.q, h)))
 	}

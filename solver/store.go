@@ -76,7 +76,8 @@ func decode(data []byte) (*Policy, error) {
 		return nil, fmt.Errorf("it has version %d, and this release knows up to %d: upgrade calibrate",
 			version, storeVersion)
 	}
-	body, sum := data[:len(data)-4], data[len(data)-4:]
+	body := data[:len(data)-4]
+	sum := data[len(data)-4:]
 	if crc32.ChecksumIEEE(body) != binary.LittleEndian.Uint32(sum) {
 		return nil, errDamaged
 	}

@@ -32,7 +32,8 @@ func (s span) solve(ctx context.Context, m Model, refinement int) (p *Policy, co
 	intervals := coarsestIntervals << refinement
 	p, coefficients, err = s.equation(m, refinement).policy(ctx, fmt.Sprintf("solving at %d impacts", intervals+1))
 	if err == nil {
-		p.peak, p.reach = s.peak, s.reach
+		p.peak = s.peak
+		p.reach = s.reach
 	}
 	return p, coefficients, err
 }
@@ -94,7 +95,10 @@ func findSpan(ctx context.Context, m Model, asked float64) (s span, p *Policy, e
 // on it, and the mean that is left standing of the impact between two fills.
 func (p *Policy) typicalImpact() (peak, perFill float64) {
 	m := p.model
-	left, impact, fills, pushed := m.Horizon, 0.0, 0.0, 0.0
+	left := m.Horizon
+	impact := 0.0
+	fills := 0.0
+	pushed := 0.0
 	for steps := 0; fills < float64(m.Inventory) && left > 1e-9*m.Horizon && steps < 100*m.Inventory+1000; steps++ {
 		a := p.act(left, m.Inventory-int(fills), impact)
 		h := min(left/2, m.Horizon/200, 0.25/a.fills, 0.05*(1+impact)/a.push)
@@ -106,7 +110,10 @@ func (p *Policy) typicalImpact() (peak, perFill float64) {
 			break
 		}
 		impact = impact*math.Exp(-m.Rho*h) + added
-		left, fills, pushed, peak = left-h, fills+a.fills*h, pushed+added, max(peak, impact)
+		left = left - h
+		fills = fills + a.fills*h
+		pushed = pushed + added
+		peak = max(peak, impact)
 	}
 	return peak, min(peak, pushed/max(1, fills))
 }

@@ -70,7 +70,8 @@ func estimateRows(symbol string, in params.Instrument, published [4]*float64) (r
 		row := Row{Case: symbol, Quantity: ours.name,
 			Ours: simulate.Estimate{Mean: ours.value}, Paper: simulate.Estimate{Mean: published[i]}}
 		if ours.interval != nil {
-			row.Ours.Low, row.Ours.High = &ours.interval[0], &ours.interval[1]
+			row.Ours.Low = &ours.interval[0]
+			row.Ours.High = &ours.interval[1]
 		}
 		rows = append(rows, row)
 	}

@@ -128,7 +128,8 @@ func Reproduce(ctx context.Context, o simulate.Options, estimates *params.Docume
 	if err != nil {
 		return nil, err
 	}
-	r.path, r.Tables = paths[0], append(r.Tables, ellTable())
+	r.path = paths[0]
+	r.Tables = append(r.Tables, ellTable())
 	if estimates != nil {
 		r.Tables = append(r.Tables, estimateTables(estimates)...)
 	}
@@ -149,7 +150,8 @@ func (r *Reproduction) run(ctx context.Context, v variant, o simulate.Options) e
 func compareMeans(v variant, ours simulate.Metrics[simulate.Metric], published publishedRow) (rows []Row) {
 	const rounding = 0.0005 // the paper prints three decimals
 	for i, quantity := range []string{"final_inventory", "pnl", "shortfall", "trading_time"} {
-		our, their := ours.All()[i].Estimate, published.means[i]
+		our := ours.All()[i].Estimate
+		their := published.means[i]
 		row := Row{v.String(), quantity, our,
 			simulate.Estimate{Mean: &their.value, Low: &their.low, High: &their.high}, Differs}
 		switch {
@@ -174,7 +176,8 @@ func ellTable() Table {
 	for _, in := range publishedInstruments {
 		var levels, logs []float64
 		for level, beta := range levelBetas[in.symbol] {
-			levels, logs = append(levels, float64(level)), append(logs, math.Log(beta))
+			levels = append(levels, float64(level))
+			logs = append(logs, math.Log(beta))
 		}
 		if levels == nil {
 			continue

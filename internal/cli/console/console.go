@@ -37,7 +37,8 @@ func (c *Console) UseJSON() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.json == nil {
-		c.json, c.terminal = slog.New(slog.NewJSONHandler(c.w, nil)), false
+		c.json = slog.New(slog.NewJSONHandler(c.w, nil))
+		c.terminal = false
 	}
 }
 

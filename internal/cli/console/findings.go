@@ -88,12 +88,14 @@ func (l findingLine) text(verbose bool) string {
 }
 
 func (c *Console) writeFinding(l findingLine, verbose bool) {
-	level, prefix := slog.LevelWarn, prefixes[slog.LevelWarn]
+	level := slog.LevelWarn
+	prefix := prefixes[slog.LevelWarn]
 	switch l.Severity {
 	case finding.Serious:
 		prefix = "serious " + prefix
 	case finding.Note:
-		level, prefix = slog.LevelInfo, "note: "
+		level = slog.LevelInfo
+		prefix = "note: "
 	}
 	fields := []slog.Attr{slog.String("code", string(l.Code)), slog.String("severity", string(l.Severity))}
 	if !slices.Equal(l.subjects, []string{""}) {

@@ -116,7 +116,8 @@ func (c *Console) redirect(w io.Writer) io.Writer {
 
 // Bytes writes a size for people.
 func Bytes(n int64) string {
-	size, units := float64(n), []string{"kB", "MB", "GB", "TB"}
+	size := float64(n)
+	units := []string{"kB", "MB", "GB", "TB"}
 	if size < 1000 {
 		return fmt.Sprintf("%d B", n)
 	}

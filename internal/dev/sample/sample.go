@@ -68,7 +68,10 @@ func Pair() Instrument {
 
 // Varying returns the instrument with lambda varying by 30% from day to day, k by 5%, and xi and ell by 10%.
 func (in Instrument) Varying() Instrument {
-	in.LambdaVariation, in.KVariation, in.XiVariation, in.EllVariation = 0.3, 0.05, 0.1, 0.1
+	in.LambdaVariation = 0.3
+	in.KVariation = 0.05
+	in.XiVariation = 0.1
+	in.EllVariation = 0.1
 	return in
 }
 
@@ -98,7 +101,8 @@ func (in Instrument) Day(seed uint64, index int) *book.Day {
 	in.Xi *= lognormal(random, in.XiVariation)
 	in.Ell *= lognormal(random, in.EllVariation)
 
-	window, levels := in.Settings.Window, in.Settings.Levels
+	window := in.Settings.Window
+	levels := in.Settings.Levels
 	day := &book.Day{
 		Market: in.Market, Traits: in.Traits, Symbol: in.Symbol, Date: in.weekday(index),
 		Generated: true, Settings: in.Settings,
@@ -172,12 +176,14 @@ func (in Instrument) block(random *rand.Rand, start time.Duration) book.Block {
 }
 
 func (in Instrument) buckets(random *rand.Rand, sizeScale float64) book.Buckets {
-	rows, levels := int((in.Settings.Window.End-in.Settings.Window.Start)/in.Settings.Bucket), in.Settings.Levels
+	rows := int((in.Settings.Window.End - in.Settings.Window.Start) / in.Settings.Bucket)
+	levels := in.Settings.Levels
 	b := book.Buckets{
 		Index: make([]int32, rows), MidChangeHalfTicks: make([]int64, rows), Flows: make([]int64, 2*levels*rows),
 	}
 	betas, size := in.Betas(), in.FlowSize/sizeScale
-	shared, own := size*math.Sqrt(in.Correlation), size*math.Sqrt(1-in.Correlation)
+	shared := size * math.Sqrt(in.Correlation)
+	own := size * math.Sqrt(1-in.Correlation)
 	for row := range rows {
 		changeTicks := in.NoiseTicks * random.NormFloat64()
 		for side, sign := range [2]float64{1, -1} {
@@ -189,7 +195,8 @@ func (in Instrument) buckets(random *rand.Rand, sizeScale float64) book.Buckets 
 			}
 		}
 		// Rounding up with the chance of the fraction keeps the mean.
-		b.Index[row], b.MidChangeHalfTicks[row] = int32(row), int64(math.Floor(2*changeTicks+random.Float64()))
+		b.Index[row] = int32(row)
+		b.MidChangeHalfTicks[row] = int64(math.Floor(2*changeTicks + random.Float64()))
 	}
 	return b
 }

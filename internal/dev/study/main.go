@@ -37,7 +37,10 @@ type plan struct {
 func plans() []plan {
 	// Fills fall so fast here that which bins reach --min-fills depends on the sample.
 	largeTick := sample.Stock()
-	largeTick.K, largeTick.Orders, largeTick.SpreadTicks, largeTick.GapTicks = 1.6, 0.5, 1.2, 1
+	largeTick.K = 1.6
+	largeTick.Orders = 0.5
+	largeTick.SpreadTicks = 1.2
+	largeTick.GapTicks = 1
 	ridge := new(fixedRidge)
 	return []plan{
 		{newScenario("stock", sample.Stock(), estimate.Loglinear, ridge), []int{targetDays, 20, 10, 9, 6, 4, 3}},
@@ -95,7 +98,8 @@ func (t *targets) write(w io.Writer, tables ...table.Table) error {
 func run(w io.Writer, plans []plan, samples, truthDays int) error {
 	r := results{
 		coverage: table.Table{
-			Title:   fmt.Sprintf("Per cent of %d samples whose 95%% interval covers the fit on %d days", samples, truthDays),
+			Title: fmt.Sprintf("Per cent of %d samples whose 95%% interval covers the fit on %d days",
+				samples, truthDays),
 			Columns: []table.Column{{Name: "Scenario"}, {Name: "Days"}},
 		},
 		drift: table.Table{
@@ -143,7 +147,9 @@ func (r *results) add(p plan, samples, truthDays int) error {
 			row = append(row, cell("the coverage of "+parameter.name, covered, met))
 		}
 		r.coverage.Rows = append(r.coverage.Rows, row)
-		flagged, falseDays, falseEstimates := jumpsFlagged(jumped), alarms(steady), estimateAlarms(steady)
+		flagged := jumpsFlagged(jumped)
+		falseDays := alarms(steady)
+		falseEstimates := estimateAlarms(steady)
 		r.drift.Rows = append(r.drift.Rows, []table.Cell{
 			table.Text(p.name), table.Int(days),
 			cell("the share of jumps flagged", flagged, short || flagged >= minJumpsFlagged),

@@ -26,14 +26,16 @@ type scenario struct {
 	settings   estimate.Settings
 }
 
-// newScenario shortens the day to two hours, so that the truth's thousands of days fit in memory, and keeps its number of fills.
+// newScenario shortens the day to two hours, so that the truth's thousands of days fit in memory,
+// and keeps its number of fills.
 func newScenario(name string, in sample.Instrument, fit estimate.FillMethod, ridge *float64) scenario {
 	const length = 2 * time.Hour
 	window := &in.Settings.Window
 	in.Orders *= float64(window.End-window.Start) / float64(length)
 	window.End = window.Start + length
 	s := estimate.DefaultSettings(in.Market)
-	s.Fit, s.Ridge = fit, ridge
+	s.Fit = fit
+	s.Ridge = ridge
 	return scenario{name, in.Varying(), s}
 }
 
@@ -55,7 +57,8 @@ func (s scenario) truth(days int) (params.Estimates, error) {
 
 // fitSamples fits independent samples. It fits each again with its newest day drawn with k 30% higher.
 func (s scenario) fitSamples(samples, days int) (steady, jumped []params.Instrument, err error) {
-	steady, jumped = make([]params.Instrument, samples), make([]params.Instrument, samples)
+	steady = make([]params.Instrument, samples)
+	jumped = make([]params.Instrument, samples)
 	err = inParallel(samples, func(i int) (err error) {
 		seed := uint64(i + 1)
 		settings := s.settings
@@ -93,13 +96,41 @@ type parameter struct {
 }
 
 var parameters = []parameter{
-	{"sigma", func(e params.Estimates) *float64 { return e.Sigma }, func(i params.Intervals) *params.Interval { return i.Sigma }},
-	{"lambda", func(e params.Estimates) *float64 { return e.Lambda }, func(i params.Intervals) *params.Interval { return i.Lambda }},
-	{"k", func(e params.Estimates) *float64 { return e.K }, func(i params.Intervals) *params.Interval { return i.K }},
-	{"xi", func(e params.Estimates) *float64 { return e.Xi }, func(i params.Intervals) *params.Interval { return i.Xi }},
-	{"ell", func(e params.Estimates) *float64 { return e.Ell }, func(i params.Intervals) *params.Interval { return i.Ell }},
-	{"eta", func(e params.Estimates) *float64 { return e.Eta }, func(i params.Intervals) *params.Interval { return i.Eta }},
-	{"m", func(e params.Estimates) *float64 { return e.M }, func(i params.Intervals) *params.Interval { return i.M }},
+	{
+		"sigma",
+		func(e params.Estimates) *float64 { return e.Sigma },
+		func(i params.Intervals) *params.Interval { return i.Sigma },
+	},
+	{
+		"lambda",
+		func(e params.Estimates) *float64 { return e.Lambda },
+		func(i params.Intervals) *params.Interval { return i.Lambda },
+	},
+	{
+		"k",
+		func(e params.Estimates) *float64 { return e.K },
+		func(i params.Intervals) *params.Interval { return i.K },
+	},
+	{
+		"xi",
+		func(e params.Estimates) *float64 { return e.Xi },
+		func(i params.Intervals) *params.Interval { return i.Xi },
+	},
+	{
+		"ell",
+		func(e params.Estimates) *float64 { return e.Ell },
+		func(i params.Intervals) *params.Interval { return i.Ell },
+	},
+	{
+		"eta",
+		func(e params.Estimates) *float64 { return e.Eta },
+		func(i params.Intervals) *params.Interval { return i.Eta },
+	},
+	{
+		"m",
+		func(e params.Estimates) *float64 { return e.M },
+		func(i params.Intervals) *params.Interval { return i.M },
+	},
 }
 
 func percent(fits []params.Instrument, holds func(i int) bool) float64 {
@@ -115,7 +146,8 @@ func percent(fits []params.Instrument, holds func(i int) bool) float64 {
 // coverage returns the percentage of fits whose interval holds the truth. A missing interval is a miss.
 func (p parameter) coverage(fits []params.Instrument, truth params.Estimates) float64 {
 	return percent(fits, func(i int) bool {
-		interval, want := p.interval(fits[i].Intervals), p.value(truth)
+		interval := p.interval(fits[i].Intervals)
+		want := p.value(truth)
 		return interval != nil && want != nil && interval[0] <= *want && *want <= interval[1]
 	})
 }

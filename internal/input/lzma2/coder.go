@@ -72,7 +72,8 @@ func (c coder) tree(in *input, nodes []probability) (coder, uint32) {
 	node, p := uint32(1), uint32(nodes[1])
 	for int(2*node+1) < len(nodes) {
 		// Loading both children first keeps the load out of the chain from one bit to the next.
-		left, right := uint32(nodes[2*node]), uint32(nodes[2*node+1])
+		left := uint32(nodes[2*node])
+		right := uint32(nodes[2*node+1])
 		var zero uint32
 		c, zero = c.refill(in).split(p)
 		nodes[node] = adapted(p, zero)

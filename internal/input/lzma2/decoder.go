@@ -226,10 +226,12 @@ func (d *decoder) length(c coder, m *lengthModel, position int) coder {
 	nodes, shortest := m.short[position][:], minMatch
 	c, beyond := c.refill(in).flag(&m.beyond[0])
 	if beyond {
-		nodes, shortest = m.medium[position][:], minMatch+8
+		nodes = m.medium[position][:]
+		shortest = minMatch + 8
 		c, beyond = c.refill(in).flag(&m.beyond[1])
 		if beyond {
-			nodes, shortest = m.long[:], minMatch+16
+			nodes = m.long[:]
+			shortest = minMatch + 16
 		}
 	}
 	c, value := c.tree(in, nodes)

@@ -63,7 +63,8 @@ func (z *Reader) Read(p []byte) (int, error) {
 	}
 	d := &z.decoder
 	if d.at == len(d.window) {
-		d.at, d.wrapped = 0, true
+		d.at = 0
+		d.wrapped = true
 	}
 	from := d.at
 	to := from + min(len(p), z.left, len(d.window)-from)

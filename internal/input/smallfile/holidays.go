@@ -75,7 +75,9 @@ func parseHolidays(name string, content []byte) ([]book.Date, error) {
 func parseHoliday(l line) (holiday, error) {
 	h := holiday{line: l}
 	if match := dateCell.FindSubmatchIndex(l.text); match != nil {
-		cellEnd, dateStart, dateEnd := match[1], match[2], match[3]
+		cellEnd := match[1]
+		dateStart := match[2]
+		dateEnd := match[3]
 		hasTime := timeOfDay.Match(l.text[cellEnd:])
 		if !hasTime && dateAnywhere.Match(l.text[dateEnd:]) {
 			return h, fmt.Errorf("%s has more than one date: write each on its own line", text.Quote(l.text))

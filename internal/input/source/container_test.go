@@ -140,8 +140,10 @@ func TestPiecesOfSplitArchivesAreNamed(t *testing.T) {
 }
 
 func TestJoinedZipsLoseNothing(t *testing.T) {
-	joined := slices.Concat(packtest.Zip(firstMember), packtest.Zip(secondMember))
-	wantRefusal(t, packtest.Folder(t, packed("a.zip", joined)), "a.zip: this is several zip archives")
+	for _, second := range []m{secondMember, packed("b.csv", firstMember.Content)} {
+		joined := slices.Concat(packtest.Zip(firstMember), packtest.Zip(second))
+		wantRefusal(t, packtest.Folder(t, packed("a.zip", joined)), "a.zip: this is several zip archives")
+	}
 }
 
 func TestADayTarredUnderItsOwnName(t *testing.T) {

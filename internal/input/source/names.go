@@ -46,6 +46,8 @@ var (
 
 	// savedPageName is what a browser makes of a file's name when the server sends a page in its place.
 	savedPageName = regexp.MustCompile(`(?i)\.(csv|gz|zst|zip|7z)\.html?$`)
+	pageName      = regexp.MustCompile(`(?i)\.html?$`)
+	feedName      = regexp.MustCompile(`(?i)(^|[^a-z])(depth|trades?|quotes?|messages?|(order)?book|ticks|mb[op])([^a-z]|$)`)
 	dateInName    = regexp.MustCompile(`(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|\d\d[-_.]\d\d[-_.](19|20)\d\d`)
 )
 
@@ -54,7 +56,7 @@ var (
 func (f File) Litter() bool {
 	base := f.Base()
 	switch {
-	case savedPageName.MatchString(base):
+	case savedPageName.MatchString(base), pageName.MatchString(base) && namesADaysFeed(base):
 		return false
 	case slices.Contains(litterExtensions, extensionOf(base)), markerName.MatchString(base), f.isOwnWork():
 		return true
@@ -63,6 +65,11 @@ func (f File) Litter() bool {
 	}
 	// NOTE is a ticker too, and a day can be a holiday.
 	return noteName.MatchString(base) && !f.namedAsData() && !dateInName.MatchString(base)
+}
+
+// namesADaysFeed reports whether a name has a date and a word such as depth or trades.
+func namesADaysFeed(base string) bool {
+	return dateInName.MatchString(base) && feedName.MatchString(base)
 }
 
 func extensionOf(name string) string { return strings.ToLower(path.Ext(name)) }

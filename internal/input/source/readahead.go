@@ -99,7 +99,8 @@ func (f *readAhead) take() piece {
 	if !ok {
 		p.err = context.Cause(f.ctx)
 	}
-	f.current, f.offset = piece{err: p.err}, 0
+	f.current = piece{err: p.err}
+	f.offset = 0
 	return p
 }
 

@@ -66,7 +66,8 @@ func (j job) work(groups []int) (bytes int64) {
 	for _, s := range stops {
 		m := s.file.member
 		if entry := m.entry(); m.direct != block || entry.Unpacked > at {
-			block, at = m.direct, entry.Unpacked
+			block = m.direct
+			at = entry.Unpacked
 		}
 		bytes += m.offset + s.file.Bytes - at
 		at = m.offset + s.file.Bytes

@@ -106,7 +106,8 @@ func (r *heldReader) Read(p []byte) (n int, err error) {
 	for len(r.unread) == 0 && err == nil {
 		switch {
 		case len(r.pieces) > 0:
-			r.unread, r.pieces = r.pieces[0].bytes(), r.pieces[1:]
+			r.unread = r.pieces[0].bytes()
+			r.pieces = r.pieces[1:]
 		case len(r.extents) > 0:
 			err = r.load(r.extents[0])
 			r.extents = r.extents[1:]

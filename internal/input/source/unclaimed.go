@@ -131,7 +131,7 @@ func identifyText(f File, lines []byte) (Format, error) {
 		return unknownFormat, nil
 	case len(rows) >= fewestTicks && mostMatch(rows, tickTime):
 		return unknownFormat, errUnknownTable
-	case meantAsData && len(rows) <= 1:
+	case meantAsData && (len(rows) <= 1 || namesADaysFeed(base)):
 		return unknownFormat, errUnknown
 	}
 	return unknownFormat, nil

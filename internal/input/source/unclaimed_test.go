@@ -103,6 +103,7 @@ func TestSuspectFilesAreNamedWithTheirCause(t *testing.T) {
 	for want, members := range map[string][]m{
 		"the file is empty": {file("GBPUSD_depth.csv", ""), file("download", ""), packed("day.gz", packtest.Gzip(nil))},
 		"an HTML":           {file("day.csv.gz.html", "<html>503</html>"), file("download", "<?xml version='1.0'?><Error/>")},
+		"page, such as":     {file("GBPUSD_2026-03-11_depth.html", "<html>503</html>")},
 		"Git LFS":           {file("day.parquet", lfsPointer), file("day.bin", lfsPointer)},
 		"packed by lzip":    {file("day.csv.lz", "LZIP\x01\x0c")},
 		"a workbook":        {packed("day.xlsx", packtest.Zip(file("[Content_Types].xml", "")))},
@@ -113,6 +114,7 @@ func TestSuspectFilesAreNamedWithTheirCause(t *testing.T) {
 			file("day.csv.br", "\x1b\x03\x00\xf8\x01"), file("day.csv", "\x00\x00\x00\x00\x00\x00"),
 			file("GBPUSD_2026-03-11_depth.csv", `{"error":{"message":"Token expired, log in, and try again"}}`),
 			file("GBPUSD_2026-03-11_trades.csv", "Service Unavailable\n"),
+			file("GBPUSD_2026-03-11_depth.csv", "Error, code, 500\nPlease, try, again\n"),
 		},
 		"no known vendor's": {
 			file("ticks.txt", "when;bid;ask\n"+strings.Repeat("2026-01-19 10:00:00.123;1,25;1,26\n", 20)),

@@ -23,7 +23,9 @@ type zipEntry struct {
 }
 
 // zipSignatures start an archive with members, an empty one, and the first part of a split one.
-var zipSignatures = []string{"PK\x03\x04", "PK\x05\x06", "PK\x07\x08"}
+var zipSignatures = []string{"PK\x03\x04", zipEndSignature, "PK\x07\x08"}
+
+const zipEndSignature = "PK\x05\x06"
 
 var zipMethods = map[uint16]func(*bufio.Reader) (io.ReadCloser, error){
 	zip.Store:   func(r *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(r), nil },
@@ -42,8 +44,9 @@ func listZip(_ context.Context, outer File, add func(File) error) error {
 		return err
 	}
 	defer file.Close()
-	if isSplitZip(file, outer.Bytes) {
-		return errSplitZip
+	err = checkZipEnd(file, outer.Bytes)
+	if err != nil {
+		return err
 	}
 	archive, err := zip.NewReader(file, outer.Bytes)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // names are never used as paths
@@ -72,7 +75,7 @@ func listZip(_ context.Context, outer File, add func(File) error) error {
 	return nil
 }
 
-const errJoinedZip refusal = "this is several zip archives joined end to end, of which only the last can be listed: " +
+const errJoinedZip refusal = "this is several zip archives joined end to end, of which only one can be listed: " +
 	"keep them as separate files, or mend it with 'zip -FF'"
 
 // startsUnlisted reports whether the file starts with a member that its directory does not have.
@@ -91,21 +94,36 @@ func startsUnlisted(file io.ReaderAt, archive *zip.Reader) bool {
 	})
 }
 
-// isSplitZip reports whether the record that ends an archive says that it lies on a later disk than the first.
-func isSplitZip(file io.ReaderAt, size int64) bool {
+// checkZipEnd refuses an archive whose end record shows that it lies on a later disk than the first, or that its
+// offsets count from the start of a second archive.
+func checkZipEnd(file io.ReaderAt, size int64) error {
 	const (
-		endRecordBytes = 22
-		diskAt         = 4
-		diskInZip64    = 0xffff
+		endRecordBytes    = 22
+		diskAt            = 4
+		directoryBytesAt  = 12
+		directoryOffsetAt = 16
+		diskInZip64       = 0xffff
 	)
 	end := make([]byte, min(size, 1<<10))
-	n, _ := file.ReadAt(end, size-int64(len(end))) // the zip reader reports an error here
-	at := bytes.LastIndex(end[:n], []byte("PK\x05\x06"))
+	endOffset := size - int64(len(end))
+	n, _ := file.ReadAt(end, endOffset) // the zip reader reports an error here
+	at := bytes.LastIndex(end[:n], []byte(zipEndSignature))
 	if at < 0 || at+endRecordBytes > n {
-		return false
+		return nil
 	}
-	disk := binary.LittleEndian.Uint16(end[at+diskAt:])
-	return disk != 0 && disk != diskInZip64
+	record := end[at:]
+	disk := binary.LittleEndian.Uint16(record[diskAt:])
+	if disk != 0 && disk != diskInZip64 {
+		return errSplitZip
+	}
+	directoryEnd := int64(binary.LittleEndian.Uint32(record[directoryOffsetAt:])) +
+		int64(binary.LittleEndian.Uint32(record[directoryBytesAt:]))
+	next := make([]byte, len(zipEndSignature))
+	n, _ = file.ReadAt(next, directoryEnd)
+	if directoryEnd < endOffset+int64(at) && string(next[:n]) == zipEndSignature {
+		return errJoinedZip // of equal sizes, where the zip reader would list the first
+	}
+	return nil
 }
 
 // zipProblem says why a member cannot be read, or returns nil.

@@ -41,7 +41,8 @@ func detectDelimiter(sample [][]byte) byte {
 	for _, delimiter := range []byte{',', ';', '\t', '|'} {
 		e := weigh(sample, delimiter)
 		if e.numberBytes > most.numberBytes || e.numberBytes == most.numberBytes && e.cells > most.cells {
-			best, most = delimiter, e
+			best = delimiter
+			most = e
 		}
 	}
 	if 2*most.lines <= len(sample) && weigh(sample, ' ').numberBytes > most.numberBytes {
@@ -114,7 +115,8 @@ var errQuote = errors.New("a quoted cell is not closed, or has text after its cl
 
 // Split returns the cells of a line without their padding and quotes. They are valid until the next call.
 func (s *Splitter) Split(line []byte) ([][]byte, error) {
-	s.cells, s.unquoted = s.cells[:0], s.unquoted[:0]
+	s.cells = s.cells[:0]
+	s.unquoted = s.unquoted[:0]
 	if s.Delimiter == ' ' {
 		line = Trim(line)
 	}

@@ -97,7 +97,8 @@ func IsNumber(cell []byte) bool {
 
 // Scaled returns n × 10^places, cut towards zero. exact says that nothing was cut, and ok that it fits.
 func (n Number) Scaled(places int) (value int64, exact, ok bool) {
-	value, exact = n.Mantissa, !n.Cut
+	value = n.Mantissa
+	exact = !n.Cut
 	shift := n.Exponent + places
 	for ; shift > 0 && value != 0; shift-- {
 		if value > math.MaxInt64/10 || value < math.MinInt64/10 {

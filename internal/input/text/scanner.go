@@ -126,7 +126,8 @@ func (s *Scanner) Close() {
 // fill reads until the buffer is full, so that a Window does not depend on how the reader splits its bytes.
 func (s *Scanner) fill() {
 	s.end = copy(s.buffer, s.buffer[s.whole:s.end])
-	s.start, s.whole = 0, 0
+	s.start = 0
+	s.whole = 0
 	if s.end > MaxLineBytes {
 		s.err = Errorf(s.name, s.line+1, "the line is longer than the limit of %d MiB: "+
 			"check that this is a text file", MaxLineBytes>>20)
@@ -183,7 +184,8 @@ func readFull(r io.Reader, p []byte) (n int, err error) {
 func CutLine(lines []byte) (line, rest []byte) {
 	line = lines
 	if i := bytes.IndexByte(lines, '\n'); i >= 0 {
-		line, rest = lines[:i], lines[i+1:]
+		line = lines[:i]
+		rest = lines[i+1:]
 	}
 	for len(line) > 0 && line[len(line)-1] == '\r' {
 		line = line[:len(line)-1]

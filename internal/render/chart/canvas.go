@@ -29,10 +29,15 @@ func (p *pen) SetLineWidth(w vg.Length)                    { p.width = w }
 func (p *pen) SetLineDash(dashes []vg.Length, _ vg.Length) { p.dashes = dashes }
 func (p *pen) Rotate(angle float64)                        { p.angle += angle }
 func (p *pen) Push()                                       { p.saved = append(p.saved, p.penState) }
-func (p *pen) Pop()                                        { p.penState, p.saved = p.saved[len(p.saved)-1], p.saved[:len(p.saved)-1] }
-func (p *pen) Translate(vg.Point)                          { panic("chart: no chart translates") }
-func (p *pen) Scale(_, _ float64)                          { panic("chart: no chart scales") }
-func (p *pen) DrawImage(vg.Rectangle, image.Image)         { panic("chart: no chart holds an image") }
+func (p *pen) Pop() {
+	last := len(p.saved) - 1
+	p.penState = p.saved[last]
+	p.saved = p.saved[:last]
+}
+
+func (p *pen) Translate(vg.Point)                  { panic("chart: no chart translates") }
+func (p *pen) Scale(_, _ float64)                  { panic("chart: no chart scales") }
+func (p *pen) DrawImage(vg.Rectangle, image.Image) { panic("chart: no chart holds an image") }
 
 func (p *pen) SetColor(c color.Color) {
 	t, ok := c.(tint)
@@ -44,7 +49,8 @@ func (p *pen) SetColor(c color.Color) {
 
 func (p *pen) locate(pt vg.Point) (x, y float64) {
 	sin, cos := math.Sincos(p.angle)
-	x, y = float64(pt.X), float64(pt.Y)
+	x = float64(pt.X)
+	y = float64(pt.Y)
 	return x*cos - y*sin, float64(p.height) - (x*sin + y*cos)
 }
 

@@ -114,7 +114,8 @@ func (e *extent) add(a Axis, values ...float64) {
 		switch {
 		case !a.shows(v):
 		case e.any:
-			e.min, e.max = min(e.min, v), max(e.max, v)
+			e.min = min(e.min, v)
+			e.max = max(e.max, v)
 		default:
 			*e = extent{v, v, true}
 		}

@@ -24,7 +24,8 @@ func (c *Chart) draw(area draw.Canvas, legendLines int) {
 	area = draw.Crop(area, margin, -2*margin, margin, -margin)
 	if c.Title != "" {
 		area.Max.Y -= lineHeight
-		write(area, vg.Point{X: area.Min.X, Y: area.Max.Y + margin}, Text, titleSize, shorten(c.Title, titleSize, area.Size().X))
+		title := shorten(c.Title, titleSize, area.Size().X)
+		write(area, vg.Point{X: area.Min.X, Y: area.Max.Y + margin}, Text, titleSize, title)
 	}
 	series, x, y := c.visible()
 	if series == nil {
@@ -41,11 +42,13 @@ func (c *Chart) draw(area draw.Canvas, legendLines int) {
 	p.BackgroundColor = nil
 	xTicks := c.X.apply(&p.X, x, 0.025, area.Size().X, xTickSpacing)
 	yTicks := c.Y.apply(&p.Y, y, 0.06, area.Size().Y, yTickSpacing)
-	p.Y.Width, p.Y.Tick.Length = 0, 0
+	p.Y.Width = 0
+	p.Y.Tick.Length = 0
 	p.Y.Padding = 2
 	p.X.Tick.Label.YAlign -= 0.2
 	area = drawSideLabel(area, &p.Y)
-	gridLines := Series{Mark: Horizontal, Ink: grid, Thin: true, Y: Column(yTicks, func(t plot.Tick) float64 { return t.Value })}
+	heights := Column(yTicks, func(t plot.Tick) float64 { return t.Value })
+	gridLines := Series{Mark: Horizontal, Ink: grid, Thin: true, Y: heights}
 	p.Add(marks{gridLines, c})
 	for _, s := range series {
 		p.Add(marks{s, c})
@@ -58,14 +61,16 @@ func (c *Chart) draw(area draw.Canvas, legendLines int) {
 // gonum would make room for it above a logarithmic axis, and so squash the data.
 func drawSideLabel(area draw.Canvas, axis *plot.Axis) draw.Canvas {
 	style := axis.Label.TextStyle
-	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	style.Rotation = math.Pi / 2
+	style.YAlign = draw.YTop
 	area.FillText(style, vg.Point{X: area.Min.X - margin, Y: area.Center().Y + 0.75*lineHeight}, axis.Label.Text)
 	axis.Label.Text = ""
 	return draw.Crop(area, lineHeight, 0, 0, 0)
 }
 
 func (c *Chart) drawEmpty(area draw.Canvas) {
-	Series{Ink: Muted}.fill(area, spanOpacity/2, [][]vg.Point{box(area.Min, vg.Point{X: area.Max.X, Y: area.Max.Y - margin})})
+	outline := box(area.Min, vg.Point{X: area.Max.X, Y: area.Max.Y - margin})
+	Series{Ink: Muted}.fill(area, spanOpacity/2, [][]vg.Point{outline})
 	message := shorten(cmp.Or(c.Empty, "Too little data to draw."), labelSize, area.Size().X)
 	write(area, area.Center().Sub(vg.Point{X: textWidth(message, labelSize) / 2}), Muted, labelSize, message)
 }
@@ -78,11 +83,14 @@ func (a Axis) apply(axis *plot.Axis, e extent, padding float64, length, spacing 
 	}
 	ticks := a.ticks(axis.Min, axis.Max, max(4, int(length/spacing)))
 	axis.Tick.Marker = ticks
-	axis.Label.Text, axis.Label.Padding = shorten(a.Label, labelSize, length-lineHeight), margin
+	axis.Label.Text = shorten(a.Label, labelSize, length-lineHeight)
+	axis.Label.Padding = margin
 	restyle(&axis.Label.TextStyle, Muted, labelSize)
 	restyle(&axis.Tick.Label, Muted, tickSize)
 	axis.LineStyle = draw.LineStyle{Color: solid(Muted), Width: 0.8}
-	axis.Tick.LineStyle, axis.Tick.Length, axis.Padding = axis.LineStyle, margin, 0
+	axis.Tick.LineStyle = axis.LineStyle
+	axis.Tick.Length = margin
+	axis.Padding = 0
 	return ticks
 }
 
@@ -118,7 +126,8 @@ func layOutLegend(series []Series, width vg.Length) (keys []key, lines int) {
 		s.Label = shorten(s.Label, tickSize, width-keyWidth-margin)
 		length := keyWidth + margin + textWidth(s.Label, tickSize)
 		if lines == 0 || x+length > width {
-			x, lines = 0, lines+1
+			x = 0
+			lines = lines + 1
 		}
 		keys = append(keys, key{s, x, lines})
 		x += length + 2.5*margin
@@ -128,7 +137,8 @@ func layOutLegend(series []Series, width vg.Length) (keys []key, lines int) {
 
 func (k key) draw(area draw.Canvas) {
 	corner := vg.Point{X: area.Min.X + k.x, Y: area.Max.Y - vg.Length(k.line)*lineHeight + margin}
-	k.sample(draw.Canvas{Canvas: area.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: keyWidth, Y: 9})}})
+	swatch := vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: keyWidth, Y: 9})}
+	k.sample(draw.Canvas{Canvas: area.Canvas, Rectangle: swatch})
 	write(area, corner.Add(vg.Point{X: keyWidth + margin, Y: 0.5}), Muted, tickSize, k.Label)
 }
 

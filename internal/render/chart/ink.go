@@ -61,7 +61,9 @@ func (t *theme) colour(ink Ink) color.NRGBA {
 	}
 	position := int(ink-firstShade) * (len(t.stops) - 1)
 	stop := min(position/(shades-1), len(t.stops)-2)
-	from, to, part := rgb(t.stops[stop]), rgb(t.stops[stop+1]), position-stop*(shades-1)
+	from := rgb(t.stops[stop])
+	to := rgb(t.stops[stop+1])
+	part := position - stop*(shades-1)
 	mix := func(a, b uint8) uint8 { return uint8(int(a) + (int(b)-int(a))*part/(shades-1)) }
 	return color.NRGBA{mix(from.R, to.R), mix(from.G, to.G), mix(from.B, to.B), 0xff}
 }

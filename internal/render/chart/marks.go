@@ -94,7 +94,8 @@ func (s Series) runs(f frame, ys []float64) (runs [][]vg.Point) {
 		if p, ok := f.point(x, nth(ys, i)); ok {
 			run = append(run, p)
 		} else if run != nil {
-			runs, run = append(runs, run), nil
+			runs = append(runs, run)
+			run = nil
 		}
 	}
 	return runs
@@ -115,9 +116,11 @@ func arrowheads(c draw.Canvas, points []vg.Point) (areas [][]vg.Point) {
 		var tip, base vg.Length
 		switch {
 		case p.Y > c.Max.Y:
-			tip, base = c.Max.Y, c.Max.Y-length
+			tip = c.Max.Y
+			base = c.Max.Y - length
 		case p.Y < c.Min.Y:
-			tip, base = c.Min.Y, c.Min.Y+length
+			tip = c.Min.Y
+			base = c.Min.Y + length
 		default:
 			continue
 		}
@@ -148,10 +151,13 @@ func (s Series) band(f frame) (areas [][]vg.Point) {
 		low, okLow := f.point(nth(s.X, i), nth(s.Low, i))
 		high, okHigh := f.point(nth(s.X, i), nth(s.High, i))
 		if okLow && okHigh {
-			below, above = append(below, low), append(above, high)
+			below = append(below, low)
+			above = append(above, high)
 		} else if below != nil {
 			slices.Reverse(above)
-			areas, below, above = append(areas, append(below, above...)), nil, nil
+			areas = append(areas, append(below, above...))
+			below = nil
+			above = nil
 		}
 	}
 	return areas
@@ -163,7 +169,8 @@ func (s Series) bars(f frame) (areas [][]vg.Point) {
 		to, okTo := f.point(nth(s.X, i+1), y)
 		if okFrom && okTo && y != 0 {
 			gap := min(0.5, (to.X-from.X)/8)
-			from.X, to.X = from.X+gap, to.X-gap
+			from.X = from.X + gap
+			to.X = to.X - gap
 			areas = append(areas, box(from, to))
 		}
 	}

@@ -76,7 +76,8 @@ func (c *pdfCanvas) circle(x, y, radius float64) {
 	for range 4 {
 		nx, ny := -dy, dx
 		c.doc.CurveBezierCubicTo(x+dx+handle*nx, y+dy+handle*ny, x+nx+handle*dx, y+ny+handle*dy, x+nx, y+ny)
-		dx, dy = nx, ny
+		dx = nx
+		dy = ny
 	}
 }
 

@@ -33,7 +33,8 @@ func newSVG(size vg.Point, label, class string) *svgCanvas {
 	} else {
 		c.out = fmt.Appendf(c.out, ` xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f"`, size.X, size.Y)
 	}
-	c.out = fmt.Appendf(c.out, ` viewBox="0 0 %d %d" role="img" aria-label="%s" fill="none" stroke-linejoin="round" font-family="%s">`,
+	c.out = fmt.Appendf(c.out, ` viewBox="0 0 %d %d" role="img" aria-label="%s"`+
+		` fill="none" stroke-linejoin="round" font-family="%s">`,
 		units(size.X), units(size.Y), escape(label), fontFamily)
 	return c
 }
@@ -96,7 +97,8 @@ func (c *svgCanvas) path(path vg.Path) {
 		case vg.CloseComp:
 			c.out = append(c.out, 'z')
 		}
-		lastX, lastY = x, y
+		lastX = x
+		lastY = y
 	}
 	c.out = append(c.out, `"/>`...)
 }

@@ -101,7 +101,8 @@ func (l lettering) Draw(c vg.Canvas, s string, style text.Style, pt vg.Point) {
 		defer c.Pop()
 		c.Rotate(style.Rotation)
 		// The axes have turned about the origin, so pt turns back.
-		sin, cos := vg.Length(math.Sin(style.Rotation)), vg.Length(math.Cos(style.Rotation))
+		sin := vg.Length(math.Sin(style.Rotation))
+		cos := vg.Length(math.Cos(style.Rotation))
 		pt = vg.Point{X: pt.X*cos + pt.Y*sin, Y: pt.Y*cos - pt.X*sin}
 	}
 	width, ascent, descent := l.Box(s, style.Font)

@@ -28,7 +28,8 @@ func (a Axis) padded(e extent, share float64) (low, high float64) {
 			pad = 1
 		}
 	}
-	low, high = e.min-pad, e.max+pad
+	low = e.min - pad
+	high = e.max + pad
 	if e.min == 0 && a.Scale != Date {
 		low = 0
 	}
@@ -46,7 +47,9 @@ func (a Axis) ticks(low, high float64, most int) plot.ConstantTicks {
 		return dateTicks(low, high, most)
 	case Clock:
 		step := firstAtLeast((high-low)/float64(most), 0.25, 0.5, 1, 2, 3, 4, 6)
-		return multiples(low, high, step, func(hours float64) string { return book.Clock(time.Duration(hours * float64(time.Hour))) })
+		return multiples(low, high, step, func(hours float64) string {
+			return book.Clock(time.Duration(hours * float64(time.Hour)))
+		})
 	}
 	least := (high - low) / float64(most)
 	if a.Scale == Whole {

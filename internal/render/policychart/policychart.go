@@ -25,7 +25,8 @@ func Depths(title string, seconds []float64, curves []Curve, tick *float64) char
 	c.X.Include = seconds // so that a stretch with no quote shows at either end
 	perPrice := 1.0
 	if tick != nil {
-		c.Y.Label, perPrice = "depth from the mid (ticks)", 1 / *tick
+		c.Y.Label = "depth from the mid (ticks)"
+		perPrice = 1 / *tick
 	}
 	stride := (len(curves) + mostLabels - 1) / mostLabels
 	for i, curve := range curves {
@@ -48,7 +49,8 @@ func Path(path simulate.Path) chart.Chart {
 	fills := chart.Series{Label: "fill", Mark: chart.Dots, Ink: chart.Green}
 	for _, p := range path.Points {
 		if p.Fill {
-			fills.X, fills.Y = append(fills.X, p.Seconds), append(fills.Y, chart.Value(p.Quote))
+			fills.X = append(fills.X, p.Seconds)
+			fills.Y = append(fills.Y, chart.Value(p.Quote))
 		}
 	}
 	fills.Thin = len(fills.X) > 50
@@ -124,7 +126,8 @@ func Gaps(title, axis string, gaps []Gap) chart.Chart {
 		Y: chart.Axis{Label: axis, Include: []float64{0}}, Empty: "No path has a fill."}
 	var whiskers []chart.Series
 	for i, gap := range gaps {
-		at, mean := float64(i), []float64{chart.Value(gap.Mean)}
+		at := float64(i)
+		mean := []float64{chart.Value(gap.Mean)}
 		if math.IsNaN(mean[0]) {
 			continue
 		}

@@ -60,7 +60,8 @@ func (t Table) csvRecord(row []Cell) []string {
 func inert(text string) string {
 	parts := strings.Split(Printable(text), ";")
 	for i, part := range parts {
-		first, _ := utf8.DecodeRuneInString(strings.TrimLeftFunc(part, func(r rune) bool { return unicode.IsSpace(r) || r == '"' }))
+		bare := strings.TrimLeftFunc(part, func(r rune) bool { return unicode.IsSpace(r) || r == '"' })
+		first, _ := utf8.DecodeRuneInString(bare)
 		if strings.ContainsRune("=+-@＝＋－＠", first) {
 			parts[i] = "'" + part
 		}

@@ -62,7 +62,8 @@ var latexEscapes = map[rune]string{
 	'^': `\textasciicircum{}`, '~': `\textasciitilde{}`, '<': `\textless{}`, '>': `\textgreater{}`, '|': `\textbar{}`,
 	'[': `{[}`, ']': `{]}`, '*': `{*}`, '`': "{`}", '"': `{''}`,
 	'α': `$\alpha$`, 'β': `$\beta$`, 'γ': `$\gamma$`, 'δ': `$\delta$`, 'η': `$\eta$`, 'θ': `$\theta$`, 'λ': `$\lambda$`,
-	'ξ': `$\xi$`, 'ρ': `$\rho$`, 'σ': `$\sigma$`, 'φ': `$\phi$`, 'ℓ': `$\ell$`, '√': `$\surd$`, '²': `$^2$`, '×': `$\times$`,
+	'ξ': `$\xi$`, 'ρ': `$\rho$`, 'σ': `$\sigma$`, 'φ': `$\phi$`, 'ℓ': `$\ell$`,
+	'√': `$\surd$`, '²': `$^2$`, '×': `$\times$`,
 	'±': `$\pm$`, '≠': `$\neq$`, '·': `$\cdot$`, '−': `$-$`, '–': `--`,
 }
 

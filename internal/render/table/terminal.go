@@ -22,7 +22,8 @@ func (t Table) terminal(b *strings.Builder) {
 	for _, row := range t.Rows {
 		body = append(body, each(row, Cell.String))
 		if hasInterval(row) {
-			body = append(body, labelled(each(row, Cell.Low), "  95% low"), labelled(each(row, Cell.High), "  95% high"))
+			body = append(body, labelled(each(row, Cell.Low), "  95% low"))
+			body = append(body, labelled(each(row, Cell.High), "  95% high"))
 		}
 	}
 	if t.Title != "" {

@@ -71,7 +71,9 @@ func Zstd(content []byte) []byte {
 
 // XZ compresses content.
 func XZ(content []byte) []byte {
-	return through(content, func(w io.Writer) io.WriteCloser { return must(xz.WriterConfig{DictCap: 64 << 10}.NewWriter(w)) })
+	return through(content, func(w io.Writer) io.WriteCloser {
+		return must(xz.WriterConfig{DictCap: 64 << 10}.NewWriter(w))
+	})
 }
 
 // LZ4 compresses content.
@@ -132,9 +134,11 @@ func SevenZip(blocks ...[]Member) []byte {
 			stream = stream[:len(stream)-1]
 		}
 		stream = append(stream, 0) // one end marker for all the parts
-		streams, packedSizes = append(streams, stream...), append(packedSizes, number(len(stream))...)
+		streams = append(streams, stream...)
+		packedSizes = append(packedSizes, number(len(stream))...)
 		coders = append(coders, 1, 0x21, 0x21, 1, dictionaryProperty)
-		blockSizes, counts = append(blockSizes, number(len(joined))...), append(counts, number(len(block))...)
+		blockSizes = append(blockSizes, number(len(joined))...)
+		counts = append(counts, number(len(block))...)
 		total += len(block)
 	}
 	header := bytes.Join([][]byte{

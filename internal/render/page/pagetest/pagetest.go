@@ -77,7 +77,8 @@ func (tab *Tab) observe(event any, address string) {
 	case *log.EventEntryAdded:
 		tab.faults = append(tab.faults, "the browser logged: "+e.Entry.Text)
 	case *runtime.EventExceptionThrown:
-		tab.faults = append(tab.faults, fmt.Sprintf("the page threw: %s %+v", e.ExceptionDetails.Text, e.ExceptionDetails.Exception))
+		thrown := e.ExceptionDetails
+		tab.faults = append(tab.faults, fmt.Sprintf("the page threw: %s %+v", thrown.Text, thrown.Exception))
 	case *runtime.EventConsoleAPICalled:
 		tab.faults = append(tab.faults, fmt.Sprint("the page called console.", e.Type))
 	}
@@ -133,10 +134,12 @@ const chartFaults = `(() => {
 	return [...document.querySelectorAll("figure svg")].filter(shown).flatMap((svg) => {
 		const frame = svg.getBoundingClientRect(), name = svg.ariaLabel, faults = [];
 		const paper = luminance(getComputedStyle(svg.closest("figure")).backgroundColor);
-		if (frame.width < 200 || frame.height < 120 || !svg.querySelector("text")) faults.push(name + " is not visible");
+		if (frame.width < 200 || frame.height < 120 || !svg.querySelector("text"))
+			faults.push(name + " is not visible");
 		for (const text of svg.querySelectorAll("text")) {
 			const box = text.getBoundingClientRect(), ink = luminance(getComputedStyle(text).fill);
-			if (box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 1 || box.bottom > frame.bottom + 1)
+			if (box.left < frame.left - 1 || box.right > frame.right + 1 ||
+				box.top < frame.top - 1 || box.bottom > frame.bottom + 1)
 				faults.push(name + " cuts off " + text.textContent);
 			const pixels = text.getAttribute("font-size") * frame.width / svg.viewBox.baseVal.width;
 			if (pixels < 10) faults.push(name + " has text of " + pixels.toFixed(1) + " pixels");
