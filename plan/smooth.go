@@ -27,10 +27,9 @@ const (
 // are drawn towards theirs and towards none. This is Gaussian process regression on the depth.
 func (m *market) smoothKept() {
 	count := len(m.quotes)
-	after := book.KeptAfter()
 	smoothed := make([][book.KeptLags]float64, count)
 	doubts := mat.NewSymDense(count, nil)
-	for lag := range after {
+	for lag := range book.KeptLags {
 		values := make([]float64, count)
 		for n, q := range m.quotes {
 			values[n] = q.keptTicks[lag]
@@ -45,7 +44,7 @@ func (m *market) smoothKept() {
 		means, covariance := m.regress(values, belief*m.spreadTicks, m.noiseAt(lag), lag == 0)
 		doubts.AddSym(doubts, covariance)
 		for n, mean := range means {
-			for later := lag; later < len(after); later++ {
+			for later := lag; later < book.KeptLags; later++ {
 				smoothed[n][later] += mean
 			}
 		}
