@@ -3,6 +3,7 @@ package measure
 import (
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/replay"
 )
 
 // How far from the mid a complete feed's fills are recorded, unless more is asked for. Each move of the mid costs
@@ -18,7 +19,6 @@ const (
 type fullDepthDay struct {
 	orderRows
 	day     *book.Day
-	sides   event.Sides // the displayed book
 	tracker fullTracker
 	packed  packedRecord
 
@@ -26,10 +26,10 @@ type fullDepthDay struct {
 	askedReachTicks int
 }
 
-func newFullDepthDay(day *book.Day, header event.Header, settings Settings) event.Sink {
+func newFullDepthDay(day *book.Day, header event.Header, settings Settings, prober *replay.Prober) event.Sink {
 	day.ReachTicks = max(trackedReachTicks, settings.ReachTicks) // for a day on which the clock never runs
 	f := &fullDepthDay{
-		orderRows: newOrderRows(day, header), day: day, sides: event.EmptySides(day.Depth),
+		orderRows: newOrderRows(day, header, prober), day: day,
 		stepsPerTick: header.StepsPerTick, askedReachTicks: settings.ReachTicks,
 	}
 	f.builder.BlockEnd = func(*book.Block) {
@@ -53,6 +53,7 @@ func (f *fullDepthDay) startTracker() {
 // Add implements event.Sink.
 func (f *fullDepthDay) Add(b *event.Batch) error {
 	for n, timeNs := range b.TimeNs {
+		f.probe(b, n)
 		f.advance(timeNs)
 		if f.ended {
 			continue
@@ -77,7 +78,7 @@ func (f *fullDepthDay) Add(b *event.Batch) error {
 			continue
 		}
 		f.sides.Apply(b, n)
-		valid := f.takeBook(&f.sides, edit, b.Level[n])
+		valid := f.takeBook(edit, b.Level[n])
 		if valid {
 			f.tracker.moveMid(f.builder.Touch().MidHalfTicks(), clockNs)
 		}

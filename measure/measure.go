@@ -54,16 +54,19 @@ func NewRecorder(header event.Header, settings Settings) *Recorder {
 	}
 	day.Settings.Tick = header.Tick
 	r := &Recorder{day: day}
+	var prober *replay.Prober
+	if !settings.NoProbes {
+		prober = replay.NewProber(header, settings.Window, settings.Probes)
+	}
 	switch {
 	case header.Traits.Feed == book.LevelFeed:
 		r.parts = append(r.parts, newLevelDay(day, header, settings))
 	case header.Complete:
-		r.parts = append(r.parts, newFullDepthDay(day, header, settings))
+		r.parts = append(r.parts, newFullDepthDay(day, header, settings, prober))
 	default:
-		r.parts = append(r.parts, newOrderDay(day, header))
+		r.parts = append(r.parts, newOrderDay(day, header, prober))
 	}
-	if !settings.NoProbes {
-		prober := replay.NewProber(header, settings.Window, settings.Probes)
+	if prober != nil {
 		day.Probes = prober.Probes()
 		r.parts = append(r.parts, prober)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/replay"
 )
 
 // orderDay measures a feed that has the orders of the displayed levels only, and the book after each.
@@ -12,15 +13,14 @@ type orderDay struct {
 	orderRows
 	header  event.Header
 	tracker *orderTracker
-	sides   event.Sides // the displayed book
 	before  event.Sides // scratch: the book before a row whose edit is not just what its message says
 }
 
-func newOrderDay(day *book.Day, header event.Header) event.Sink {
+func newOrderDay(day *book.Day, header event.Header, prober *replay.Prober) event.Sink {
 	day.ReachTicks = trackedReachTicks
 	o := &orderDay{
-		orderRows: newOrderRows(day, header), header: header, tracker: newOrderTracker(day.Depth),
-		sides: event.EmptySides(day.Depth), before: event.EmptySides(day.Depth),
+		orderRows: newOrderRows(day, header, prober), header: header, tracker: newOrderTracker(day.Depth),
+		before: event.EmptySides(day.Depth),
 	}
 	o.builder.BlockEnd = func(block *book.Block) { block.Bins = o.tracker.takeBins(o.builder.ClockNs(), day.SizeScale) }
 	return o
@@ -29,6 +29,7 @@ func newOrderDay(day *book.Day, header event.Header) event.Sink {
 // Add implements event.Sink. A row's message acts on the orders before it, and a new order joins the book after it.
 func (o *orderDay) Add(b *event.Batch) error {
 	for n, timeNs := range b.TimeNs {
+		o.probe(b, n)
 		e := levelEdit{change: b.Change[n], side: b.ChangeSide[n], at: b.ChangeLevel[n]}
 		orderLevel, simple := o.applySimple(b, n, e)
 		if !simple {
@@ -58,7 +59,7 @@ func (o *orderDay) Add(b *event.Batch) error {
 			o.tracker.realign(book.Buy, o.sides[book.Buy], clockNs)
 			o.tracker.realign(book.Sell, o.sides[book.Sell], clockNs)
 		}
-		valid := o.takeBook(&o.sides, e, b.Level[n])
+		valid := o.takeBook(e, b.Level[n])
 		if valid {
 			o.tracker.moveMid(o.builder.Touch().MidHalfTicks(), clockNs)
 		}

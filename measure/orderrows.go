@@ -7,22 +7,31 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/feed/record"
+	"passiveimpact/replay"
 )
 
 // orderRows takes what any feed of orders adds to a record, but for its fills: the clock, halts, the close,
-// the books and the counts of rows. For each row call advance, and then, unless the day has ended,
+// the books and the counts of rows. For each row call probe and advance, and then, unless the day has ended,
 // takeStatus and takeBook.
 type orderRows struct {
 	quality *book.Quality
 	builder *record.Builder
+	sides   event.Sides    // the displayed book
+	prober  *replay.Prober // it reads sides; nil without probes
 
 	closeNs int64 // rows after this count for nothing
 	halted  bool
 	ended   bool
 }
 
-func newOrderRows(day *book.Day, header event.Header) orderRows {
-	r := orderRows{quality: &day.Quality, builder: record.New(day), closeNs: math.MaxInt64}
+func newOrderRows(day *book.Day, header event.Header, prober *replay.Prober) orderRows {
+	r := orderRows{
+		quality: &day.Quality, builder: record.New(day), sides: event.EmptySides(day.Depth), prober: prober,
+		closeNs: math.MaxInt64,
+	}
+	if prober != nil {
+		prober.Follow(r.sides)
+	}
 	if header.Close != 0 {
 		r.closeNs = int64(header.Close)
 		r.quality.Close = min(r.quality.Close, header.Close)
@@ -31,6 +40,13 @@ func newOrderRows(day *book.Day, header event.Header) orderRows {
 		r.halt()
 	}
 	return r
+}
+
+// probe shows a row to the probes, before its edit is made.
+func (r *orderRows) probe(b *event.Batch, n int) {
+	if r.prober != nil {
+		r.prober.Meet(b, n)
+	}
 }
 
 // advance counts a row and moves to its time. A row after the close ends the day.
@@ -99,7 +115,8 @@ func (r *orderRows) resume() {
 
 // takeBook takes the book that a row leaves, which it reached by an edit that brought level.
 // It reports whether the book is valid.
-func (r *orderRows) takeBook(sides *event.Sides, e levelEdit, level book.Level) bool {
+func (r *orderRows) takeBook(e levelEdit, level book.Level) bool {
+	sides := &r.sides
 	follows := r.builder.Valid() && e.change != event.Rewritten
 	// Behind the best prices, an edit leaves a valid book valid.
 	if !(follows && e.at > 0) && !r.checkTouch(sides[book.Buy][0], sides[book.Sell][0]) {

@@ -44,7 +44,7 @@ func (v *venue) releaseBooks() {
 		for n := range v.quotes[side] {
 			q := &v.quotes[side][n]
 			if q.priceTicks != nowhere {
-				q.catchUp(v.books, side)
+				q.readBooks(v.books, side)
 			}
 			q.unread = 1
 		}
@@ -86,7 +86,7 @@ func (v *venue) takeTrade(row waitingRow) {
 	for index := range v.quotes[row.side] {
 		q := &v.quotes[row.side][index]
 		if q.priceTicks == priceTicks && exact {
-			q.catchUp(v.books, row.side)
+			q.readBooks(v.books, row.side)
 			v.fill(row.timeNs, row.side, index, float64(q.passQueue(size)))
 		} else if q.priceTicks <= priceTicks {
 			v.fill(row.timeNs, row.side, index, float64(size))
@@ -96,7 +96,7 @@ func (v *venue) takeTrade(row waitingRow) {
 
 // takeBook notes a book for our quotes' queues, and fills those that its other side has reached.
 func (v *venue) takeBook(timeNs int64, sides event.Sides) {
-	v.takeTouch(timeNs, touchOf(sides))
+	v.takeTouch(timeNs, touchOf(&sides))
 	if !v.valid {
 		return
 	}

@@ -5,52 +5,83 @@ import (
 	"passiveimpact/event"
 )
 
+// mostSubmissions is how many of a side's new orders are held for the quotes to read.
+const mostSubmissions = 256
+
 // addOrderRows takes a feed of orders. Each row meets our quotes first, and then changes the book.
 func (v *venue) addOrderRows(batch *event.Batch) {
-	for n, timeNs := range batch.TimeNs {
-		if v.closedAt(timeNs) {
+	for n := range batch.TimeNs {
+		v.meet(batch, n)
+		if v.closed {
 			return
 		}
-		v.decideBefore(timeNs)
-		v.lastBookNs = timeNs
-		switch batch.Kind[n] {
-		case event.Submit:
-			v.takeSubmission(batch, n)
-		case event.Execute:
-			v.takeExecution(batch, n)
-		case event.Hidden:
-			v.takeHidden(batch, n)
-		case event.Halt:
-			v.setHalted(true)
-		case event.Resume, event.Cross:
-			v.setHalted(false)
-		case event.Close:
-			v.closeNs = timeNs
-		}
-		v.takeEdit(batch, n)
+		v.applyEdit(batch, n)
 	}
 }
 
-// takeSubmission queues an order behind our quotes at its price, and lets it take those of the other side that it
-// reaches. During a halt it takes nothing.
+// meet takes a row of a feed of orders, while the displayed book is as the row before left it.
+func (v *venue) meet(batch *event.Batch, n int) {
+	if v.closed {
+		return
+	}
+	if touchOf(&v.displayed) != v.shown {
+		v.lookAtBook()
+	}
+	timeNs := batch.TimeNs[n]
+	v.closed = v.closedAt(timeNs)
+	if v.closed {
+		return
+	}
+	v.decideBefore(timeNs)
+	v.lastBookNs = timeNs
+	switch kind := batch.Kind[n]; {
+	case kind == event.Submit:
+		v.takeSubmission(batch, n)
+	case kind < event.Execute:
+	case kind == event.Execute:
+		v.takeExecution(batch, n)
+	case kind == event.Hidden:
+		v.takeHidden(batch, n)
+	case kind == event.Close:
+		v.closeNs = timeNs
+	case kind == event.Halt, kind == event.Resume, kind == event.Cross:
+		v.setHalted(kind == event.Halt)
+	}
+}
+
+// lookAtBook notes the best prices that the last row left.
+func (v *venue) lookAtBook() {
+	v.shown = touchOf(&v.displayed)
+	v.takeTouch(v.lastBookNs, v.shown)
+	if v.valid {
+		v.lastValid = v.displayed
+	}
+}
+
+// takeSubmission holds an order for our quotes of its side, which it is behind, and lets it take those of the other
+// side that it reaches. During a halt it takes nothing.
 func (v *venue) takeSubmission(batch *event.Batch, n int) {
 	side := batch.Side[n] & 1
-	priceTicks, exact := v.ticksAtOrBelow(side, batch.Price[n])
-	if exact {
-		quotes := v.quotes[side]
-		for index := range quotes {
-			if quotes[index].priceTicks == priceTicks {
-				quotes[index].join(batch.OrderID[n])
-			}
+	if len(v.submissions[side]) == mostSubmissions {
+		v.releaseSubmissions(side)
+	}
+	v.submissions[side] = append(v.submissions[side], submission{batch.OrderID[n], mirror(side) * batch.Price[n]})
+	reachedTicks, _ := v.ticksAtOrBelow(1-side, batch.Price[n])
+	if reachedTicks >= v.nearest[1-side] && !v.halted {
+		v.fillUpTo(batch.TimeNs[n], 1-side, reachedTicks, float64(batch.Size[n]))
+	}
+}
+
+// releaseSubmissions has every quote of a side read them, and then forgets them.
+func (v *venue) releaseSubmissions(side book.Side) {
+	for n := range v.quotes[side] {
+		q := &v.quotes[side][n]
+		if q.priceTicks != nowhere {
+			q.readSubmissions(v.submissions[side], v.header.StepsPerTick)
 		}
+		q.unread = 0
 	}
-	mirroredTicks := -priceTicks
-	if !exact {
-		mirroredTicks--
-	}
-	if mirroredTicks >= v.nearest[1-side] && !v.halted {
-		v.fillUpTo(batch.TimeNs[n], 1-side, mirroredTicks, float64(batch.Size[n]))
-	}
+	v.submissions[side] = v.submissions[side][:0]
 }
 
 // takeExecution fills the quotes that had priority over a visible order: by price, or by time.
@@ -65,7 +96,12 @@ func (v *venue) takeExecution(batch *event.Batch, n int) {
 	}
 	for index := range v.quotes[side] {
 		q := &v.quotes[side][index]
-		if q.priceTicks < priceTicks || q.priceTicks == priceTicks && (!exact || q.isBehind(batch.OrderID[n])) {
+		reached := q.priceTicks <= priceTicks
+		if q.priceTicks == priceTicks && exact {
+			q.readSubmissions(v.submissions[side], v.header.StepsPerTick)
+			reached = q.isBehind(batch.OrderID[n])
+		}
+		if reached {
 			v.fill(batch.TimeNs[n], side, index, size)
 		}
 	}
@@ -88,29 +124,23 @@ func (v *venue) takeHidden(batch *event.Batch, n int) {
 
 var bothSides = [2]book.Side{book.Buy, book.Sell}
 
-// takeEdit changes the displayed book.
-func (v *venue) takeEdit(batch *event.Batch, n int) {
+// applyEdit changes the displayed book. If that spoils a valid one, it first keeps a copy for market orders.
+func (v *venue) applyEdit(batch *event.Batch, n int) {
 	change := batch.Change[n]
-	if change <= event.Resized || change != event.Rewritten && batch.ChangeLevel[n] > 0 {
-		v.displayed.Apply(batch, n)
-		return
-	}
-	after := v.touchAfter(batch, n)
-	if after.valid() {
-		v.lastValid = v.displayed
-	} else if v.valid {
+	movesTouch := change == event.Rewritten || change > event.Resized && batch.ChangeLevel[n] == 0
+	if movesTouch && v.valid && !v.touchAfter(batch, n).valid() {
 		v.keepLastValid()
 	}
 	v.displayed.Apply(batch, n)
-	v.takeTouch(batch.TimeNs[n], after)
 }
 
 // touchAfter returns the best prices that a row will leave, if it rewrites the book or moves a best price.
 func (v *venue) touchAfter(batch *event.Batch, n int) touch {
 	if batch.Change[n] == event.Rewritten {
-		return touchOf(batch.WholeBook(n))
+		whole := batch.WholeBook(n)
+		return touchOf(&whole)
 	}
-	after := touchOf(v.displayed)
+	after := v.shown
 	side := batch.ChangeSide[n]
 	after[side] = batch.Level[n].PriceTicks
 	if batch.Change[n] == event.Removed && v.header.Depth > 1 {
@@ -119,6 +149,6 @@ func (v *venue) touchAfter(batch *event.Batch, n int) touch {
 	return after
 }
 
-func touchOf(sides event.Sides) touch {
+func touchOf(sides *event.Sides) touch {
 	return touch{sides[book.Buy][0].PriceTicks, sides[book.Sell][0].PriceTicks}
 }

@@ -31,6 +31,8 @@ type Prober struct {
 	requoteNs int64
 	unit      float64 // in the feed's integers
 
+	follows bool // its caller keeps the book
+
 	step       step        // the one under way
 	fills      []probeFill // not yet in the sums
 	crossingNs int64       // when market orders are next priced
@@ -79,9 +81,21 @@ func NewProber(header event.Header, window book.Window, settings book.ProbeSetti
 // Probes returns the sums, which are whole once Finish has returned.
 func (p *Prober) Probes() *book.Probes { return p.probes }
 
+// Follow is for a caller that keeps the displayed book of a feed of orders anyway, which spares the prober a third of
+// its work. The caller must then pass each row to Meet before it makes that row's edit, and each batch to Add after.
+func (p *Prober) Follow(displayed event.Sides) {
+	p.follows = true
+	p.venue.displayed = displayed
+}
+
+// Meet takes row n of a batch: see Follow.
+func (p *Prober) Meet(batch *event.Batch, n int) { p.venue.meet(batch, n) }
+
 // Add implements event.Sink.
 func (p *Prober) Add(batch *event.Batch) error {
-	p.venue.add(batch)
+	if !p.follows {
+		p.venue.add(batch)
+	}
 	if len(p.fills) == 0 {
 		p.venue.history.forget(p.venue.lastBookNs)
 	}
@@ -149,13 +163,13 @@ func (p *Prober) requote(side book.Side) {
 	}
 	// These prices all lie above the bid, so they need none of the venue's care.
 	quotes := v.quotes[side]
-	newestBook := len(v.books) - 1
+	unread := v.unread(side)
 	atMid := (v.touch.midHalfTicks(side) + 1) >> 1 // wantedPrice at a depth of 0
 	for n, depthTicks := range &probeDepths {
-		quotes[n].place(atMid+int64(depthTicks), newestBook)
+		quotes[n].place(atMid+int64(depthTicks), unread)
 	}
-	quotes[book.TouchProbe].place(v.touch.ask(side), newestBook)
-	quotes[newcomer].place(v.touch.ask(side), newestBook)
+	quotes[book.TouchProbe].place(v.touch.ask(side), unread)
+	quotes[newcomer].place(v.touch.ask(side), unread)
 	v.nearest[side] = atMid
 }
 

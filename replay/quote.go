@@ -20,9 +20,11 @@ type quote struct {
 	priceTicks int64
 	left       float64
 
-	// In a feed of levels: the displayed size that must trade before we do, by the books before venue.books[unread].
-	ahead  int64
+	// The quote's queue is worked out only when a trade asks, as most quotes move before one does.
+	// unread is the first of the venue's books, or of its side's submissions, that has not yet been taken into account.
 	unread int
+	// In a feed of levels: the displayed size that must trade before we do.
+	ahead int64
 	// In a feed of orders: those that joined our price after us, and the least of their ids.
 	behind      []int64
 	leastBehind int64
@@ -37,24 +39,33 @@ func wantedPrice(midHalfTicks int64, depthTicks float64) int64 {
 }
 
 // place puts the quote at the back of the queue at a price, unless it is there already, and reports whether it did.
-// newestBook is the index in venue.books of the book that shows that queue.
-func (q *quote) place(priceTicks int64, newestBook int) bool {
+func (q *quote) place(priceTicks int64, unread int) bool {
 	if priceTicks == q.priceTicks {
 		return false
 	}
 	q.priceTicks = priceTicks
 	q.ahead = unseen
-	q.unread = newestBook
+	q.unread = unread
 	q.behind = q.behind[:0]
 	return true
 }
 
-// join notes an order that is submitted at our price, and so behind us.
-func (q *quote) join(orderID int64) {
-	if len(q.behind) == 0 || orderID < q.leastBehind {
-		q.leastBehind = orderID
+// submission is a new order. Its price counts steps, as a seller sees them.
+type submission struct{ orderID, priceSteps int64 }
+
+// readSubmissions notes the orders that have since come to our price, and so stand behind us.
+func (q *quote) readSubmissions(submissions []submission, stepsPerTick int64) {
+	ourSteps := q.priceTicks * stepsPerTick
+	for _, s := range submissions[q.unread:] {
+		if s.priceSteps != ourSteps {
+			continue
+		}
+		if len(q.behind) == 0 || s.orderID < q.leastBehind {
+			q.leastBehind = s.orderID
+		}
+		q.behind = append(q.behind, s.orderID)
 	}
-	q.behind = append(q.behind, orderID)
+	q.unread = len(submissions)
 }
 
 // isBehind reports whether an order at our price came after us. Any that we did not see come was ahead.
@@ -63,9 +74,9 @@ func (q *quote) isBehind(orderID int64) bool {
 	return orderID >= q.leastBehind && slices.Contains(q.behind, orderID)
 }
 
-// catchUp lowers what is ahead to what each book since has shown at our price, if that is less. So a cancel moves us
-// up only when it cannot have been behind us. It is put off until a trade asks, as most quotes move before one does.
-func (q *quote) catchUp(books []event.Sides, side book.Side) {
+// readBooks lowers what is ahead to what each book since has shown at our price, if that is less.
+// So a cancel moves us up only when it cannot have been behind us.
+func (q *quote) readBooks(books []event.Sides, side book.Side) {
 	for ; q.unread < len(books) && q.ahead > 0; q.unread++ {
 		q.ahead = min(q.ahead, shownAt(books[q.unread][side], mirror(side), q.priceTicks))
 	}

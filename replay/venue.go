@@ -38,6 +38,11 @@ type venue struct {
 	halted    bool
 	traded    float64 // by others, since the trader cleared it
 
+	// In a feed of orders:
+	submissions [2][]submission // the latest of each side
+	shown       touch           // the best prices of displayed when it was last looked at, valid or not
+	closed      bool            // a row has come after the close
+
 	// In a feed of levels:
 	books   []event.Sides // the valid ones, from the last before the batch at hand
 	waiting []waitingRow  // since the last book row
@@ -88,6 +93,9 @@ func (v *venue) closedAt(timeNs int64) bool {
 
 // finish makes the decisions up to the last book row.
 func (v *venue) finish() {
+	if v.header.Traits.Feed != book.LevelFeed && !v.closed {
+		v.lookAtBook()
+	}
 	v.decideBefore(v.lastBookNs + 1)
 }
 
@@ -121,7 +129,15 @@ func (v *venue) keepLastValid() {
 // stand has a quote rest at a price, or one tick above the best bid if that is higher. One that is there already
 // keeps its place. It reports whether the quote was placed anew.
 func (v *venue) stand(side book.Side, index int, priceTicks int64) (placed bool) {
-	return v.quotes[side][index].place(max(priceTicks, v.touch.bid(side)+1), len(v.books)-1)
+	return v.quotes[side][index].place(max(priceTicks, v.touch.bid(side)+1), v.unread(side))
+}
+
+// unread returns that of a quote that is placed now: the current book shows its queue, and no order is behind it yet.
+func (v *venue) unread(side book.Side) int {
+	if len(v.books) > 0 {
+		return len(v.books) - 1
+	}
+	return len(v.submissions[side])
 }
 
 // endDecision finds the nearest price anew, which spares most rows a look at the quotes.
