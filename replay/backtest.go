@@ -242,7 +242,7 @@ func (b *Backtester) noteMoment(nowNs int64) {
 	if len(b.working[side]) == 0 || decision%every != 0 {
 		return
 	}
-	moment := Moment{Time: time.Duration(nowNs), BidTicks: v.touch[book.Buy], AskTicks: v.touch[book.Sell]}
+	moment := Moment{Time: time.Duration(nowNs), BidTicks: v.touch.bidTicks, AskTicks: v.touch.askTicks}
 	for _, q := range v.quotes[side] {
 		priceTicks := math.NaN()
 		if q.priceTicks != nowhere {

@@ -6,28 +6,35 @@ import (
 	"passiveimpact/book"
 )
 
-// touch is a valid book's best prices, in ticks, indexed by book.Side.
-type touch [2]int64
+// touch is a book's best prices.
+type touch struct{ bidTicks, askTicks int64 }
 
 // mirror returns what prices are multiplied by, so that an order of this side is a sale.
 func mirror(side book.Side) int64 { return 2*int64(side) - 1 }
 
 // ask returns the best price of our own side, as a seller sees it.
-func (t touch) ask(side book.Side) int64 { return mirror(side) * t[side&1] }
+func (t touch) ask(side book.Side) int64 {
+	if side == book.Buy {
+		return -t.bidTicks
+	}
+	return t.askTicks
+}
 
 // bid returns the best price of the other side, as a seller sees it.
-func (t touch) bid(side book.Side) int64 { return mirror(side) * t[1-side&1] }
+func (t touch) bid(side book.Side) int64 { return -t.ask(1 - side) }
 
 // midHalfTicks returns twice the mid, as a seller sees it.
-func (t touch) midHalfTicks(side book.Side) int64 { return mirror(side) * (t[0] + t[1]) }
+func (t touch) midHalfTicks(side book.Side) int64 { return mirror(side) * (t.bidTicks + t.askTicks) }
 
 func (t touch) valid() bool {
-	return book.NoBidTicks < t[book.Buy] && t[book.Buy] < t[book.Sell] && t[book.Sell] < book.NoAskTicks
+	return book.NoBidTicks < t.bidTicks && t.bidTicks < t.askTicks && t.askTicks < book.NoAskTicks
 }
 
 // history remembers the recent touches, for decisions that see the market late and for what fills kept.
 type history struct {
 	changes []touchChange
+	// reached has, for each lag, the change at which the last look at what a fill kept ended. Fills come in order.
+	reached [book.KeptLags]int
 }
 
 type touchChange struct {
@@ -63,5 +70,8 @@ func (h *history) forget(timeNs int64) {
 	half := len(h.changes) / 2
 	if half >= least && h.changes[half].timeNs <= timeNs {
 		h.changes = append(h.changes[:0], h.changes[half:]...)
+		for lag := range h.reached {
+			h.reached[lag] = max(0, h.reached[lag]-half)
+		}
 	}
 }

@@ -10,10 +10,15 @@ var longestLagNs = int64(keptAfter[book.KeptLags-1])
 // laterMids are the mids, in ticks as a seller sees them, at each of book.KeptAfter after a fill.
 type laterMids [book.KeptLags]float64
 
+// midsAfter returns those of a fill, which must be no earlier than the last that was asked about.
 func (h *history) midsAfter(timeNs int64, side book.Side) (mids laterMids) {
 	for lag, after := range keptAfter {
-		later, _ := h.at(timeNs + int64(after))
-		mids[lag] = float64(later.midHalfTicks(side)) / 2
+		n := h.reached[lag]
+		for n+1 < len(h.changes) && h.changes[n+1].timeNs <= timeNs+int64(after) {
+			n++
+		}
+		h.reached[lag] = n
+		mids[lag] = float64(h.changes[n].touch.midHalfTicks(side)) / 2
 	}
 	return mids
 }

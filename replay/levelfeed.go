@@ -5,6 +5,14 @@ import (
 	"passiveimpact/event"
 )
 
+// wholeBook holds the bids and then as many asks, each from the best price.
+type wholeBook []book.Level
+
+func (w wholeBook) side(side book.Side) []book.Level {
+	depth := len(w) / 2
+	return w[int(side)*depth:][:depth]
+}
+
 // waitingRow is a trade, or the start or end of a gap. It waits for a book row, as nothing counts after the last.
 type waitingRow struct {
 	timeNs, priceSteps, size int64
@@ -29,7 +37,7 @@ func (v *venue) addLevelRows(batch *event.Batch) {
 		if kind == event.BadBook {
 			v.takeTouch(timeNs, touch{})
 		} else {
-			v.takeBook(timeNs, batch.WholeBook(n))
+			v.takeBook(timeNs, batch.Books[batch.BookOffset[n]:batch.BookOffset[n+1]])
 		}
 	}
 	v.releaseBooks()
@@ -49,8 +57,9 @@ func (v *venue) releaseBooks() {
 			q.unread = 1
 		}
 	}
-	v.keepLastValid()
-	v.books = append(v.books[:0], v.lastValid)
+	newest := v.books[len(v.books)-1]
+	v.books = append(v.books[:0], v.spare)
+	copy(v.spare, newest)
 }
 
 func (v *venue) takeWaiting() {
@@ -95,13 +104,12 @@ func (v *venue) takeTrade(row waitingRow) {
 }
 
 // takeBook notes a book for our quotes' queues, and fills those that its other side has reached.
-func (v *venue) takeBook(timeNs int64, sides event.Sides) {
-	v.takeTouch(timeNs, touchOf(&sides))
+func (v *venue) takeBook(timeNs int64, whole wholeBook) {
+	v.takeTouch(timeNs, touch{whole[0].PriceTicks, whole[len(whole)/2].PriceTicks})
 	if !v.valid {
 		return
 	}
-	v.lastValid = sides
-	v.books = append(v.books, sides)
+	v.books = append(v.books, whole)
 	v.fillUpTo(timeNs, book.Buy, v.touch.bid(book.Buy), v.unit)
 	v.fillUpTo(timeNs, book.Sell, v.touch.bid(book.Sell), v.unit)
 }

@@ -53,9 +53,6 @@ func (v *venue) meet(batch *event.Batch, n int) {
 func (v *venue) lookAtBook() {
 	v.shown = touchOf(&v.displayed)
 	v.takeTouch(v.lastBookNs, v.shown)
-	if v.valid {
-		v.lastValid = v.displayed
-	}
 }
 
 // takeSubmission holds an order for our quotes of its side, which it is behind, and lets it take those of the other
@@ -129,7 +126,8 @@ func (v *venue) applyEdit(batch *event.Batch, n int) {
 	change := batch.Change[n]
 	movesTouch := change == event.Rewritten || change > event.Resized && batch.ChangeLevel[n] == 0
 	if movesTouch && v.valid && !v.touchAfter(batch, n).valid() {
-		v.keepLastValid()
+		copy(v.spare.side(book.Buy), v.displayed[book.Buy])
+		copy(v.spare.side(book.Sell), v.displayed[book.Sell])
 	}
 	v.displayed.Apply(batch, n)
 }
@@ -140,13 +138,15 @@ func (v *venue) touchAfter(batch *event.Batch, n int) touch {
 		whole := batch.WholeBook(n)
 		return touchOf(&whole)
 	}
-	after := v.shown
 	side := batch.ChangeSide[n]
-	after[side] = batch.Level[n].PriceTicks
+	bestTicks := batch.Level[n].PriceTicks
 	if batch.Change[n] == event.Removed && v.header.Depth > 1 {
-		after[side] = v.displayed[side][1].PriceTicks
+		bestTicks = v.displayed[side][1].PriceTicks
 	}
-	return after
+	if side == book.Buy {
+		return touch{bestTicks, v.shown.askTicks}
+	}
+	return touch{v.shown.bidTicks, bestTicks}
 }
 
 func touchOf(sides *event.Sides) touch {

@@ -12,7 +12,7 @@ import (
 const DefaultRequote = time.Second
 
 // crossingEvery is how often market orders are priced. The spread changes too slowly for more to tell more.
-const crossingEvery = 7 * time.Second
+const crossingEvery = 17 * time.Second
 
 // newcomer is the index of the quote at the touch that keeps starting anew. It follows the probes.
 const newcomer = book.TouchProbe + 1

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"passiveimpact/book"
-	"passiveimpact/event"
 )
 
 const (
@@ -76,9 +75,9 @@ func (q *quote) isBehind(orderID int64) bool {
 
 // readBooks lowers what is ahead to what each book since has shown at our price, if that is less.
 // So a cancel moves us up only when it cannot have been behind us.
-func (q *quote) readBooks(books []event.Sides, side book.Side) {
+func (q *quote) readBooks(books []wholeBook, side book.Side) {
 	for ; q.unread < len(books) && q.ahead > 0; q.unread++ {
-		q.ahead = min(q.ahead, shownAt(books[q.unread][side], mirror(side), q.priceTicks))
+		q.ahead = min(q.ahead, shownAt(books[q.unread].side(side), mirror(side), q.priceTicks))
 	}
 }
 

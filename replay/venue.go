@@ -30,9 +30,8 @@ type venue struct {
 	changed bool
 
 	displayed event.Sides // the current book of a feed of orders
-	lastValid event.Sides // it may be a view of displayed, or of the batch at hand
-	spare     event.Sides // holds lastValid when nothing else does
-	touch     touch       // of lastValid
+	spare     wholeBook   // holds the last valid book when nothing else does
+	touch     touch       // of the last valid book
 	history   history
 	valid     bool
 	halted    bool
@@ -44,8 +43,8 @@ type venue struct {
 	closed      bool            // a row has come after the close
 
 	// In a feed of levels:
-	books   []event.Sides // the valid ones, from the last before the batch at hand
-	waiting []waitingRow  // since the last book row
+	books   []wholeBook  // the valid ones, from the last before the batch at hand
+	waiting []waitingRow // since the last book row
 
 	decisionNs int64
 	lastBookNs int64
@@ -55,7 +54,7 @@ type venue struct {
 func newVenue(header event.Header, t trader, quotes int, unit float64, firstDecisionNs int64) *venue {
 	v := &venue{
 		header: header, trader: t, unit: unit, nearest: [2]int64{nowhere, nowhere},
-		displayed: event.EmptySides(header.Depth), spare: event.EmptySides(header.Depth),
+		displayed: event.EmptySides(header.Depth), spare: make(wholeBook, 2*header.Depth),
 		halted: header.Halted, decisionNs: firstDecisionNs, lastBookNs: math.MinInt64, closeNs: never,
 	}
 	if header.Close != 0 {
@@ -119,11 +118,15 @@ func (v *venue) takeTouch(timeNs int64, t touch) {
 	}
 }
 
-// keepLastValid copies the last valid book out of memory that is about to change.
-func (v *venue) keepLastValid() {
-	copy(v.spare[book.Buy], v.lastValid[book.Buy])
-	copy(v.spare[book.Sell], v.lastValid[book.Sell])
-	v.lastValid = v.spare
+// lastValid returns one side of the last valid book.
+func (v *venue) lastValid(side book.Side) []book.Level {
+	switch {
+	case len(v.books) > 0:
+		return v.books[len(v.books)-1].side(side)
+	case v.valid:
+		return v.displayed[side]
+	}
+	return v.spare.side(side)
 }
 
 // stand has a quote rest at a price, or one tick above the best bid if that is higher. One that is there already
@@ -197,4 +200,4 @@ func (v *venue) ticksAtOrBelow(side book.Side, priceSteps int64) (priceTicks int
 }
 
 // walk returns what prices a side's market orders on the last valid book.
-func (v *venue) walk(side book.Side) walk { return newWalk(v.lastValid[1-side], mirror(side)) }
+func (v *venue) walk(side book.Side) walk { return newWalk(v.lastValid(1-side), mirror(side)) }
