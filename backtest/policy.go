@@ -118,7 +118,11 @@ func Paper(overrides handoff.Overrides) Policy {
 		if err != nil {
 			return Prepared{}, err
 		}
+		remembered := remember(policy, brief.Tick, o)
 		start := func(book.Side) replay.Policy {
+			if remembered != nil {
+				return remembered
+			}
 			return &paperOrder{policy: policy, tick: brief.Tick, requote: o.Requote}
 		}
 		promised := report.PolicyForecast{ShortfallTicks: forecast.ShortfallTicks, PassiveShare: forecast.FilledShare}

@@ -39,3 +39,25 @@ func TestPaperFollowsItsOwnTransientImpact(t *testing.T) {
 		t.Error("no impact built up")
 	}
 }
+
+func TestRememberedDepthsAreTheSolvers(t *testing.T) {
+	model := solver.Baseline()
+	model.Inventory, model.Horizon = 3, 10
+	policy, err := solver.Solve(context.Background(), model, solver.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	orders := replay.Settings{Size: 250, UnitSize: 100, Horizon: 10 * time.Second, Requote: 3 * time.Second}
+	remembered := remember(policy, 0.01, orders)
+	literal := &paperOrder{policy: policy, tick: 0.01, requote: orders.Requote}
+	for range 2 {
+		for elapsed := time.Duration(0); elapsed < orders.Horizon; elapsed += orders.Requote {
+			for left := 1; left <= 3; left++ {
+				state := replay.State{Elapsed: elapsed, UnitsLeft: left}
+				if got, want := remembered.Act(state), literal.Act(state); got != want {
+					t.Errorf("%+v: got %+v, want %+v", state, got, want)
+				}
+			}
+		}
+	}
+}

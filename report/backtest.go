@@ -51,7 +51,8 @@ type Backtest struct {
 	Warnings []string            `json:"warnings"`
 	Findings finding.List        `json:"findings"`
 
-	// Replayed yields the days in order. SaveBacktest writes every order and fill from it.
+	// Replayed yields the days in order. SaveBacktest writes every order and fill from it, in several
+	// goroutines at once.
 	Replayed iter.Seq2[ReplayedDay, error] `json:"-"`
 }
 

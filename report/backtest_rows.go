@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bytes"
 	"io"
 	"strconv"
 
@@ -53,7 +52,8 @@ func (b *Backtest) keyOf(date string, order *replay.Order) orderKey {
 	return orderKey{b.Symbol, date, b.Policies[order.Strategy].Policy, order.Side.String(), order.Start.Seconds()}
 }
 
-func orderRows(b *Backtest, day ReplayedDay) (rows []orderRow) {
+func orderRows(b *Backtest, day ReplayedDay) []orderRow {
+	rows := make([]orderRow, 0, len(day.Orders))
 	date := day.Header.Date.String()
 	for _, order := range day.Orders {
 		cost := order.Cost(day.Header, b.Settings.Fees)
@@ -67,7 +67,12 @@ func orderRows(b *Backtest, day ReplayedDay) (rows []orderRow) {
 	return rows
 }
 
-func fillRows(b *Backtest, day ReplayedDay) (rows []fillRow) {
+func fillRows(b *Backtest, day ReplayedDay) []fillRow {
+	fills := 0
+	for _, order := range day.Orders {
+		fills += len(order.Fills)
+	}
+	rows := make([]fillRow, 0, fills)
 	date := day.Header.Date.String()
 	for _, order := range day.Orders {
 		for _, fill := range order.Fills {
@@ -113,24 +118,5 @@ func rowFiles[Row any](path string, b *Backtest, rowsOf func(*Backtest, Replayed
 			}
 			return out.Close()
 		}},
-	}
-}
-
-// csvAppender returns a function that writes rows, the first time under their header.
-func csvAppender[Row any](w io.Writer) func([]Row) error {
-	var lines bytes.Buffer
-	headed := false
-	return func(rows []Row) error {
-		lines.Reset()
-		err := writeCSV(&lines, rows)
-		if err != nil {
-			return err
-		}
-		if headed {
-			lines.Next(bytes.IndexByte(lines.Bytes(), '\n') + 1)
-		}
-		headed = true
-		_, err = lines.WriteTo(w)
-		return err
 	}
 }

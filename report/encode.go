@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"math"
 	"reflect"
 	"strconv"
 	"strings"
@@ -21,35 +22,44 @@ func writeParquet[Row any](w io.Writer, rows []Row) error {
 		parquet.KeyValueMetadata("schema_version", strconv.Itoa(params.SchemaVersion)))
 }
 
-// writeCSV takes its columns from Row's parquet tags, so that the two formats cannot differ.
-func writeCSV[Row any](w io.Writer, rows []Row) error {
-	var t table.Table
+func writeCSV[Row any](w io.Writer, rows []Row) error { return csvAppender[Row](w)(rows) }
+
+// csvAppender returns a function that writes rows, the first time under their header.
+// It takes its columns from Row's parquet tags, so that the two formats cannot differ.
+func csvAppender[Row any](w io.Writer) func([]Row) error {
+	var names []string
 	var fields [][]int
 	for _, field := range reflect.VisibleFields(reflect.TypeFor[Row]()) {
 		if name, _, _ := strings.Cut(field.Tag.Get("parquet"), ","); name != "" {
-			t.Columns = append(t.Columns, table.Column{Name: name})
+			names = append(names, name)
 			fields = append(fields, field.Index)
 		}
 	}
-	for _, row := range rows {
-		value := reflect.ValueOf(row)
-		cells := make([]table.Cell, len(fields))
-		for i, field := range fields {
-			cells[i] = cellOf(reflect.Indirect(value.FieldByIndex(field)))
+	out := table.NewCSVWriter(w, names)
+	return func(rows []Row) error {
+		for n := range rows {
+			row := reflect.ValueOf(&rows[n]).Elem()
+			for _, field := range fields {
+				addCell(out, reflect.Indirect(row.FieldByIndex(field)))
+			}
 		}
-		t.Rows = append(t.Rows, cells)
+		return out.Flush()
 	}
-	return table.Write(w, table.CSV, t)
 }
 
-func cellOf(v reflect.Value) table.Cell {
+func addCell(out *table.CSVWriter, v reflect.Value) {
 	switch {
 	case !v.IsValid():
-		return table.Optional(nil)
+		out.Number(math.NaN())
 	case v.CanFloat():
-		return table.Number(v.Float())
+		out.Number(v.Float())
 	case v.CanInt():
-		return table.Int(v.Int())
+		out.Number(float64(v.Int()))
+	case v.Kind() == reflect.String:
+		out.Text(v.String())
+	case v.Kind() == reflect.Bool:
+		out.Text(strconv.FormatBool(v.Bool()))
+	default:
+		out.Text(fmt.Sprint(v))
 	}
-	return table.Text(fmt.Sprint(v))
 }

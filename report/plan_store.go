@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/plan"
 	"passiveimpact/solver"
 )
@@ -52,10 +53,12 @@ func saveOrderFiles(dir string, generated bool, files ...File) (paths []string, 
 	if err != nil {
 		return nil, err
 	}
+	var staged []atomicfile.File
 	for _, file := range files {
 		paths = append(paths, file.Path)
+		staged = append(staged, atomicfile.File(file))
 	}
-	return paths, writeFiles(files...)
+	return paths, atomicfile.WriteAllAtOnce(staged...)
 }
 
 func writeIndented[T any](w io.Writer, document T) error {

@@ -116,11 +116,17 @@ func Plain(v float64) string {
 }
 
 // exact writes the shortest text that reads back as v.
-func exact(v float64) string {
-	if size := math.Abs(v); size != 0 && (size < 1e-6 || size >= 1e21) {
-		return strconv.FormatFloat(v, 'e', -1, 64)
+func exact(v float64) string { return string(appendExact(nil, v)) }
+
+func appendExact(text []byte, v float64) []byte {
+	size := math.Abs(v)
+	switch {
+	case size != 0 && (size < 1e-6 || size >= 1e21):
+		return strconv.AppendFloat(text, v, 'e', -1, 64)
+	case size >= 1 && size < 1e15 && v == math.Trunc(v): // the same digits, sooner
+		return strconv.AppendInt(text, int64(v), 10)
 	}
-	return strconv.FormatFloat(v, 'f', -1, 64)
+	return strconv.AppendFloat(text, v, 'f', -1, 64)
 }
 
 func fixed(v float64, decimals int) string {

@@ -11,8 +11,11 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"syscall"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // File is one file to write.
@@ -30,14 +33,19 @@ func Write(path string, write func(io.Writer) error) error {
 // WriteDisposable is Write for a file that can be made again, such as a cache's. It saves syncing the folder,
 // so a loss of power may bring back the old file, or none, but still never a part.
 func WriteDisposable(path string, write func(io.Writer) error) error {
-	return replace([]File{{path, write}})
+	return replace([]File{{path, write}}, 1)
 }
 
 // WriteAll writes every file under a temporary name and only then renames them, in order,
 // so that a full disk or a failing writer changes none of them.
-func WriteAll(files ...File) error {
+func WriteAll(files ...File) error { return writeAll(files, 1) }
+
+// WriteAllAtOnce is WriteAll for long files whose writers may run at the same time.
+func WriteAllAtOnce(files ...File) error { return writeAll(files, runtime.GOMAXPROCS(0)) }
+
+func writeAll(files []File, workers int) error {
 	folders := foldersToChange(files)
-	if err := replace(files); err != nil {
+	if err := replace(files, workers); err != nil {
 		return err
 	}
 	for _, dir := range folders {
@@ -48,19 +56,27 @@ func WriteAll(files ...File) error {
 	return nil
 }
 
-func replace(files []File) error {
-	var staged []string
+func replace(files []File, workers int) error {
+	staged := make([]string, len(files))
 	defer func() {
 		for _, name := range staged {
 			os.Remove(name)
 		}
 	}()
-	for _, file := range files {
-		name, err := stage(file)
+	faults := make([]error, len(files))
+	var writers errgroup.Group
+	writers.SetLimit(workers)
+	for n, file := range files {
+		writers.Go(func() error {
+			staged[n], faults[n] = stage(file)
+			return nil
+		})
+	}
+	writers.Wait()
+	for n, err := range faults {
 		if err != nil {
-			return fmt.Errorf("cannot write %s: %w", file.Path, err)
+			return fmt.Errorf("cannot write %s: %w", files[n].Path, err)
 		}
-		staged = append(staged, name)
 	}
 	for _, file := range files {
 		if err := os.Rename(staged[0], file.Path); err != nil {
