@@ -20,7 +20,7 @@ import (
 type storedDay struct {
 	Header   event.Header
 	Settings replay.Settings
-	Orders   []*replay.Order
+	Orders   storedOrders
 	Trace    []replay.Moment
 	Policies []storedPolicy
 	Record   book.Day // without its blocks and buckets
