@@ -223,8 +223,12 @@ func (l *layout) checkWidth(row row) error {
 	if l.minCells <= width && width <= l.maxCells {
 		return nil
 	}
-	return fmt.Errorf("the row has %d cells where %d are expected: "+
-		"the file may be cut off or edited, so fetch it again", width, l.minCells)
+	cells := "cells"
+	if width == 1 {
+		cells = "cell"
+	}
+	return fmt.Errorf("the row has %d %s where %d are expected: "+
+		"the file may be cut off or edited, so fetch it again", width, cells, l.minCells)
 }
 
 // inOrder reports whether the wanted values are a row's first cells, in LOBSTER's order.

@@ -52,11 +52,14 @@ func casesAt(scale float64, marketStocks int) []benchCase {
 
 func main() {
 	binary := flag.String("binary", "calibrate", "the command to time")
-	dir := flag.String("dir", filepath.Join(os.TempDir(), "feedbench"), "where the generated files are kept")
+	dir := flag.String("dir", "", "where the generated files are kept (default feedbench in the temporary folder)")
 	scale := flag.Float64("scale", 1, "multiply the sizes of the files by this")
 	stocks := flag.Int("stocks", 8000, "the number of stocks in the ITCH day")
 	only := flag.String("only", "", "run only the cases whose names have this text")
 	flag.Parse()
+	if *dir == "" {
+		*dir = filepath.Join(os.TempDir(), "feedbench")
+	}
 
 	fmt.Println("| Case | Records | Seconds | CPU seconds | Million a second | Memory, MB | Target |")
 	fmt.Println("|---|---|---|---|---|---|---|")
