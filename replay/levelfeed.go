@@ -1,6 +1,8 @@
 package replay
 
 import (
+	"math"
+
 	"passiveimpact/book"
 	"passiveimpact/event"
 )
@@ -49,9 +51,10 @@ func (v *venue) releaseBooks() {
 		return
 	}
 	for _, side := range bothSides {
+		furthestTicks := furthestShown(v.books, side)
 		for n := range v.quotes[side] {
 			q := &v.quotes[side][n]
-			if q.priceTicks != nowhere {
+			if q.priceTicks <= furthestTicks {
 				q.readBooks(v.books, side)
 			}
 			q.unread = 1
@@ -60,6 +63,22 @@ func (v *venue) releaseBooks() {
 	newest := v.books[len(v.books)-1]
 	v.books = append(v.books[:0], v.spare)
 	copy(v.spare, newest)
+}
+
+// furthestShown returns the highest price, as a seller sees it, that any of some valid books displays on a side.
+// They say nothing of a quote behind it.
+func furthestShown(books []wholeBook, side book.Side) (priceTicks int64) {
+	sign := mirror(side)
+	priceTicks = math.MinInt64
+	for _, whole := range books {
+		levels := whole.side(side)
+		last := len(levels) - 1
+		for sign*levels[last].PriceTicks == book.NoAskTicks {
+			last--
+		}
+		priceTicks = max(priceTicks, sign*levels[last].PriceTicks)
+	}
+	return priceTicks
 }
 
 func (v *venue) takeWaiting() {

@@ -76,9 +76,24 @@ func (q *quote) isBehind(orderID int64) bool {
 // readBooks lowers what is ahead to what each book since has shown at our price, if that is less.
 // So a cancel moves us up only when it cannot have been behind us.
 func (q *quote) readBooks(books []wholeBook, side book.Side) {
-	for ; q.unread < len(books) && q.ahead > 0; q.unread++ {
-		q.ahead = min(q.ahead, shownAt(books[q.unread].side(side), mirror(side), q.priceTicks))
+	sign := mirror(side)
+	realTicks := sign * q.priceTicks
+	ahead := q.ahead
+	at := int(side) * len(books[0]) / 2 // where the book before had our price, and so most likely has it still
+	for _, whole := range books[q.unread:] {
+		if ahead == 0 {
+			break
+		}
+		if level := whole[at]; level.PriceTicks == realTicks {
+			ahead = min(ahead, level.Size)
+			continue
+		}
+		size, depth := shownAt(whole.side(side), sign, q.priceTicks)
+		ahead = min(ahead, size)
+		at = int(side)*len(whole)/2 + depth
 	}
+	q.ahead = ahead
+	q.unread = len(books)
 }
 
 // passQueue takes a trade at our price in a feed of levels, and returns what is left of it for us.
@@ -90,23 +105,23 @@ func (q *quote) passQueue(size int64) int64 {
 	return size - used
 }
 
-// shownAt returns the size that one side of a book displays at a price.
-func shownAt(levels []book.Level, sign, priceTicks int64) int64 {
+// shownAt returns the size that one side of a book displays at a price, and the level if one has that price.
+func shownAt(levels []book.Level, sign, priceTicks int64) (size int64, depth int) {
 	if priceTicks > sign*levels[len(levels)-1].PriceTicks {
-		return unseen
+		return unseen, 0
 	}
-	for _, level := range levels {
+	for depth, level := range levels {
 		levelTicks := sign * level.PriceTicks
 		switch {
 		case levelTicks == priceTicks:
-			return level.Size
+			return level.Size, depth
 		case levelTicks == book.NoAskTicks: // an empty level, so the last displayed one is past
-			return unseen
+			return unseen, 0
 		case levelTicks > priceTicks:
-			return 0
+			return 0, 0
 		}
 	}
-	return unseen
+	return unseen, 0
 }
 
 // feedSize converts size units to the integers of a feed, without the last digit's noise.
