@@ -13,7 +13,7 @@ import (
 
 const (
 	// chunkBytes is large enough that lanes seldom hand over their turn, which costs more than leaving the cache does.
-	chunkBytes = 256 << 10
+	chunkBytes = 512 << 10
 	// overhangBytes is read past a chunk's end, in the hope that its last line ends there.
 	overhangBytes = 2 << 10
 )
