@@ -104,6 +104,9 @@ func TestGeneratedDaysAgreeWithLiteralMeasurement(t *testing.T) {
 }
 
 func TestDeepGeneratedBooksStayTogether(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs a long day of 50 levels")
+	}
 	stock := fixtures.SmallTick()
 	stock.Levels, stock.CancelRate, stock.Session = 50, 8*stock.CancelRate, settingsIn("10:00-10:15").Window
 	messages, orderbook := generateText(t, stock)

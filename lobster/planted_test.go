@@ -44,6 +44,9 @@ func checkNear(t *testing.T, name string, got *float64, want, relative float64) 
 }
 
 func TestPlantedParametersAreRecovered(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs whole days")
+	}
 	for _, stock := range []fixtures.LOBSTER{fixtures.SmallTick(), fixtures.LargeTick()} {
 		t.Run(stock.Symbol, func(t *testing.T) {
 			stock.Levels, stock.Betas, stock.NoiseTicks = 4, []float64{0.008, 0.006, 0.004, 0.003}, 0.1

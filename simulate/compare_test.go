@@ -8,6 +8,9 @@ import (
 )
 
 func TestIgnoringImpactCostsOnlyWhereImpactShapesThePolicy(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs many paths")
+	}
 	for name, c := range map[string]struct {
 		change      change
 		least, most float64 // of the cost

@@ -45,6 +45,9 @@ func near(t *testing.T, name string, e Estimate, want float64) {
 }
 
 func TestObjectiveMatchesTheValueInEveryVariant(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs many paths")
+	}
 	// With no noise in the mid, which has mean 0, the test is several times sharper.
 	calm := func(m *solver.Model) { m.Sigma, m.Inventory, m.Eta, m.Phi = 0, 8, 0.008, 4e-5 }
 	decays := map[string]float64{"m=k": 48, "m<k": 40, "m>k": 70}

@@ -4,8 +4,8 @@ package feedtest
 import (
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -190,9 +190,13 @@ func Save(t testing.TB, dir, name string, content []byte) string {
 // RealData returns the path of real market data in ../shared beside the checkout, or else skips the test.
 func RealData(t testing.TB, name string) string {
 	t.Helper()
-	_, thisFile, _, _ := runtime.Caller(0)
-	path := filepath.Join(filepath.Dir(thisFile), "../../../../shared/data", name)
-	_, err := os.Stat(path)
+	goMod, err := exec.Command("go", "env", "GOMOD").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	checkout := filepath.Dir(string(goMod))
+	path := filepath.Join(checkout, "../shared/data", name)
+	_, err = os.Stat(path)
 	if err != nil {
 		t.Skip("there is no ../shared beside the checkout")
 	}

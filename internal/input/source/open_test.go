@@ -151,6 +151,9 @@ func TestDamageIsNamedAndNeverMisread(t *testing.T) {
 }
 
 func TestBombs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it packs very large files")
+	}
 	var declared bytes.Buffer
 	w := zip.NewWriter(&declared)
 	w.CreateRaw(&zip.FileHeader{Name: "a.csv", Method: zip.Deflate, UncompressedSize64: 1 << 62})
