@@ -89,8 +89,9 @@ type recordWriter interface {
 // decode writes the records that a message makes, if any.
 func (m message) decode(line int64, out recordWriter) {
 	put := func(action orders.Action, id int64, shares uint32, price int64) *orders.Record {
+		timeNs := m.timeNs() // first, so that the store below is r's nil check: a load would wait for memory
 		r := out.Next()
-		r.TimeNs = m.timeNs()
+		r.TimeNs = timeNs
 		r.ID = id
 		r.Price = price
 		r.Line = line

@@ -52,6 +52,17 @@ func (f *fullDepthDay) startTracker() {
 
 // Add implements event.Sink.
 func (f *fullDepthDay) Add(b *event.Batch) error {
+	spare := spareBuckets.Get().(*book.Buckets)
+	f.day.Buckets = *spare
+	f.addRows(b)
+	f.packed.takeBuckets(&f.day.Buckets)
+	*spare = f.day.Buckets
+	f.day.Buckets = book.Buckets{}
+	spareBuckets.Put(spare)
+	return nil
+}
+
+func (f *fullDepthDay) addRows(b *event.Batch) {
 	for n, timeNs := range b.TimeNs {
 		f.probe(b, n)
 		f.advance(timeNs)
@@ -83,8 +94,6 @@ func (f *fullDepthDay) Add(b *event.Batch) error {
 			f.tracker.moveMid(f.builder.Touch().MidHalfTicks(), clockNs)
 		}
 	}
-	f.packed.takeBuckets(&f.day.Buckets)
-	return nil
 }
 
 func (f *fullDepthDay) execute(id, size, clockNs int64) {

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"encoding/binary"
+	"sync"
 
 	"passiveimpact/book"
 )
@@ -18,9 +19,11 @@ type packedRecord struct {
 type varints []byte
 
 func (v *varints) put(values ...int64) {
+	packed := *v
 	for _, value := range values {
-		*v = binary.AppendVarint(*v, value)
+		packed = binary.AppendVarint(packed, value)
 	}
+	*v = packed
 }
 
 func (v *varints) next() int64 {
@@ -28,6 +31,19 @@ func (v *varints) next() int64 {
 	*v = (*v)[length:]
 	return value
 }
+
+func (v *varints) fill(values []int64) {
+	packed := *v
+	for n := range values {
+		var length int
+		values[n], length = binary.Varint(packed)
+		packed = packed[length:]
+	}
+	*v = packed
+}
+
+// spareBuckets holds empty *book.Buckets. A thin stock's batch can span hours, so the open days share that room.
+var spareBuckets = sync.Pool{New: func() any { return new(book.Buckets) }}
 
 // takeBuckets empties buckets into the record.
 func (p *packedRecord) takeBuckets(buckets *book.Buckets) {
@@ -41,12 +57,6 @@ func (p *packedRecord) takeBuckets(buckets *book.Buckets) {
 		p.buckets.put(buckets.Flows[n*width:][:width]...)
 	}
 	p.bucketCount += count
-	// A thin stock's batch can span hours, and its room would then stay taken for the rest of the day.
-	const keptBuckets = 64
-	if count > keptBuckets {
-		*buckets = book.Buckets{}
-		return
-	}
 	buckets.Index = buckets.Index[:0]
 	buckets.MidChangeHalfTicks = buckets.MidChangeHalfTicks[:0]
 	buckets.Flows = buckets.Flows[:0]
@@ -94,9 +104,7 @@ func (p *packedRecord) unpackBuckets(width int) book.Buckets {
 	for n := range p.bucketCount {
 		buckets.Index[n] = int32(p.buckets.next())
 		buckets.MidChangeHalfTicks[n] = p.buckets.next()
-		for column := range width {
-			buckets.Flows[n*width+column] = p.buckets.next()
-		}
+		p.buckets.fill(buckets.Flows[n*width:][:width])
 	}
 	return buckets
 }

@@ -130,8 +130,9 @@ func (r *Router) finish(s *session) {
 
 // A Stream carries one instrument's records, day after day. Only the decoding goroutine may call its methods.
 type Stream struct {
-	chunk *[chunkRecords]Record // nil while it is empty
-	used  int
+	// chunk is nil while it is empty. A pointer to the array would be checked by a load from it, and with thousands
+	// of streams that waits for memory at every record.
+	chunk []Record
 
 	router *Router
 	lane   *lane
@@ -160,24 +161,24 @@ func (r *Router) Count() {
 
 // Next adds a record to the stream, and returns it for the caller to fill in before any other call.
 func (s *Stream) Next() *Record {
-	if s.used == chunkRecords || s.chunk == nil {
+	if len(s.chunk) == cap(s.chunk) {
 		s.send()
-		s.chunk = s.router.chunks.Get().(*[chunkRecords]Record)
+		s.chunk = s.router.chunks.Get().(*[chunkRecords]Record)[:0]
 	}
-	s.used++
-	return &s.chunk[s.used-1]
+	next := len(s.chunk)
+	s.chunk = s.chunk[:next+1]
+	return &s.chunk[next]
 }
 
 func (s *Stream) send() {
-	chunk, used := s.chunk, s.used
+	chunk := s.chunk
 	if chunk == nil {
 		return
 	}
 	s.chunk = nil
-	s.used = 0
 	s.lane.do(func() {
-		s.session.take(chunk[:used], &s.lane.batch)
-		s.router.chunks.Put(chunk)
+		s.session.take(chunk, &s.lane.batch)
+		s.router.chunks.Put((*[chunkRecords]Record)(chunk[:chunkRecords]))
 		s.count(s.session.book.orders.Len())
 	})
 }
