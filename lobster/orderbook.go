@@ -77,9 +77,17 @@ func (r *bookReader) fill(p *piece) {
 
 func full(b *event.Batch, rows int) bool { return rows == batchRows || len(b.Books) >= maxBatchLevels }
 
-// fillPlain reads lines in the vendor's own form. It stops before the first that is not, or at the end of the
-// buffered text, and returns the number of rows that the batch then has.
-func (r *bookReader) fillPlain(b *event.Batch, from int) int {
+// fillPlain reads lines in the vendor's own form. It stops before the first that is not, and returns the number of
+// rows that the batch then has.
+func (r *bookReader) fillPlain(b *event.Batch, rows int) int {
+	for more := true; more; {
+		rows, more = r.fillFromWindow(b, rows)
+	}
+	return rows
+}
+
+// fillFromWindow is fillPlain for the buffered text. It also reports whether it stopped only for lack of that.
+func (r *bookReader) fillFromWindow(b *event.Batch, from int) (rows int, more bool) {
 	scanner := r.table.lines()
 	window := scanner.Window()
 	p := unsafe.Pointer(unsafe.SliceData(window))
@@ -95,7 +103,7 @@ func (r *bookReader) fillPlain(b *event.Batch, from int) int {
 		at = end
 	}
 	scanner.Skip(at, row-from)
-	return row
+	return row, at > 0 && at == len(window)
 }
 
 // fillGeneral reads one row in any form.

@@ -28,8 +28,8 @@ func (v *venue) meet(batch *event.Batch, n int) {
 		v.lookAtBook()
 	}
 	timeNs := batch.TimeNs[n]
-	v.closed = v.closedAt(timeNs)
-	if v.closed {
+	if v.closedAt(timeNs) {
+		v.closed = true
 		return
 	}
 	v.decideBefore(timeNs)

@@ -83,7 +83,7 @@ func detectMark(sample [][]byte, delimiter byte) byte {
 	for _, line := range sample {
 		cells, _ := splitter.Split(line)
 		for _, cell := range cells {
-			if !bytes.ContainsAny(cell, ".,") {
+			if !hasMark(cell) {
 				continue
 			}
 			_, asPoint := parseNumber(cell, '.')

@@ -38,7 +38,7 @@ func (f Format) Number(cell []byte) (Number, error) {
 		mark = '.'
 	}
 	n, ok := parseNumber(cell, mark)
-	if ok && (f.DecimalMark != 0 || !bytes.ContainsAny(cell, ".,")) {
+	if ok && (f.DecimalMark != 0 || !hasMark(cell)) {
 		return n, nil
 	}
 	other, otherOK := parseNumber(cell, otherMark(mark))
@@ -156,6 +156,16 @@ func parseNumber(cell []byte, mark byte) (n Number, ok bool) {
 }
 
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
+
+// hasMark reports whether a cell has either decimal mark. On so few bytes a loop beats bytes.ContainsAny.
+func hasMark(cell []byte) bool {
+	for _, c := range cell {
+		if c == '.' || c == ',' {
+			return true
+		}
+	}
+	return false
+}
 
 // otherMark returns ',' for '.', and '.' for ','.
 func otherMark(mark byte) byte {
