@@ -1,6 +1,6 @@
 export CGO_ENABLED := 0
 
-.PHONY: build test test-race test-released lint fuzz test-cluster study study-plan bench dist test-dist chart
+.PHONY: build test test-race test-released lint fuzz test-cluster study study-plan bench profile dist test-dist chart
 
 build:
 	go build -trimpath -o bin/calibrate ./cmd/calibrate
@@ -53,6 +53,12 @@ bench: build
 	go run ./internal/dev/feedbench -binary bin/calibrate -dir '$(BENCH_DIR)'
 	go test -p 1 -run '^$$' -bench 'Solve|Depth|MillionPaths|Plan|Fit|Page' -benchmem ./solver ./simulate ./plan ./estimate ./report
 	$(PYTHON) internal/dev/scipy/compare.py bin/calibrate
+
+# Go compiles the command with this profile. An old one costs only speed: renew it after changing a hot loop.
+profile:
+	go test -trimpath -pgo off -run '^$$' -bench UsualWork -benchtime 6s -cpuprofile default.prof ./cmd/calibrate
+	mv default.prof cmd/calibrate/default.pgo
+	rm calibrate.test
 
 dist:
 	scripts/dist.sh
