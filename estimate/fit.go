@@ -72,6 +72,7 @@ type fitter struct {
 	byHalfHour [][]sums // by day, then by half hour
 	byDay      []sums
 	result     params.Instrument
+	groupDraws map[int][][]float64 // by the number of blocks, on which alone they depend
 
 	// Set by addIntervals:
 	partitions []partition
@@ -107,6 +108,7 @@ func newFitter(days []*book.Day, s Settings) *fitter {
 		settings: s, levels: levels, bins: int(2 * s.MaxDistanceTicks), bucketSeconds: first.Settings.Bucket.Seconds(),
 		distancesTicks: make([]float64, levels), betas: make([]float64, levels), stretches: map[int]float64{},
 	}}
+	f.groupDraws = map[int][][]float64{}
 	f.result = params.Instrument{
 		Symbol: first.Symbol, Market: first.Market, Traits: first.MarketTraits(), Generated: first.Generated,
 		Tick: first.Settings.Tick, Settings: s.describe(first.Settings, levels),

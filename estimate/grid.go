@@ -44,7 +44,7 @@ func findGrid(days []*book.Day) grid {
 		g.stepTicks = step
 		g.exact = g.exact && e.onGrid(step, 0)
 		g.from = i
-		e = newGridEvidence()
+		e.reset()
 	}
 	g.stepTicks = max(g.stepTicks, 1)
 	return g
@@ -74,6 +74,15 @@ func newGridEvidence() *gridEvidence {
 	return &gridEvidence{seen: map[int]bool{}, narrowestTicks: math.Inf(1)}
 }
 
+// reset forgets the evidence, and keeps its memory.
+func (e *gridEvidence) reset() {
+	for _, t := range []*tally{&e.moves, &e.distances, &e.trades} {
+		*t = tally{values: t.values[:0]}
+	}
+	clear(e.seen)
+	e.narrowestTicks = math.Inf(1)
+}
+
 func (e *gridEvidence) add(day *book.Day) {
 	for _, block := range day.Blocks {
 		if block.BookNs > 0 {
@@ -97,10 +106,23 @@ func (e *gridEvidence) add(day *book.Day) {
 		e.addQuotes(day)
 		return
 	}
+	e.addOrders(day)
+}
+
+// addOrders sums the half hours first, since they mostly have the same distances.
+func (e *gridEvidence) addOrders(day *book.Day) {
+	var nearSeconds [256]float64 // by distance
 	for _, block := range day.Blocks {
 		for _, bin := range block.Bins {
-			e.addDistance(int(bin.HalfTicks), bin.ExposureSeconds)
+			if uint(bin.HalfTicks) < uint(len(nearSeconds)) {
+				nearSeconds[bin.HalfTicks] += bin.ExposureSeconds
+			} else {
+				e.addDistance(int(bin.HalfTicks), bin.ExposureSeconds)
+			}
 		}
+	}
+	for halfTicks, seconds := range nearSeconds {
+		e.addDistance(halfTicks, seconds)
 	}
 }
 

@@ -17,13 +17,24 @@ func (f *fitter) group(label string, days int, partitions ...partition) params.G
 	}
 	estimate := f.estimate(total)
 	intervalsBy := func(p partition) intervalSet {
-		return f.intervals(f.resample(p, p.draw(f.settings.Seed, groupReplicates)), estimate)
+		return f.intervals(f.resample(p, f.drawForGroup(p)), estimate)
 	}
 	intervals := intervalsBy(partitions[0])
 	for _, p := range partitions[1:] {
 		intervals = intervals.widenedBy(intervalsBy(p))
 	}
 	return params.Group{Label: label, Days: days, Estimates: estimate.estimates(), Intervals: intervals.named()}
+}
+
+func (f *fitter) drawForGroup(p partition) [][]float64 {
+	blocks := len(p.blocks)
+	if blocks < p.least {
+		return nil
+	}
+	if f.groupDraws[blocks] == nil {
+		f.groupDraws[blocks] = p.draw(f.settings.Seed, groupReplicates)
+	}
+	return f.groupDraws[blocks]
 }
 
 func (f *fitter) byTimeOfDay() []params.Group {

@@ -10,6 +10,7 @@ import (
 
 	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/internal/store/dirlock"
+	"passiveimpact/params"
 	"passiveimpact/report"
 )
 
@@ -44,16 +45,20 @@ func (r *Run) checkOut() error {
 	return err
 }
 
-// checkOrigin finds out whether Out can take estimates from generated or from real data, once for each.
+// checkOrigin reports whether Out can take estimates from generated or from real data. It reads Out once.
 func (r *Run) checkOrigin(generated bool) error {
-	r.originMu.Lock()
-	defer r.originMu.Unlock()
-	err, checked := r.originErrors[generated]
-	if !checked && r.request.Out != "" {
-		err = report.Check(r.request.Out, generated)
-		r.originErrors[generated] = err
+	if r.request.Out == "" {
+		return nil
 	}
-	return err
+	r.originOnce.Do(func() {
+		folder, err := report.OpenFolder(r.request.Out)
+		if err != nil {
+			r.originErrors = map[bool]error{false: err, true: err}
+			return
+		}
+		r.originErrors = map[bool]error{false: folder.Check(false), true: folder.Check(true)}
+	})
+	return r.originErrors[generated]
 }
 
 func (r *Run) drops(symbol string) bool { return containsFold(r.request.Drop, symbol) }
@@ -83,11 +88,12 @@ func (r *Run) Publish(ctx context.Context, result *Result) error {
 	if err != nil {
 		return err
 	}
-	dropped, err := r.reviewHeld(result)
+	folder, err := report.OpenFolder(out)
 	if err != nil {
 		return err
 	}
-	err = report.Save(out, result.Document, history.With(result.Instruments).Files(out)...)
+	dropped := r.reviewHeld(folder.Held, result)
+	err = folder.Save(result.Document, history.With(result.Instruments).Files(out)...)
 	if err != nil {
 		return err
 	}
@@ -127,11 +133,7 @@ func (r *Run) addDrift(result *Result, history report.History) error {
 
 // reviewHeld looks at this market's instruments in Out. It notes those whose files have gone,
 // and returns those to drop.
-func (r *Run) reviewHeld(result *Result) (dropped []string, err error) {
-	held, err := report.Load(r.request.Out)
-	if err != nil {
-		return nil, err
-	}
+func (r *Run) reviewHeld(held *params.Document, result *Result) (dropped []string) {
 	present := datesBySymbol(r.catalog)
 	var gone []string
 	for _, in := range held.Instruments {
@@ -149,7 +151,7 @@ func (r *Run) reviewHeld(result *Result) (dropped []string, err error) {
 	if len(gone) > 0 {
 		result.Findings = result.Findings.With(noFilesFinding(r.request.Out, gone))
 	}
-	return dropped, nil
+	return dropped
 }
 
 // lookedFor reports whether the catalog would have listed a symbol. A vendor need list only those asked for.

@@ -39,7 +39,7 @@ type Run struct {
 	// rebuilding keeps records from being loaded while days are read again.
 	rebuilding sync.RWMutex
 
-	originMu     sync.Mutex
+	originOnce   sync.Once
 	originErrors map[bool]error // why Out cannot take days that are generated, or real
 }
 
@@ -70,7 +70,7 @@ func Open(ctx context.Context, request Request) (*Run, error) {
 	}
 	r := &Run{
 		request: request, log: orSilence(request.Log), cache: cache.Dir(request.Cache), scratch: newScratch(heldBytes),
-		byIndex: map[int]*day{}, originErrors: map[bool]error{},
+		byIndex: map[int]*day{},
 	}
 	if request.Now.IsZero() {
 		r.request.Now = time.Now()

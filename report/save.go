@@ -42,8 +42,14 @@ func Load(dir string) (*params.Document, error) {
 	return doc, err
 }
 
-// loadToMerge returns what dir holds, if it can take more.
-func loadToMerge(dir string) (*params.Document, error) {
+// Folder is a folder of results as it stood when it was opened.
+type Folder struct {
+	Held *params.Document
+	dir  string
+}
+
+// OpenFolder reads what dir holds, if it can take more.
+func OpenFolder(dir string) (*Folder, error) {
 	if err := checkWritable(dir); err != nil {
 		return nil, err
 	}
@@ -52,17 +58,30 @@ func loadToMerge(dir string) (*params.Document, error) {
 		return nil, fmt.Errorf("%w\nThat file is never overwritten, since it may hold other instruments: "+
 			"move it away, or choose another --out", err)
 	}
-	return held, nil
+	return &Folder{Held: held, dir: dir}, nil
 }
 
 // Check reports what would make Save refuse estimates from generated or from real data in dir.
 // It changes nothing, and is meant to be called before a long run.
 func Check(dir string, generated bool) error {
-	held, err := loadToMerge(dir)
+	folder, err := OpenFolder(dir)
 	if err != nil {
 		return err
 	}
-	return checkOrigin(dir, held.Instruments, generated)
+	return folder.Check(generated)
+}
+
+// Check reports whether the folder holds estimates of the other origin, which would make Save refuse.
+func (f *Folder) Check(generated bool) error {
+	for _, in := range f.Held.Instruments {
+		if in.Generated != generated {
+			origin := map[bool]string{true: "generated", false: "real"}
+			return fmt.Errorf("%s holds estimates from %s data, and this run's data is %s: "+
+				"the two never share a params.json, so choose another --out",
+				filepath.Join(f.dir, paramsFile), origin[in.Generated], origin[generated])
+		}
+	}
+	return nil
 }
 
 // Save puts doc's instruments into dir in place of their earlier estimates, and keeps the others.
@@ -70,30 +89,36 @@ func Check(dir string, generated bool) error {
 // so that a kill never leaves them newer than params.json.
 // Callers that may run at the same time must hold a lock on dir.
 func Save(dir string, doc *params.Document, extra ...File) error {
-	held, err := loadToMerge(dir)
+	folder, err := OpenFolder(dir)
 	if err != nil {
 		return err
 	}
+	return folder.Save(doc, extra...)
+}
+
+// Save is the function Save, without another reading of params.json. The Folder is out of date afterwards.
+func (f *Folder) Save(doc *params.Document, extra ...File) error {
 	if len(doc.Instruments) > 0 {
 		generated := anyGenerated(doc.Instruments)
 		if slices.ContainsFunc(doc.Instruments, func(in params.Instrument) bool { return in.Generated != generated }) {
 			return errors.New("generated and real estimates never share a params.json: " +
 				"calibrate them in separate runs, each with its own --out")
 		}
-		if err := checkOrigin(dir, held.Instruments, generated); err != nil {
+		if err := f.Check(generated); err != nil {
 			return err
 		}
 	}
-	return writeFiles(append(resultFiles(dir, merge(held, doc)), extra...)...)
+	return writeFiles(append(resultFiles(f.dir, merge(f.Held, doc)), extra...)...)
 }
 
 // Drop takes instruments of one market out of dir's estimates and tables, and ignores a symbol that is not there.
 // Their history and stored orders stay. Callers that may run at the same time must hold a lock on dir.
 func Drop(dir string, market book.Market, symbols []string) error {
-	held, err := loadToMerge(dir)
+	folder, err := OpenFolder(dir)
 	if err != nil {
 		return err
 	}
+	held := folder.Held
 	before := len(held.Instruments) + len(held.Provenance)
 	instruments := slices.DeleteFunc(held.Instruments, func(in params.Instrument) bool {
 		return in.Market == market && slices.Contains(symbols, in.Symbol)
@@ -120,18 +145,6 @@ func resultFiles(dir string, doc *params.Document) []File {
 		file("params.csv", func(w io.Writer) error { return writeCSV(w, paramRows(doc)) }),
 		file(paramsFile, func(w io.Writer) error { return writeDocument(w, doc) }),
 	}
-}
-
-func checkOrigin(dir string, held []params.Instrument, generated bool) error {
-	origin := map[bool]string{true: "generated", false: "real"}
-	for _, in := range held {
-		if in.Generated != generated {
-			return fmt.Errorf("%s holds estimates from %s data, and this run's data is %s: "+
-				"the two never share a params.json, so choose another --out",
-				filepath.Join(dir, paramsFile), origin[in.Generated], origin[generated])
-		}
-	}
-	return nil
 }
 
 // checkWritable makes and removes a file in dir, or in its nearest ancestor if dir is yet to be made.
