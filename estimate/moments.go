@@ -28,7 +28,8 @@ type design struct {
 	bySide bool // the bid terms and then the negated ask terms, in place of their sum
 
 	rows   int
-	values []float64 // by column: ones, the flows, the mid change
+	values []float64   // by column: ones, the flows, the mid change
+	parts  [][]float64 // scratch
 }
 
 func (d *design) columns() int {
@@ -70,10 +71,13 @@ func (d *design) load(r run) {
 
 // accumulate adds the loaded rows from up to to.
 func (d *design) accumulate(m moments, from, to int) {
+	d.parts = d.parts[:0]
 	for i := range d.columns() + 2 {
-		row, column := m.row(i), d.column(i)[from:to]
-		for j := range row {
-			row[j] += floats.Dot(column, d.column(j)[from:to])
+		column := d.column(i)[from:to]
+		d.parts = append(d.parts, column)
+		row := m.row(i)
+		for j, other := range d.parts {
+			row[j] += floats.Dot(column, other)
 		}
 	}
 }

@@ -32,8 +32,9 @@ func dateInPath(f source.File) (date book.Date, found bool) {
 	return 0, false
 }
 
+var dropSeparators = strings.NewReplacer("-", "", "_", "", ".", "", "/", "")
+
 func datesIn(name string) (dates []book.Date) {
-	dropSeparators := strings.NewReplacer("-", "", "_", "", ".", "", "/", "")
 	for _, run := range digitRuns.FindAllString(name, -1) {
 		digits := dropSeparators.Replace(run)
 		if len(digits) != len("20260131") {
