@@ -156,10 +156,15 @@ func (s *search) addFolder(dir string, depth int) error {
 		return err
 	}
 	for _, entry := range entries {
+		path := filepath.Join(dir, entry.Name())
+		if isEvicted(entry.Name()) {
+			if err := s.giveUp(fault(path, errEvicted)); err != nil {
+				return err
+			}
+		}
 		if isSystemLitter(entry.Name()) {
 			continue
 		}
-		path := filepath.Join(dir, entry.Name())
 		info, err := os.Stat(path)
 		if err == nil {
 			err = s.add(path, info, depth+1)

@@ -20,6 +20,16 @@ func isSystemLitter(name string) bool {
 	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || strings.HasSuffix(name, ":Zone.Identifier")
 }
 
+// isEvicted reports whether a hidden name, such as .day.csv.icloud, stands for a file that could hold market data.
+func isEvicted(name string) bool {
+	hidden, isPlaceholder := strings.CutSuffix(name, ".icloud")
+	original, isHidden := strings.CutPrefix(hidden, ".")
+	if !isPlaceholder || !isHidden || isSystemLitter(original) {
+		return false
+	}
+	return !File{path: original}.Litter()
+}
+
 var litterExtensions = strings.Fields(`
 	.md5 .md5sum .sha .sha1 .sha224 .sha256 .sha256sum .sha384 .sha512 .b2 .crc .crc32 .cksum .sfv .sum .sig .asc .par2
 	.md .markdown .rst .rtf .pdf .doc .docx .odt .ppt .pptx .tex .bib .html .htm .css .eml .msg .url .webloc .lnk .ics
@@ -65,6 +75,12 @@ func (f File) Litter() bool {
 	}
 	// NOTE is a ticker too, and a day can be a holiday.
 	return noteName.MatchString(base) && !f.namedAsData() && !dateInName.MatchString(base)
+}
+
+// mayBeLoggedFeed reports whether a name is a log's, and yet that of a day's feed, as a recorder might give it.
+func (f File) mayBeLoggedFeed() bool {
+	base := f.Base()
+	return slices.Contains([]string{".log", ".out"}, extensionOf(base)) && namesADaysFeed(base)
 }
 
 // namesADaysFeed reports whether a name has a date and a word such as depth or trades.

@@ -36,6 +36,7 @@ const (
 	errWebPage refusal = "this is an HTML or XML page, such as a server's error, and not data: download the file again"
 	errPointer refusal = "this is a Git LFS pointer, and not the file itself: run 'git lfs pull'"
 	errAnnex   refusal = "this is a git-annex pointer, and not the file itself: run 'git annex get'"
+	errEvicted refusal = "iCloud keeps this file, and has left a placeholder: choose Download Now in the Finder"
 )
 
 var webPage = regexp.MustCompile(`(?i)^\x{feff}?\s*<(!doctype|html|head|body|title|h1|\?xml|error|!--)`)

@@ -38,7 +38,7 @@ func Unclaimed(ctx context.Context, files []File, own ...Format) []error {
 	for _, f := range files {
 		named := formatOfName(f.Base())
 		anothers := named != unknownFormat && !slices.Contains(own, named)
-		if !anothers && !f.Litter() {
+		if !anothers && (!f.Litter() || f.mayBeLoggedFeed()) {
 			doubtful = append(doubtful, []File{f})
 		}
 	}
@@ -59,7 +59,7 @@ func Unclaimed(ctx context.Context, files []File, own ...Format) []error {
 // account returns nil for a file that may be left unread without a word.
 func account(f File, content io.Reader, own []Format) error {
 	format, err := identify(f, content)
-	if err != nil {
+	if err != nil && !f.Litter() { // a log counts only if it has a vendor's own rows
 		return fault(f.String(), err)
 	}
 	if slices.Contains(own, format) {

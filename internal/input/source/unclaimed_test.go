@@ -42,6 +42,8 @@ func TestLitterIsNotReported(t *testing.T) {
 		file("0x07b_20260119.csv.gz.notes.txt", "Extraction finished at 19/01/2026 10:00:00\n"),
 		file("analysis.xlsx", "PK\x03\x04"), file("model.pkl", "\x80\x04\x00"), file("talk.mp4", "\x00\x00"),
 		file("my_fills.csv", "time,price,size\n"+strings.Repeat("10:00:01,30.1,100\n", 20)),
+		file("fetch_trades_2026-01-19.log", strings.Repeat("2026-01-19 10:00:01,200,fetched\n", 20)),
+		file("fetch_depth_2026-01-19.out", ""), file(".README.md.icloud", "bplist00"),
 		file("condition.json", "[]"), file("metadata.json", "{}"), file("job.json", `{"id": 1}`),
 		file("symbology.csv", "raw_symbol,instrument_id,date\nESH4,17077,2023-12-25\n"),
 		file("out/params.json", "{}"), file("out/params.parquet", "PAR1"), file("out/report.html", "<html>"),
@@ -68,6 +70,7 @@ func TestAVendorsDataIsReportedOnlyToThatVendor(t *testing.T) {
 		LOBSTER: {
 			file("NOTE_2012-06-21_34200000_57600000_message_1.csv", messages), file("m.txt", messages),
 			file("b.csv", "2239500,100,2231800,100\n2239500,100,2238100,21\n"),
+			file("AMZN_2012-06-21_messages.log", messages),
 			file("b.csv", "ASKp1;ASKs1;BIDp1;BIDs1\n"),
 		},
 		TickHistory: {
@@ -95,6 +98,13 @@ func TestAVendorsDataIsReportedOnlyToThatVendor(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestAFileThatICloudKeepsIsNamed(t *testing.T) {
+	for _, name := range []string{".AMZN_2012-06-21_34200000_57600000_message_1.csv.icloud", ".2016.7z.icloud"} {
+		_, err := Find([]string{packtest.Folder(t, file(name, "bplist00"))})
+		wantError(t, err, name, "Download Now")
 	}
 }
 
