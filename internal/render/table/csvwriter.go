@@ -5,6 +5,8 @@ import (
 	"encoding/csv"
 	"io"
 	"math"
+	"strings"
+	"unicode"
 )
 
 // CSVWriter writes the CSV of a Table cell by cell, for rows too many to hold.
@@ -63,7 +65,12 @@ func (w *CSVWriter) Flush() error {
 
 // quoted returns a cell as encoding/csv writes it.
 func quoted(text string) string {
+	if !strings.ContainsFunc(text, mayNeedQuotes) {
+		return text
+	}
 	var line bytes.Buffer
 	csv.NewWriter(&line).WriteAll([][]string{{text}}) // a buffer cannot fail
 	return string(bytes.TrimSuffix(line.Bytes(), []byte("\n")))
 }
+
+func mayNeedQuotes(r rune) bool { return r == ',' || r == '"' || r == '\\' || unicode.IsSpace(r) }
