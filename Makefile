@@ -8,11 +8,12 @@ build:
 test:
 	go test ./...
 
-# The packages in which goroutines share work. The race detector needs a C compiler.
+# The packages in which goroutines share work. The race detector needs a C compiler, and cannot see into assembly,
+# so this run also tests the portable code.
 CONCURRENT := ./lobster ./fx ./databento ./itch ./pipeline ./backtest ./survey ./simulate \
 	./internal/feed/... ./internal/input/source ./internal/store/... ./internal/cli/...
 test-race:
-	CGO_ENABLED=1 go test -race -short $(CONCURRENT)
+	CGO_ENABLED=1 go test -race -short -tags purego $(CONCURRENT)
 
 # Builds the released commit from the history, and compares its API, flags, results and stored files with today's.
 test-released: build

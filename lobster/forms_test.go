@@ -209,6 +209,9 @@ func TestLossAndDamageAreRefused(t *testing.T) {
 }
 
 func TestTooManyOrdersAreRefused(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs half a million rows")
+	}
 	const maxTrackedOrders = 500_000
 	var messages, orderbook []byte
 	for id := range maxTrackedOrders + 1 {

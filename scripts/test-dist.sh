@@ -3,7 +3,8 @@
 # commit, and the packages from another module.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-export CGO_ENABLED=0 GOFLAGS=-trimpath
+GOFLAGS="$(go env GOFLAGS) -trimpath"
+export CGO_ENABLED=0 GOFLAGS
 
 checkout=$PWD
 work=$(mktemp -d)
