@@ -142,14 +142,11 @@ func identifyParquet(f File, content io.Reader) (Format, error) {
 	if err != nil {
 		return unknownFormat, err
 	}
-	// A file ends with its footer, the footer's length in four bytes, and the signature.
-	end, sealed := bytes.CutSuffix(end, []byte(parquetMagic))
-	lengthAt := len(end) - 4
-	if !sealed || lengthAt < 0 {
+	footer, sealed := ParquetFooter(end)
+	if !sealed {
 		return unknownFormat, damage(f.String(), io.ErrUnexpectedEOF)
 	}
-	length := int(binary.LittleEndian.Uint32(end[lengthAt:]))
-	format := formatOfColumns(end[max(lengthAt-length, 0):lengthAt])
+	format := formatOfColumns(footer)
 	switch {
 	case format != unknownFormat:
 		return format, nil
@@ -159,6 +156,18 @@ func identifyParquet(f File, content io.Reader) (Format, error) {
 		return LOBSTER, nil
 	}
 	return unknownFormat, errUnknownTable
+}
+
+// ParquetFooter returns as much of a Parquet file's footer as its last bytes hold, and whether they end as they should:
+// with the footer, the footer's length in four bytes, and the signature.
+func ParquetFooter(end []byte) (footer []byte, sealed bool) {
+	end, sealed = bytes.CutSuffix(end, []byte(parquetMagic))
+	lengthAt := len(end) - 4
+	if !sealed || lengthAt < 0 {
+		return nil, false
+	}
+	length := int(binary.LittleEndian.Uint32(end[lengthAt:]))
+	return end[max(lengthAt-length, 0):lengthAt], true
 }
 
 // lastBytes returns the last footerBytes of a file. It reads through content only if it cannot seek.

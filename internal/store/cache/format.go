@@ -2,7 +2,6 @@ package cache
 
 import (
 	"bytes"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,6 +13,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"passiveimpact/book"
+	"passiveimpact/internal/input/source"
 )
 
 // formatVersion changes with the layout of a record, and whenever a correction changes what the readers measure.
@@ -83,20 +83,11 @@ func checksum(data []byte) string { return fmt.Sprintf("%08x", crc32.ChecksumIEE
 
 // checksumDigits returns the part of data that holds its checksum, or nil.
 func checksumDigits(data []byte) []byte {
+	footer, _ := source.ParquetFooter(data)
 	// The checksum's key sorts before the others, so no symbol can come ahead of it in the footer.
-	_, rest, _ := bytes.Cut(footerOf(data), []byte(checksumKey))
+	_, rest, _ := bytes.Cut(footer, []byte(checksumKey))
 	_, rest, _ = bytes.Cut(rest, []byte(checksumPrefix))
 	return rest[:min(len(rest), len(blankChecksum))]
-}
-
-// footerOf returns a Parquet file's metadata, which its length and four magic bytes follow, or nil.
-func footerOf(data []byte) []byte {
-	end := int64(len(data)) - 8
-	if end < 0 {
-		return nil
-	}
-	length := int64(binary.LittleEndian.Uint32(data[end:]))
-	return data[max(0, end-length):end]
 }
 
 // open checks a record's file, and changes data. Its error continues a sentence that starts with the file's name.
