@@ -28,8 +28,7 @@ type design struct {
 	bySide bool // the bid terms and then the negated ask terms, in place of their sum
 
 	rows   int
-	values []float64   // by column: ones, the flows, the mid change
-	parts  [][]float64 // scratch
+	values []float64 // by column: ones, the flows, the mid change
 }
 
 func (d *design) columns() int {
@@ -71,13 +70,10 @@ func (d *design) load(r run) {
 
 // accumulate adds the loaded rows from up to to.
 func (d *design) accumulate(m moments, from, to int) {
-	d.parts = d.parts[:0]
 	for i := range d.columns() + 2 {
-		column := d.column(i)[from:to]
-		d.parts = append(d.parts, column)
-		row := m.row(i)
-		for j, other := range d.parts {
-			row[j] += floats.Dot(column, other)
+		row, column := m.row(i), d.column(i)[from:to]
+		for j := range row {
+			row[j] += floats.Dot(column, d.column(j)[from:to])
 		}
 	}
 }
