@@ -27,9 +27,9 @@ func (v *varints) put(values ...int64) {
 }
 
 func (v *varints) next() int64 {
-	value, length := binary.Varint(*v)
-	*v = (*v)[length:]
-	return value
+	var value [1]int64
+	v.fill(value[:])
+	return value[0]
 }
 
 func (v *varints) fill(values []int64) {

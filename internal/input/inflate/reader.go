@@ -1,6 +1,6 @@
-// Package inflate decodes DEFLATE streams (RFC 1951) and gzip files (RFC 1952). Decoding is nine tenths of the time
-// that a few stocks of a gzipped ITCH day take, and this decoder is over twice as fast on those as
-// klauspost/compress. It takes the input a word at a time, and its output needs no ring.
+// Package inflate decodes DEFLATE streams (RFC 1951) and gzip files (RFC 1952). Decoding is most of the time that
+// a few stocks of a gzipped ITCH day take, and this decoder is over twice as fast on those as klauspost/compress.
+// It takes the input a word at a time, and its output needs no ring.
 package inflate
 
 import (
