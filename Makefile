@@ -15,10 +15,12 @@ CONCURRENT := ./lobster ./fx ./databento ./itch ./pipeline ./backtest ./survey .
 test-race:
 	CGO_ENABLED=1 go test -race -short -tags purego $(CONCURRENT)
 
-# Builds the released commit from the history, and compares its API, flags, results and stored files with today's.
+# Builds the released commits from the history, and compares their API, flags, results and stored files with today's.
+# The API is compared in any case, and the rest where ../shared lies beside the checkout.
 test-released: build
+	go run ./internal/dev/apicheck
 	@if test -x ../shared/check; then ../shared/check bin/calibrate released; \
-	else echo "left out: there is no ../shared beside the checkout"; fi
+	else echo "only the API was compared: there is no ../shared beside the checkout"; fi
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }

@@ -149,7 +149,7 @@ func (j *job) store(d *day, sink *daySink) error {
 	record.Buckets = book.Buckets{}
 	stored := storedDay{
 		Header: sink.Header(), Settings: sink.prepared.orders, Orders: sink.Orders(),
-		Trace: sink.Trace(), Record: record,
+		Trace: sink.Trace(), Record: record, Interrupted: sink.Interrupted(),
 	}
 	for _, policy := range sink.prepared.policies {
 		stored.Policies = append(stored.Policies, storedPolicy{policy.Forecast, policy.Findings})

@@ -7,12 +7,14 @@ import (
 	"passiveimpact/estimate"
 	"passiveimpact/event"
 	"passiveimpact/finding"
-	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/replay"
 )
 
 // fewStarts is the number of starts under which a mean is little more than an anecdote.
 const fewStarts = 20
+
+const interruptions = "by a halt, a feed gap, a change of contract, or an invalid book at the start or the end"
 
 // addDoubts keeps the first of each of a policy's findings.
 func (m *summing) addDoubts(policy int, day *storedDay) {
@@ -45,18 +47,27 @@ func (m *summing) judge() finding.List {
 	if starts < fewStarts {
 		found = found.With(finding.New("few-orders", finding.Caution,
 			"orders started at only %s, so the means are rough: add days, or shorten --horizon",
-			console.Count(starts, "time")))
+			words.Count(starts, "time")))
+	}
+	if b.InterruptedOrders > 0 {
+		severity := finding.Note
+		if 10*b.InterruptedOrders > m.orders {
+			severity = finding.Caution
+		}
+		found = found.With(finding.New("interrupted-orders", severity,
+			"%d of %d orders are left out, since they were interrupted %s: the costs are those of the other times",
+			b.InterruptedOrders, b.InterruptedOrders+m.orders, interruptions))
 	}
 	if len(m.idle) > 0 {
 		found = found.With(finding.New("no-orders", finding.Caution,
-			"no order fitted between the first valid book and the last row on %s, the first %s: "+
+			"no order was worked from its start to its end on %s, the first %s: "+
 				"check that the files are complete",
-			console.Count(len(m.idle), "day"), m.idle[0]))
+			words.Count(len(m.idle), "day"), m.idle[0]))
 	}
 	if len(b.Skipped) > 0 {
 		found = found.With(finding.New("skipped-days", finding.Caution,
 			"%s left out, the first %s: skipped_days in the JSON says why; repair or replace the files",
-			console.Count(len(b.Skipped), "bad day"), b.Skipped[0].Date))
+			words.Count(len(b.Skipped), "bad day"), b.Skipped[0].Date))
 	}
 	in := m.symbol.estimates
 	if in != nil && in.Generated != b.Generated {
@@ -80,5 +91,5 @@ func passedOver(catalog *event.Catalog) finding.List {
 	}
 	return finding.List{finding.New("unread-files", finding.Caution,
 		"passed over %s, and any days or trades in them; the first is %s",
-		console.Count(len(passed), "file"), passed[0])}
+		words.Count(len(passed), "file"), passed[0])}
 }

@@ -1,6 +1,6 @@
 package backtest
 
-import "passiveimpact/report"
+import "passiveimpact/replay"
 
 // meanForecast averages the days' forecasts over their orders.
 type meanForecast struct{ shortfall, passive, impact mean }
@@ -22,7 +22,7 @@ func (m mean) known() *float64 {
 	return &m.value
 }
 
-func (f *meanForecast) add(forecast *report.PolicyForecast, orders int) {
+func (f *meanForecast) add(forecast *replay.Forecast, orders int) {
 	if forecast != nil {
 		f.shortfall.add(forecast.ShortfallTicks, orders)
 		f.passive.add(&forecast.PassiveShare, orders)
@@ -30,11 +30,11 @@ func (f *meanForecast) add(forecast *report.PolicyForecast, orders int) {
 	}
 }
 
-func (f *meanForecast) mean() *report.PolicyForecast {
+func (f *meanForecast) mean() *replay.Forecast {
 	if f.passive.weight == 0 {
 		return nil
 	}
-	return &report.PolicyForecast{
+	return &replay.Forecast{
 		ShortfallTicks: f.shortfall.known(),
 		PassiveShare:   f.passive.value, ImpactTicks: f.impact.known(),
 	}

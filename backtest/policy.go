@@ -13,7 +13,6 @@ import (
 	"passiveimpact/params"
 	"passiveimpact/plan"
 	"passiveimpact/replay"
-	"passiveimpact/report"
 	"passiveimpact/solver"
 )
 
@@ -37,7 +36,7 @@ type Brief struct {
 type Prepared struct {
 	// Start returns the policy of a new order. It is called from many goroutines.
 	Start    func(side book.Side) replay.Policy
-	Forecast *report.PolicyForecast // if it has a model
+	Forecast *replay.Forecast // if it has a model
 	Findings finding.List
 }
 
@@ -73,7 +72,7 @@ func Plan(order plan.Order) Policy {
 		f := made.Forecast
 		return Prepared{
 			Start: replay.Always("plan", made).Start,
-			Forecast: &report.PolicyForecast{
+			Forecast: &replay.Forecast{
 				ShortfallTicks: &f.ShortfallTicks.Mean, PassiveShare: f.PassiveShare, ImpactTicks: f.ImpactTicks,
 			},
 			Findings: made.Findings,
@@ -125,7 +124,7 @@ func Paper(overrides handoff.Overrides) Policy {
 			}
 			return &paperOrder{policy: policy, tick: brief.Tick, requote: o.Requote}
 		}
-		promised := report.PolicyForecast{ShortfallTicks: forecast.ShortfallTicks, PassiveShare: forecast.FilledShare}
+		promised := replay.Forecast{ShortfallTicks: forecast.ShortfallTicks, PassiveShare: forecast.FilledShare}
 		return Prepared{Start: start, Forecast: &promised, Findings: forecast.Findings}, nil
 	}
 	return Policy{Name: "paper", NeedsEstimates: needsEstimates, Prepare: prepare}
@@ -163,7 +162,7 @@ func (o *paperOrder) Act(s replay.State) replay.Action {
 	return replay.Action{Move: replay.Rest, DepthTicks: depth / o.tick}
 }
 
-// ParsePolicy reads one name of --policy: market, touch, depth:D, paper or plan.
+// ParsePolicy reads one name of --policy: market, touch, twap, vwap, pov:N%, depth:D, paper or plan.
 func ParsePolicy(name string, paper handoff.Overrides, planned plan.Order) (Policy, error) {
 	name = strings.ToLower(strings.TrimSpace(name))
 	switch name {
@@ -171,17 +170,25 @@ func ParsePolicy(name string, paper handoff.Overrides, planned plan.Order) (Poli
 		return Market(), nil
 	case touchName:
 		return Touch(), nil
+	case "twap":
+		return Fixed(name, replay.TWAP()), nil
+	case "vwap":
+		return Policy{Name: name, NeedsEstimates: true, Prepare: prepareVWAP}, nil
 	case "paper":
 		return Paper(paper), nil
 	case "plan":
 		return Plan(planned), nil
+	}
+	if share, isPOV := strings.CutPrefix(name, "pov:"); isPOV {
+		return parsePOV(name, share)
 	}
 	const furthest = 1e6
 	number, isDepth := strings.CutPrefix(name, "depth:")
 	depthTicks, err := strconv.ParseFloat(number, 64)
 	if !isDepth || err != nil || !(math.Abs(depthTicks) <= furthest) {
 		return Policy{},
-			usagef("--policy %q: use plan, paper, touch, market, or depth:D for D ticks from the mid", name)
+			usagef("--policy %q: use plan, paper, touch, market, twap, vwap, "+
+				"pov:N%% for a share of the volume, or depth:D for D ticks from the mid", name)
 	}
 	return Fixed(name, replay.Depth(depthTicks)), nil
 }

@@ -13,21 +13,21 @@ import (
 	"passiveimpact/event"
 	"passiveimpact/finding"
 	"passiveimpact/replay"
-	"passiveimpact/report"
 )
 
 // storedDay is all that is kept of a replayed day.
 type storedDay struct {
-	Header   event.Header
-	Settings replay.Settings
-	Orders   storedOrders
-	Trace    []replay.Moment
-	Policies []storedPolicy
-	Record   book.Day // without its blocks and buckets
+	Header      event.Header
+	Settings    replay.Settings
+	Orders      storedOrders
+	Interrupted int
+	Trace       []replay.Moment
+	Policies    []storedPolicy
+	Record      book.Day // without its blocks and buckets
 }
 
 type storedPolicy struct {
-	Forecast *report.PolicyForecast
+	Forecast *replay.Forecast
 	Findings finding.List
 }
 

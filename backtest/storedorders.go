@@ -19,7 +19,7 @@ func (orders storedOrders) GobEncode() ([]byte, error) {
 	for _, order := range orders {
 		fills += len(order.Fills)
 	}
-	w := make(words, 0, 64*(1+len(orders)+fills))
+	w := make(wordWriter, 0, 64*(1+len(orders)+fills))
 	w.putInt(int64(len(orders)))
 	w.putInt(int64(fills))
 	for _, order := range orders {
@@ -42,18 +42,20 @@ func (orders *storedOrders) GobDecode(data []byte) error {
 	return nil
 }
 
-type words []byte
+type wordWriter []byte
 
-func (w *words) putInt(v int64)     { *w = binary.LittleEndian.AppendUint64(*w, uint64(v)) }
-func (w *words) putFloat(v float64) { w.putInt(int64(math.Float64bits(v))) }
+func (w *wordWriter) putInt(v int64)     { *w = binary.LittleEndian.AppendUint64(*w, uint64(v)) }
+func (w *wordWriter) putFloat(v float64) { w.putInt(int64(math.Float64bits(v))) }
 
-func (w *words) putOrder(order *replay.Order) {
+func (w *wordWriter) putOrder(order *replay.Order) {
 	w.putInt(int64(order.Strategy))
 	w.putInt(int64(order.Side))
 	w.putInt(int64(order.Start))
 	w.putFloat(order.FirstMidTicks)
 	w.putInt(int64(order.QuotesPlaced))
 	w.putFloat(order.MarketVolume)
+	w.putFloat(order.MarketVWAPTicks)
+	w.putFloat(order.UnfilledSize)
 	w.putInt(int64(len(order.Fills)))
 	for _, fill := range order.Fills {
 		var passive int64
@@ -92,6 +94,8 @@ func (r *wordReader) order(order *replay.Order, room []replay.Fill) {
 	order.FirstMidTicks = r.float()
 	order.QuotesPlaced = int(r.int())
 	order.MarketVolume = r.float()
+	order.MarketVWAPTicks = r.float()
+	order.UnfilledSize = r.float()
 	fills := r.int()
 	order.Fills = room[:fills:fills]
 	for n := range order.Fills {

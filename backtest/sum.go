@@ -72,6 +72,7 @@ func (m *summing) addDay(d *day) error {
 		return err
 	}
 	m.records = append(m.records, &stored.Record)
+	b.InterruptedOrders += stored.Interrupted
 	if len(stored.Orders) == 0 {
 		m.idle = append(m.idle, d.date)
 		return nil
@@ -153,9 +154,13 @@ func (m *summing) whyNoOrders() error {
 		return errors.New("every one of its days is bad")
 	}
 	day := m.records[0]
-	return fmt.Errorf("no order of --horizon %s fits between the first valid book and the last row in --window %s: "+
+	why := "fits between the first valid book and the last row"
+	if m.backtest.InterruptedOrders > 0 {
+		why = fmt.Sprintf("counts (%d interrupted %s)", m.backtest.InterruptedOrders, interruptions)
+	}
+	return fmt.Errorf("no order of --horizon %s %s in --window %s: "+
 		"on %s the rows run from %s to %s, in %s. Shorten --horizon, or move the window",
-		m.Horizon, day.Settings.Window, day.Date, book.Clock(day.Quality.FirstRow),
+		m.Horizon, why, day.Settings.Window, day.Date, book.Clock(day.Quality.FirstRow),
 		book.Clock(day.Quality.LastRow), day.MarketTraits().Clock)
 }
 
@@ -169,6 +174,9 @@ func (j *job) replayed(s *symbol) func(yield func(report.ReplayedDay, error) boo
 			}
 			stored, err := j.spill.get(d.stored)
 			day := report.ReplayedDay{Header: stored.Header, Orders: slices.DeleteFunc(stored.Orders, unasked)}
+			for _, policy := range stored.Policies {
+				day.Forecasts = append(day.Forecasts, policy.Forecast)
+			}
 			if !yield(day, err) {
 				return
 			}

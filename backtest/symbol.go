@@ -11,7 +11,7 @@ import (
 	"passiveimpact/event"
 	"passiveimpact/finding"
 	"passiveimpact/handoff"
-	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 	"passiveimpact/replay"
 )
@@ -85,7 +85,7 @@ func (j *job) selectDaysOf(s *symbol) error {
 		j.setTraining(s, indexes)
 		if len(s.training) <= j.TrainDays {
 			return fmt.Errorf("--train-days %d leaves none of its %s to replay: lower it, or select more --days",
-				j.TrainDays, console.Count(len(s.training), "day"))
+				j.TrainDays, words.Count(len(s.training), "day"))
 		}
 		indexes = s.training[j.TrainDays:]
 	}

@@ -203,8 +203,7 @@ func TestATradingDayThatCrossesMidnight(t *testing.T) {
 		{snapshot(0, "AB", 1, 5, 10), mbo(12, "AA", 2, 5, 11), mbo(23.5, "CB", 1, 2, 10)},
 		{snapshot(1, "AB", 1, 3, 10), snapshot(1, "AA", 2, 5, 11), mbo(30, "CA", 2, 5, 11), mbo(47.5, "AA", 3, 1, 12)},
 	}
-	const tuesday = "submit 1 buy 5@10; submit 2 sell 5@11; reduce 1 buy 2@10; " +
-		"delete 2 sell 5@11; delete 1 buy 3@10; submit 1 buy 3@10; submit 2 sell 5@11; delete 2 sell 5@11"
+	const tuesday = "submit 1 buy 5@10; submit 2 sell 5@11; reduce 1 buy 2@10; delete 2 sell 5@11"
 	for name, files := range map[string]map[string][]byte{
 		"a file a day": {"1.dbn": dbn(head("ES"), days[0]...), "2.dbn": dbn(head("ES"), days[1]...)},
 		"one file":     {"all.dbn": dbn(head("ES"), slices.Concat(days...)...)},

@@ -11,6 +11,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/internal/feed/formats"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/store/fileindex"
 )
@@ -87,7 +88,7 @@ func takeInventory(ctx context.Context, query event.Query) (*inventory, error) {
 		}
 	}
 	if len(others) < len(files) {
-		inv.unread = append(inv.unread, source.Unclaimed(ctx, others, source.Databento)...)
+		inv.unread = append(inv.unread, source.Unclaimed(ctx, others, formats.Databento)...)
 	}
 	return &inv, ctx.Err()
 }

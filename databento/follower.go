@@ -22,13 +22,16 @@ type follower struct {
 	turnNs     int64 // when a day next ends or begins
 	midnightNs int64
 	finished   bool
+	// contract is the number of the last record's instrument, for a symbol that can change contract.
+	contract uint32
+	rolls    bool
 
 	orders *orderFeed // one of these is nil
 	levels *levelFeed
 }
 
 func (r *reading) newFollower(first *tradingDay) *follower {
-	f := &follower{reading: r}
+	f := &follower{reading: r, rolls: !first.stock}
 	if first.key.Schema == MBO {
 		f.orders = &orderFeed{stream: r.router.Stream(), snapshotDate: noSnapshot}
 	} else {
@@ -48,12 +51,29 @@ func (f *follower) take(r record, m *message, line int64) {
 	for f.nowNs >= f.turnNs && !f.finished {
 		f.turn()
 	}
+	if f.rolls && r.instrument() != f.contract && !f.finished {
+		f.changeContract(r.instrument(), line)
+	}
 	switch {
 	case f.finished:
 	case f.orders != nil:
 		f.orders.take(r, m, f.nowNs-f.midnightNs, line)
 	case f.levels.stream != nil:
 		f.levels.take(r, m, f.nowNs-f.midnightNs, line)
+	}
+}
+
+// changeContract marks a continuous symbol's roll, which comes at midnight in UTC, in the midst of a trading day.
+func (f *follower) changeContract(contract uint32, line int64) {
+	known := f.contract != 0 && (f.contract|contract)&madeUpID == 0
+	f.contract = contract
+	timeNs := f.nowNs - f.midnightNs
+	switch {
+	case !known:
+	case f.orders != nil:
+		*f.orders.stream.Next() = orders.Record{Action: orders.Roll, TimeNs: timeNs, Line: line}
+	case f.levels.stream != nil:
+		f.levels.stream.AddRoll(timeNs, line)
 	}
 }
 
@@ -154,6 +174,9 @@ func (o *orderFeed) take(r record, m *message, timeNs, line int64) {
 		action = orders.Delete
 	default:
 		return
+	}
+	if action == orders.Add && m.flags&flagSnapshot != 0 {
+		action = orders.Restate
 	}
 	next := o.stream.Next()
 	next.TimeNs = timeNs

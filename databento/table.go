@@ -187,6 +187,9 @@ func (t *table) excuse(r record, f *field, fault error) error {
 	return nil
 }
 
+// madeUpID is set in the numbers that are made up for a file that has none. They mean nothing in another file.
+const madeUpID = 1 << 31
+
 // name writes a mapping record, unless the last one for the record's instrument gave the same symbol.
 func (t *table) name(r record, symbol []byte) error {
 	if len(symbol) >= symbolBytes || len(t.named) > maxTracks {
@@ -196,7 +199,7 @@ func (t *table) name(r record, symbol []byte) error {
 	if !t.hasIDs {
 		id, known := t.ids[string(symbol)]
 		if !known {
-			id = uint32(len(t.ids))
+			id = madeUpID | uint32(len(t.ids))
 			t.ids[string(symbol)] = id
 		}
 		binary.LittleEndian.PutUint32(r[instrumentAt:], id)

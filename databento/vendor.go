@@ -66,8 +66,8 @@ func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, er
 		return nil, inv.unread[0]
 	}
 	l := listing{query: query, catalog: &event.Catalog{Market: Market, Absent: map[string]error{}}}
-	l.catalog.Unread = messages(inv.unread)
-	l.catalog.Ignored = messages(inv.ignored)
+	l.catalog.AddUnread(inv.unread...)
+	l.catalog.AddIgnored(inv.ignored...)
 	instruments := v.instruments(inv.indexed)
 	l.list(instruments)
 	if len(l.days) == 0 && len(inv.unread) == 0 {
@@ -98,13 +98,6 @@ func (v Vendor) explainEmpty(inv *inventory, instruments []*instrument) error {
 			inv.indexed[0])
 	}
 	return nil
-}
-
-func messages(errs []error) (lines []string) {
-	for _, err := range errs {
-		lines = append(lines, err.Error())
-	}
-	return lines
 }
 
 // tradingDays returns the calendar of US stocks, if all the days are theirs. No other market's is known.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"passiveimpact/finding"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -122,7 +123,7 @@ func (f *fitter) missingIntervals(r resampling, estimate point) string {
 	b := f.result.Bootstrap
 	if b.Blocks < minBlocks {
 		return fmt.Sprintf("no intervals: the data cover %s, and the bootstrap needs %d; add days or widen --window",
-			count(b.Blocks, b.Block), minBlocks)
+			words.Count(b.Blocks, b.Block), minBlocks)
 	}
 	var published, thin, unstable []string
 	for parameter, interval := range intervalsOf(f.result.Intervals) {

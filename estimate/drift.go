@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"passiveimpact/finding"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -159,7 +160,7 @@ func (f *fitter) checkNewestDay() {
 	if newest.K == nil && len(series(earlier, fillDecay)) == len(earlier) {
 		f.warn(thinNewestDay, finding.Caution,
 			"the newest day, %s, has too few fills to estimate k, unlike the %s before it: check its files",
-			newest.Date, count(len(earlier), "day"))
+			newest.Date, words.Count(len(earlier), "day"))
 	}
 	var drift []params.Drift
 	var buckets []float64
@@ -194,7 +195,7 @@ func (f *fitter) checkNewestDay() {
 		f.warn(dayDrift, finding.Caution,
 			"drift: the newest day, %s, is far from the %s before it: %s; "+
 				"check its files, and if the market has changed, fit on fewer days with --days last:N",
-			newest.Date, count(len(earlier), "day"), describeDrift(drift))
+			newest.Date, words.Count(len(earlier), "day"), describeDrift(drift))
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
+	"passiveimpact/internal/render/words"
 )
 
 // Where the data earn a finding.
@@ -71,7 +72,7 @@ func (f *fitter) warnOfMixedDepth() {
 	f.advise(mixedDepth, finding.Caution, others.leaveOut(),
 		"the files differ in depth, from %s on %s to %d on %s, and the regression uses %d; "+
 			"estimates depend on depth, so choose --days of one depth",
-		count(shallowest.Depth, "level"), shallowest.Date, deepest.Depth, deepest.Date, f.levels)
+		words.Count(shallowest.Depth, "level"), shallowest.Date, deepest.Depth, deepest.Date, f.levels)
 }
 
 func (f *fitter) warnOfBooks() {
@@ -85,7 +86,7 @@ func (f *fitter) warnOfBooks() {
 		f.advise(unexplainedChanges, finding.Caution, days.leaveOut(),
 			"%s that no message explains, on %s; "+
 				"check that the message and orderbook files belong together and were not edited",
-			count(unexplained, "book change"), days)
+			words.Count(unexplained, "book change"), days)
 	}
 
 	days = f.daysWhere(func(day *book.Day) string {
@@ -157,11 +158,11 @@ func (f *fitter) warnOfPauses() {
 	case !days.any():
 	case ofLevels(f.days[0]):
 		f.warn(feedGap, finding.Caution, "left out the time of %s on %s; raise --max-gap if the market was only quiet",
-			count(pauses, "feed gap"), days)
+			words.Count(pauses, "feed gap"), days)
 	default:
 		f.advise(tradingHalt, finding.Caution, days.leaveOut(),
 			"left out the time of %s on %s; leave out of --days any day that was not normal trading",
-			count(pauses, "trading halt"), days)
+			words.Count(pauses, "trading halt"), days)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
+	"passiveimpact/internal/render/words"
 )
 
 const (
@@ -52,7 +53,7 @@ func (s selection) String() string {
 	if more := len(s.picked) - namedDays; more > 0 {
 		named = append(named, fmt.Sprintf("and %d more", more))
 	}
-	return fmt.Sprintf("%s (%s)", count(len(s.picked), "day"), strings.Join(named, ", "))
+	return fmt.Sprintf("%s (%s)", words.Count(len(s.picked), "day"), strings.Join(named, ", "))
 }
 
 // severity judges a fault that biases the estimates in proportion to the days that have it.
@@ -107,12 +108,4 @@ func dayRange(days []*book.Day) string {
 		return days[0].Date.String()
 	}
 	return fmt.Sprintf("%s..%s", days[0].Date, days[len(days)-1].Date)
-}
-
-// count writes "1 day" or "2 days".
-func count[N int | int64](n N, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

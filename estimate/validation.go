@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"passiveimpact/finding"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -57,7 +58,7 @@ func (f *fitter) walkForward() *params.Validation {
 		most := len(f.days) - 1
 		f.advise(noWalkForward, finding.Note, flagsIf(most > 0, fmt.Sprintf("--train-days=%d", most)),
 			"no walk-forward test: --train-days %d leaves none of the %s to predict; lower it or add days",
-			train, count(len(f.days), "day"))
+			train, words.Count(len(f.days), "day"))
 	}
 	v := &params.Validation{TrainDays: train}
 	var overall forecastErrors

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"passiveimpact/finding"
+	"passiveimpact/internal/render/words"
 )
 
 // Where a fit earns a finding.
@@ -84,7 +85,7 @@ func (f *fitter) warnOfRegression(s survey, buckets float64) {
 	if s.singular > 0 {
 		f.advise(collinearFlows, finding.Caution, flagsIf(f.settings.Ridge != nil, "--ridge=auto"),
 			"left out %s in which the levels' flows are collinear; use a --ridge above %g or fewer --levels",
-			count(s.singular, "regression window"), f.ridge)
+			words.Count(s.singular, "regression window"), f.ridge)
 	}
 	if s.windows == 0 {
 		if s.singular == 0 {
@@ -102,7 +103,7 @@ func (f *fitter) warnOfRegression(s survey, buckets float64) {
 		f.advise(idleLevel, finding.Caution, flagsIf(level > 0, fmt.Sprintf("--levels=%d", level)),
 			"level %d has no flow in %d of %s, where its beta counts as 0; "+
 				"lower --levels or lengthen --regression-window",
-			level+1, s.idle[level], count(s.windows, "regression window"))
+			level+1, s.idle[level], words.Count(s.windows, "regression window"))
 	}
 	f.warnOfImpact()
 }
@@ -117,7 +118,7 @@ func (f *fitter) warnOfNoRegression(buckets float64) {
 	}
 	f.advise(noRegression, finding.Caution, flags,
 		"xi, ell, eta and m are not estimated: no regression window has some flow and the %d usable buckets "+
-			"needed for %s (there are %.0f in all); %s", r.minRows(), count(f.levels, "level"), buckets, remedy)
+			"needed for %s (there are %.0f in all); %s", r.minRows(), words.Count(f.levels, "level"), buckets, remedy)
 }
 
 func (f *fitter) warnOfImpact() {
@@ -135,7 +136,7 @@ func (f *fitter) warnOfImpact() {
 	case f.levels < minImpactLevels:
 		f.warn(noImpactDecay, finding.Caution,
 			"%s: ell needs %d levels with a positive beta, and the fit has only %s; use deeper files or raise --levels",
-			outcome, minImpactLevels, count(f.levels, "level"))
+			outcome, minImpactLevels, words.Count(f.levels, "level"))
 	case !f.impact.ok():
 		f.warn(noImpactDecay, finding.Caution,
 			"%s: ell needs %d positive betas, and the %d levels give %d; add days or use a longer --bucket",

@@ -126,7 +126,7 @@ func TestBadStreamsAreRefused(t *testing.T) {
 	}
 	for want, stream := range map[string][]byte{
 		"no Arrow IPC stream":                   []byte("\x08\x00\x00\x00time,kind\n"),
-		`of version "2"`:                        foreignStream("2", foreignRows),
+		`of version "3"`:                        foreignStream("3", foreignRows),
 		"column size has nulls":                 foreignStream("1", strings.Replace(foreignRows, `"size": 0,`, "", 1)),
 		"column book has nulls":                 foreignStream("1", strings.Replace(foreignRows, "[12, 2]", "null", 1)),
 		"day.arrows:3: a feed of levels has no": foreignStream("1", strings.Replace(foreignRows, `"kind": 0`, `"kind": 1`, 1)),

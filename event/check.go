@@ -70,9 +70,9 @@ func checkRow(b *Batch, n int, header Header) error {
 
 func (k Kind) belongsIn(f book.Feed) bool {
 	if f == book.OrderFeed {
-		return k <= Close
+		return k <= Close || k == Roll
 	}
-	return slices.Contains([]Kind{Book, Halt, Resume, Close, Trade, BadBook}, k)
+	return slices.Contains([]Kind{Book, Halt, Resume, Close, Trade, BadBook, Roll}, k)
 }
 
 // A Checker is a sink that refuses rows that break the rules of this package. Other sinks trust their rows,

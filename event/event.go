@@ -6,8 +6,8 @@
 // which spares copying and comparing whole books.
 //
 // In a feed of orders every row is a book row: the book after it stands until the next. In a feed of levels only
-// Book and BadBook rows are. No two of those share a time, a Book row always has its whole book, and a trade comes
-// before a book of the same time.
+// Book and BadBook rows are. A Book row always has its whole book. Unless the vendor's files give the order of rows
+// within one time, no two books share a time, and a trade comes before a book of the same time.
 //
 // Catalog.Read pushes many days to sinks, and Open pulls one through a Reader. NewIPCWriter and NewIPCReader exchange
 // a day with any other Arrow program.
@@ -36,6 +36,7 @@ const (
 	Close               // the closing auction: later rows count for nothing
 	Trade               // in a feed of levels; Size is 0 if it is not known
 	BadBook             // in a feed of levels, a book with a hole or with prices out of order; it stands as invalid
+	Roll                // the symbol now stands for another contract, whose prices do not follow from those before
 )
 
 // NoSide is the side of a trade whose aggressor is not known. Any other trade has the side that rested:

@@ -9,7 +9,8 @@ import (
 )
 
 // SchemaVersion is the version of the columns and of the header. It rises when either changes its meaning.
-const SchemaVersion = 1
+// Version 1 lacks Roll, and its books never share a time.
+const SchemaVersion = 2
 
 // The keys of a schema's metadata.
 const (
@@ -80,8 +81,8 @@ func HeaderOf(schema *arrow.Schema) (Header, error) {
 		return Header{}, fmt.Errorf("the Arrow schema is not one of events: its metadata needs %s and %s",
 			versionKey, headerKey)
 	}
-	if version != strconv.Itoa(SchemaVersion) {
-		return Header{}, fmt.Errorf("the events are of version %q, and this release reads version %d: use a newer one",
+	if version != "1" && version != strconv.Itoa(SchemaVersion) {
+		return Header{}, fmt.Errorf("the events are of version %q, and this release reads versions 1 to %d: use a newer one",
 			version, SchemaVersion)
 	}
 	var header Header

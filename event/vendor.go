@@ -1,12 +1,14 @@
 package event
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
+	"passiveimpact/internal/input/format"
 )
 
 // A Vendor finds one kind of market data. Its own options, such as a RIC or a time zone, are fields of its type.
@@ -45,6 +47,7 @@ type Catalog struct {
 	// Absent may say why a symbol that was asked for has no days.
 	Absent map[string]error
 	// Unread says why some files could not be read, and Ignored why others are of no use. Either may hide any day.
+	// Fill them with AddUnread and AddIgnored, which keep the errors behind the words.
 	Unread, Ignored []string
 	// TradingDay, if set, reports whether the market is expected to have traded on a date.
 	TradingDay func(book.Date) bool
@@ -55,7 +58,44 @@ type Catalog struct {
 	Doubt func(index int) error
 	// Read feeds each of the Days that indexes names to a sink.
 	Read func(ctx context.Context, indexes []int, job Job) error
+
+	causes map[string]error // of Unread and Ignored, by their text
 }
+
+// AddUnread notes files that could not be read. A run tries again after a passing fault of the system.
+func (c *Catalog) AddUnread(faults ...error) { c.Unread = append(c.Unread, c.reasons(faults)...) }
+
+// AddIgnored notes files that are of no use.
+func (c *Catalog) AddIgnored(faults ...error) { c.Ignored = append(c.Ignored, c.reasons(faults)...) }
+
+func (c *Catalog) reasons(faults []error) (reasons []string) {
+	if c.causes == nil {
+		c.causes = map[string]error{}
+	}
+	for _, fault := range faults {
+		c.causes[fault.Error()] = fault
+		reasons = append(reasons, fault.Error())
+	}
+	return reasons
+}
+
+// Cause returns the error behind one of Unread or Ignored.
+func (c *Catalog) Cause(reason string) error {
+	return cmp.Or(c.causes[reason], errors.New(reason))
+}
+
+// A FileFault is an error that knows which file it is about, by its name in book.SourceFile.
+type FileFault interface {
+	error
+	File() string
+}
+
+// Format says how a vendor's files are recognised: by their names, or by their first bytes or lines.
+type Format = format.Format
+
+// RegisterFormat has the other vendors pass over such files, which they would otherwise name as unread.
+// Call it as the vendor's package starts.
+func RegisterFormat(f Format) *Format { return format.Register(f) }
 
 // ErrIdleDay is the cause of a day's Problem or fault when the day has nothing to read, and no calibration would
 // miss it: a Sunday with trades but no book, say. Only a Query without Settings lists such days.

@@ -15,6 +15,8 @@ import (
 )
 
 // Request asks for one pair.
+//
+// Deprecated: Use the fields of Vendor, and event.Query.
 type Request struct {
 	// Pair names the records. Six capital letters, such as GBPUSD, match the pair's RICs with any suffix;
 	// anything else is a literal RIC.
@@ -25,6 +27,8 @@ type Request struct {
 }
 
 // PairDay is one pair's depth and trades of one UTC day, found and not yet measured.
+//
+// Deprecated: Use the Days of the catalog that Vendor.Find returns.
 type PairDay struct {
 	book.Source
 	DepthRIC, TradeRIC string
@@ -34,6 +38,8 @@ type PairDay struct {
 }
 
 // FindOptions say what Find looks for, and how.
+//
+// Deprecated: Use the fields of Vendor, and event.Query.
 type FindOptions struct {
 	Pairs []Request
 	// Keep says which days are wanted, and may be called from many goroutines. Nil keeps business days.
@@ -63,6 +69,8 @@ var ErrNoData = errors.New("no Tick History depth or trades")
 
 // Find lists the days of the requested pairs under paths, by pair and date. Files are told apart by their headers.
 // A day whose rows all lie outside the window, as at the edge of a delivery, is not listed.
+//
+// Deprecated: Use Vendor.Find.
 func Find(ctx context.Context, paths []string, o FindOptions) ([]PairDay, error) {
 	for _, r := range o.Pairs {
 		err := r.Settings.Validate()
@@ -155,6 +163,8 @@ func (o FindOptions) report(found *searchResult, paths []string) error {
 }
 
 // Measure returns the record of each day, in order. It fails if any day is bad.
+//
+// Deprecated: Use pipeline.Run.Records, or measure.Days, with a Vendor.
 func Measure(ctx context.Context, days []PairDay, settings Settings) ([]*book.Day, error) {
 	records := make([]*book.Day, len(days))
 	faults := make([]error, len(days))
@@ -174,6 +184,8 @@ func Measure(ctx context.Context, days []PairDay, settings Settings) ([]*book.Da
 
 // MeasureEach hands the record of each day, or the reason that it has none, to job.Emit.
 // Days that share a file are measured in one pass over it.
+//
+// Deprecated: Use measure.Days with the catalog of a Vendor.
 func MeasureEach(ctx context.Context, days []PairDay, settings Settings, job book.Job) error {
 	err := settings.Validate()
 	if err != nil {
@@ -209,6 +221,8 @@ func (d PairDay) toRead(settings Settings) *pairDay {
 // Inspect reads whole days of every RIC under paths, for the inspect command. pick chooses among each
 // instrument's dates. Of the options it uses Workers and Reading.
 // Faults in the files are findings, not errors.
+//
+// Deprecated: Use pipeline.Inspect, or survey.Survey.Read, with a Vendor.
 func Inspect(
 	ctx context.Context, paths []string, pick func([]book.Date) []book.Date, o FindOptions, into *survey.Survey,
 ) error {

@@ -150,12 +150,12 @@ func (found *searchResult) catalog(holidays []book.Date) *event.Catalog {
 	catalog := &event.Catalog{
 		Market:     book.FX,
 		Absent:     found.absent,
-		Unread:     messagesOf(found.unread),
-		Ignored:    messagesOf(found.ignored),
 		TradingDay: func(date book.Date) bool { return BusinessDay(date, holidays) },
 		Channels:   func(index int) (books, trades string) { return days[index].depthRIC, days[index].tradeRIC },
 		Doubt:      func(index int) error { return days[index].doubt },
 	}
+	catalog.AddUnread(found.unread...)
+	catalog.AddIgnored(found.ignored...)
 	for _, day := range days {
 		catalog.Days = append(catalog.Days, day.Source)
 	}
@@ -167,12 +167,4 @@ func (found *searchResult) catalog(holidays []book.Date) *event.Catalog {
 		return readDays(ctx, chosen, job)
 	}
 	return catalog
-}
-
-func messagesOf(errs []error) []string {
-	var messages []string
-	for _, err := range errs {
-		messages = append(messages, err.Error())
-	}
-	return messages
 }

@@ -15,6 +15,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/feed/calendar"
+	"passiveimpact/internal/feed/formats"
 	"passiveimpact/internal/input/source"
 )
 
@@ -58,9 +59,7 @@ func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, er
 		return nil, unread[0]
 	}
 	catalog := catalogOf(files, query.Symbols)
-	for _, fault := range unread {
-		catalog.Unread = append(catalog.Unread, fault.Error())
-	}
+	catalog.AddUnread(unread...)
 	return catalog, nil
 }
 
@@ -106,7 +105,7 @@ func (v Vendor) openFiles(ctx context.Context, found []source.File, query event.
 		}
 	}
 	if len(files)+len(faults) > 0 {
-		faults = append(faults, source.Unclaimed(ctx, others, source.ITCH)...)
+		faults = append(faults, source.Unclaimed(ctx, others, formats.ITCH)...)
 	}
 	return files, faults, ctx.Err()
 }

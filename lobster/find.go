@@ -8,11 +8,14 @@ import (
 	"slices"
 
 	"passiveimpact/book"
+	"passiveimpact/internal/feed/formats"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/text"
 )
 
 // FindOptions mostly supply what file names leave out. A name that has its own ticker or date keeps it.
+//
+// Deprecated: Use the fields of Vendor, and event.Query.
 type FindOptions struct {
 	Symbol string
 	Date   book.Date // 0 for none
@@ -23,6 +26,8 @@ type FindOptions struct {
 // Find lists the symbol-days under paths, each a folder, an archive or a file, in order of symbol and date.
 // A day that lacks a file, or has one twice, is listed with its Problem. A LOBSTER file whose symbol or date cannot be
 // told is an error. Other files are passed over without a word; Vendor.Find accounts for them.
+//
+// Deprecated: Use Vendor.Find.
 func Find(paths []string, options FindOptions) ([]Pair, error) {
 	found, err := search(context.Background(), paths, options)
 	if err != nil {
@@ -38,7 +43,7 @@ func Find(paths []string, options FindOptions) ([]Pair, error) {
 type delivery struct {
 	pairs    []Pair
 	nameless []error     // of LOBSTER files whose symbol or date cannot be told
-	spare    []string    // why a LOBSTER file is not among those of its day
+	spare    []error     // why a LOBSTER file is not among those of its day
 	others   []candidate // not LOBSTER's, as far as has been seen
 }
 
@@ -90,7 +95,7 @@ func (d *delivery) unaccounted(ctx context.Context) []error {
 			faults = append(faults, c.fault)
 		}
 	}
-	return append(faults, source.Unclaimed(ctx, unknown, source.LOBSTER)...)
+	return append(faults, source.Unclaimed(ctx, unknown, formats.LOBSTER)...)
 }
 
 type dayKey struct {

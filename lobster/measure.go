@@ -41,6 +41,8 @@ func tickInUnits(tick float64) (int64, error) {
 }
 
 // Measure returns the record of every pair, in order, using all cores. The first bad day ends it.
+//
+// Deprecated: Use pipeline.Run.Records, or measure.Days, with a Vendor.
 func Measure(ctx context.Context, pairs []Pair, settings book.Settings) ([]*book.Day, error) {
 	days := make([]*book.Day, len(pairs))
 	err := MeasureEach(ctx, pairs, settings, book.Job{Emit: func(index int, day *book.Day, err error) error {
@@ -55,6 +57,8 @@ func Measure(ctx context.Context, pairs []Pair, settings book.Settings) ([]*book
 
 // MeasureEach hands the record of every pair, or the fault in its files, to job.Emit.
 // The records have no probes: for those, give a Vendor's catalog to measure.Days.
+//
+// Deprecated: Use measure.Days with the catalog of a Vendor.
 func MeasureEach(ctx context.Context, pairs []Pair, settings book.Settings, job book.Job) error {
 	err := Validate(settings)
 	if err != nil {

@@ -14,6 +14,8 @@ import (
 )
 
 // Pair is the message file and the orderbook file of one symbol-day, or the one file in which they are merged.
+//
+// Deprecated: Use the Days of the catalog that Vendor.Find returns.
 type Pair struct {
 	book.Source
 	parts []candidate // the messages first; none if there is a Problem
@@ -28,7 +30,7 @@ func (p Pair) files() []source.File {
 }
 
 // pairOf picks a day's files from its candidates, and says why it leaves the others.
-func pairOf(key dayKey, candidates []candidate) (p Pair, spare []string) {
+func pairOf(key dayKey, candidates []candidate) (p Pair, spare []error) {
 	messages := best(candidates, messageRole)
 	books := best(candidates, orderbookRole)
 	merged := best(candidates, mergedRole)
@@ -58,8 +60,8 @@ func pairOf(key dayKey, candidates []candidate) (p Pair, spare []string) {
 	}
 	for _, c := range candidates {
 		if !c.isAmong(chosen) {
-			spare = append(spare, fmt.Sprintf("%s: not read, since %s %s is read from %s",
-				c.file, key.symbol, key.date, chosen[0].file))
+			spare = append(spare, text.Errorf(c.file.String(), 0, "not read, since %s %s is read from %s",
+				key.symbol, key.date, chosen[0].file))
 		}
 	}
 	return p, spare

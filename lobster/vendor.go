@@ -36,10 +36,8 @@ func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, er
 		return nil, unread[0]
 	}
 	catalog := catalogOf(found.pairs)
-	catalog.Ignored = found.spare
-	for _, err := range unread {
-		catalog.Unread = append(catalog.Unread, err.Error())
-	}
+	catalog.AddUnread(unread...)
+	catalog.AddIgnored(found.spare...)
 	return catalog, nil
 }
 

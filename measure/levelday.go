@@ -57,6 +57,9 @@ func (d *levelDay) Add(batch *event.Batch) error {
 		case event.Halt:
 			d.advance(timeNs)
 			d.builder.Pause()
+		case event.Roll:
+			d.advance(timeNs)
+			d.builder.Roll()
 		case event.Resume:
 			d.advance(timeNs)
 			d.builder.Resume()

@@ -93,6 +93,8 @@ func (r *orderRows) changeStatus(kind event.Kind) {
 		r.halt()
 	case event.Resume, event.Execute, event.Hidden, event.Cross: // a trade ends a halt, even if no row says so
 		r.resume()
+	case event.Roll:
+		r.builder.Roll()
 	case event.Close:
 		r.resume()
 		r.quality.Close = min(r.quality.Close, time.Duration(r.builder.NowNs()))

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/cli/slurm"
+	"passiveimpact/internal/render/words"
 )
 
 // DefaultSettle is a little over the minute for which NFS may remember what a folder held.
@@ -52,10 +52,10 @@ func (r *Run) buildOnCluster(ctx context.Context, days []*day) error {
 	}
 	s := submitter{Run: r, Cluster: *r.request.Cluster, dir: dir}
 	for attempt := 0; len(missing) > 0; attempt++ {
-		records := console.Count(len(missing), "day record")
+		records := words.Count(len(missing), "day record")
 		if attempt > s.Retries {
 			return fmt.Errorf("%s still missing (%s) after %s, so nothing was fitted: the tasks' logs are in %s%s",
-				records, brief(missing), console.Count(attempt, "submission"), dir, lastWords(dir))
+				records, brief(missing), words.Count(attempt, "submission"), dir, lastWords(dir))
 		}
 		if attempt > 0 {
 			r.log.Warnf("the job ended with %s missing; submitting those again", records)
@@ -124,7 +124,7 @@ func (s *submitter) submit(ctx context.Context, days []*day) (slurm.Job, error) 
 			tasks = min(max(2, int(bytesOf(days)/bytesPerTask)), slurm.MaxTasks)
 		}
 		shares := slices.DeleteFunc(split(days, tasks), func(share []*day) bool { return len(share) == 0 })
-		size := console.Count(len(shares), "task")
+		size := words.Count(len(shares), "task")
 		script, err := s.script(shares)
 		if err != nil {
 			return slurm.Job{}, err
@@ -139,7 +139,7 @@ func (s *submitter) submit(ctx context.Context, days []*day) (slurm.Job, error) 
 		}
 		if err == nil {
 			s.log.Infof("submitted Slurm job %s: %s (%s) in %s",
-				job.ID, symbolDays(len(days)), console.Bytes(bytesOf(days)), size)
+				job.ID, symbolDays(len(days)), words.Bytes(bytesOf(days)), size)
 		}
 		return job, err
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
-	"strings"
 	"syscall"
 
 	"passiveimpact/internal/input/source"
@@ -17,14 +16,6 @@ func mayPass(fault error) bool {
 	lasting := []error{fs.ErrNotExist, fs.ErrPermission, syscall.ELOOP, syscall.EISDIR, syscall.ENOTDIR}
 	lasts := slices.ContainsFunc(lasting, func(err error) bool { return errors.Is(fault, err) })
 	return source.IsSystemError(fault) && !lasts
-}
-
-// tellsOfPassingFault is mayPass for the reason that a file was not read, which a catalog has only as text.
-func tellsOfPassingFault(reason string) bool {
-	passing := []error{
-		syscall.ESTALE, syscall.EIO, syscall.ETIMEDOUT, syscall.ENOTCONN, syscall.ENOMEM, syscall.EMFILE, syscall.ENFILE,
-	}
-	return slices.ContainsFunc(passing, func(err error) bool { return strings.Contains(reason, ": "+err.Error()) })
 }
 
 // notTheData is the error for a day or a file that the system keeps from being read.

@@ -7,7 +7,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
-	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/words"
 )
 
 // The codes of the findings that a run adds to those of the fits.
@@ -53,24 +53,24 @@ func (r *Run) findingsOf(in instrument, lastDay book.Date) (found []finding.Find
 	}
 	if len(bad) > 0 {
 		add(BadDays, finding.Caution, "%s left out (%s): skipped_days in params.json says why; repair or replace the files",
-			console.Count(len(bad), "bad day"), brief(bad))
+			words.Count(len(bad), "bad day"), brief(bad))
 	}
 	if len(in.lacking) > 0 {
 		add(MissingDays, finding.Caution, "no files for %s that other symbols have (%s): check that the delivery is complete",
-			console.Count(len(in.lacking), "day"), brief(in.lacking))
+			words.Count(len(in.lacking), "day"), brief(in.lacking))
 	}
 	if len(in.gaps) > 0 {
 		add(MissingDays, finding.Caution, "no files for %s (%s): unless the market was closed, the delivery is incomplete",
-			console.Count(len(in.gaps), "business day"), brief(in.gaps))
+			words.Count(len(in.gaps), "business day"), brief(in.gaps))
 	}
 	passed := slices.Concat(r.catalog.Unread, r.catalog.Ignored)
 	if len(passed) > 0 {
 		add(UnreadFiles, finding.Caution, "passed over %s, and any days or trades in them; the first is %s",
-			console.Count(len(passed), "file"), passed[0])
+			words.Count(len(passed), "file"), passed[0])
 	}
 	if len(format1) > 0 {
 		add(OldRecords, finding.Note, "the cache has no probes for %s, measured by an earlier release: "+
-			"run without --cached-only before you plan an order", console.Count(len(format1), "day"))
+			"run without --cached-only before you plan an order", words.Count(len(format1), "day"))
 	}
 	// The messages leave out today's date, so that a night that is run again gives the same bytes.
 	const checkDelivery = "check that new files still arrive under --data"
@@ -93,7 +93,7 @@ func (r *Run) runFindings(thin []string) (found finding.List) {
 	if len(thin) > 0 {
 		found = found.With(finding.New(ThinSymbols, finding.Caution,
 			"passed over %s with too little data to fit (%s): provenance in params.json says why",
-			console.Count(len(thin), "symbol"), brief(thin)))
+			words.Count(len(thin), "symbol"), brief(thin)))
 	}
 	return found
 }

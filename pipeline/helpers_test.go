@@ -110,7 +110,7 @@ func (s *site) Find(ctx context.Context, query event.Query) (*event.Catalog, err
 		return nil, err
 	}
 	if len(s.faults[listing]) > 0 {
-		catalog.Unread = append(catalog.Unread, s.faults[listing][0].Error())
+		catalog.AddUnread(s.faults[listing][0])
 		s.faults[listing] = s.faults[listing][1:]
 	}
 	for n, day := range catalog.Days {

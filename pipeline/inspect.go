@@ -2,8 +2,8 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"slices"
-	"strings"
 
 	"passiveimpact/event"
 	"passiveimpact/survey"
@@ -56,16 +56,9 @@ func forgiveOthersFiles(catalog *event.Catalog, all []*event.Catalog) {
 			}
 		}
 	}
-	// A complaint starts with its file's name and a colon, but a name may hold colons too.
-	isRead := func(complaint string) bool {
-		name := ""
-		for part := range strings.SplitAfterSeq(complaint, ":") {
-			name += part
-			if read[strings.TrimSuffix(name, ":")] {
-				return true
-			}
-		}
-		return false
+	isRead := func(reason string) bool {
+		fault, ofFile := errors.AsType[event.FileFault](catalog.Cause(reason))
+		return ofFile && read[fault.File()]
 	}
 	catalog.Unread = slices.DeleteFunc(catalog.Unread, isRead)
 	catalog.Ignored = slices.DeleteFunc(catalog.Ignored, isRead)

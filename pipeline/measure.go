@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/measure"
 )
 
@@ -19,7 +19,7 @@ const (
 	retryPause = time.Second
 )
 
-func symbolDays(count int) string { return console.Count(count, "symbol-day") }
+func symbolDays(count int) string { return words.Count(count, "symbol-day") }
 
 // Measure gives every selected day a record, or leaves it out as bad. Fit and Records call it if need be.
 func (r *Run) Measure(ctx context.Context) error {
@@ -74,7 +74,7 @@ func (r *Run) supply(ctx context.Context, missing []*day) error {
 	if r.request.CachedOnly && len(missing) > 0 {
 		return fmt.Errorf("the cache %s lacks %s (%s), so nothing was fitted: run the shards again with the same data "+
 			"and settings, or drop --cached-only to read those days here",
-			r.cache, console.Count(len(missing), "day record"), brief(missing))
+			r.cache, words.Count(len(missing), "day record"), brief(missing))
 	}
 	return r.read(ctx, missing, r.leaveOut)
 }
@@ -109,7 +109,7 @@ func (r *Run) readOnce(ctx context.Context, days []*day, onFault func(position i
 		indexes[n] = d.index
 	}
 	started := time.Now()
-	size := console.Bytes(bytesOf(days))
+	size := words.Bytes(bytesOf(days))
 	r.log.Infof("reading %s (%s)", symbolDays(len(days)), size)
 	add, stop := r.log.Progress("reading", bytesOf(days))
 	err := measure.Days(r.hashing(ctx), r.catalog, indexes, r.request.Measure, book.Job{

@@ -15,6 +15,7 @@ import (
 	"passiveimpact/estimate"
 	"passiveimpact/event"
 	"passiveimpact/finding"
+	"passiveimpact/internal/input/text"
 	"passiveimpact/measure"
 	"passiveimpact/report"
 )
@@ -172,7 +173,8 @@ func TestImpossibleSettingsAreAnError(t *testing.T) {
 
 func TestInspectForgivesFilesThatAnotherVendorReads(t *testing.T) {
 	reader := &event.Catalog{Days: []book.Source{{Files: []book.SourceFile{{Name: `C:\data\day.toy`}}}}}
-	other := &event.Catalog{Unread: []string{`C:\data\day.toy:1: unknown`, `C:\data\day.toy.2: unknown`}}
+	other := new(event.Catalog)
+	other.AddUnread(text.Errorf(`C:\data\day.toy`, 1, "unknown"), text.Errorf(`C:\data\day.toy.2`, 0, "unknown"))
 	forgiveOthersFiles(other, []*event.Catalog{reader, other})
 	if len(other.Unread) != 1 || !strings.Contains(other.Unread[0], "toy.2") {
 		t.Errorf("left %q", other.Unread)

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"passiveimpact/finding"
-	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -45,13 +45,13 @@ func (r *Result) LeftOut() error {
 	}
 	var parts []string
 	if days > 0 {
-		parts = append(parts, console.Count(days, "bad day"))
+		parts = append(parts, words.Count(days, "bad day"))
 	}
 	if files > 0 {
-		parts = append(parts, console.Count(files, "unread file"))
+		parts = append(parts, words.Count(files, "unread file"))
 	}
 	if len(r.Failures) > 0 {
-		parts = append(parts, console.Count(len(r.Failures), "instrument")+" that could not be fitted")
+		parts = append(parts, words.Count(len(r.Failures), "instrument")+" that could not be fitted")
 	}
 	if parts == nil {
 		return nil

@@ -144,12 +144,12 @@ func (r *Run) find(ctx context.Context) (*event.Catalog, error) {
 		if err != nil {
 			return nil, err
 		}
-		n := slices.IndexFunc(catalog.Unread, tellsOfPassingFault)
+		n := slices.IndexFunc(catalog.Unread, func(reason string) bool { return mayPass(catalog.Cause(reason)) })
 		if n < 0 {
 			return catalog, nil
 		}
 		if try == readTries {
-			return nil, notTheData("the file", errors.New(catalog.Unread[n]))
+			return nil, notTheData("the file", catalog.Cause(catalog.Unread[n]))
 		}
 		r.log.Warnf("the files will be listed again: %s", catalog.Unread[n])
 		err = sleep(ctx, retryPause)

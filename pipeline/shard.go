@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/render/words"
 )
 
 const maxShards = 100_000
@@ -59,7 +59,7 @@ func (r *Run) BuildShard(ctx context.Context, shard Shard) (leftOut int, err err
 	}
 	built := len(sound(share))
 	r.log.Infof("shard %d/%d has %s (%s) in %s; when every shard is done, fit with --cached-only in place of --shard",
-		shard.Index, shard.Count, console.Count(built, "day record"), console.Bytes(bytesOf(share)), r.cache)
+		shard.Index, shard.Count, words.Count(built, "day record"), words.Bytes(bytesOf(share)), r.cache)
 	return len(share) - built, nil
 }
 

@@ -5,8 +5,8 @@ import (
 	"os"
 	"time"
 
-	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/cli/slurm"
+	"passiveimpact/internal/render/words"
 )
 
 const (
@@ -74,7 +74,7 @@ func (w *watch) untilSettled(ctx context.Context, settle time.Duration) error {
 		return nil
 	}
 	w.log.Infof("job %s has ended; waiting up to %s for %s to show here (--slurm-wait)",
-		w.job.ID, settle, console.Count(len(w.missing), "day record"))
+		w.job.ID, settle, words.Count(len(w.missing), "day record"))
 	deadline := time.Now().Add(settle)
 	for len(w.missing) > 0 && time.Now().Before(deadline) {
 		err := sleep(ctx, min(retryPause, time.Until(deadline)))

@@ -1,7 +1,9 @@
 package replay
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"time"
 
 	"passiveimpact/book"
@@ -13,25 +15,39 @@ const maxMoments = 2000
 
 // Backtester is the sink that works one day's orders, under every strategy at once.
 type Backtester struct {
-	venue      *venue
-	settings   Settings
-	strategies []Strategy
-	size, unit float64 // in the feed's integers
-	units      int
+	desk *desk
+	feed *feed
+	// upcoming returns the orders that start next, if any do.
+	upcoming func() (Trial, bool)
+	coming   *contest   // from upcoming, until its first look
+	running  []*contest // by start
 
-	startNs int64        // of the orders under way, or of those that could not start
-	working [2][]working // by side and strategy; empty if no order is under way
-	orders  []*Order
-	unkept  []fillRef // in order of time
-	trace   []Moment
+	orders      []*Order
+	interrupted int
+	unkept      []fillRef // in order of time
+	trace       []Moment
 }
 
-// working is an order under way. What is left of its unit is in its quote.
-type working struct {
-	*Order
-	policy   Policy
-	reserve  float64 // the size after the unit at hand
-	reserved int     // the units in that
+// A Trial is the orders of one start: one for each side and strategy. Its settings' Window is not used.
+type Trial struct {
+	Start      time.Duration
+	Settings   Settings
+	Strategies []Strategy
+	// Ended, if set, is given the orders if they count. Their KeptTicks are known once Finish has returned.
+	Ended func([]*Order)
+}
+
+// contest is a trial under way.
+type contest struct {
+	*round
+	Trial
+	orders []*Order // one for each seat; none if the market was not open at the start
+	trace  []Moment
+	ended  bool
+
+	// The feed's counts at the start.
+	breaks           int
+	volume, turnover float64
 }
 
 type fillRef struct {
@@ -45,178 +61,194 @@ func NewBacktester(header event.Header, settings Settings, strategies []Strategy
 	if err != nil {
 		return nil, err
 	}
-	b := &Backtester{
-		settings: settings, strategies: strategies,
-		size: feedSize(settings.Size, header.SizeScale), unit: feedSize(settings.UnitSize, header.SizeScale),
-		units: Units(settings.Size, settings.UnitSize), startNs: int64(settings.Window.Start - settings.Horizon),
+	start := settings.Window.Start - settings.Horizon
+	return newBacktester(header, settings.UnitSize, func() (Trial, bool) {
+		start += settings.Horizon
+		return Trial{Start: start, Settings: settings, Strategies: strategies}, start+settings.Horizon <= settings.Window.End
+	}), nil
+}
+
+// NewTrials returns a sink that works orders of any starts, sizes and lengths, which may overlap.
+// Each trial's settings must be valid. A trade with no size counts as unitSize.
+func NewTrials(header event.Header, unitSize float64, trials []Trial) *Backtester {
+	trials = slices.Clone(trials)
+	slices.SortStableFunc(trials, func(a, b Trial) int {
+		return cmp.Compare(a.Start-a.Settings.Latency, b.Start-b.Settings.Latency)
+	})
+	return newBacktester(header, unitSize, func() (next Trial, exists bool) {
+		if len(trials) == 0 {
+			return next, false
+		}
+		next, trials = trials[0], trials[1:]
+		return next, true
+	})
+}
+
+func newBacktester(header event.Header, unitSize float64, upcoming func() (Trial, bool)) *Backtester {
+	b := &Backtester{upcoming: upcoming}
+	b.desk = newDesk(NewMatcher(header, unitSize, Never, b.wake))
+	b.feed = b.desk.matcher.feed
+	b.prepareNext()
+	if b.coming != nil {
+		b.feed.wakeNs = int64(b.coming.next())
 	}
-	b.venue = newVenue(header, b, len(strategies), b.unit, int64(settings.Window.Start))
-	return b, nil
+	return b
 }
 
 // Header returns the header of the day.
-func (b *Backtester) Header() event.Header { return b.venue.header }
+func (b *Backtester) Header() event.Header { return b.feed.header }
 
 // Orders returns the orders that count, once Finish has returned: by start, then side, then strategy.
+// It leaves out those that were given to a Trial's Ended.
 func (b *Backtester) Orders() []*Order { return b.orders }
 
-// Trace returns the decisions of the first of those orders' start, on the first of the settings' sides.
-func (b *Backtester) Trace() []Moment {
-	if len(b.orders) == 0 {
-		return nil
-	}
-	return b.trace
-}
+// Interrupted returns how many orders of each strategy do not count, since the latest book was invalid at their start
+// or their end, or a halt, a feed gap or a change of contract touched them.
+func (b *Backtester) Interrupted() int { return b.interrupted }
+
+// Trace returns the decisions of the first of Orders' start, on the first of the settings' sides.
+func (b *Backtester) Trace() []Moment { return b.trace }
 
 // Add implements event.Sink.
 func (b *Backtester) Add(batch *event.Batch) error {
-	v := b.venue
-	v.add(batch)
-	neededNs := min(v.lastBookNs, v.decisionNs-int64(b.settings.Latency))
-	if v.lastBookNs > math.MinInt64 {
-		b.noteKept(v.lastBookNs - longestLagNs - 1)
+	f := b.feed
+	f.add(batch)
+	neededNs := f.lastBookNs
+	if f.lastBookNs > math.MinInt64 {
+		b.noteKept(f.lastBookNs - longestLagNs - 1)
 	}
 	if len(b.unkept) > 0 {
 		neededNs = min(neededNs, int64(b.unkept[0].fill().Time))
 	}
-	v.history.forget(neededNs)
+	f.history.forget(neededNs)
 	return nil
 }
 
 // Finish implements event.Sink. Orders that the day's rows do not outlast are dropped.
 func (b *Backtester) Finish(event.Notes) error {
-	b.venue.finish()
+	b.feed.finish()
 	b.noteKept(never)
 	return nil
 }
 
-func (b *Backtester) decide(nowNs int64) (nextNs int64) {
-	horizonNs := int64(b.settings.Horizon)
-	if nowNs == b.startNs+horizonNs {
-		b.endOrders(nowNs)
-		if nowNs+horizonNs > int64(b.settings.Window.End) {
-			return never
-		}
-		b.startOrders(nowNs)
-	}
-	for _, side := range b.settings.Sides {
-		for index := range b.working[side] {
-			b.act(nowNs, side, index)
-		}
-		b.venue.endDecision(side)
-	}
-	if len(b.orders) == 0 {
-		b.noteMoment(nowNs)
-	}
-	return min(nowNs+int64(b.settings.Requote), b.startNs+horizonNs)
-}
-
-func (b *Backtester) startOrders(nowNs int64) {
-	v := b.venue
-	b.startNs = nowNs
-	v.traded = 0
-	if !v.touch.valid() {
+func (b *Backtester) prepareNext() {
+	b.coming = nil
+	trial, exists := b.upcoming()
+	if !exists {
 		return
 	}
-	for _, side := range b.settings.Sides {
-		for index, strategy := range b.strategies {
+	s := trial.Settings
+	task := Task{
+		Size: s.Size, UnitSize: s.UnitSize, SizeScale: b.feed.header.SizeScale,
+		Start: trial.Start, Horizon: s.Horizon, Requote: s.Requote, LimitTicks: s.LimitTicks, Amends: true,
+	}
+	b.coming = &contest{round: b.desk.newRound(task, s.Latency), Trial: trial}
+}
+
+func (b *Backtester) wake(now time.Duration) (next time.Duration) {
+	for b.coming != nil && b.coming.next() == now {
+		b.running = append(b.running, b.coming)
+		b.prepareNext()
+	}
+	next = Never
+	if b.coming != nil {
+		next = b.coming.next()
+	}
+	running := b.running[:0]
+	for _, c := range b.running {
+		b.step(c, now)
+		if !c.ended {
+			running = append(running, c)
+			next = min(next, c.next())
+		}
+	}
+	b.running = running
+	return next
+}
+
+func (b *Backtester) step(c *contest, now time.Duration) {
+	c.lookIfDue(now)
+	if now != c.due {
+		return
+	}
+	if now == c.Start {
+		b.start(c)
+	}
+	if now == c.Start+c.task.Horizon {
+		b.end(c, now)
+		return
+	}
+	c.decide(now, b.feed.open())
+	if len(b.orders) == 0 && len(c.seats) > 0 && c.Ended == nil {
+		b.noteMoment(c, now)
+	}
+	if !slices.ContainsFunc(c.seats, func(s *seat) bool { return !s.worker.Done() }) && (len(b.orders) > 0 || c.Ended != nil) {
+		// Only the end is left to see.
+		c.lookDue = Never
+		c.due = c.Start + c.task.Horizon
+	}
+}
+
+func (b *Backtester) start(c *contest) {
+	f := b.feed
+	c.breaks = f.breaks
+	c.volume = f.volume
+	c.turnover = f.turnover
+	if !f.open() {
+		return
+	}
+	for _, side := range c.Settings.Sides {
+		for index, strategy := range c.Strategies {
 			order := &Order{
-				Strategy: index, Side: side, Start: time.Duration(nowNs),
-				FirstMidTicks: float64(v.touch.midHalfTicks(book.Sell)) / 2,
+				Strategy: index, Side: side, Start: c.Start, FirstMidTicks: float64(f.touch.midHalfTicks(book.Sell)) / 2,
 			}
-			w := working{Order: order, policy: strategy.Start(side), reserve: b.size, reserved: b.units}
-			b.working[side] = append(b.working[side], w)
+			task := c.task
+			task.Side = side
+			worker := NewWorker(task, strategy.Start(side))
+			account := b.desk.matcher.Open(side, func(fill Fill) {
+				worker.Filled(fill.PriceTicks, fill.Size)
+				b.unkept = append(b.unkept, fillRef{order, len(order.Fills)})
+				order.Fills = append(order.Fills, fill)
+			})
+			c.orders = append(c.orders, order)
+			c.seats = append(c.seats, &seat{worker: worker, account: account, simulated: true})
 		}
 	}
 }
 
-// endOrders sends what is left of each order as one market order.
-func (b *Backtester) endOrders(nowNs int64) {
-	v := b.venue
-	for _, side := range b.settings.Sides {
-		for index, w := range b.working[side] {
-			b.cross(nowNs, side, index, w.reserve)
-			w.MarketVolume = v.traded * v.header.SizeScale
-			b.orders = append(b.orders, w.Order)
+// end has what is left of each order sent as one market order, if the orders count.
+func (b *Backtester) end(c *contest, now time.Duration) {
+	f := b.feed
+	c.ended = true
+	counts := len(c.seats) > 0 && f.open() && f.breaks == c.breaks
+	if counts && c.lookDue != Never {
+		c.decide(now, true)
+	}
+	for n, s := range c.seats {
+		order := c.orders[n]
+		order.QuotesPlaced = s.worker.placed
+		order.MarketVolume = (f.volume - c.volume) * f.header.SizeScale
+		if order.MarketVolume > 0 {
+			order.MarketVWAPTicks = (f.turnover - c.turnover) / (f.volume - c.volume) / float64(f.header.StepsPerTick)
 		}
-		b.working[side] = b.working[side][:0]
-	}
-}
-
-// act makes one order's decision.
-func (b *Backtester) act(nowNs int64, side book.Side, index int) {
-	v := b.venue
-	w := &b.working[side][index]
-	q := &v.quotes[side][index]
-	if q.left == 0 && w.reserved > 0 {
-		q.left = b.unit
-		w.reserved--
-		if w.reserved == 0 {
-			q.left = w.reserve
+		// What a limit has kept from trading is priced as if it crossed now, or else a limit would hide losses.
+		order.UnfilledSize = s.worker.Left()
+		if counts && order.UnfilledSize > 0 {
+			s.account.Execute(Instruction{Time: now, Kind: SendCross, Size: order.UnfilledSize})
 		}
-		w.reserve -= q.left
+		s.account.Close()
 	}
-	if q.left == 0 || !v.open() {
-		v.withdraw(side, index)
-		return
-	}
-	action := w.policy.Act(State{
-		Side: side, Elapsed: time.Duration(nowNs - b.startNs), Horizon: b.settings.Horizon,
-		Units: b.units, UnitsLeft: w.reserved + 1,
-	})
-	priceTicks, stands := b.priceOf(action, side, nowNs)
 	switch {
-	case action.Move == Cross:
-		b.cross(nowNs, side, index, 0)
-	case !stands:
-		v.withdraw(side, index)
-	case v.stand(side, index, priceTicks):
-		w.QuotesPlaced++
+	case !counts:
+		b.interrupted += len(c.Settings.Sides)
+	case c.Ended != nil:
+		c.Ended(c.orders)
+	default:
+		if len(b.orders) == 0 {
+			b.trace = c.trace
+		}
+		b.orders = append(b.orders, c.orders...)
 	}
-}
-
-// priceOf returns the price that an action wants, from the book that the decision can see.
-func (b *Backtester) priceOf(action Action, side book.Side, nowNs int64) (priceTicks int64, stands bool) {
-	seen, exists := b.venue.history.at(nowNs - int64(b.settings.Latency))
-	switch {
-	case !exists:
-		return 0, false
-	case action.Move == Join:
-		return seen.ask(side), true
-	case action.Move == Rest && !math.IsNaN(action.DepthTicks):
-		return wantedPrice(seen.midHalfTicks(side), action.DepthTicks), true
-	}
-	return 0, false
-}
-
-// cross sends what is left of an order's unit, and some more, as a market order.
-func (b *Backtester) cross(nowNs int64, side book.Side, index int, more float64) {
-	v := b.venue
-	size := v.quotes[side][index].left + more
-	v.quotes[side][index].left = 0
-	v.withdraw(side, index)
-	if size > 0 {
-		walk := v.walk(side)
-		meanTicks, beyondShare := walk.price(size)
-		volume := size * v.header.SizeScale
-		fill := Fill{Time: time.Duration(nowNs), PriceTicks: meanTicks, Size: volume, BeyondSize: beyondShare * volume}
-		b.addFill(side, index, fill)
-	}
-}
-
-func (b *Backtester) filled(timeNs int64, side book.Side, index int, size float64) {
-	v := b.venue
-	priceTicks := float64(v.quotes[side][index].priceTicks)
-	fill := Fill{Time: time.Duration(timeNs), PriceTicks: priceTicks, Size: size * v.header.SizeScale, Passive: true}
-	b.addFill(side, index, fill)
-}
-
-// addFill takes a fill whose price is as a seller sees it.
-func (b *Backtester) addFill(side book.Side, index int, fill Fill) {
-	order := b.working[side][index].Order
-	fill.PriceTicks *= float64(mirror(side))
-	b.unkept = append(b.unkept, fillRef{order, len(order.Fills)})
-	order.Fills = append(order.Fills, fill)
 }
 
 func (r fillRef) fill() *Fill { return &r.order.Fills[r.index] }
@@ -226,29 +258,26 @@ func (b *Backtester) noteKept(untilNs int64) {
 	for len(b.unkept) > 0 && int64(b.unkept[0].fill().Time) <= untilNs {
 		fill := b.unkept[0].fill()
 		side := b.unkept[0].order.Side
-		for lag, mid := range b.venue.history.midsAfter(int64(fill.Time), side) {
-			fill.KeptTicks[lag] = float64(mirror(side))*fill.PriceTicks - mid
+		for lag, mid := range b.feed.history.midsAfter(int64(fill.Time), side) {
+			fill.KeptTicks[lag] = float64(float64(mirror(side))*fill.PriceTicks) - mid
 		}
 		b.unkept = b.unkept[1:]
 	}
 }
 
 // noteMoment adds a decision to the trace, or every so many of them in a long order.
-func (b *Backtester) noteMoment(nowNs int64) {
-	v := b.venue
-	side := b.settings.Sides[0]
-	every := 1 + int64(b.settings.Horizon/b.settings.Requote)/maxMoments
-	decision := (nowNs - b.startNs) / int64(b.settings.Requote)
-	if len(b.working[side]) == 0 || decision%every != 0 {
+func (b *Backtester) noteMoment(c *contest, now time.Duration) {
+	every := 1 + c.task.Horizon/c.task.Requote/maxMoments
+	if (now-c.Start)/c.task.Requote%every != 0 {
 		return
 	}
-	moment := Moment{Time: time.Duration(nowNs), BidTicks: v.touch.bidTicks, AskTicks: v.touch.askTicks}
-	for _, q := range v.quotes[side] {
-		priceTicks := math.NaN()
-		if q.priceTicks != nowhere {
-			priceTicks = float64(mirror(side) * q.priceTicks)
+	moment := Moment{Time: now, BidTicks: b.feed.touch.bidTicks, AskTicks: b.feed.touch.askTicks}
+	for _, s := range c.seats[:len(c.Strategies)] {
+		quoteTicks := math.NaN()
+		if priceTicks, size := s.worker.Quote(); size > 0 {
+			quoteTicks = float64(priceTicks)
 		}
-		moment.QuoteTicks = append(moment.QuoteTicks, priceTicks)
+		moment.QuoteTicks = append(moment.QuoteTicks, quoteTicks)
 	}
-	b.trace = append(b.trace, moment)
+	c.trace = append(c.trace, moment)
 }

@@ -20,3 +20,13 @@ type Quantiles struct {
 func QuantilesOf(quantile func(share float64) float64) Quantiles {
 	return Quantiles{quantile(0.05), quantile(0.25), quantile(0.5), quantile(0.75), quantile(0.95)}
 }
+
+// Forecast is what a policy's own model expects of an order.
+type Forecast struct {
+	// ShortfallTicks is for each share that the paper's model fills, with its own impact; nil if it fills none.
+	// For a plan it is for each share of the order, without own impact, as a replay is.
+	ShortfallTicks *float64 `json:"shortfall_ticks"`
+	PassiveShare   float64  `json:"passive_share"`
+	// ImpactTicks is a plan's own impact, which no replay can see.
+	ImpactTicks *float64 `json:"impact_ticks"`
+}

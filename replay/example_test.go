@@ -44,3 +44,46 @@ func ExampleBacktester() {
 	// 2 at 9s
 	// shortfall: -0.5 ticks
 }
+
+// This policy takes a bid that has worn thin, and otherwise stays in the queue with the whole order.
+func ExamplePolicy() {
+	policy := replay.PolicyFunc(func(s replay.State) replay.Action {
+		if s.Market == nil {
+			return replay.Action{Move: replay.Wait}
+		}
+		action := replay.Action{Move: replay.Join, Size: s.Left}
+		if s.Quote.Size > 0 {
+			action.Move = replay.Stay
+		}
+		ours, theirs := s.Market.Best(s.Side), s.Market.Best(1-s.Side)
+		if theirs.Size < ours.Size/4 {
+			action.CrossSize = theirs.Size - s.Taken.At(theirs.PriceTicks)
+		}
+		return action
+	})
+
+	day := event.Header{Traits: book.Traits{Feed: book.LevelFeed}, Depth: 1, Tick: 0.25, StepsPerTick: 1, SizeScale: 1}
+	orders := replay.Settings{
+		Window: book.Window{End: time.Minute}, Size: 5, UnitSize: 1, Horizon: time.Minute, Requote: time.Second,
+		Sides: []book.Side{book.Sell},
+	}
+	backtester, err := replay.NewBacktester(day, orders, []replay.Strategy{replay.Always("own", policy)})
+	if err != nil {
+		log.Fatal(err)
+	}
+	var batch event.Batch
+	for _, shown := range []struct{ second, bidSize int64 }{{0, 30}, {20, 2}, {30, 30}, {60, 30}} {
+		batch.Append(event.Row{
+			TimeNs: shown.second * 1e9, Change: event.Rewritten,
+			Bids: []book.Level{{PriceTicks: 99, Size: shown.bidSize}}, Asks: []book.Level{{PriceTicks: 100, Size: 40}},
+		})
+	}
+	backtester.Add(&batch)
+	backtester.Finish(event.Notes{})
+	for _, fill := range backtester.Orders()[0].Fills {
+		fmt.Println(fill.Size, "at", fill.Time)
+	}
+	// Output:
+	// 2 at 20s
+	// 3 at 1m0s
+}

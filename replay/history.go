@@ -1,8 +1,6 @@
 package replay
 
 import (
-	"sort"
-
 	"passiveimpact/book"
 )
 
@@ -30,7 +28,7 @@ func (t touch) valid() bool {
 	return book.NoBidTicks < t.bidTicks && t.bidTicks < t.askTicks && t.askTicks < book.NoAskTicks
 }
 
-// history remembers the recent touches, for decisions that see the market late and for what fills kept.
+// history remembers the recent touches, for what fills kept.
 type history struct {
 	changes []touchChange
 	// reached has, for each lag, the change at which the last look at what a fill kept ended. Fills come in order.
@@ -40,29 +38,10 @@ type history struct {
 type touchChange struct {
 	timeNs int64
 	touch  touch
+	rolled bool // it is the first of another contract
 }
 
-func (h *history) add(timeNs int64, t touch) {
-	h.changes = append(h.changes, touchChange{timeNs, t})
-}
-
-// countUntil returns the number of changes at or before a time.
-func (h *history) countUntil(timeNs int64) int {
-	count := len(h.changes)
-	if count == 0 || h.changes[count-1].timeNs <= timeNs {
-		return count
-	}
-	return sort.Search(count, func(n int) bool { return h.changes[n].timeNs > timeNs })
-}
-
-// at returns the touch of the last valid book at or before a time, if there is one.
-func (h *history) at(timeNs int64) (touch, bool) {
-	count := h.countUntil(timeNs)
-	if count == 0 {
-		return touch{}, false
-	}
-	return h.changes[count-1].touch, true
-}
+func (h *history) add(change touchChange) { h.changes = append(h.changes, change) }
 
 // forget may drop what no look at timeNs or later needs. It waits until that is worth a copy.
 func (h *history) forget(timeNs int64) {

@@ -15,6 +15,9 @@ func (h *history) midsAfter(timeNs int64, side book.Side) (mids laterMids) {
 	for lag, after := range keptAfter {
 		n := h.reached[lag]
 		for n+1 < len(h.changes) && h.changes[n+1].timeNs <= timeNs+int64(after) {
+			if h.changes[n+1].rolled && h.changes[n+1].timeNs > timeNs {
+				break // the gap between two contracts is no move of the mid
+			}
 			n++
 		}
 		h.reached[lag] = n

@@ -1,8 +1,6 @@
 package replay
 
 import (
-	"math"
-
 	"passiveimpact/book"
 	"passiveimpact/event"
 )
@@ -15,7 +13,7 @@ func (w wholeBook) side(side book.Side) []book.Level {
 	return w[int(side)*depth:][:depth]
 }
 
-// waitingRow is a trade, or the start or end of a gap. It waits for a book row, as nothing counts after the last.
+// waitingRow is any row of a feed of levels but a book.
 type waitingRow struct {
 	timeNs, priceSteps, size int64
 	kind                     event.Kind
@@ -23,112 +21,89 @@ type waitingRow struct {
 }
 
 // addLevelRows takes a feed of levels.
-func (v *venue) addLevelRows(batch *event.Batch) {
+func (f *feed) addLevelRows(batch *event.Batch) {
 	for n, timeNs := range batch.TimeNs {
 		kind := batch.Kind[n]
 		if kind != event.Book && kind != event.BadBook {
-			v.waiting = append(v.waiting, waitingRow{timeNs, batch.Price[n], batch.Size[n], kind, batch.Side[n]})
+			f.waiting = append(f.waiting, waitingRow{timeNs, batch.Price[n], batch.Size[n], kind, batch.Side[n]})
 			continue
 		}
-		v.takeWaiting()
-		if v.closedAt(timeNs) {
+		if len(f.waiting) > 0 {
+			f.takeWaiting()
+		}
+		if f.closedAt(timeNs) {
 			break
 		}
-		v.decideBefore(timeNs)
-		v.lastBookNs = timeNs
+		f.wakeBefore(timeNs)
+		f.lastBookNs = timeNs
 		if kind == event.BadBook {
-			v.takeTouch(timeNs, touch{})
+			f.takeTouch(timeNs, touch{})
 		} else {
-			v.takeBook(timeNs, batch.Books[batch.BookOffset[n]:batch.BookOffset[n+1]])
+			f.takeBook(timeNs, batch.Books[batch.BookOffset[n]:batch.BookOffset[n+1]])
 		}
 	}
-	v.releaseBooks()
+	f.queues.releaseBooks(f.spare)
 }
 
-// releaseBooks has every quote take what it needs from the batch's books, whose memory is about to be reused.
-func (v *venue) releaseBooks() {
-	if len(v.books) == 0 {
-		return
-	}
-	for _, side := range bothSides {
-		furthestTicks := furthestShown(v.books, side)
-		for n := range v.quotes[side] {
-			q := &v.quotes[side][n]
-			if q.priceTicks <= furthestTicks {
-				q.readBooks(v.books, side)
-			}
-			q.unread = 1
-		}
-	}
-	newest := v.books[len(v.books)-1]
-	v.books = append(v.books[:0], v.spare)
-	copy(v.spare, newest)
-}
-
-// furthestShown returns the highest price, as a seller sees it, that any of some valid books displays on a side.
-// They say nothing of a quote behind it.
-func furthestShown(books []wholeBook, side book.Side) (priceTicks int64) {
-	sign := mirror(side)
-	priceTicks = math.MinInt64
-	for _, whole := range books {
-		levels := whole.side(side)
-		last := len(levels) - 1
-		for sign*levels[last].PriceTicks == book.NoAskTicks {
-			last--
-		}
-		priceTicks = max(priceTicks, sign*levels[last].PriceTicks)
-	}
-	return priceTicks
-}
-
-func (v *venue) takeWaiting() {
-	for _, row := range v.waiting {
-		if row.timeNs > v.closeNs {
+func (f *feed) takeWaiting() {
+	for _, row := range f.waiting {
+		if row.timeNs > f.closeNs {
 			break
 		}
-		v.decideBefore(row.timeNs)
+		f.wakeBefore(row.timeNs)
 		switch row.kind {
 		case event.Trade:
-			v.takeTrade(row)
+			f.takeTrade(row)
 		case event.Halt, event.Resume:
-			v.setHalted(row.kind == event.Halt)
+			f.setHalted(row.kind == event.Halt)
+		case event.Roll:
+			f.roll()
 		}
 	}
-	v.waiting = v.waiting[:0]
+	f.waiting = f.waiting[:0]
 }
 
-// takeTrade fills the quotes that a trade went through, and those at its price once the queue ahead is used up.
-func (v *venue) takeTrade(row waitingRow) {
+func (f *feed) takeTrade(row waitingRow) {
 	size := row.size
 	if size == 0 {
-		size = max(1, int64(v.unit))
+		size = max(1, int64(f.unit))
 	}
-	v.traded += float64(size)
+	f.countTrade(row.timeNs, row.side, row.priceSteps, float64(size))
 	if row.side == event.NoSide {
 		return
 	}
-	priceTicks, exact := v.ticksAtOrBelow(row.side, row.priceSteps)
-	if priceTicks < v.nearest[row.side] {
-		return
-	}
-	for index := range v.quotes[row.side] {
-		q := &v.quotes[row.side][index]
-		if q.priceTicks == priceTicks && exact {
-			q.readBooks(v.books, row.side)
-			v.fill(row.timeNs, row.side, index, float64(q.passQueue(size)))
-		} else if q.priceTicks <= priceTicks {
-			v.fill(row.timeNs, row.side, index, float64(size))
-		}
+	priceTicks, exact := f.ticksAtOrBelow(row.side, row.priceSteps)
+	if exact {
+		f.queues.trade(row.timeNs, row.side, priceTicks, size)
+	} else {
+		f.queues.offer(row.timeNs, row.side, priceTicks, float64(size))
 	}
 }
 
 // takeBook notes a book for our quotes' queues, and fills those that its other side has reached.
-func (v *venue) takeBook(timeNs int64, whole wholeBook) {
-	v.takeTouch(timeNs, touch{whole[0].PriceTicks, whole[len(whole)/2].PriceTicks})
-	if !v.valid {
+func (f *feed) takeBook(timeNs int64, whole wholeBook) {
+	f.takeTouch(timeNs, touch{whole[0].PriceTicks, whole[len(whole)/2].PriceTicks})
+	if !f.valid {
 		return
 	}
-	v.books = append(v.books, whole)
-	v.fillUpTo(timeNs, book.Buy, v.touch.bid(book.Buy), v.unit)
-	v.fillUpTo(timeNs, book.Sell, v.touch.bid(book.Sell), v.unit)
+	for _, side := range bothSides {
+		if f.touch.bid(side) >= f.queues.nearest[side] && len(f.queues.books) > 0 {
+			f.offerGains(timeNs, side, whole)
+		}
+	}
+	f.queues.books = append(f.queues.books, whole)
+}
+
+// offerGains offers a side's quotes what each bid at or above them has gained since the last valid book.
+// A bid that merely stays where it was has had its turn.
+func (f *feed) offerGains(timeNs int64, side book.Side, whole wholeBook) {
+	for _, bid := range whole.side(1 - side) {
+		priceTicks := mirror(side) * bid.PriceTicks
+		if priceTicks < f.queues.nearest[side] {
+			return
+		}
+		// A price that was not displayed counts as having had no end of size, and so gains nothing.
+		before, _ := shownAt(f.lastValid(1-side), mirror(1-side), -priceTicks)
+		f.queues.offer(timeNs, side, priceTicks, float64(bid.Size-before))
+	}
 }

@@ -1,7 +1,9 @@
 package replay_test
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"time"
 
 	"passiveimpact/book"
@@ -97,11 +99,11 @@ type literalQuote struct {
 	placed      time.Duration
 }
 
-func shown(r row, price int64) float64 {
-	if price > r.asks[len(r.asks)-1].PriceTicks {
+func shownIn(levels []book.Level, price int64, behind bool) float64 {
+	if behind {
 		return math.Inf(1)
 	}
-	for _, level := range r.asks {
+	for _, level := range levels {
 		if level.PriceTicks == price {
 			return float64(level.Size)
 		}
@@ -109,11 +111,20 @@ func shown(r row, price int64) float64 {
 	return 0
 }
 
-// decide reports whether the quote was placed anew.
-func (d literalDay) decide(q *literalQuote, now, latency time.Duration, action replay.Action) bool {
+func shown(r row, price int64) float64 {
+	return shownIn(r.asks, price, price > r.asks[len(r.asks)-1].PriceTicks)
+}
+
+func shownBid(r row, price int64) float64 {
+	return shownIn(r.bids, price, price < r.bids[len(r.bids)-1].PriceTicks)
+}
+
+// decide stands a quote of a size, and reports whether it was placed anew.
+func (d literalDay) decide(q *literalQuote, now, latency time.Duration, action replay.Action, size float64) bool {
 	current, _ := d.lastBook(d.until(now))
 	seen, exists := lastValid(d.until(now - latency))
-	if !d.open(now) || !exists || action.Move == replay.Wait {
+	stays := action.Move == replay.Stay && q.stands
+	if !d.open(now) || !exists || size == 0 || !stays && action.Move != replay.Rest && action.Move != replay.Join {
 		q.stands = false
 		return false
 	}
@@ -121,11 +132,15 @@ func (d literalDay) decide(q *literalQuote, now, latency time.Duration, action r
 	if action.Move == replay.Rest {
 		price = int64(math.Floor(seen.mid() + action.DepthTicks + 0.5))
 	}
+	if stays {
+		price = q.price
+	}
 	price = max(price, current.bids[0].PriceTicks+1)
-	if q.stands && q.price == price {
+	if q.stands && q.price == price && size <= q.left {
+		q.left = size
 		return false
 	}
-	*q = literalQuote{stands: true, price: price, left: q.left, ahead: shown(current, price), placed: now}
+	*q = literalQuote{stands: true, price: price, left: size, ahead: shown(current, price), placed: now}
 	return true
 }
 
@@ -134,8 +149,8 @@ func (d literalDay) open(now time.Duration) bool {
 	return current.valid() && !d.halted(d.until(now))
 }
 
-// offered returns the size that row n offers a quote.
-func (d literalDay) offered(q *literalQuote, n int, unit float64) float64 {
+// offered returns the sizes that row n offers a quote.
+func (d literalDay) offered(q *literalQuote, n int, unit float64) (sizes []float64) {
 	r := d.rows[n]
 	ours := q.price * stepsPerTick
 	size := float64(r.size)
@@ -147,26 +162,31 @@ func (d literalDay) offered(q *literalQuote, n int, unit float64) float64 {
 	switch {
 	case r.kind == event.Execute && r.side == book.Sell && (r.price > ours || r.price == ours && seen && submitted > q.placed),
 		r.kind == event.Hidden && r.price >= ours && float64(r.price) > before.mid()*stepsPerTick,
-		r.kind == event.Submit && r.side == book.Buy && r.price >= ours && !d.halted(d.rows[:n]),
+		r.kind == event.Submit && r.side == book.Buy && r.price >= ours && r.valid() && !d.halted(d.rows[:n]),
 		r.kind == event.Trade && r.side == book.Sell && r.price > ours:
-		return size
+		return []float64{size}
 	case r.kind == event.Trade && r.side == book.Sell && r.price == ours:
 		used := min(size, q.ahead)
 		q.ahead -= used
-		return size - used
+		return []float64{size - used}
 	case d.feed == book.LevelFeed && r.valid():
 		q.ahead = min(q.ahead, shown(r, q.price))
-		if r.bids[0].PriceTicks >= q.price {
-			return q.left
+		for _, bid := range r.bids {
+			if bid.PriceTicks >= q.price {
+				sizes = append(sizes, float64(bid.Size)-shownBid(before, bid.PriceTicks))
+			}
 		}
 	}
-	return 0
+	return sizes
 }
 
 func (d literalDay) step(q *literalQuote, from, to time.Duration, unit float64) (fills []replay.Fill) {
 	for n := len(d.until(from)); n < len(d.rows) && d.rows[n].time <= to && q.stands; n++ {
-		size := min(q.left, d.offered(q, n, unit))
-		if size > 0 {
+		for _, size := range d.offered(q, n, unit) {
+			size = min(q.left, size)
+			if size <= 0 {
+				continue
+			}
 			fills = append(fills,
 				d.withKept(replay.Fill{Time: d.rows[n].time, PriceTicks: float64(q.price), Size: size, Passive: true}))
 			q.left -= size
@@ -184,12 +204,13 @@ func (d literalDay) withKept(f replay.Fill) replay.Fill {
 	return f
 }
 
-func (d literalDay) marketOrder(now time.Duration, size float64) replay.Fill {
+func (d literalDay) marketOrder(now time.Duration, size float64, had map[int64]float64) replay.Fill {
 	r, _ := lastValid(d.until(now))
 	var proceeds float64
 	left := size
 	for _, level := range r.bids {
-		taken := min(left, float64(level.Size))
+		taken := min(left, float64(level.Size)-had[level.PriceTicks])
+		had[level.PriceTicks] += taken
 		proceeds += taken * float64(level.PriceTicks)
 		left -= taken
 	}
@@ -197,38 +218,59 @@ func (d literalDay) marketOrder(now time.Duration, size float64) replay.Fill {
 	return d.withKept(replay.Fill{Time: now, PriceTicks: proceeds / size, Size: size, BeyondSize: left})
 }
 
+// counts reports whether an order finds the market open at both ends, with no halt in between.
+func (d literalDay) counts(start, end time.Duration) bool {
+	last, _ := d.lastBook(d.rows)
+	during := d.until(end)[len(d.until(start)):]
+	halts := slices.ContainsFunc(during, func(r row) bool { return r.kind == event.Halt })
+	return end <= last.time && d.open(start) && d.open(end) && !halts
+}
+
 // order returns nil if the order does not count. Its prices are as a seller sees them.
 func (d literalDay) order(s replay.Settings, start time.Duration, policy replay.Policy) *replay.Order {
-	first, exists := lastValid(d.until(start))
-	last, _ := d.lastBook(d.rows)
 	end := start + s.Horizon
-	if !exists || end > last.time {
+	if !d.counts(start, end) {
 		return nil
 	}
+	first, _ := lastValid(d.until(start))
 	o := &replay.Order{Start: start, FirstMidTicks: first.mid()}
 	var q literalQuote
-	reserve := s.Size
-	for now := start; now < end && q.left+reserve > 0; now += s.Requote {
-		if q.left == 0 {
-			q.left = min(s.UnitSize, reserve)
-			reserve -= q.left
+	had := map[int64]float64{}
+	left := s.Size
+	trade := func(fills ...replay.Fill) {
+		for _, fill := range fills {
+			left -= fill.Size
+		}
+		o.Fills = append(o.Fills, fills...)
+	}
+	unitLeft := func() float64 { return min(left, s.UnitSize-math.Mod(s.Size-left, s.UnitSize)) }
+	units := int(math.Ceil(s.Size / s.UnitSize))
+	for now := start; left > 0; now = min(now+s.Requote, end) {
+		present, _ := lastValid(d.until(now))
+		for price, size := range had {
+			had[price] = min(size, shownBid(present, price))
+		}
+		if now == end {
+			trade(d.marketOrder(end, left, had))
+			break
 		}
 		action := policy.Act(replay.State{
-			Elapsed: now - start, Horizon: s.Horizon,
-			Units: int(math.Ceil(s.Size / s.UnitSize)), UnitsLeft: 1 + int(math.Ceil(reserve/s.UnitSize)),
+			Elapsed: now - start, Horizon: s.Horizon, Requote: s.Requote, Units: units,
+			UnitsLeft: units - int((s.Size-left)/s.UnitSize), Size: s.Size, UnitSize: s.UnitSize, Left: left,
 		})
-		if action.Move == replay.Cross && d.open(now) {
-			o.Fills = append(o.Fills, d.marketOrder(now, q.left))
-			q = literalQuote{}
-			continue
+		if action.Move == replay.Cross {
+			action.CrossSize = cmp.Or(action.CrossSize, unitLeft())
 		}
-		if d.decide(&q, now, s.Latency, action) {
+		if action.CrossSize > 0 && d.open(now) {
+			trade(d.marketOrder(now, min(action.CrossSize, left), had))
+		}
+		if action.Move == replay.Stay {
+			action.Size = cmp.Or(action.Size, q.left)
+		}
+		if d.decide(&q, now, s.Latency, action, min(left, cmp.Or(action.Size, unitLeft()))) {
 			o.QuotesPlaced++
 		}
-		o.Fills = append(o.Fills, d.step(&q, now, min(now+s.Requote, end), s.UnitSize)...)
-	}
-	if q.left+reserve > 0 {
-		o.Fills = append(o.Fills, d.marketOrder(end, q.left+reserve))
+		trade(d.step(&q, now, min(now+s.Requote, end), s.UnitSize)...)
 	}
 	return o
 }
@@ -243,7 +285,7 @@ func (d literalDay) probe(window book.Window, s book.ProbeSettings, action repla
 		if q.left == 0 {
 			q.left = s.UnitSize
 		}
-		d.decide(&q, now, 0, action)
+		d.decide(&q, now, 0, action, q.left)
 		if q.stands {
 			steps++
 		}

@@ -12,6 +12,7 @@ import (
 const (
 	maxUnits     = 1_000_000
 	maxDecisions = 10_000_000
+	maxLooks     = 10_000 // decisions within one latency, each of which holds a view of the market
 )
 
 // Settings say which orders a backtest works. One starts at the window's start and every Horizon after it.
@@ -23,6 +24,8 @@ type Settings struct {
 	Requote  time.Duration // between decisions
 	Latency  time.Duration // a decision sees the book of this long ago
 	Sides    []book.Side
+	// LimitTicks, if set, is the worst price at which an order may trade.
+	LimitTicks *int64
 }
 
 // Units returns the number of units in an order. The last may be smaller than the others.
@@ -49,6 +52,8 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("--requote %s gives over %d decisions a day: use a longer one", s.Requote, maxDecisions)
 	case s.Latency < 0 || s.Latency > time.Hour:
 		return fmt.Errorf("--latency %s: it must be from 0 to 1h, such as 50ms", s.Latency)
+	case s.Latency/s.Requote > maxLooks:
+		return fmt.Errorf("--latency %s spans over %d decisions: shorten it, or lengthen --requote", s.Latency, maxLooks)
 	case len(s.Sides) == 0 || len(s.Sides) > 2 || len(s.Sides) == 2 && s.Sides[0] == s.Sides[1]:
 		return fmt.Errorf("--side: use sell, buy or both")
 	}
@@ -64,6 +69,10 @@ type Order struct {
 	Fills         []Fill  // they add up to the order's size
 	QuotesPlaced  int     // keeping a place is no new quote
 	MarketVolume  float64 // what others traded during its horizon, on both sides together
+	// MarketVWAPTicks is the mean price of that volume, if there was any.
+	MarketVWAPTicks float64
+	// UnfilledSize is what a limit kept from trading. The last of Fills prices it as a market order at the end.
+	UnfilledSize float64
 }
 
 // Fill is one trade of an order.
@@ -85,6 +94,13 @@ func (o *Order) ShortfallTicks() float64 {
 		size += fill.Size
 	}
 	return float64(mirror(o.Side)) * lost / size
+}
+
+// VersusVWAPTicks returns by how much the order's mean price was worse than that of others' trades in its horizon,
+// unless they made none.
+func (o *Order) VersusVWAPTicks() (ticks float64, known bool) {
+	driftTicks := float64(mirror(o.Side)) * (o.MarketVWAPTicks - o.FirstMidTicks)
+	return o.ShortfallTicks() + driftTicks, o.MarketVolume > 0
 }
 
 // PassiveShare returns the part of the order that quotes filled.

@@ -5,148 +5,135 @@ import (
 	"passiveimpact/event"
 )
 
-// mostSubmissions is how many of a side's new orders are held for the quotes to read.
-const mostSubmissions = 256
-
 // addOrderRows takes a feed of orders. Each row meets our quotes first, and then changes the book.
-func (v *venue) addOrderRows(batch *event.Batch) {
+func (f *feed) addOrderRows(batch *event.Batch) {
 	for n := range batch.TimeNs {
-		v.meet(batch, n)
-		if v.closed {
+		f.meet(batch, n)
+		if f.closed {
 			return
 		}
-		v.applyEdit(batch, n)
+		f.applyEdit(batch, n)
 	}
 }
 
 // meet takes a row of a feed of orders, while the displayed book is as the row before left it.
-func (v *venue) meet(batch *event.Batch, n int) {
-	if v.closed {
+func (f *feed) meet(batch *event.Batch, n int) {
+	if f.closed {
 		return
 	}
-	if touchOf(&v.displayed) != v.shown {
-		v.lookAtBook()
+	if touchOf(&f.displayed) != f.shown {
+		f.lookAtBook()
 	}
 	timeNs := batch.TimeNs[n]
-	if v.closedAt(timeNs) {
-		v.closed = true
+	if f.closedAt(timeNs) {
+		f.closed = true
 		return
 	}
-	v.decideBefore(timeNs)
-	v.lastBookNs = timeNs
-	switch kind := batch.Kind[n]; {
-	case kind == event.Submit:
-		v.takeSubmission(batch, n)
-	case kind < event.Execute:
-	case kind == event.Execute:
-		v.takeExecution(batch, n)
-	case kind == event.Hidden:
-		v.takeHidden(batch, n)
-	case kind == event.Close:
-		v.closeNs = timeNs
-	case kind == event.Halt, kind == event.Resume, kind == event.Cross:
-		v.setHalted(kind == event.Halt)
+	f.wakeBefore(timeNs)
+	f.lastBookNs = timeNs
+	side := batch.Side[n] & 1
+	priceSteps := mirror(side) * batch.Price[n]
+	switch kind := batch.Kind[n]; kind {
+	case event.Submit:
+		f.queues.submit(side, submission{batch.OrderID[n], priceSteps, batch.Size[n]})
+		f.takeSubmission(batch, n)
+	case event.Execute:
+		f.takeExecution(batch, n)
+		fallthrough
+	case event.Reduce, event.Delete:
+		if f.queues.counts(side, priceSteps) {
+			f.queues.shrink(side, submission{batch.OrderID[n], priceSteps, batch.Size[n]}, kind == event.Delete)
+		}
+	case event.Hidden:
+		f.takeHidden(batch, n)
+	case event.Close:
+		f.closeNs = timeNs
+	case event.Halt, event.Resume, event.Cross:
+		f.setHalted(kind == event.Halt)
+	case event.Roll:
+		f.roll()
 	}
 }
 
 // lookAtBook notes the best prices that the last row left.
-func (v *venue) lookAtBook() {
-	v.shown = touchOf(&v.displayed)
-	v.takeTouch(v.lastBookNs, v.shown)
+func (f *feed) lookAtBook() {
+	f.shown = touchOf(&f.displayed)
+	f.takeTouch(f.lastBookNs, f.shown)
 }
 
-// takeSubmission holds an order for our quotes of its side, which it is behind, and lets it take those of the other
-// side that it reaches. During a halt it takes nothing.
-func (v *venue) takeSubmission(batch *event.Batch, n int) {
+// takeSubmission lets a new order take our quotes of the other side that it reaches. One that leaves the book
+// invalid belongs to an auction, and during a halt nothing trades.
+func (f *feed) takeSubmission(batch *event.Batch, n int) {
+	ours := 1 - batch.Side[n]&1
+	reachedTicks, _ := f.ticksAtOrBelow(ours, batch.Price[n])
+	if reachedTicks >= f.queues.nearest[ours] && !f.halted && f.touchAfter(batch, n).valid() {
+		f.queues.offer(batch.TimeNs[n], ours, reachedTicks, float64(batch.Size[n]))
+	}
+}
+
+func (f *feed) takeExecution(batch *event.Batch, n int) {
+	timeNs := batch.TimeNs[n]
 	side := batch.Side[n] & 1
-	if len(v.submissions[side]) == mostSubmissions {
-		v.releaseSubmissions(side)
-	}
-	v.submissions[side] = append(v.submissions[side], submission{batch.OrderID[n], mirror(side) * batch.Price[n]})
-	reachedTicks, _ := v.ticksAtOrBelow(1-side, batch.Price[n])
-	if reachedTicks >= v.nearest[1-side] && !v.halted {
-		v.fillUpTo(batch.TimeNs[n], 1-side, reachedTicks, float64(batch.Size[n]))
-	}
-}
-
-// releaseSubmissions has every quote of a side read them, and then forgets them.
-func (v *venue) releaseSubmissions(side book.Side) {
-	for n := range v.quotes[side] {
-		q := &v.quotes[side][n]
-		if q.priceTicks != nowhere {
-			q.readSubmissions(v.submissions[side], v.header.StepsPerTick)
-		}
-		q.unread = 0
-	}
-	v.submissions[side] = v.submissions[side][:0]
-}
-
-// takeExecution fills the quotes that had priority over a visible order: by price, or by time.
-func (v *venue) takeExecution(batch *event.Batch, n int) {
-	side := batch.Side[n] & 1
-	size := float64(batch.Size[n])
-	v.setHalted(false)
-	v.traded += size
-	priceTicks, exact := v.ticksAtOrBelow(side, batch.Price[n])
-	if priceTicks < v.nearest[side] {
-		return
-	}
-	for index := range v.quotes[side] {
-		q := &v.quotes[side][index]
-		reached := q.priceTicks <= priceTicks
-		if q.priceTicks == priceTicks && exact {
-			q.readSubmissions(v.submissions[side], v.header.StepsPerTick)
-			reached = q.isBehind(batch.OrderID[n])
-		}
-		if reached {
-			v.fill(batch.TimeNs[n], side, index, size)
-		}
+	size := batch.Size[n]
+	f.setHalted(false)
+	f.countTrade(timeNs, side, batch.Price[n], float64(size))
+	priceTicks, exact := f.ticksAtOrBelow(side, batch.Price[n])
+	if exact {
+		f.queues.execute(timeNs, side, priceTicks, batch.OrderID[n], size)
+	} else {
+		f.queues.offer(timeNs, side, priceTicks, float64(size))
 	}
 }
 
 // takeHidden fills the quotes at or inside a hidden trade's price, since displayed orders come before hidden ones.
 // The row's side means nothing, so the mid tells it.
-func (v *venue) takeHidden(batch *event.Batch, n int) {
+func (f *feed) takeHidden(batch *event.Batch, n int) {
 	size := float64(batch.Size[n])
-	v.setHalted(false)
-	v.traded += size
+	f.setHalted(false)
+	resting := event.NoSide
 	for _, side := range bothSides {
-		aboveMid := 2*mirror(side)*batch.Price[n] > v.touch.midHalfTicks(side)*v.header.StepsPerTick
+		aboveMid := 2*mirror(side)*batch.Price[n] > f.touch.midHalfTicks(side)*f.header.StepsPerTick
 		if aboveMid {
-			priceTicks, _ := v.ticksAtOrBelow(side, batch.Price[n])
-			v.fillUpTo(batch.TimeNs[n], side, priceTicks, size)
+			resting = side
+			priceTicks, _ := f.ticksAtOrBelow(side, batch.Price[n])
+			f.queues.offer(batch.TimeNs[n], side, priceTicks, size)
 		}
 	}
+	f.countTrade(batch.TimeNs[n], resting, batch.Price[n], size)
 }
 
-var bothSides = [2]book.Side{book.Buy, book.Sell}
-
-// applyEdit changes the displayed book. If that spoils a valid one, it first keeps a copy for market orders.
-func (v *venue) applyEdit(batch *event.Batch, n int) {
-	change := batch.Change[n]
-	movesTouch := change == event.Rewritten || change > event.Resized && batch.ChangeLevel[n] == 0
-	if movesTouch && v.valid && !v.touchAfter(batch, n).valid() {
-		copy(v.spare.side(book.Buy), v.displayed[book.Buy])
-		copy(v.spare.side(book.Sell), v.displayed[book.Sell])
+// applyEdit changes the displayed book. If that spoils a valid one, it first keeps a copy.
+func (f *feed) applyEdit(batch *event.Batch, n int) {
+	if movesTouch(batch, n) && f.valid && !f.touchAfter(batch, n).valid() {
+		copy(f.spare.side(book.Buy), f.displayed[book.Buy])
+		copy(f.spare.side(book.Sell), f.displayed[book.Sell])
 	}
-	v.displayed.Apply(batch, n)
+	f.displayed.Apply(batch, n)
 }
 
-// touchAfter returns the best prices that a row will leave, if it rewrites the book or moves a best price.
-func (v *venue) touchAfter(batch *event.Batch, n int) touch {
+func movesTouch(batch *event.Batch, n int) bool {
+	change := batch.Change[n]
+	return change == event.Rewritten || change > event.Resized && batch.ChangeLevel[n] == 0
+}
+
+// touchAfter returns the best prices that a row will leave.
+func (f *feed) touchAfter(batch *event.Batch, n int) touch {
+	if !movesTouch(batch, n) {
+		return f.shown
+	}
 	if batch.Change[n] == event.Rewritten {
 		whole := batch.WholeBook(n)
 		return touchOf(&whole)
 	}
 	side := batch.ChangeSide[n]
 	bestTicks := batch.Level[n].PriceTicks
-	if batch.Change[n] == event.Removed && v.header.Depth > 1 {
-		bestTicks = v.displayed[side][1].PriceTicks
+	if batch.Change[n] == event.Removed && f.header.Depth > 1 {
+		bestTicks = f.displayed[side][1].PriceTicks
 	}
 	if side == book.Buy {
-		return touch{bestTicks, v.shown.askTicks}
+		return touch{bestTicks, f.shown.askTicks}
 	}
-	return touch{v.shown.bidTicks, bestTicks}
+	return touch{f.shown.bidTicks, bestTicks}
 }
 
 func touchOf(sides *event.Sides) touch {

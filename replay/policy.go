@@ -17,12 +17,13 @@ const (
 	Rest              // a quote stands at a depth from the mid
 	Join              // a quote stands at the best price of its own side
 	Cross             // a market order takes what is left of the unit
+	Stay              // the quote stands where it is; with none, nothing stands
 )
 
-var moveNames = []string{"wait", "rest", "join", "cross"}
+var moveNames = []string{"wait", "rest", "join", "cross", "stay"}
 
-// String returns "wait", "rest", "join" or "cross".
-func (m Move) String() string { return moveNames[m&3] }
+// String returns "wait", "rest", "join", "cross" or "stay".
+func (m Move) String() string { return moveNames[int(m)%len(moveNames)] }
 
 // MarshalText implements encoding.TextMarshaler.
 func (m Move) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
@@ -31,7 +32,7 @@ func (m Move) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
 func (m *Move) UnmarshalText(text []byte) error {
 	index := slices.Index(moveNames, string(text))
 	if index < 0 {
-		return fmt.Errorf("%q is not wait, rest, join or cross", text)
+		return fmt.Errorf("%q is not wait, rest, join, cross or stay", text)
 	}
 	*m = Move(index)
 	return nil
@@ -41,6 +42,11 @@ func (m *Move) UnmarshalText(text []byte) error {
 type Action struct {
 	Move       Move
 	DepthTicks float64 // for Rest; the price is the nearest tick, and further from the mid in a tie
+	// Size is that of the quote. With 0 it is what is left of the unit, or for Stay the size that stands.
+	// A quote keeps its place if its price stays and its size does not rise.
+	Size float64
+	// CrossSize is that of a market order, which goes with any move. With 0, only Cross sends one.
+	CrossSize float64
 }
 
 // State is what a policy knows at a decision.
@@ -49,6 +55,35 @@ type State struct {
 	Elapsed, Horizon time.Duration
 	Units            int // in the whole order
 	UnitsLeft        int // from 1 up; a partly filled unit counts
+
+	Start, Requote       time.Duration // the first is since midnight
+	Size, UnitSize, Left float64       // in size units
+	LimitTicks           *int64        // the worst price at which it may trade, if it has one
+
+	// Market is nil until a valid book is as old as the latency.
+	Market *MarketView
+	// TradedSize is what others have traded since the order's start, as far as Market shows.
+	TradedSize float64
+	Quote      OwnQuote
+	// Taken is the part of Market's levels that the order's own market orders have had already.
+	Taken *Taken
+}
+
+// OwnQuote is an order's standing quote. With none, its Size is 0.
+type OwnQuote struct {
+	PriceTicks int64
+	Size       float64
+	// AheadSize must trade before the quote does. It is as old as the market that is seen, and +Inf for a price
+	// that has never been displayed.
+	AheadSize float64
+}
+
+func (s State) unitsDone() int { return s.Units - s.UnitsLeft }
+
+// CrossUnits returns the action that crosses with some units, of which the first may be partly filled.
+func (s State) CrossUnits(units int) Action {
+	after := s.Size - float64(float64(s.unitsDone()+units)*s.UnitSize)
+	return Action{Move: Cross, CrossSize: s.Left - max(0, after)}
 }
 
 // A Policy works one order. It is not asked while the book is invalid or trading is halted.
@@ -72,25 +107,4 @@ type Strategy struct {
 // Always returns a strategy whose orders all share one policy, which must be safe for concurrent use.
 func Always(name string, policy Policy) Strategy {
 	return Strategy{Name: name, Start: func(book.Side) Policy { return policy }}
-}
-
-// Market returns the policy that crosses the spread one unit at a time, evenly over the horizon.
-func Market() Policy {
-	return PolicyFunc(func(s State) Action {
-		done := s.Units - s.UnitsLeft
-		if float64(s.Elapsed)*float64(s.Units) >= float64(done)*float64(s.Horizon) {
-			return Action{Move: Cross}
-		}
-		return Action{Move: Wait}
-	})
-}
-
-// Touch returns the policy that joins the best price.
-func Touch() Policy {
-	return PolicyFunc(func(State) Action { return Action{Move: Join} })
-}
-
-// Depth returns the policy that rests a fixed number of ticks from the mid.
-func Depth(depthTicks float64) Policy {
-	return PolicyFunc(func(State) Action { return Action{Move: Rest, DepthTicks: depthTicks} })
 }

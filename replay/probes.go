@@ -24,7 +24,7 @@ var (
 
 // Prober keeps a quote that never runs out of units at each of book.ProbeDepths and at the touch, on both sides.
 type Prober struct {
-	venue     *venue
+	feed      *feed
 	probes    *book.Probes
 	startNs   int64
 	endNs     int64
@@ -33,11 +33,13 @@ type Prober struct {
 
 	follows bool // its caller keeps the book
 
-	step       step        // the one under way
-	fills      []probeFill // not yet in the sums
-	crossingNs int64       // when market orders are next priced
-	restartNs  int64       // when the newcomer last started
-	onFirst    [2]bool     // by side, whether it is still on its first unit since then
+	left       [2][newcomer + 1]float64 // of each quote's unit
+	volume     float64                  // the feed's, at the last decision
+	step       step                     // the one under way
+	fills      []probeFill              // not yet in the sums
+	crossingNs int64                    // when market orders are next priced
+	restartNs  int64                    // when the newcomer last started
+	onFirst    [2]bool                  // by side, whether it is still on its first unit since then
 	spans      spans
 }
 
@@ -70,10 +72,13 @@ func NewProber(header event.Header, window book.Window, settings book.ProbeSetti
 		restartNs: int64(window.Start), onFirst: [2]bool{true, true},
 	}
 	p.spans = newSpans(p.probes.Blocks, settings.Requote)
-	p.venue = newVenue(header, p, newcomer+1, p.unit, p.startNs)
-	for index := range newcomer + 1 {
-		p.renew(book.Buy, index)
-		p.renew(book.Sell, index)
+	p.feed = newFeed(header, p.unit, p.decide, p.startNs)
+	queues := &p.feed.queues
+	queues.reached = p.fill
+	queues.firstCounted = newcomer + 1
+	for range newcomer + 1 {
+		p.renew(book.Buy, queues.grow(book.Buy))
+		p.renew(book.Sell, queues.grow(book.Sell))
 	}
 	return p
 }
@@ -85,26 +90,26 @@ func (p *Prober) Probes() *book.Probes { return p.probes }
 // its work. The caller must then pass each row to Meet before it makes that row's edit, and each batch to Add after.
 func (p *Prober) Follow(displayed event.Sides) {
 	p.follows = true
-	p.venue.displayed = displayed
+	p.feed.displayed = displayed
 }
 
 // Meet takes row n of a batch: see Follow.
-func (p *Prober) Meet(batch *event.Batch, n int) { p.venue.meet(batch, n) }
+func (p *Prober) Meet(batch *event.Batch, n int) { p.feed.meet(batch, n) }
 
 // Add implements event.Sink.
 func (p *Prober) Add(batch *event.Batch) error {
 	if !p.follows {
-		p.venue.add(batch)
+		p.feed.add(batch)
 	}
 	if len(p.fills) == 0 {
-		p.venue.history.forget(p.venue.lastBookNs)
+		p.feed.history.forget(p.feed.lastBookNs)
 	}
 	return nil
 }
 
 // Finish implements event.Sink.
 func (p *Prober) Finish(event.Notes) error {
-	p.venue.finish()
+	p.feed.finish()
 	p.countFills(never)
 	p.spans.finish()
 	return nil
@@ -115,21 +120,21 @@ func (p *Prober) blockAt(timeNs int64) *book.ProbeBlock {
 }
 
 func (p *Prober) decide(nowNs int64) (nextNs int64) {
-	v := p.venue
+	f := p.feed
 	if p.step.quoted {
 		block := p.blockAt(p.step.startNs)
 		block.Steps += 2
-		block.TradedVolume += v.traded * v.header.SizeScale
+		block.TradedVolume += (f.volume - p.volume) * f.header.SizeScale
 		p.spans.addStep(p.step.startNs - p.startNs)
 	}
-	v.traded = 0
+	p.volume = f.volume
 	last := nowNs+p.requoteNs > p.endNs
-	p.step = step{startNs: nowNs, quoted: v.open() && !last, age: p.ageNewcomer(nowNs)}
+	p.step = step{startNs: nowNs, quoted: f.open() && !last, age: p.ageNewcomer(nowNs)}
 	p.countFills(nowNs - longestLagNs)
-	if !p.step.quoted || v.changed {
+	if !p.step.quoted || f.changed {
 		p.requote(book.Buy)
 		p.requote(book.Sell)
-		v.changed = false
+		f.changed = false
 	}
 	if last {
 		return never
@@ -156,30 +161,34 @@ func (p *Prober) ageNewcomer(nowNs int64) uint8 {
 }
 
 func (p *Prober) requote(side book.Side) {
-	v := p.venue
+	f := p.feed
 	if !p.step.quoted {
-		v.withdrawAll(side)
+		f.queues.withdrawAll(side)
 		return
 	}
-	// These prices all lie above the bid, so they need none of the venue's care.
-	quotes := v.quotes[side]
-	unread := v.unread(side)
-	atMid := (v.touch.midHalfTicks(side) + 1) >> 1 // wantedPrice at a depth of 0
+	// These prices all lie above the bid, and none is below the first.
+	quotes := f.queues.quotes[side]
+	unread := f.queues.unread(side)
+	atMid := (f.touch.midHalfTicks(side) + 1) >> 1 // wantedPrice at a depth of 0
 	for n, depthTicks := range &probeDepths {
 		quotes[n].place(atMid+int64(depthTicks), unread)
 	}
-	quotes[book.TouchProbe].place(v.touch.ask(side), unread)
-	quotes[newcomer].place(v.touch.ask(side), unread)
-	v.nearest[side] = atMid
+	quotes[book.TouchProbe].place(f.touch.ask(side), unread)
+	quotes[newcomer].place(f.touch.ask(side), unread)
+	f.queues.nearest[side] = atMid
 }
 
-func (p *Prober) filled(timeNs int64, side book.Side, index int, size float64) {
-	q := &p.venue.quotes[side][index]
+// fill trades a probe for at most what is left of its unit.
+func (p *Prober) fill(timeNs int64, side book.Side, index int, size float64) {
+	q := &p.feed.queues.quotes[side][index]
+	left := &p.left[side][index]
+	size = min(size, *left)
+	*left -= size
 	p.fills = append(p.fills, probeFill{
 		timeNs: timeNs, stepNs: p.step.startNs, priceTicks: q.priceTicks, size: size,
 		side: side, probe: uint8(index), age: p.step.age, first: p.onFirst[side],
 	})
-	if q.left == 0 {
+	if *left == 0 {
 		p.onFirst[side] = p.onFirst[side] && index != newcomer
 		p.renew(side, index)
 	}
@@ -187,9 +196,9 @@ func (p *Prober) filled(timeNs int64, side book.Side, index int, size float64) {
 
 // renew gives a probe a new unit, which the next decision places.
 func (p *Prober) renew(side book.Side, index int) {
-	p.venue.withdraw(side, index)
-	p.venue.quotes[side][index].left = p.unit
-	p.venue.changed = true
+	p.feed.queues.withdraw(side, index)
+	p.left[side][index] = p.unit
+	p.feed.changed = true
 }
 
 // countFills adds the fills up to a time to the sums, unless their step is still under way.
@@ -205,19 +214,19 @@ func (p *Prober) countFills(untilNs int64) {
 			break
 		}
 		if n == 0 || fill.timeNs != p.fills[n-1].timeNs || fill.side != p.fills[n-1].side {
-			mids = p.venue.history.midsAfter(fill.timeNs, fill.side)
+			mids = p.feed.history.midsAfter(fill.timeNs, fill.side)
 		}
 		p.countFill(fill, &mids)
 		counted++
 	}
 	p.fills = append(p.fills[:0], p.fills[counted:]...)
 	if len(p.fills) > 0 {
-		p.venue.history.forget(p.fills[0].timeNs)
+		p.feed.history.forget(p.fills[0].timeNs)
 	}
 }
 
 func (p *Prober) countFill(fill probeFill, mids *laterMids) {
-	volume := fill.size * p.venue.header.SizeScale
+	volume := fill.size * p.feed.header.SizeScale
 	block := p.blockAt(fill.stepNs)
 	switch fill.probe {
 	case newcomer:
@@ -239,9 +248,9 @@ func (p *Prober) countFill(fill probeFill, mids *laterMids) {
 // priceCrossings notes what market orders of each size would cost now.
 func (p *Prober) priceCrossings(block *book.ProbeBlock) {
 	for _, side := range bothSides {
-		mid := float64(p.venue.touch.midHalfTicks(side)) / 2
+		mid := float64(p.feed.touch.midHalfTicks(side)) / 2
 		block.Crossings++
-		walk := p.venue.walk(side)
+		walk := p.feed.walk(side)
 		for n := range book.CrossSizes {
 			meanTicks, beyondShare := walk.price(p.unit * float64(int(1)<<n))
 			block.CrossTicks[n] += mid - meanTicks

@@ -37,7 +37,7 @@ func roughDay(random *rand.Rand, feed book.Feed, count int) (rows []row) {
 		if feed == book.LevelFeed {
 			kinds = []event.Kind{event.Book, event.Book, event.Book, event.Trade, event.Trade}
 		}
-		if random.IntN(20) == 0 {
+		if random.IntN(40) == 0 {
 			kinds = []event.Kind{event.Halt, event.Resume, event.Resume, event.Resume}
 		}
 		r.kind = kinds[random.IntN(len(kinds))]
@@ -71,6 +71,15 @@ var fickle = replay.PolicyFunc(func(s replay.State) replay.Action {
 	return replay.Action{Move: replay.Move(turn % 4), DepthTicks: float64(turn%7) * 0.7}
 })
 
+// sizer also chooses its sizes, stays where it is, and crosses beside a quote.
+var sizer = replay.PolicyFunc(func(s replay.State) replay.Action {
+	turn := int(s.Elapsed / s.Requote)
+	return replay.Action{
+		Move: []replay.Move{replay.Join, replay.Stay, replay.Stay, replay.Rest, replay.Stay}[turn%5], DepthTicks: 1,
+		Size: float64(turn * 5 % 7), CrossSize: float64(max(0, turn%9-6)),
+	}
+})
+
 // compareOrders checks a backtest against the literal one, and returns the number of passive fills.
 func compareOrders(t *testing.T, feed book.Feed, rows []row, s replay.Settings,
 	policies []replay.Policy, got []*replay.Order) (passive int) {
@@ -97,7 +106,7 @@ func compareOrders(t *testing.T, feed book.Feed, rows []row, s replay.Settings,
 			}
 		}
 	}
-	diff := cmp.Diff(want, got, nearly, cmpopts.IgnoreFields(replay.Order{}, "MarketVolume"))
+	diff := cmp.Diff(want, got, nearly, cmpopts.IgnoreFields(replay.Order{}, "MarketVolume", "MarketVWAPTicks"))
 	if diff != "" {
 		t.Fatalf("%s, %+v (-literal +replay):\n%.3000s", feed, s, diff)
 	}
@@ -106,10 +115,10 @@ func compareOrders(t *testing.T, feed book.Feed, rows []row, s replay.Settings,
 
 func TestBacktestAgreesWithALiteralOne(t *testing.T) {
 	policies := []replay.Policy{replay.Touch(), replay.Market(), replay.Depth(0),
-		replay.Depth(2.4), replay.Depth(-3), fickle}
+		replay.Depth(2.4), replay.Depth(-3), fickle, sizer, replay.TWAP()}
 	for _, feed := range []book.Feed{book.OrderFeed, book.LevelFeed} {
 		passive := 0
-		for seed := range uint64(12) {
+		for seed := range uint64(24) {
 			random := rand.New(rand.NewPCG(seed, 1))
 			rows := roughDay(random, feed, 1200)
 			s := replay.Settings{

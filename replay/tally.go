@@ -16,9 +16,12 @@ type Summary struct {
 	ShortfallBPS *Distribution `json:"shortfall_bps"`
 	// VersusTouchTicks is the shortfall less that of joining the touch, order by order.
 	VersusTouchTicks *Estimate `json:"versus_touch_ticks"`
+	// VersusVWAPTicks is the cost against the mean price of others' trades, over the orders that saw any.
+	VersusVWAPTicks *Estimate `json:"versus_vwap_ticks"`
 
 	PassiveShare    float64 `json:"passive_share"`
-	BeyondShare     float64 `json:"beyond_share"` // of the volume: what the displayed book could not take
+	BeyondShare     float64 `json:"beyond_share"`             // of the volume: what the displayed book could not take
+	UnfilledShare   float64 `json:"unfilled_share,omitempty"` // what a limit kept from trading
 	SecondsToFinish float64 `json:"seconds_to_finish"`
 	// What passive fills kept, in ticks, and the quotes placed for each of them. They are nil with no such fill.
 	Kept1s        *float64 `json:"kept_1s"`
@@ -59,9 +62,9 @@ type Tally struct {
 	strategy, touch int
 	fees            Fees
 
-	ticks, money, bps, versus sample
-	orders, unpriced          int
-	passive, beyond, seconds  float64 // summed over orders
+	ticks, money, bps, versus, vwap    sample
+	orders, unpriced                   int
+	passive, beyond, unfilled, seconds float64 // summed over orders
 
 	quotes, fills, passiveVolume float64
 	keptTicks                    [book.KeptLags]float64
@@ -86,7 +89,7 @@ func (t *Tally) AddDay(header event.Header, orders []*Order) {
 }
 
 func (t *Tally) each(do func(*sample)) {
-	for _, s := range []*sample{&t.ticks, &t.money, &t.bps, &t.versus} {
+	for _, s := range []*sample{&t.ticks, &t.money, &t.bps, &t.versus, &t.vwap} {
 		do(s)
 	}
 }
@@ -96,6 +99,9 @@ func (t *Tally) add(header event.Header, order, atTouch *Order) {
 	t.orders++
 	t.ticks.add(order.ShortfallTicks())
 	t.versus.add(order.ShortfallTicks() - atTouch.ShortfallTicks())
+	if ticks, known := order.VersusVWAPTicks(); known {
+		t.vwap.add(ticks)
+	}
 	t.money.add(cost.Money)
 	if cost.BPS == nil {
 		t.unpriced++
@@ -114,6 +120,7 @@ func (t *Tally) add(header event.Header, order, atTouch *Order) {
 		}
 	}
 	t.beyond += beyond / size
+	t.unfilled += order.UnfilledSize / size
 }
 
 func (t *Tally) addPassive(fill Fill) {
@@ -131,6 +138,10 @@ func (t *Tally) Summary(policy string, seed uint64) Summary {
 		Policy: policy, Orders: t.orders,
 		ShortfallTicks: t.ticks.distribution(seed), ShortfallMoney: t.money.distribution(seed),
 		PassiveShare: t.passive / orders, BeyondShare: t.beyond / orders, SecondsToFinish: t.seconds / orders,
+		UnfilledShare: t.unfilled / orders,
+	}
+	if t.vwap.starts > 0 {
+		s.VersusVWAPTicks = new(t.vwap.estimate(seed))
 	}
 	if t.unpriced == 0 {
 		s.ShortfallBPS = new(t.bps.distribution(seed))

@@ -12,7 +12,10 @@ type walk struct {
 	given     float64 // their ticks below the best price, times their size
 }
 
-func newWalk(levels []book.Level, sign int64) walk {
+// walk returns what prices a side's market orders on the last valid book, each as if it were the only one.
+func (f *feed) walk(side book.Side) walk {
+	levels := f.lastValid(1 - side)
+	sign := mirror(side)
 	return walk{levels: levels, sign: sign, bestTicks: sign * levels[0].PriceTicks}
 }
 

@@ -45,6 +45,10 @@ type Backtest struct {
 	// VolumeShare is an order's size over the mean volume that others traded in its horizon; nil if that is none.
 	VolumeShare *float64 `json:"volume_share"`
 
+	// InterruptedOrders counts, for each policy, the orders that are left out because the latest book was invalid at
+	// their start or their end, or a halt, a feed gap or a change of contract touched them.
+	InterruptedOrders int `json:"interrupted_orders"`
+
 	Policies []PolicyResult      `json:"policies"`
 	Example  *ExampleOrder       `json:"example,omitempty"` // stored, not printed
 	Skipped  []params.SkippedDay `json:"skipped_days"`
@@ -77,14 +81,7 @@ type PolicyResult struct {
 }
 
 // PolicyForecast is the mean, over the replayed orders, of what was forecast for them.
-type PolicyForecast struct {
-	// ShortfallTicks is for each share that the paper's model fills, with its own impact; nil if it fills none.
-	// For a plan it is for each share of the order, without own impact, as a replay is.
-	ShortfallTicks *float64 `json:"shortfall_ticks"`
-	PassiveShare   float64  `json:"passive_share"`
-	// ImpactTicks is a plan's own impact, which no replay can see.
-	ImpactTicks *float64 `json:"impact_ticks"`
-}
+type PolicyForecast = replay.Forecast
 
 // ExampleOrder is the first order of the first policy, decision by decision. Prices are in price units.
 type ExampleOrder struct {
@@ -111,6 +108,8 @@ type ExampleFill struct {
 type ReplayedDay struct {
 	Header event.Header
 	Orders []*replay.Order
+	// Forecasts has what each policy expected of that day's orders, or nil for one with no model.
+	Forecasts []*replay.Forecast
 }
 
 func backtestPath(dir string, b *Backtest) string {

@@ -134,7 +134,7 @@ func (b *Backtest) sampleNote() string {
 	switch {
 	case b.Settings.TrainDays > 0:
 		return fmt.Sprintf("Out of sample: each day is replayed with estimates from the %s before it.",
-			count(b.Settings.TrainDays, "day"))
+			words.Count(b.Settings.TrainDays, "day"))
 	case *b.DaysInFit == 0:
 		return "Out of sample: none of the replayed time was in the fit."
 	case *b.DaysInFit == b.Days:
@@ -146,7 +146,7 @@ func (b *Backtest) sampleNote() string {
 func (b *Backtest) fillTable() table.Table {
 	t := table.Table{
 		Title: "Single orders, and their fills",
-		Columns: headings("policy", "5%|ticks", "median|ticks", "95%|ticks", "to finish|s",
+		Columns: headings("policy", "5%|ticks", "median|ticks", "95%|ticks", "vs VWAP|ticks", "to finish|s",
 			"kept 1 s|ticks", "kept 10 s|ticks", "kept 60 s|ticks", "quotes|per fill", "past book|%"),
 		Notes: []string{"Kept is by how much a quote's fill beat the later mid. " +
 			"Past book is the volume that the displayed levels could not take."},
@@ -158,7 +158,11 @@ func (b *Backtest) fillTable() table.Table {
 		for _, ticks := range []float64{q.P05, q.P50, q.P95} {
 			row = append(row, table.Number(ticks).Decimals(decimals-1))
 		}
-		row = append(row, table.Number(p.SecondsToFinish).Decimals(0))
+		versusVWAP := table.Optional(nil)
+		if p.VersusVWAPTicks != nil {
+			versusVWAP = table.Number(p.VersusVWAPTicks.Mean)
+		}
+		row = append(row, versusVWAP.Decimals(decimals), table.Number(p.SecondsToFinish).Decimals(0))
 		for _, kept := range []*float64{p.Kept1s, p.Kept10s, p.Kept60s} {
 			row = append(row, table.Optional(kept).Decimals(decimals))
 		}
@@ -190,6 +194,8 @@ type summaryRow struct {
 	QuotesPerFill        *float64 `parquet:"quotes_per_fill"`
 	ForecastTicks        *float64 `parquet:"forecast_shortfall_ticks"`
 	ForecastPassiveShare *float64 `parquet:"forecast_passive_share"`
+	VersusVWAP           *float64 `parquet:"versus_vwap_ticks"`
+	Interrupted          int      `parquet:"interrupted_orders"`
 }
 
 func (all *Backtests) summaryRows() (rows []summaryRow) {
@@ -207,7 +213,10 @@ func newSummaryRow(b *Backtest, s replay.Summary, forecast *PolicyForecast) summ
 		Ticks: s.ShortfallTicks.Mean, TicksLow: s.ShortfallTicks.Low, TicksHigh: s.ShortfallTicks.High,
 		Money: s.ShortfallMoney.Mean, PassiveShare: s.PassiveShare, BeyondShare: s.BeyondShare,
 		SecondsToFinish: s.SecondsToFinish, Kept1s: s.Kept1s, Kept10s: s.Kept10s, Kept60s: s.Kept60s,
-		QuotesPerFill: s.QuotesPerFill,
+		QuotesPerFill: s.QuotesPerFill, Interrupted: b.InterruptedOrders,
+	}
+	if s.VersusVWAPTicks != nil {
+		row.VersusVWAP = &s.VersusVWAPTicks.Mean
 	}
 	if s.ShortfallBPS != nil {
 		row.BPS = &s.ShortfallBPS.Mean

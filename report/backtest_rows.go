@@ -24,15 +24,19 @@ type orderKey struct {
 
 type orderRow struct {
 	orderKey
-	Size            float64  `parquet:"size"`
-	FirstMid        float64  `parquet:"first_mid"`
-	ShortfallTicks  float64  `parquet:"shortfall_ticks"`
-	ShortfallMoney  float64  `parquet:"shortfall_money"`
-	ShortfallBPS    *float64 `parquet:"shortfall_bps"`
-	PassiveShare    float64  `parquet:"passive_share"`
-	SecondsToFinish float64  `parquet:"seconds_to_finish"`
-	QuotesPlaced    int      `parquet:"quotes_placed"`
-	MarketVolume    float64  `parquet:"market_volume"`
+	Size                 float64  `parquet:"size"`
+	FirstMid             float64  `parquet:"first_mid"`
+	ShortfallTicks       float64  `parquet:"shortfall_ticks"`
+	ShortfallMoney       float64  `parquet:"shortfall_money"`
+	ShortfallBPS         *float64 `parquet:"shortfall_bps"`
+	PassiveShare         float64  `parquet:"passive_share"`
+	SecondsToFinish      float64  `parquet:"seconds_to_finish"`
+	QuotesPlaced         int      `parquet:"quotes_placed"`
+	MarketVolume         float64  `parquet:"market_volume"`
+	MarketVWAP           *float64 `parquet:"market_vwap"`
+	VersusVWAPTicks      *float64 `parquet:"versus_vwap_ticks"`
+	ForecastTicks        *float64 `parquet:"forecast_shortfall_ticks"`
+	ForecastPassiveShare *float64 `parquet:"forecast_passive_share"`
 }
 
 type fillRow struct {
@@ -57,12 +61,21 @@ func orderRows(b *Backtest, day ReplayedDay) []orderRow {
 	date := day.Header.Date.String()
 	for _, order := range day.Orders {
 		cost := order.Cost(day.Header, b.Settings.Fees)
-		rows = append(rows, orderRow{
+		row := orderRow{
 			orderKey: b.keyOf(date, order), Size: b.Settings.Size, FirstMid: replay.Price(order.FirstMidTicks, b.Tick),
 			ShortfallTicks: order.ShortfallTicks(), ShortfallMoney: cost.Money, ShortfallBPS: cost.BPS,
 			PassiveShare: order.PassiveShare(), SecondsToFinish: order.TimeToFinish().Seconds(),
 			QuotesPlaced: order.QuotesPlaced, MarketVolume: order.MarketVolume,
-		})
+		}
+		if ticks, known := order.VersusVWAPTicks(); known {
+			row.MarketVWAP = new(replay.Price(order.MarketVWAPTicks, b.Tick))
+			row.VersusVWAPTicks = &ticks
+		}
+		if order.Strategy < len(day.Forecasts) && day.Forecasts[order.Strategy] != nil {
+			row.ForecastTicks = day.Forecasts[order.Strategy].ShortfallTicks
+			row.ForecastPassiveShare = &day.Forecasts[order.Strategy].PassiveShare
+		}
+		rows = append(rows, row)
 	}
 	return rows
 }

@@ -1,20 +1,11 @@
 package report
 
 import (
-	"fmt"
 	"strings"
 
 	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
 )
-
-// count writes "1 day" or "2 days".
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
-}
 
 // headings returns columns for people, each given as "heading" or "heading|unit".
 func headings(names ...string) (columns []table.Column) {

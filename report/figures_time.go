@@ -7,6 +7,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -163,7 +164,7 @@ func walkForwardFigure(in *params.Instrument) *chart.Figure {
 	}
 	return &chart.Figure{
 		Name: "walk-forward", Title: "Walk-forward check", Columns: 3,
-		Caption: "Each day is predicted from a fit on the " + count(v.TrainDays, "day") + " before it. " +
+		Caption: "Each day is predicted from a fit on the " + words.Count(v.TrainDays, "day") + " before it. " +
 			"The naive forecast repeats the last day's intensity at each distance, and expects the mid not to move. " +
 			"Mid changes are predicted from the same bucket's order flow, " +
 			"so they test the coefficients and are no trading signal.",

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"passiveimpact/finding"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -46,7 +47,7 @@ func pageFindings(in *params.Instrument, origin params.Provenance) finding.List 
 	if n := len(origin.Skipped); n > 0 && !found.Has(badDays) {
 		last := origin.Skipped[n-1]
 		found = found.With(finding.New(badDays, finding.Caution,
-			"%s left out (%s: %s)", count(n, "day"), last.Date, last.Reason))
+			"%s left out (%s: %s)", words.Count(n, "day"), last.Date, last.Reason))
 	}
 	return found
 }

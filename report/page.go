@@ -11,6 +11,7 @@ import (
 	"passiveimpact/finding"
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/internal/version"
 	"passiveimpact/params"
@@ -85,11 +86,11 @@ func newPage(doc *params.Document, calibrations []calibration, orders []storedOr
 		Footer: "Drawn by calibrate " + version.Release + ". " + credit,
 	}
 	if len(doc.Instruments) > 0 {
-		p.Subtitle = count(len(doc.Instruments), "instrument") + ", " + daysCovered(doc.Instruments)
+		p.Subtitle = words.Count(len(doc.Instruments), "instrument") + ", " + daysCovered(doc.Instruments)
 	}
 	if len(calibrations) == 0 {
 		p.Title = "Optimal passive execution"
-		p.Subtitle = count(len(orders), "order")
+		p.Subtitle = words.Count(len(orders), "order")
 	}
 	if anyGenerated(doc.Instruments) || slices.ContainsFunc(orders, func(o storedOrder) bool { return o.Generated }) {
 		p.Title += " (generated data)"

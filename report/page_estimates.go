@@ -6,6 +6,7 @@ import (
 	"passiveimpact/finding"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -57,7 +58,7 @@ func (c calibration) section(recap bool) page.Section {
 		ID:       c.anchor,
 		Title:    in.Symbol,
 		Label:    c.label,
-		Details:  in.MarketTraits().Vendor + ", " + count(in.Days, "day") + ", " + days,
+		Details:  in.MarketTraits().Vendor + ", " + words.Count(in.Days, "day") + ", " + days,
 		Credit:   in.Symbol + ", " + days,
 		Findings: c.findings,
 		Blocks:   func() []page.Block { return instrumentBlocks(in, c.origin, recap) },

@@ -9,6 +9,7 @@ import (
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/policychart"
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/simulate"
 )
 
@@ -39,7 +40,7 @@ func (s *Simulation) blocks() []page.Block {
 		target = s.Model.Target.At
 	}
 	outcomes := &chart.Figure{
-		Name: "metrics", Title: "Outcomes over " + count(s.Paths, "path"), Columns: 2,
+		Name: "metrics", Title: "Outcomes over " + words.Count(s.Paths, "path"), Columns: 2,
 		Panels:  policychart.Histograms(s.Metrics),
 		Caption: "The end bars also hold the one path in a thousand that lies beyond them.",
 	}

@@ -7,6 +7,7 @@ import (
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -52,7 +53,7 @@ func settingsFacts(in *params.Instrument) []page.Fact {
 		facts = slices.Insert(facts, 0, page.Fact{Name: "mean price", Value: table.Significant(*in.MeanPrice, 6)})
 	}
 	if b := in.Bootstrap; in.Intervals != (params.Intervals{}) {
-		resamples := count(b.Replicates, "resample") + " of " + count(b.Blocks, b.Block)
+		resamples := words.Count(b.Replicates, "resample") + " of " + words.Count(b.Blocks, b.Block)
 		facts = append(facts, page.Fact{Name: "intervals", Value: resamples})
 	}
 	ridge := table.Optional(in.Ridge).Digits(3).String()
@@ -100,7 +101,7 @@ func heldOutText(fit params.ImpactFit) string {
 	}
 	changePercent := 100 * (*all / *one - 1)
 	return fmt.Sprintf(" Over %s in %s, the held-out RMSE of the mid change is %s ticks with one level "+
-		"and %s with all (%+.0f%%).", count(fit.Buckets, "bucket"), count(fit.Windows, "regression window"),
+		"and %s with all (%+.0f%%).", words.Count(fit.Buckets, "bucket"), words.Count(fit.Windows, "regression window"),
 		scaled(one, 1), scaled(all, 1), changePercent)
 }
 

@@ -167,7 +167,7 @@ func probeNotes(instruments []params.Instrument) []string {
 			continue
 		}
 		notes = append(notes, fmt.Sprintf("%s, replayed: our own quote %s from the mid fills %s %s/s (by λ and k: %s) "+
-			"and keeps %s ticks after 10 s.", in.Symbol, count(p.DepthTicks, "tick"),
+			"and keeps %s ticks after 10 s.", in.Symbol, words.Count(p.DepthTicks, "tick"),
 			scaled(probeRate(p.ProbeFills), 1), sizeUnitsOf(in).size,
 			table.Significant(paperRate(in, p.DepthTicks), 3), scaled(p.Kept10s, 1)))
 	}

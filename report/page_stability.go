@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"passiveimpact/internal/render/page"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -55,5 +56,5 @@ func scoreText(v *params.Validation) string {
 	if parts == nil {
 		return ""
 	}
-	return "Over " + count(len(v.Days), "day") + ", " + strings.Join(parts, " and ") + "."
+	return "Over " + words.Count(len(v.Days), "day") + ", " + strings.Join(parts, " and ") + "."
 }

@@ -87,7 +87,7 @@ func firstAction(p *plan.Plan) string {
 		return fmt.Sprintf("%s %s at the mid, or the first price %s it", verb, amount, away)
 	}
 	return fmt.Sprintf("%s %s at %s (%s) %s the mid", verb, amount,
-		count(int(action.DepthTicks), "tick"), table.Plain(action.DepthTicks*p.Tick), away)
+		words.Count(int(action.DepthTicks), "tick"), table.Plain(action.DepthTicks*p.Tick), away)
 }
 
 // timeWords writes "20 min" or "90 s".
@@ -126,7 +126,7 @@ func planCostTable(p *plan.Plan) table.Table {
 			table.Optional(high).Decimals(2),
 		})
 	}
-	source := fmt.Sprintf("From %s of data, to %s.", count(p.Days, "day"), p.LastDay)
+	source := fmt.Sprintf("From %s of data, to %s.", words.Count(p.Days, "day"), p.LastDay)
 	if p.VolumeShare != nil {
 		source += fmt.Sprintf(" The order is %s of the usual volume in its horizon.", words.Percent(*p.VolumeShare))
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/solver"
 )
 
@@ -72,7 +73,7 @@ func (s *Solution) modelTable() table.Table {
 	}
 	if rows := len(s.Model.Target); rows > 0 {
 		t.Notes = append(t.Notes,
-			"The running penalty is on the distance from a target schedule of "+count(rows, "row")+".")
+			"The running penalty is on the distance from a target schedule of "+words.Count(rows, "row")+".")
 	}
 	if s.Source != nil {
 		t.Notes = append(t.Notes, fmt.Sprintf("The estimates run to %s. A tick is %s, and a unit is %s.",

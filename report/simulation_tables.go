@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/simulate"
 )
 
@@ -62,7 +63,7 @@ var shownQuantiles = []struct {
 
 func (s *Simulation) metricsTable() table.Table {
 	t := table.Table{
-		Title:   fmt.Sprintf("The optimal policy over %s (seed %d)", count(s.Paths, "path"), s.Seed),
+		Title:   fmt.Sprintf("The optimal policy over %s (seed %d)", words.Count(s.Paths, "path"), s.Seed),
 		Columns: s.metricColumns("Statistic"),
 		Rows: [][]table.Cell{
 			metricCells("mean", s.Metrics, meanCell),
@@ -74,7 +75,7 @@ func (s *Simulation) metricsTable() table.Table {
 		t.Rows = append(t.Rows, metricCells(q.label, s.Metrics, quantileCell(q.pick)))
 	}
 	if unfilled := int(int64(s.Paths) - s.Metrics.Shortfall.Paths); unfilled > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("It leaves out %s with no fill.", count(unfilled, "path")))
+		t.Notes = append(t.Notes, fmt.Sprintf("It leaves out %s with no fill.", words.Count(unfilled, "path")))
 	}
 	if money := s.costOf(-1).Money; money != nil {
 		t.Notes = append(t.Notes, fmt.Sprintf("A unit is %s: multiply price * unit by %s for money.",
@@ -163,7 +164,7 @@ func (s *Solution) priceText(price float64) string {
 func (s *Simulation) riskTable() table.Table {
 	t := table.Table{
 		Title: fmt.Sprintf("Estimation risk: the same policy in %s of the market, over %s",
-			count(s.Risk.Draws, "bootstrap draw"), count(s.Risk.Paths, "path")),
+			words.Count(s.Risk.Draws, "bootstrap draw"), words.Count(s.Risk.Paths, "path")),
 		Columns: s.metricColumns("Statistic"),
 		Rows: [][]table.Cell{
 			metricCells("mean, as estimated", s.Metrics, meanCell),

@@ -42,7 +42,8 @@ policy in one pass over the files. A quote keeps a place in the queue, and fills
 The market does not answer, so own impact is missing. Every order and fill goes to --out as CSV and Parquet.
 
 Policies: plan (of 'calibrate plan'), paper (the depths of 'calibrate solve', with its flags), touch (join the
-best price), market (cross at an even pace) and depth:D (rest D ticks from the mid).`,
+best price), market (cross at an even pace), twap, vwap and pov:N% (join for a slice of time, then cross)
+and depth:D (rest D ticks from the mid).`,
 		Example: `  calibrate backtest --data data --symbol AMZN --size 500 --horizon 5m
   calibrate backtest --symbol AMZN --size 500 --horizon 5m --params calibration --policy plan,paper,touch,depth:2
   calibrate backtest --days 2016 --size 5000 --horizon 20m --train-days 20 --latency 5ms --taker-fee 0.003`,

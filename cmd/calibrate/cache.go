@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"passiveimpact/finding"
-	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/internal/store/cache"
 )
 
@@ -111,8 +111,8 @@ func (o *cacheOptions) summary(u cacheUsage) string {
 		unused.Files += set.Unused.Files
 		unused.Bytes += set.Unused.Bytes
 	}
-	what := fmt.Sprintf("%s (%s of %s) unused for %s", console.Count(unused.Files, "file"),
-		console.Bytes(unused.Bytes), console.Bytes(heldBytes), console.Count(u.UnusedDays, "day"))
+	what := fmt.Sprintf("%s (%s of %s) unused for %s", words.Count(unused.Files, "file"),
+		words.Bytes(unused.Bytes), words.Bytes(heldBytes), words.Count(u.UnusedDays, "day"))
 	switch {
 	case u.Pruned:
 		return "deleted " + what

@@ -13,6 +13,7 @@ import (
 
 	"passiveimpact/finding"
 	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/pipeline"
 	"passiveimpact/report"
 )
@@ -145,7 +146,7 @@ func (a *app) explain(result *pipeline.Result) {
 	for n, failure := range result.Failures {
 		if n == mostFailures && !a.verbose {
 			a.log.Errorf("%s could not be fitted either; --verbose says why",
-				console.Count(len(result.Failures)-n, "more instrument"))
+				words.Count(len(result.Failures)-n, "more instrument"))
 			break
 		}
 		a.log.Errorf("%v", failure)

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/cli/slurm"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/pipeline"
 )
 
@@ -68,7 +68,7 @@ func (f *clusterFlags) resolve(data *dataFlags) (err error) {
 func (f *clusterFlags) buildShard(ctx context.Context, run *pipeline.Run) error {
 	bad, err := run.BuildShard(ctx, f.shard)
 	if err == nil && bad > 0 {
-		return withStatus(exitIncomplete, fmt.Errorf("the shard leaves out %s", console.Count(bad, "bad day")))
+		return withStatus(exitIncomplete, fmt.Errorf("the shard leaves out %s", words.Count(bad, "bad day")))
 	}
 	return err
 }

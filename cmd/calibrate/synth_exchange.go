@@ -7,7 +7,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/fixtures"
-	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/words"
 )
 
 // exchangeFormat is a vendor whose generated files each hold a day of every stock's orders.
@@ -64,7 +64,7 @@ func (f exchangeFormat) run(ctx context.Context, a *app, o *synthLobsterOptions,
 	}
 	for _, stock := range stocks {
 		a.log.Infof("generated %s of %s in %s, with %s",
-			console.Count(o.days, "day"), stock.Symbol, o.out, planted(stock))
+			words.Count(o.days, "day"), stock.Symbol, o.out, planted(stock))
 	}
 	return labelGenerated(o.out)
 }

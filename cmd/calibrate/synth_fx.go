@@ -12,7 +12,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/fixtures"
 	"passiveimpact/fx"
-	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/internal/store/atomicfile"
 )
 
@@ -87,7 +87,7 @@ func (o *synthFXOptions) run(ctx context.Context, a *app) error {
 		if o.adverse {
 			with = adverseSummary
 		}
-		a.log.Infof("generated %s of %s in %s, with %s", console.Count(o.days, "day"), p.Pair, o.files.Dir, with)
+		a.log.Infof("generated %s of %s in %s, with %s", words.Count(o.days, "day"), p.Pair, o.files.Dir, with)
 	}
 	return labelGenerated(o.files.Dir)
 }

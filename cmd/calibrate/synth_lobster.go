@@ -12,7 +12,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/fixtures"
-	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/words"
 )
 
 const maxGeneratedDays = 100_000
@@ -89,7 +89,7 @@ func (o *synthLobsterOptions) run(ctx context.Context, a *app) error {
 			return err
 		}
 		a.log.Infof("generated %s of %s in %s, with %s",
-			console.Count(o.days, "day"), stock.Symbol, o.out, planted(stock))
+			words.Count(o.days, "day"), stock.Symbol, o.out, planted(stock))
 	}
 	return labelGenerated(o.out)
 }

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -27,6 +28,7 @@ import (
 // and each line has a second of the day, a bid, an ask, their sizes, and the price of a trade or 0.
 
 func init() {
+	event.RegisterFormat(event.Format{Vendor: "Toy Exchange", Name: regexp.MustCompile(`\.toy$`)})
 	registerVendor(&vendor{
 		name: "toy", short: "Calibrate oil from toy files", example: "  calibrate toy --data ./data",
 		instruments: "oil", sample: "--symbols OIL", files: "its files end in .toy",
@@ -195,7 +197,8 @@ func TestAVendorIsOneFile(t *testing.T) {
 	mustPrint(mustRunIn(t, dir, "cache"), "toy", "window=00:00-03:00")
 	mustPrint(mustRunIn(t, dir, "validate", "toy", "--train-days", "2"), "OIL")
 
-	// LOBSTER takes the toy's files for unread ones, and inspect knows better.
-	mustRunIn(t, dir, "synth", "lobster", "--out", "data", "--days", "1", "--kind", "small", "--session", "10:00-10:05")
+	// The other vendors pass over the toy's files.
+	mustRunIn(t, dir, "synth", "lobster", "--out", "data", "--days", "1", "--kind", "small", "--session", "10:00-10:30")
+	mustRunIn(t, dir, "lobster", "--window", "10:00-10:30", "--no-report")
 	mustPrint(mustRunIn(t, dir, "inspect", "--format", "json"), `"OIL"`, `"barrels"`, `"SMALL"`, "\n  \"problems\": []")
 }

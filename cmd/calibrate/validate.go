@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 	"passiveimpact/pipeline"
 	"passiveimpact/report"
@@ -191,7 +191,7 @@ func splitByValidation(instruments []params.Instrument) (tested []params.Instrum
 		untested = errors.Join(untested, fmt.Errorf(
 			"%s: nothing can be predicted from its %s: the test needs more days than --train-days, "+
 				"with enough fills to fit; add days or change --train-days",
-			in.Symbol, console.Count(in.Days, "day")))
+			in.Symbol, words.Count(in.Days, "day")))
 	}
 	return tested, untested
 }

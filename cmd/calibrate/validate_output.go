@@ -8,8 +8,8 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
-	"passiveimpact/internal/cli/console"
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -125,7 +125,7 @@ func validationDetail(in params.Instrument, by string) table.Table {
 		volumes[c].Unit = in.MarketTraits().SizeUnit
 	}
 	t := table.Table{Title: fmt.Sprintf("%s: fill volume on %s, each predicted from the %d before it%s",
-		in.Symbol, console.Count(len(v.Days), "day"), v.TrainDays, generatedMark(in))}
+		in.Symbol, words.Count(len(v.Days), "day"), v.TrainDays, generatedMark(in))}
 	if by == byDay {
 		t.Columns = slices.Concat([]table.Column{{Name: "day"}}, volumes, scoreColumns)
 		for _, day := range v.Days {

@@ -2,4 +2,4 @@
 package version
 
 // Release is what --version prints and what results record.
-const Release = "0.1.0"
+const Release = "0.3.0"

@@ -8,6 +8,7 @@ import (
 
 	"passiveimpact/finding"
 	"passiveimpact/internal/render/digest"
+	"passiveimpact/internal/render/words"
 )
 
 // Found holds the findings about one subject, such as a symbol. Subject may be empty.
@@ -112,11 +113,11 @@ func (c *Console) writeFolded(warnings, notes int) {
 	var parts []string
 	level := slog.LevelInfo
 	if warnings > 0 {
-		parts = append(parts, Count(warnings, "more warning"))
+		parts = append(parts, words.Count(warnings, "more warning"))
 		level = slog.LevelWarn
 	}
 	if notes > 0 {
-		parts = append(parts, Count(notes, "note"))
+		parts = append(parts, words.Count(notes, "note"))
 	}
 	if parts == nil {
 		return

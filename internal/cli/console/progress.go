@@ -7,6 +7,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"passiveimpact/internal/render/words"
+
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 )
@@ -67,7 +69,7 @@ func (p *Progress) status() string {
 }
 
 func status(doneBytes, totalBytes int64, elapsed time.Duration) string {
-	text := Bytes(doneBytes) + " of " + Bytes(totalBytes)
+	text := words.Bytes(doneBytes) + " of " + words.Bytes(totalBytes)
 	if doneBytes <= 0 {
 		return text
 	}
@@ -112,25 +114,4 @@ func (c *Console) redirect(w io.Writer) io.Writer {
 		c.w = w
 	}
 	return before
-}
-
-// Bytes writes a size for people.
-func Bytes(n int64) string {
-	size := float64(n)
-	units := []string{"kB", "MB", "GB", "TB"}
-	if size < 1000 {
-		return fmt.Sprintf("%d B", n)
-	}
-	for size /= 1000; size >= 1000 && len(units) > 1; size /= 1000 {
-		units = units[1:]
-	}
-	return fmt.Sprintf("%.1f %s", size, units[0])
-}
-
-// Count writes "1 day" or "2 days".
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -67,7 +67,7 @@ func (l *Log) Text() string {
 	if l.Fault != nil {
 		return "fault: " + l.Fault.Error()
 	}
-	kinds := strings.Fields("book submit reduce delete execute hidden cross halt resume close trade badbook")
+	kinds := strings.Fields("book submit reduce delete execute hidden cross halt resume close trade badbook roll")
 	var rows []string
 	for _, r := range l.Rows {
 		text := kinds[r.Kind]

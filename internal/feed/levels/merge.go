@@ -117,12 +117,19 @@ func (m *merger) writeWaiting() {
 
 // writeBook writes a book, after the trades up to its time.
 func (m *merger) writeBook(b *cleanBook) {
-	for m.hasTradeUntil(b.timeNs) {
+	untilNs := b.timeNs
+	if b.state == rollMark {
+		untilNs-- // a trade of that very time is the new contract's
+	}
+	for m.hasTradeUntil(untilNs) {
 		m.writeTrade(int64(m.settings.Window.End))
 	}
 	switch b.state {
 	case malformedBook:
 		m.out.addMark(event.BadBook, b.timeNs, b.line)
+		return
+	case rollMark:
+		m.out.addMark(event.Roll, b.timeNs, b.line)
 		return
 	case validBook:
 		if m.inGap {
@@ -133,6 +140,12 @@ func (m *merger) writeBook(b *cleanBook) {
 	}
 	copy(m.out.nextBook(len(b.levels)), b.levels)
 	m.out.keepBook(b.timeNs, b.line, len(b.levels))
+}
+
+// addRoll writes all that the old contract has, and forgets its mid.
+func (m *merger) addRoll(timeNs, line int64) {
+	m.addBook(&cleanBook{timeNs: timeNs, line: line, state: rollMark})
+	m.midHalfTicks = feed.LaggedMid{Lag: m.settings.TradeLag}
 }
 
 // finish writes all that waits. The flags of trades after the last book are not counted.

@@ -176,6 +176,25 @@ func (s *Stream) AddTrade(trade Trade) {
 	}
 }
 
+// AddRoll says that the rows from here on are another contract's. It must not be earlier than any before it.
+func (s *Stream) AddRoll(timeNs, line int64) {
+	s.settle()
+	if s.err == nil && s.newest.timeNs != never {
+		s.merger.addRoll(timeNs, line)
+	}
+}
+
+// settle passes on every book that waits.
+func (s *Stream) settle() {
+	if s.holding && s.err == nil {
+		s.take(&s.newest)
+		s.holding = false
+	}
+	if !s.started && s.err == nil && s.newest.timeNs != never {
+		s.start()
+	}
+}
+
 func (s *Stream) timeGoesBack(fromNs, toNs, line int64) error {
 	return text.Errorf(s.file, int(line),
 		"time goes back from %s to %s: sort each instrument's rows by time, and remove any that are there twice",
@@ -206,13 +225,7 @@ func (s *Stream) Finish(notes event.Notes) (event.Sink, error) {
 // End passes on the last rows, and returns any error that Finish would, but for the sink's. It is for a vendor
 // whose notes depend on the tick.
 func (s *Stream) End() error {
-	if s.holding && s.err == nil {
-		s.take(&s.newest)
-		s.holding = false
-	}
-	if !s.started && s.err == nil {
-		s.start()
-	}
+	s.settle()
 	s.merger.finish()
 	switch {
 	case s.Err() != nil:

@@ -17,6 +17,7 @@ const (
 	validBook     bookState = iota
 	invalidBook             // one-sided or crossed
 	malformedBook           // with a hole, a price out of order or a price with no size
+	rollMark                // no book, but a change of contract, which waits its turn as an invalid book does
 )
 
 // convert judges a book, and puts it into s.inTicks. Only a valid book's prices must lie on the grid.

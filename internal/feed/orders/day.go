@@ -61,7 +61,6 @@ func newSession(day *Day) *session {
 	s.book.depth = cmp.Or(day.Settings.Depth, defaultDepth)
 	s.book.sides[book.Sell].side = book.Sell
 	s.book.nowNs = math.MinInt64
-	s.book.trade.Side = event.NoSide
 	s.book.deletedSide = event.NoSide
 	s.book.doubts.endNs = cmp.Or(int64(day.Settings.Window.End), math.MaxInt64)
 	return s
@@ -83,7 +82,7 @@ func (s *session) take(records []Record, batch *event.Batch) {
 func (s *session) showsTick(records []Record) bool {
 	grid := &s.book.grid
 	for _, r := range records {
-		if (r.Action == Add || r.Action == Modify) && r.Side != event.NoSide && r.Size > 0 {
+		if (r.Action == Add || r.Action == Restate || r.Action == Modify) && r.Side != event.NoSide && r.Size > 0 {
 			grid.Add(s.Prices, r.Side, r.Price)
 		}
 	}
@@ -186,11 +185,10 @@ func (s *session) drain(batch *event.Batch) {
 	if !s.started {
 		s.apply(s.start(), batch)
 	}
-	if s.book.tradePending {
-		s.book.batch = batch
-		s.book.settleTrade(false)
-		s.apply(nil, batch)
-	}
+	s.book.batch = batch
+	s.book.settleTrade()
+	s.book.settleSnapshot()
+	s.apply(nil, batch)
 }
 
 // finish tells Done of a drained day. A fault of the whole file comes before the day's own.

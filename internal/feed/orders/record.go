@@ -34,7 +34,8 @@ const (
 	Replacement
 	// Execute trades Size of the order ID, and is the feed's last word on that.
 	Execute
-	// Trade announces the Fills that follow: the aggressor's Side, Price, Size. With none it is a hidden execution.
+	// Trade announces the Fills that follow: the aggressor's Side, Price, Size. What they do not take of shown
+	// size is a hidden execution.
 	Trade
 	// Fill trades Size of the order ID, at Price on Side. The order's next Cancel or Modify confirms it.
 	Fill
@@ -46,8 +47,12 @@ const (
 	// Halt and Resume stop and start trading.
 	Halt
 	Resume
-	// Clear removes every order.
+	// Clear removes every order but those that the Restate records right after it repeat.
 	Clear
+	// Restate is an Add in a snapshot. An order that rests already, as it says, keeps its place.
+	Restate
+	// Roll says that the records from here on are another contract's.
+	Roll
 	// Gap says that the feed lost records for good.
 	Gap
 )

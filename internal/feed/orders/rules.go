@@ -23,22 +23,29 @@ type orderBook struct {
 	display
 	orders idtable.Table[order]
 
-	trade        Record // the last Trade
-	tradePending bool   // no record has followed it yet
-	deletedSide  book.Side
-	halted       bool
+	trade       trade
+	snapshot    []Record // a Clear and the Restates since, until another record shows that they are all
+	deletedSide book.Side
+	halted      bool
 
 	doubts doubts
 }
 
 func (b *orderBook) apply(r *Record) {
-	if b.tradePending {
-		b.settleTrade(r.Action == Fill)
+	if b.trade.size > 0 && !b.trade.goesOnWith(r) {
+		b.settleTrade()
+	}
+	if len(b.snapshot) > 0 && r.Action != Restate && (r.Action != Clear || r.TimeNs > b.nowNs) {
+		b.settleSnapshot()
+	}
+	if r.Action == Restate && len(b.snapshot) > 0 {
+		b.holdRestated(r)
+		return
 	}
 	b.nowNs = max(b.nowNs, r.TimeNs)
 	b.line = r.Line
 	switch r.Action {
-	case Add:
+	case Add, Restate:
 		b.add(r.ID, r.Side, r.Price, r.Size)
 	case Modify:
 		b.modify(r)
@@ -51,8 +58,7 @@ func (b *orderBook) apply(r *Record) {
 	case Execute:
 		b.execute(r)
 	case Trade:
-		b.trade = *r
-		b.tradePending = true
+		b.trade = trade{timeNs: r.TimeNs, price: r.Price, size: r.Size, aggressor: r.Side}
 	case Fill:
 		b.fill(r)
 	case Hidden:
@@ -70,17 +76,12 @@ func (b *orderBook) apply(r *Record) {
 		}
 		b.halted = false
 	case Clear:
-		b.clear()
+		b.snapshot = append(b.snapshot[:0], *r)
+	case Roll:
+		b.announce(event.Roll, 0, 0)
+		b.deleteAllBut(nil)
 	case Gap:
 		b.doubts.noteGap(b.nowNs, r.Line)
-	}
-}
-
-// settleTrade writes the last Trade as a hidden execution, unless a Fill follows it.
-func (b *orderBook) settleTrade(filled bool) {
-	b.tradePending = false
-	if !filled && b.trade.Size > 0 {
-		b.announce(event.Hidden, b.trade.Price, b.trade.Size)
 	}
 }
 
@@ -156,24 +157,6 @@ func (b *orderBook) execute(r *Record) {
 	}
 	b.take(event.Execute, r.ID, o, min(r.Size, o.shown))
 	b.restate(r.ID, o, o.shown)
-}
-
-// fill passes over the Fills that name the aggressor, and those of an auction, which have no side.
-func (b *orderBook) fill(r *Record) {
-	o := b.orders.Get(r.ID)
-	if o != nil && o.price == r.Price && o.side == r.Side && o.side != b.trade.Side {
-		b.take(event.Execute, r.ID, o, min(r.Size, o.shown))
-	}
-}
-
-// clear deletes the worst orders first, so that the best prices stay as they are until a side is empty.
-// The flows of a snapshot that then restores the same book add up to nothing.
-func (b *orderBook) clear() {
-	for _, r := range slices.Backward(b.resting()) {
-		o := order{price: r.Price, shown: r.Size, side: r.Side}
-		b.take(event.Delete, r.ID, &o, o.shown)
-	}
-	b.orders = idtable.Table[order]{}
 }
 
 // resting returns an Add for each resting order: the bids and then the asks, each from the best price.

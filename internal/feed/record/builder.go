@@ -148,6 +148,13 @@ func (b *Builder) Invalid() {
 	b.updateRunning()
 }
 
+// Roll takes a change of contract. No bucket spans one, since the gap between two contracts is no move of the mid.
+func (b *Builder) Roll() {
+	b.Invalid()
+	b.hasBook = false
+	b.bucketUsable = false
+}
+
 // Pause starts a halt or a feed gap.
 func (b *Builder) Pause() {
 	if !b.paused {

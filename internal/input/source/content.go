@@ -10,6 +10,8 @@ import (
 	"io"
 	"path"
 	"slices"
+
+	"passiveimpact/internal/input/format"
 )
 
 const (
@@ -188,7 +190,7 @@ func misnamedArchive(head []byte) error {
 
 // isUnpacked tells a file that has been unpacked under its old name from one whose first bytes are damaged.
 func isUnpacked(head []byte) bool {
-	if startsWith(head, "\xff\xfe", "\xfe\xff", parquetMagic) || formatOfBinary(head) != unknownFormat {
+	if startsWith(head, "\xff\xfe", "\xfe\xff", parquetMagic) || format.OfBinary(head) != nil {
 		return true
 	}
 	const enough = 16

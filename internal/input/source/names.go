@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"passiveimpact/internal/input/format"
 )
 
 // This file holds what a file's name is trusted to say.
@@ -95,13 +97,13 @@ var dataExtensions = []string{".csv", ".tsv", ".parquet", ".dbn"}
 // namedAsData reports whether the name says that the file is a table or a feed, perhaps compressed.
 func (f File) namedAsData() bool {
 	base := f.Base()
-	return slices.Contains(dataExtensions, extensionOf(base)) || formatOfName(base) != unknownFormat
+	return slices.Contains(dataExtensions, extensionOf(base)) || format.OfName(base) != nil
 }
 
 // namedAsDay reports whether the name is a vendor's own, or that of data with a date.
 func (f File) namedAsDay() bool {
 	base := f.Base()
-	return formatOfName(base) != unknownFormat || f.namedAsData() && dateInName.MatchString(base)
+	return format.OfName(base) != nil || f.namedAsData() && dateInName.MatchString(base)
 }
 
 // maxWorkBytes is less than a day of a liquid order book takes in any of workExtensions.
@@ -122,22 +124,4 @@ func (f File) isOwnWork() bool {
 	stem := strings.TrimSuffix(base, path.Ext(base))
 	small := f.Bytes <= maxWorkBytes
 	return small && slices.Contains(workExtensions, extensionOf(base)) && !marketName.MatchString(stem)
-}
-
-var (
-	lobsterName = regexp.MustCompile(`(?i)_\d{4}-\d\d-\d\d_(\d+_\d+_)?(message|orderbook)_\d+.*\.(csv|tsv|txt)$`)
-	itchName    = regexp.MustCompile(`(?i)itch[_-]?5\.?0$|\.itch$|^S\d{6}-v50\.txt$`)
-)
-
-// formatOfName knows the names that the vendors give. Tick History's are whatever its user chose.
-func formatOfName(base string) Format {
-	switch {
-	case extensionOf(base) == ".dbn":
-		return Databento
-	case lobsterName.MatchString(base):
-		return LOBSTER
-	case itchName.MatchString(base):
-		return ITCH
-	}
-	return unknownFormat
 }

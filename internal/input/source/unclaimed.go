@@ -7,12 +7,15 @@ import (
 	"encoding/binary"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/text"
 )
 
 const (
+	parquetMagic = "PAR1"
 	// sampleBytes is how much of a file is judged.
 	sampleBytes = 16 << 10
 	// footerBytes is the end of a Parquet file that is searched for the names of its columns.
@@ -24,8 +27,10 @@ const (
 		"download it again, or move it out of --data"
 	errUnknownTable refusal = "this table could be market data, but its columns are no known vendor's: " +
 		"restore the vendor's header, or move it out of --data"
-	errDatabentoJSON refusal = "this is Databento's JSON encoding, which is not read: order DBN or CSV"
 )
+
+// tickTime is a time of day to the second, or a count of milliseconds or less since 1970.
+var tickTime = regexp.MustCompile(`\d:[0-5]\d:[0-5]\d|(^| )1\d{12,18}( |$)`)
 
 // Unclaimed accounts for the files that a vendor has not used. In their order, it returns a fault for each one that
 // could hold market data and is not recognisably another vendor's. The rest are litter: read-mes, checksums, notes,
@@ -33,11 +38,11 @@ const (
 //
 // own is the caller's format, if it gives one: an unused file in that format is a fault too.
 // If ctx ends, its error is the only one returned.
-func Unclaimed(ctx context.Context, files []File, own ...Format) []error {
+func Unclaimed(ctx context.Context, files []File, own ...*format.Format) []error {
 	var doubtful [][]File
 	for _, f := range files {
-		named := formatOfName(f.Base())
-		anothers := named != unknownFormat && !slices.Contains(own, named)
+		named := format.OfName(f.Base())
+		anothers := named != nil && !slices.Contains(own, named)
 		if !anothers && (!f.Litter() || f.mayBeLoggedFeed()) {
 			doubtful = append(doubtful, []File{f})
 		}
@@ -57,39 +62,39 @@ func Unclaimed(ctx context.Context, files []File, own ...Format) []error {
 }
 
 // account returns nil for a file that may be left unread without a word.
-func account(f File, content io.Reader, own []Format) error {
-	format, err := identify(f, content)
+func account(f File, content io.Reader, own []*format.Format) error {
+	known, err := identify(f, content)
 	if err != nil && !f.Litter() { // a log counts only if it has a vendor's own rows
 		return fault(f.String(), err)
 	}
-	if slices.Contains(own, format) {
+	if slices.Contains(own, known) {
 		return text.Errorf(f.String(), 0, "this looks like %s data, but it belongs to no day that was found: "+
-			"give it the vendor's name and layout, or move it out of --data", format)
+			"give it the vendor's name and layout, or move it out of --data", known.Vendor)
 	}
 	return nil
 }
 
 // identify returns a file's format, or why it is suspect. Litter has neither.
-func identify(f File, content io.Reader) (Format, error) {
+func identify(f File, content io.Reader) (*format.Format, error) {
 	sample, err := io.ReadAll(io.LimitReader(content, sampleBytes))
 	if err != nil {
-		return unknownFormat, err
+		return nil, err
 	}
-	if format := formatOfBinary(sample); format != unknownFormat {
-		return format, nil
+	if known := format.OfBinary(sample); known != nil {
+		return known, nil
 	}
 	if bytes.HasPrefix(sample, []byte(parquetMagic)) {
 		return identifyParquet(f, io.MultiReader(bytes.NewReader(sample), content))
 	}
 	if err := cmp.Or(standIn(sample), unreadPacking(sample), unreadTable(sample)); err != nil {
-		return unknownFormat, err
+		return nil, err
 	}
 	if startsWith(sample, litterSignatures...) {
-		return unknownFormat, nil
+		return nil, nil
 	}
 	lines, isText := decodeSample(sample)
 	if !isText {
-		return unknownFormat, errUnknown
+		return nil, errUnknown
 	}
 	return identifyText(f, lines)
 }
@@ -108,54 +113,54 @@ func isBinaryByte(c byte) bool {
 	return c < '\a' || c > '\r' && c < ' ' && c != endOfFile && c != escape
 }
 
-func identifyText(f File, lines []byte) (Format, error) {
+func identifyText(f File, lines []byte) (*format.Format, error) {
 	lines = bytes.TrimSpace(lines)
 	base := f.Base()
 	// Whatever was fetched for one day, or compressed, was meant to be data.
 	meantAsData := f.namedAsData() && dateInName.MatchString(base) || base != f.fullBase()
-	switch {
-	case len(lines) == 0 && (meantAsData || f.namedAsData() || extensionOf(base) == ""):
-		return unknownFormat, errEmpty
-	case bytes.HasPrefix(lines, []byte("{")) && bytes.Contains(lines, []byte(`"ts_event"`)):
-		return unknownFormat, errDatabentoJSON
+	if len(lines) == 0 && (meantAsData || f.namedAsData() || extensionOf(base) == "") {
+		return nil, errEmpty
 	}
-	rows := rowsOf(lines)
-	if format := formatOfRows(rows); format != unknownFormat {
-		return format, nil
+	known, err := format.OfText(lines)
+	if known != nil || err != nil {
+		return known, err
 	}
+	rows := format.Rows(lines)
 	const fewestTicks = 10
 	switch {
 	case extensionOf(base) == ".json", noteName.MatchString(base), base == "history.csv":
-		return unknownFormat, nil
+		return nil, nil
 	case recordName.MatchString(base) && !dateInName.MatchString(base):
-		return unknownFormat, nil
-	case len(rows) >= fewestTicks && mostMatch(rows, tickTime):
-		return unknownFormat, errUnknownTable
+		return nil, nil
+	case len(rows) >= fewestTicks && format.MostMatch(rows, tickTime):
+		return nil, errUnknownTable
 	case meantAsData && (len(rows) <= 1 || namesADaysFeed(base)):
-		return unknownFormat, errUnknown
+		return nil, errUnknown
 	}
-	return unknownFormat, nil
+	return nil, nil
 }
 
-func identifyParquet(f File, content io.Reader) (Format, error) {
+func identifyParquet(f File, content io.Reader) (*format.Format, error) {
 	end, err := lastBytes(f, content)
 	if err != nil {
-		return unknownFormat, err
+		return nil, err
 	}
 	footer, sealed := ParquetFooter(end)
 	if !sealed {
-		return unknownFormat, damage(f.String(), io.ErrUnexpectedEOF)
+		return nil, damage(f.String(), io.ErrUnexpectedEOF)
 	}
-	format := formatOfColumns(footer)
+	known := format.OfParquet(footer)
 	switch {
-	case format != unknownFormat:
-		return format, nil
+	case known != nil:
+		return known, nil
 	case ownName.MatchString(f.Base()), noteName.MatchString(f.Base()):
-		return unknownFormat, nil
-	case lobsterName.MatchString(f.Base() + ".csv"):
-		return LOBSTER, nil
+		return nil, nil
 	}
-	return unknownFormat, errUnknownTable
+	// A file that was converted may have kept its name.
+	if known = format.OfName(f.Base() + ".csv"); known != nil {
+		return known, nil
+	}
+	return nil, errUnknownTable
 }
 
 // ParquetFooter returns as much of a Parquet file's footer as its last bytes hold, and whether they end as they should:

@@ -9,6 +9,7 @@ import (
 
 	"passiveimpact/finding"
 	"passiveimpact/internal/render/digest"
+	"passiveimpact/internal/render/words"
 )
 
 // Findings is the one place where a page spells findings out: the serious first, gathered by cause, notes folded.
@@ -60,7 +61,7 @@ func (f *Findings) view() findingsView {
 			view.Warnings = append(view.Warnings, f.causeView(cause))
 		}
 	}
-	view.NotesTitle = counted(notes, "note")
+	view.NotesTitle = words.Count(notes, "note")
 	return view
 }
 
@@ -112,13 +113,6 @@ func toneOf(severity finding.Severity) Tone {
 	return Warning
 }
 
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
-}
-
 // worst returns the highest severity among findings, of which there must be some, and how many have it.
 func worst(found finding.List) (severity finding.Severity, n int) {
 	severity = found.With()[0].Severity
@@ -145,7 +139,7 @@ func findingsTag(subject string, found finding.List) template.HTML {
 		return ""
 	}
 	severity, n := worst(found)
-	text := counted(n, string(severity))
+	text := words.Count(n, string(severity))
 	if severity == finding.Serious {
 		text = fmt.Sprint(n, " serious")
 	}

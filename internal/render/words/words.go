@@ -60,3 +60,24 @@ func Duration(seconds float64) string {
 	}
 	return fmt.Sprintf("%.10g s", seconds)
 }
+
+// Bytes writes a size for people.
+func Bytes(n int64) string {
+	size := float64(n)
+	units := []string{"kB", "MB", "GB", "TB"}
+	if size < 1000 {
+		return fmt.Sprintf("%d B", n)
+	}
+	for size /= 1000; size >= 1000 && len(units) > 1; size /= 1000 {
+		units = units[1:]
+	}
+	return fmt.Sprintf("%.1f %s", size, units[0])
+}
+
+// Count writes "1 day" or "2 days".
+func Count[N int | int64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}

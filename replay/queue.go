@@ -17,24 +17,15 @@ const (
 // quote is one of our own. Its price is as a seller sees it, and its sizes count the feed's own integers.
 type quote struct {
 	priceTicks int64
-	left       float64
 
 	// The quote's queue is worked out only when a trade asks, as most quotes move before one does.
-	// unread is the first of the venue's books, or of its side's submissions, that has not yet been taken into account.
+	// unread is the first of the queues' books, or of its side's submissions, that has not yet been taken into account.
 	unread int
-	// In a feed of levels: the displayed size that must trade before we do.
+	// ahead is the displayed size that must trade before we do. In a feed of orders it decides no fill.
 	ahead int64
-	// In a feed of orders: those that joined our price after us, and the least of their ids.
-	behind      []int64
-	leastBehind int64
-}
-
-// wantedPrice returns floor(mid + depth + 0.5).
-func wantedPrice(midHalfTicks int64, depthTicks float64) int64 {
-	const furthest = 1 << 40 // a depth may be infinite, and a price must stay an integer
-	wholeMid := midHalfTicks >> 1
-	rest := float64(midHalfTicks&1)/2 + depthTicks + 0.5
-	return wholeMid + int64(math.Floor(max(-furthest, min(rest, furthest))))
+	// In a feed of orders: those that joined our price after us, the least of their ids, and their size.
+	behind                  []int64
+	leastBehind, behindSize int64
 }
 
 // place puts the quote at the back of the queue at a price, unless it is there already, and reports whether it did.
@@ -46,11 +37,12 @@ func (q *quote) place(priceTicks int64, unread int) bool {
 	q.ahead = unseen
 	q.unread = unread
 	q.behind = q.behind[:0]
+	q.behindSize = 0
 	return true
 }
 
 // submission is a new order. Its price counts steps, as a seller sees them.
-type submission struct{ orderID, priceSteps int64 }
+type submission struct{ orderID, priceSteps, size int64 }
 
 // readSubmissions notes the orders that have since come to our price, and so stand behind us.
 func (q *quote) readSubmissions(submissions []submission, stepsPerTick int64) {
@@ -63,14 +55,35 @@ func (q *quote) readSubmissions(submissions []submission, stepsPerTick int64) {
 			q.leastBehind = s.orderID
 		}
 		q.behind = append(q.behind, s.orderID)
+		q.behindSize += s.size
 	}
 	q.unread = len(submissions)
 }
 
-// isBehind reports whether an order at our price came after us. Any that we did not see come was ahead.
-// Ids mostly rise, so the least one spares the search for as long as older orders trade.
-func (q *quote) isBehind(orderID int64) bool {
-	return orderID >= q.leastBehind && slices.Contains(q.behind, orderID)
+// findBehind returns where an order at our price is among those that came after us, or -1. Any that we did not see
+// come was ahead. Ids mostly rise, so the least one spares the search for older orders, and the newest leave soonest.
+func (q *quote) findBehind(orderID int64) int {
+	if orderID < q.leastBehind {
+		return -1
+	}
+	n := len(q.behind) - 1
+	for n >= 0 && q.behind[n] != orderID {
+		n--
+	}
+	return n
+}
+
+// shrink takes size that has left an order at our price.
+func (q *quote) shrink(left submission, deleted bool) {
+	n := q.findBehind(left.orderID)
+	if n < 0 {
+		q.passQueue(left.size)
+		return
+	}
+	q.behindSize -= left.size
+	if deleted {
+		q.behind = slices.Delete(q.behind, n, n+1)
+	}
 }
 
 // readBooks lowers what is ahead to what each book since has shown at our price, if that is less.
@@ -96,7 +109,7 @@ func (q *quote) readBooks(books []wholeBook, side book.Side) {
 	q.unread = len(books)
 }
 
-// passQueue takes a trade at our price in a feed of levels, and returns what is left of it for us.
+// passQueue takes a trade at our price from what is ahead, and returns what is left of it for us.
 func (q *quote) passQueue(size int64) int64 {
 	used := min(size, q.ahead)
 	if q.ahead != unseen {
@@ -122,14 +135,4 @@ func shownAt(levels []book.Level, sign, priceTicks int64) (size int64, depth int
 		}
 	}
 	return unseen, 0
-}
-
-// feedSize converts size units to the integers of a feed, without the last digit's noise.
-func feedSize(size, sizeScale float64) float64 {
-	exact := size / sizeScale
-	whole := math.Round(exact)
-	if math.Abs(exact-whole) < 1e-9*exact {
-		return whole
-	}
-	return exact
 }
