@@ -154,6 +154,9 @@ type job struct {
 
 func (r *Result) addVendor(ctx context.Context, request Request, data pipeline.Request) error {
 	data.ListOnly = data.ListOnly || request.TrainDays == 0
+	if request.Estimates != nil {
+		data.Measure = asProbed(data.Measure, request.Estimates)
+	}
 	run, err := pipeline.Open(ctx, data)
 	if err != nil {
 		return err
@@ -168,6 +171,7 @@ func (r *Result) addVendor(ctx context.Context, request Request, data pipeline.R
 		j.touch = len(j.policies)
 		j.policies = append(slices.Clip(j.policies), Touch())
 	}
+	run.TellSuited()
 	err = j.selectDays(ctx)
 	if err != nil {
 		return err

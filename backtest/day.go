@@ -76,7 +76,7 @@ func (j *job) replayDays(ctx context.Context) error {
 
 // reading returns how to read a symbol's days.
 func (j *job) reading(name string) event.Settings {
-	settings := j.data.Measure(name).Reading()
+	settings := j.run.Settings(name).Reading()
 	settings.Depth = bookDepth
 	return settings
 }
@@ -94,7 +94,7 @@ func (j *job) open(ctx context.Context, header event.Header) (event.Sink, error)
 	if err != nil {
 		return nil, err
 	}
-	settings := j.data.Measure(header.Symbol)
+	settings := j.run.Settings(header.Symbol)
 	settings.Levels = 1
 	settings.NoProbes = true
 	settings.Bucket = min(time.Minute, settings.Window.End-settings.Window.Start)

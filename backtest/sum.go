@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"passiveimpact/book"
+	"passiveimpact/estimate"
 	"passiveimpact/finding"
 	"passiveimpact/params"
 	"passiveimpact/replay"
@@ -47,6 +48,9 @@ func (j *job) sumUp(s *symbol) (*report.Backtest, error) {
 			return nil, err
 		}
 	}
+	if err := estimate.CheckTicks(m.records); err != nil {
+		return nil, err
+	}
 	if m.orders == 0 {
 		return nil, m.whyNoOrders()
 	}
@@ -80,10 +84,7 @@ func (m *summing) addDay(d *day) error {
 	if b.Days == 0 {
 		m.begin(stored)
 	}
-	switch header := stored.Header; {
-	case header.Tick != b.Tick:
-		return fmt.Errorf("%s has a tick of %g, and %s one of %g: give --tick", b.FirstDay, b.Tick, d.date, header.Tick)
-	case header.Generated != b.Generated:
+	if stored.Header.Generated != b.Generated {
 		return fmt.Errorf("one of %s and %s is generated, and the other is not: keep them in separate folders",
 			b.FirstDay, d.date)
 	}

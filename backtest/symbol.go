@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"passiveimpact/book"
@@ -12,6 +13,7 @@ import (
 	"passiveimpact/finding"
 	"passiveimpact/handoff"
 	"passiveimpact/internal/render/words"
+	"passiveimpact/measure"
 	"passiveimpact/params"
 	"passiveimpact/replay"
 )
@@ -95,19 +97,30 @@ func (j *job) selectDaysOf(s *symbol) error {
 	return nil
 }
 
-// ordersFor returns the orders of a day. Their units and steps are those of the estimates' probes unless the
-// request says otherwise.
-func (j *job) ordersFor(s *symbol, header event.Header) replay.Settings {
-	settings := j.data.Measure(s.name)
-	var probed book.ProbeSettings
-	if s.estimates != nil && s.estimates.Probing != nil {
-		probed = s.estimates.Probing.Settings()
+// asProbed gives a symbol the unit and the step of its estimates' probes, unless the request has its own.
+func asProbed(asked func(string) measure.Settings, estimates *params.Document) func(string) measure.Settings {
+	probed := map[string]book.ProbeSettings{}
+	for _, in := range estimates.Instruments {
+		if in.Probing != nil {
+			probed[strings.ToUpper(in.Symbol)] = in.Probing.Settings()
+		}
 	}
+	return func(symbol string) measure.Settings {
+		s := asked(symbol)
+		s.Probes.UnitSize = cmp.Or(s.Probes.UnitSize, probed[strings.ToUpper(symbol)].UnitSize)
+		s.Probes.Requote = cmp.Or(s.Probes.Requote, probed[strings.ToUpper(symbol)].Requote)
+		return s
+	}
+}
+
+// ordersFor returns the orders of a day.
+func (j *job) ordersFor(s *symbol, header event.Header) replay.Settings {
+	settings := j.run.Settings(s.name)
 	usual := book.TraitsOf(header.Market, header.Traits)
 	return replay.Settings{
 		Window: settings.Window, Size: j.Size, Horizon: j.Horizon, Latency: j.Latency, Sides: j.Sides,
-		UnitSize: cmp.Or(settings.Probes.UnitSize, probed.UnitSize, usual.UnitSize),
-		Requote:  cmp.Or(settings.Probes.Requote, probed.Requote, replay.DefaultRequote),
+		UnitSize: cmp.Or(settings.Probes.UnitSize, usual.UnitSize),
+		Requote:  cmp.Or(settings.Probes.Requote, replay.DefaultRequote),
 	}
 }
 

@@ -20,16 +20,21 @@ type Day struct {
 	Levels    int      // levels of Buckets and Block.Gaps: the lesser of Depth and Settings.Levels
 	SizeScale float64  // size units (shares; millions for FX) per integer of Buckets.Flows
 
-	ReachTicks int     // bins further from the mid than this are not recorded
-	Blocks     []Block // every half hour from the window's start; the last may be shorter
-	Buckets    Buckets
-	Quality    Quality
+	ReachTicks int // bins further from the mid than this are not recorded
+	// DepthStep, if it is over 1, is how many ticks apart the bins lie: see Step.
+	DepthStep int     `json:",omitempty"`
+	Blocks    []Block // every half hour from the window's start; the last may be shorter
+	Buckets   Buckets
+	Quality   Quality
 
 	Traits Traits  `json:",omitzero"`  // read it with MarketTraits
 	Probes *Probes `json:",omitempty"` // nil in a record of format 1
 	// Findings are the doubts that the vendor had about this day.
 	Findings finding.List `json:",omitempty"`
 }
+
+// Step returns how many ticks apart the day's imaginary quotes and probes stood.
+func (d *Day) Step() int { return max(1, d.DepthStep) }
 
 // Block holds the sums of one half hour. They cover only the time for which a valid book stood
 // and trading was neither halted nor in a feed gap.

@@ -14,6 +14,7 @@ import (
 	"passiveimpact/internal/feed/calendar"
 	"passiveimpact/internal/feed/orders"
 	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/stamp"
 )
 
 // tradingDay is one instrument's day on the clock of its zone. Databento's files are cut at midnight in UTC,
@@ -29,13 +30,6 @@ type tradingDay struct {
 	bytes   int64 // its share of the files
 }
 
-// midnightNs returns the start of a date. On a day when the clocks change it is read from the afternoon's clock,
-// since no market is open at the change.
-func midnightNs(date book.Date, zone *time.Location) int64 {
-	year, month, day := date.Time().Date()
-	return time.Date(year, month, day, 12, 0, 0, 0, zone).Add(-12 * time.Hour).UnixNano()
-}
-
 // days returns those on which the instrument has a record inside the window.
 func (in *instrument) days(window book.Window) []*tradingDay {
 	dateOf := func(ns int64) book.Date { return book.DateOf(time.Unix(0, ns).In(in.zone)) }
@@ -43,7 +37,7 @@ func (in *instrument) days(window book.Window) []*tradingDay {
 	for _, p := range in.parts {
 		for _, b := range p.Bursts {
 			for date := dateOf(b.FirstNs); date <= dateOf(b.LastNs)+1; date++ {
-				zeroNs := midnightNs(date, in.zone)
+				zeroNs := stamp.MidnightNs(date, in.zone)
 				if b.LastNs > zeroNs+int64(window.Start) && b.FirstNs < zeroNs+int64(window.End) {
 					dates = append(dates, date)
 				}
@@ -53,10 +47,10 @@ func (in *instrument) days(window book.Window) []*tradingDay {
 	slices.Sort(dates)
 	var days []*tradingDay
 	for _, date := range slices.Compact(dates) {
-		day := &tradingDay{instrument: in, date: date, midnightNs: midnightNs(date, in.zone)}
+		day := &tradingDay{instrument: in, date: date, midnightNs: stamp.MidnightNs(date, in.zone)}
 		eveningNs := min(0, int64(window.Start))
 		day.fromNs = day.midnightNs + eveningNs
-		day.untilNs = midnightNs(date+1, in.zone) + eveningNs
+		day.untilNs = stamp.MidnightNs(date+1, in.zone) + eveningNs
 		day.chain = in.chain(day.midnightNs+int64(window.Start), day.midnightNs+int64(window.End), day.fromNs)
 		day.problem = day.check()
 		days = append(days, day)
@@ -141,13 +135,15 @@ func (d *tradingDay) header() event.Header {
 	}
 	earlyClose := calendar.USEarlyClose(d.date)
 	if d.stock && earlyClose != 0 {
-		header.Close = earlyClose + time.Duration(midnightNs(d.date, newYork())-d.midnightNs)
+		header.Close = earlyClose + time.Duration(stamp.MidnightNs(d.date, book.NewYork())-d.midnightNs)
 	}
 	return header
 }
 
 // startsEmpty reports whether the day starts at midnight in New York, when no order rests in a US stock.
-func (d *tradingDay) startsEmpty() bool { return d.stock && d.fromNs == midnightNs(d.date, newYork()) }
+func (d *tradingDay) startsEmpty() bool {
+	return d.stock && d.fromNs == stamp.MidnightNs(d.date, book.NewYork())
+}
 
 // grid covers every price in the day's files.
 func (d *tradingDay) grid() orders.Grid {

@@ -8,7 +8,6 @@ import (
 	"io"
 
 	"passiveimpact/internal/feed"
-	"passiveimpact/internal/input/parquetcols"
 	"passiveimpact/internal/input/source"
 )
 
@@ -48,31 +47,26 @@ func openDecoder(file source.File, content io.Reader) (*decoder, error) {
 	}
 	d := &decoder{name: file.String(), depth: mbpDepth, close: func() {}, typos: &typos{}}
 	d.Reader = buffered
-	var rows rowSource
-	switch {
-	case bytes.HasPrefix(head, []byte("DBN")) && head[3] < ' ':
+	if bytes.HasPrefix(head, []byte("DBN")) && head[3] < ' ' {
 		d.meta, err = readMetadata(d.name, buffered)
 		if err != nil {
 			return nil, &headError{err}
 		}
 		return d, nil
-	case parquetcols.Is(head):
-		rows, err = openParquet(file, buffered)
-	default:
-		rows, err = openCSV(d.name, buffered)
 	}
+	rows, err := openRows(file, buffered)
 	if err != nil {
 		return nil, err
 	}
 	table, err := newTable(d.name, rows)
 	if err != nil {
-		rows.close()
+		rows.Close()
 		return nil, &headError{err}
 	}
 	d.depth = table.depth
 	d.typos = &table.typos
 	d.Reader = bufio.NewReaderSize(table, bufferBytes)
-	d.close = rows.close
+	d.close = rows.Close
 	return d, nil
 }
 
@@ -94,7 +88,7 @@ func (d *decoder) nextOfAnyType() record {
 	}
 	length := 4 * int(d.Bytes[d.At])
 	kind := d.Bytes[d.At+1]
-	if length < headerBytes || kind == typeMBO && length < mboBytes || kind == typeMBP10 && length < mbp10Bytes {
+	if length < headerBytes || length < recordBytes[kind] {
 		d.count++
 		d.fail("it has only %d bytes, so the file is damaged: download it again", length)
 		return nil

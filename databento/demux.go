@@ -52,7 +52,7 @@ func (d *demux[T]) next() (r record, track T) {
 		case typeMBO:
 			d.message.decode(r, &mboLayout)
 			return r, d.trackOf(r)
-		case typeMBP10:
+		case typeMBP10, typeMBP1, typeCMBP1:
 			d.message.decode(r, &mbp10Layout)
 			return r, d.trackOf(r)
 		case typeMapping:
@@ -93,10 +93,7 @@ func (d *demux[T]) trackOf(r record) T {
 
 func (d *demux[T]) reroute(r record, nowNs int64) T {
 	date := book.Date(nowNs / nsPerDay)
-	key := trackKey{Symbol: d.symbolOf(r.instrument(), date), Publisher: r.publisher(), Schema: MBO}
-	if r.kind() == typeMBP10 {
-		key.Schema = MBP10
-	}
+	key := trackKey{Symbol: d.symbolOf(r.instrument(), date), Publisher: r.publisher(), Schema: schemas[r.kind()]}
 	fromNs := int64(date) * nsPerDay
 	fresh, _ := d.routes.Put(routeID(r))
 	*fresh = route[T]{track: d.open(key), epoch: d.epoch, fromNs: fromNs, untilNs: fromNs + nsPerDay}

@@ -72,15 +72,20 @@ func takeInventory(ctx context.Context, query event.Query) (*inventory, error) {
 		return nil, err
 	}
 	var others []source.File
+	told := map[string]bool{}
 	for _, f := range files {
-		_, wrongSchema := errors.AsType[*schemaError](f.fault)
+		schema, wrongSchema := errors.AsType[*schemaError](f.fault)
 		switch {
 		case f.index != nil:
 			inv.indexed = append(inv.indexed, f)
 		case f.passed != nil:
 			inv.passed = append(inv.passed, f)
 		case wrongSchema:
-			inv.ignored = append(inv.ignored, f.fault)
+			// A batch has a file for each day, and one word of them is enough.
+			if !told[schema.holds] {
+				inv.ignored = append(inv.ignored, f.fault)
+			}
+			told[schema.holds] = true
 		case errors.Is(f.fault, errNotDatabento):
 			others = append(others, f.File)
 		default:
@@ -188,7 +193,7 @@ func eachDecoder(
 func (f *dataFile) blame(err error) error {
 	_, recognised := errors.AsType[*headError](err)
 	name := strings.ToLower(f.Base())
-	named := strings.Contains(name, ".dbn") || strings.Contains(name, ".mbo") || strings.Contains(name, ".mbp-10")
+	named := strings.Contains(name, ".dbn") || strings.Contains(name, ".mbo") || strings.Contains(name, ".mbp-1")
 	if recognised || named && !errors.Is(err, errNotDatabento) {
 		return err
 	}

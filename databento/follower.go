@@ -220,6 +220,9 @@ type levelFeed struct {
 func (l *levelFeed) begin(day request, job event.Job) {
 	header := day.header()
 	header.Depth = mbpDepth
+	if day.key.Schema == MBP1 {
+		header.Depth = 1
+	}
 	for _, p := range day.chain {
 		header.Depth = min(header.Depth, p.file.index.Depth)
 	}

@@ -1,6 +1,7 @@
 package databento
 
 import (
+	"slices"
 	"time"
 
 	"passiveimpact/book"
@@ -10,7 +11,7 @@ import (
 )
 
 // indexVersion changes with the stored form of an index, and with anything that changes what one would say.
-const indexVersion = 1
+const indexVersion = 2
 
 const (
 	// quietNs is the silence that ends a burst.
@@ -114,6 +115,11 @@ func scan(d *decoder, beside func() (mappings, error)) (*fileIndex, error) {
 		}
 	}
 	index.Typos = *d.typos
+	// A table has no metadata to say that it is tbbo, whose records are mbp-1's.
+	onlyTrades := func(t *track) bool { return t.Schema == MBP1 && t.Grid == orders.Grid{} }
+	if d.err == nil && len(index.Tracks) > 0 && !slices.ContainsFunc(index.Tracks, func(t *track) bool { return !onlyTrades(t) }) {
+		return nil, &schemaError{d.name, atTradesOnly}
+	}
 	return index, d.err
 }
 
@@ -130,8 +136,9 @@ func (x *indexer) take(r record, m *message, depth int) bool {
 	}
 	x.Records++
 	switch {
+	case !isOrder && m.action != 'T':
+		x.takeLevels(r, min(depth, (len(r)-levelsAt)/levelBytes))
 	case !isOrder:
-		x.takeLevels(r, depth)
 	case m.showsRestingOrder():
 		x.takePrice(m.side, m.price)
 		if m.flags&(flagTopOfBook|flagAggregated) != 0 {

@@ -4,10 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
-	"strings"
-	"sync"
 	"time"
-	_ "time/tzdata" // for machines that have no database of zones
 
 	"passiveimpact/book"
 	"passiveimpact/internal/feed"
@@ -56,8 +53,8 @@ func (v Vendor) instruments(files []*dataFile) []*instrument {
 	var instruments []*instrument
 	publishers := map[string]int{}
 	for key, in := range byKey {
-		asOrders := trackKey{key.Symbol, key.Publisher, MBO}
-		if key.Schema == MBO || byKey[asOrders] == nil {
+		best := slices.IndexFunc(preferred, func(s Schema) bool { return byKey[trackKey{key.Symbol, key.Publisher, s}] != nil })
+		if key.Schema == preferred[best] {
 			instruments = append(instruments, in)
 			publishers[key.Symbol]++
 		}
@@ -84,14 +81,6 @@ func inOrder(parts []part) []part {
 	})
 }
 
-var newYork = sync.OnceValue(func() *time.Location {
-	zone, err := time.LoadLocation("America/New_York")
-	if err != nil {
-		panic(err) // the database is linked in
-	}
-	return zone
-})
-
 func (v Vendor) newInstrument(key trackKey) *instrument {
 	in := &instrument{name: key.Symbol, key: key, stock: isUSStock(key.Publisher)}
 	in.traits = book.Traits{Vendor: "Databento", Feed: book.OrderFeed, SizeUnit: "contracts", UnitSize: 1}
@@ -102,15 +91,11 @@ func (v Vendor) newInstrument(key trackKey) *instrument {
 		in.traits.UnitSize = 100
 		in.traits.Multiplier = 1
 		in.priced = true
-		in.zone = cmp.Or(v.Zone, newYork())
+		in.zone = cmp.Or(v.Zone, book.NewYork())
 	}
-	if key.Schema == MBP10 {
+	if key.Schema != MBO {
 		in.traits.Feed = book.LevelFeed
 	}
-	in.traits.Clock = in.zone.String()
-	_, city, named := strings.Cut(in.traits.Clock, "/")
-	if named && !strings.HasPrefix(in.traits.Clock, "Etc/") {
-		in.traits.Clock = strings.ReplaceAll(city, "_", " ") + " time"
-	}
+	in.traits.Clock = book.ClockOf(in.zone)
 	return in
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"time"
 
@@ -26,15 +27,17 @@ var schemaNames = []string{
 // mixedSchema is the number in a recording of several schemas.
 const mixedSchema = 0xffff
 
-// schemaError is the fault of a sound file that holds neither orders nor ten levels.
+// schemaError is the fault of a sound file that holds neither orders nor levels.
 type schemaError struct {
 	file, holds string
 }
 
 func (e *schemaError) Error() string {
-	return fmt.Sprintf("%s holds %s, which shows too little of the book: order the schema mbo, or else mbp-10",
+	return fmt.Sprintf("%s holds %s, which shows too little of the book: order the schema mbo, mbp-10 or mbp-1",
 		e.file, e.holds)
 }
+
+const atTradesOnly = "the schema tbbo, with the book only at the moments of trades"
 
 // metadata is the head of a DBN file.
 type metadata struct {
@@ -119,8 +122,11 @@ func checkSchema(name string, number uint16) error {
 	if int(number) < len(schemaNames) {
 		holds = schemaNames[number]
 	}
-	if number == mixedSchema || Schema(holds) == MBO || Schema(holds) == MBP10 {
+	switch {
+	case number == mixedSchema || holds == "cmbp-1" || slices.Contains(preferred, Schema(holds)):
 		return nil
+	case holds == "tbbo" || holds == "tcbbo":
+		return &schemaError{name, atTradesOnly}
 	}
 	return &schemaError{name, "the schema " + holds}
 }

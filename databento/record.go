@@ -14,11 +14,20 @@ import (
 const (
 	typeMBO     = 160
 	typeMBP10   = 10
-	typeMapping = 22 // gives an instrument its symbol, in a recording of the live feed
+	typeMBP1    = 1   // MBP-10's record, with one level
+	typeCMBP1   = 177 // the same, over several venues
+	typeMapping = 22  // gives an instrument its symbol, in a recording of the live feed
 
 	headerBytes = 16
 	mboBytes    = 56
+	mbp1Bytes   = levelsAt + levelBytes
 	mbp10Bytes  = levelsAt + mbpDepth*levelBytes
+)
+
+// schemas gives that of each type of record that is read, and recordBytes the length that it must have.
+var (
+	schemas     = [256]Schema{typeMBO: MBO, typeMBP10: MBP10, typeMBP1: MBP1, typeCMBP1: MBP1}
+	recordBytes = [256]int{typeMBO: mboBytes, typeMBP10: mbp10Bytes, typeMBP1: mbp1Bytes, typeCMBP1: mbp1Bytes}
 )
 
 // Where the fields lie.

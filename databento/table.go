@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"fmt"
 
+	"passiveimpact/internal/input/rows"
 	"passiveimpact/internal/input/text"
 )
 
@@ -20,7 +21,7 @@ type field struct {
 // table is a reader of the DBN records that a CSV or Parquet file's rows make. Where the file has a column of
 // symbols, a mapping record comes before each instrument's first row, as in a recording of the live feed.
 type table struct {
-	rows    rowSource
+	rows    rows.Source
 	columns map[string]int
 	cells   cellParser
 	depth   int
@@ -42,20 +43,23 @@ type table struct {
 	err     error
 }
 
-func newTable(name string, rows rowSource) (*table, error) {
+func newTable(name string, rows rows.Source) (*table, error) {
 	t := &table{
-		rows: rows, columns: columnsByKey(rows.names()), cells: cellParser{Format: rows.format()},
+		rows: rows, columns: columnsByKey(rows.Names()), cells: cellParser{Format: rows.Format()},
 		symbol: -1, ids: map[string]uint32{}, named: map[uint32]string{},
 	}
 	for t.depth < mbpDepth && t.has(fmt.Sprintf("bid_px_%02d", t.depth)) {
 		t.depth++
 	}
 	switch {
+	case !t.has("action") && !t.has("order_id") && t.depth <= 1:
+		return nil, &schemaError{name, "neither orders nor levels, but definitions, statistics, bars or the like"}
 	case t.depth > 1:
 		t.bindCommon(typeMBP10, mbp10Bytes, mbp10Layout)
 		t.bindLevels()
 	case t.depth == 1:
-		return nil, &schemaError{name, "only the top of the book"}
+		t.bindCommon(typeMBP1, mbp1Bytes, mbp10Layout)
+		t.bindLevels()
 	case t.has("order_id") || t.has("channel_id"):
 		t.bindCommon(typeMBO, mboBytes, mboLayout)
 		t.need("order_id", orderIDAt, 8, t.cells.id)
@@ -73,7 +77,7 @@ func newTable(name string, rows rowSource) (*table, error) {
 	if t.missing != "" {
 		return nil, fmt.Errorf("%s has no column %s: save it with all of Databento's columns", name, t.missing)
 	}
-	t.cells.judgePrices(rows.sample(t.wanted, t.prices))
+	t.cells.judgePrices(rows.Sample(t.wanted, t.prices))
 	return t, nil
 }
 
@@ -139,7 +143,7 @@ func (t *table) Read(p []byte) (int, error) {
 }
 
 func (t *table) encodeRow() error {
-	cells, err := t.rows.next(t.wanted)
+	cells, err := t.rows.Next(t.wanted)
 	if err != nil {
 		return err
 	}
@@ -150,7 +154,7 @@ func (t *table) encodeRow() error {
 		f := &t.fields[n]
 		value, err := f.parse(cells[f.column])
 		if err != nil {
-			err = t.excuse(r, f, t.rows.errorf("%s %w", f.name, err))
+			err = t.excuse(r, f, t.rows.Errorf("%s %w", f.name, err))
 		}
 		if err != nil {
 			return err
@@ -176,7 +180,7 @@ type typos struct {
 // alone, so it is marked as an invalid book. No order's record can be spared, since the book builds on it.
 func (t *table) excuse(r record, f *field, fault error) error {
 	const fewRows, rowsPerTypo = 10, 1000
-	if r.kind() != typeMBP10 || f.at < levelsAt || t.typos.Rows >= fewRows+t.count/rowsPerTypo {
+	if r.kind() == typeMBO || f.at < levelsAt || t.typos.Rows >= fewRows+t.count/rowsPerTypo {
 		return fault
 	}
 	if !r.unreadable() {
@@ -193,7 +197,7 @@ const madeUpID = 1 << 31
 // name writes a mapping record, unless the last one for the record's instrument gave the same symbol.
 func (t *table) name(r record, symbol []byte) error {
 	if len(symbol) >= symbolBytes || len(t.named) > maxTracks {
-		return t.rows.errorf("a symbol may have %d bytes, and a file %d instruments: check the symbol column",
+		return t.rows.Errorf("a symbol may have %d bytes, and a file %d instruments: check the symbol column",
 			symbolBytes-1, maxTracks)
 	}
 	if !t.hasIDs {

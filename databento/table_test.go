@@ -153,7 +153,8 @@ func TestFaultsInCSV(t *testing.T) {
 		"day.csv has no column side":                       strings.Replace(whole, "side", "way", 1),
 		"has no publisher_id":                              strings.Replace(whole, "publisher_id", "venue", 1),
 		"holds neither orders nor levels":                  "ts_event,open,high,low,close\n",
-		"holds only the top of the book":                   "ts_event,action,bid_px_00,ask_px_00\n",
+		"with the book only at the moments of trades": "ts_event,action,side,price,size,bid_px_00,ask_px_00,bid_sz_00,ask_sz_00,symbol\n" +
+			"2024-01-08T15:00:00Z,T,B,1.5,1,1.25,1.5,1,1,A\n",
 	} {
 		got := outcome(t, feedtest.Save(t, t.TempDir(), "day.csv", []byte(content)))
 		if !strings.Contains(got, want) {

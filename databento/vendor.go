@@ -1,4 +1,4 @@
-// Package databento reads Databento's files of orders (MBO) and of ten levels (MBP-10): DBN of versions 1 to 3,
+// Package databento reads Databento's files of orders (MBO) and of levels (MBP-10, MBP-1, CMBP-1): DBN of versions 1 to 3,
 // CSV and Parquet, plain or compressed. A file may hold any number of days, instruments and publishers.
 package databento
 
@@ -25,7 +25,11 @@ type Schema string
 const (
 	MBO   Schema = "mbo"    // every order
 	MBP10 Schema = "mbp-10" // the ten best levels, and trades
+	MBP1  Schema = "mbp-1"  // the best level, and trades; cmbp-1 is read as this
 )
+
+// preferred has the schemas, the one that shows most first.
+var preferred = []Schema{MBO, MBP10, MBP1}
 
 // Vendor finds and reads Databento's files. The zero value is ready for use.
 type Vendor struct {
@@ -33,7 +37,7 @@ type Vendor struct {
 	Zone *time.Location
 	// Publisher, unless it is 0, is the only publisher to read. It is also that of files which name none.
 	Publisher uint16
-	// Schema, if it is set, is the only one to read. Otherwise an instrument that has both is read as MBO.
+	// Schema, if it is set, is the only one to read. Otherwise an instrument is read in the one that shows most.
 	Schema Schema
 	// Multipliers give the money that one contract gains when its price rises by 1, by the start of its symbol.
 	// The longest match counts, and "" matches all. A contract with no match has 1, as every stock does.
@@ -42,8 +46,8 @@ type Vendor struct {
 
 // Validate reports the first impossible field, by the name of its flag.
 func (v Vendor) Validate() error {
-	if v.Schema != "" && v.Schema != MBO && v.Schema != MBP10 {
-		return fmt.Errorf("--schema %q: use %s or %s", v.Schema, MBO, MBP10)
+	if v.Schema != "" && !slices.Contains(preferred, v.Schema) {
+		return fmt.Errorf("--schema %q: use %s, %s or %s", v.Schema, MBO, MBP10, MBP1)
 	}
 	return feed.Multipliers(v.Multipliers).Validate()
 }

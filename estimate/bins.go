@@ -13,12 +13,14 @@ func poolBins(days []*book.Day, s Settings) []params.Bin {
 	for _, day := range days {
 		reachHalfTicks = min(reachHalfTicks, 2*day.ReachTicks)
 	}
+	step := days[0].Step()
+	reachHalfTicks /= step
 	all := make([]params.Bin, reachHalfTicks+1)
 	quotes := make([]int64, reachHalfTicks+1)
 	for _, day := range days {
 		for _, block := range day.Blocks {
 			for _, bin := range block.Bins {
-				if i := int(bin.HalfTicks); i <= reachHalfTicks {
+				if i := int(bin.HalfTicks) / step; i <= reachHalfTicks {
 					addBin(&all[i].Counts, bin)
 					addBin(sideCounts(&all[i], bin.Side), bin)
 					quotes[i] += bin.Quotes
@@ -28,7 +30,7 @@ func poolBins(days []*book.Day, s Settings) []params.Bin {
 	}
 	bins := []params.Bin{}
 	for i, bin := range all {
-		bin.DistanceTicks = float64(i) / 2
+		bin.DistanceTicks = float64(i*step) / 2
 		switch {
 		case quotes[i] > 0:
 			bin.FillChance = known(float64(bin.Fills) / float64(quotes[i]))
@@ -56,10 +58,10 @@ func sideCounts(bin *params.Bin, side book.Side) *params.Counts {
 }
 
 // sideCurve returns one side's first n bins.
-func sideCurve(bins []params.Bin, side book.Side, n int) curve {
-	c := curve{make([]float64, n), make([]float64, n), make([]float64, n)}
+func sideCurve(bins []params.Bin, side book.Side, n, step int) curve {
+	c := curve{make([]float64, n), make([]float64, n), make([]float64, n), step}
 	for b := range bins {
-		if i := int(2*bins[b].DistanceTicks) - 1; 0 <= i && i < n {
+		if i := int(2*bins[b].DistanceTicks)/step - 1; 0 <= i && i < n {
 			counts := sideCounts(&bins[b], side)
 			c.fills[i] = float64(counts.Fills)
 			c.volume[i] = counts.Volume

@@ -25,6 +25,9 @@ func inOrder(days []*book.Day, s Settings) ([]*book.Day, error) {
 		return nil, errors.New("a day record is nil")
 	}
 	days = slices.SortedFunc(slices.Values(days), func(a, b *book.Day) int { return cmp.Compare(a.Date, b.Date) })
+	if err := CheckTicks(days); err != nil {
+		return nil, err
+	}
 	for i, day := range days {
 		if err := checkShape(day); err != nil {
 			return nil, fmt.Errorf("the record of %s is damaged (%w): measure the day again, with --no-cache",
@@ -57,10 +60,7 @@ func checkAlike(a, b *book.Day) error {
 	case a.Generated != b.Generated:
 		return fmt.Errorf("one of %s and %s is generated and the other is real: keep them in separate --data folders",
 			a.Date, b.Date)
-	case a.Settings.Tick != b.Settings.Tick:
-		return fmt.Errorf("the tick is %g on %s and %g on %s: set --tick, or choose --days with one tick",
-			a.Settings.Tick, a.Date, b.Settings.Tick, b.Date)
-	case a.Settings != b.Settings:
+	case a.Settings != b.Settings || a.DepthStep != b.DepthStep:
 		return fmt.Errorf("%s and %s were measured with different --window, --bucket or --levels: measure them alike",
 			a.Date, b.Date)
 	}

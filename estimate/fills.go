@@ -5,9 +5,10 @@ import "math"
 // curve holds the bins of the fit range as columns. Element i is i+1 half ticks from the mid.
 type curve struct {
 	fills, volume, exposureSeconds []float64
+	step                           int // the ticks in each of those, on a very fine grid: see book.Day.Step
 }
 
-func binTicks(i int) float64 { return float64(i+1) / 2 }
+func binTicks(i, step int) float64 { return float64((i+1)*step) / 2 }
 
 func (c curve) fit(method FillMethod, minFills int) decay {
 	if method == Poisson {
@@ -16,7 +17,7 @@ func (c curve) fit(method FillMethod, minFills int) decay {
 	var line logLine
 	for i := range c.fills {
 		if c.uses(i, Loglinear, minFills) {
-			line.add(binTicks(i), c.volume[i]/c.exposureSeconds[i])
+			line.add(binTicks(i, c.step), c.volume[i]/c.exposureSeconds[i])
 		}
 	}
 	return line.fit(2)
@@ -49,9 +50,10 @@ func (c curve) poisson() decay {
 		return noDecay(bins)
 	}
 	k, logWeight := solveTilt(c.exposureSeconds[first:last+1], meanTicks/volume)
+	k /= float64(c.step)
 	return decay{
-		scale: volume * math.Exp(k*binTicks(first)-logWeight), rate: k, r2: unknown, scatter: unknown,
-		points: bins, fromTicks: binTicks(first), toTicks: binTicks(last),
+		scale: volume * math.Exp(k*binTicks(first, c.step)-logWeight), rate: k, r2: unknown, scatter: unknown,
+		points: bins, fromTicks: binTicks(first, c.step), toTicks: binTicks(last, c.step),
 	}
 }
 
@@ -119,7 +121,7 @@ func (c curve) devianceExplained(d decay) float64 {
 	var fitted, flat float64
 	for i, e := range c.exposureSeconds {
 		if v := c.volume[i]; e > 0 && v > 0 {
-			fitted += v * math.Log(v/(e*d.at(binTicks(i))))
+			fitted += v * math.Log(v/(e*d.at(binTicks(i, c.step))))
 			flat += v * math.Log(v/(e*volume/exposure))
 		}
 	}
@@ -131,7 +133,7 @@ func (c curve) misplaced(d decay) float64 {
 	var miss, volume float64
 	for i, exposure := range c.exposureSeconds {
 		if exposure > 0 {
-			miss += math.Abs(exposure*d.at(binTicks(i)) - c.volume[i])
+			miss += math.Abs(exposure*d.at(binTicks(i, c.step)) - c.volume[i])
 			volume += c.volume[i]
 		}
 	}

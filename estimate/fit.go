@@ -81,6 +81,10 @@ type fitter struct {
 
 // fitterInRange chooses the fit range. It gives up the default for the automatic one if it holds nothing to fit.
 func fitterInRange(days []*book.Day, s Settings) *fitter {
+	if step := days[0].Step(); step > 1 && (s.AutoDistance || s.MaxDistanceTicks == defaultDistanceTicks) {
+		s.MaxDistanceTicks = float64(defaultDistanceTicks * step) // the step follows the spread and the volatility
+		return newFitter(days, s)
+	}
 	scaled := s.scaledTo(days)
 	if s.AutoDistance {
 		return newFitter(days, scaled)
@@ -105,7 +109,8 @@ func newFitter(days []*book.Day, s Settings) *fitter {
 		levels = min(levels, len(s.Betas))
 	}
 	f := &fitter{days: days, estimator: estimator{
-		settings: s, levels: levels, bins: int(2 * s.MaxDistanceTicks), bucketSeconds: first.Settings.Bucket.Seconds(),
+		settings: s, levels: levels, bins: int(2*s.MaxDistanceTicks) / first.Step(), step: first.Step(),
+		bucketSeconds:  first.Settings.Bucket.Seconds(),
 		distancesTicks: make([]float64, levels), betas: make([]float64, levels), stretches: map[int]float64{},
 	}}
 	f.groupDraws = map[int][][]float64{}
@@ -146,7 +151,7 @@ func (f *fitter) fitPooled() error {
 	r.Loglinear = loglinear.fillFit()
 	r.Poisson = poisson.fillFit()
 	for b := range r.Bins {
-		i := int(2*r.Bins[b].DistanceTicks) - 1
+		i := int(2*r.Bins[b].DistanceTicks)/f.step - 1
 		r.Bins[b].Used = 0 <= i && i < f.bins && c.uses(i, f.settings.Fit, f.settings.MinFills)
 	}
 	f.warnOfFills(c, loglinear, poisson)
@@ -228,7 +233,7 @@ func (f *fitter) fitSides() (finish func()) {
 func (f *fitter) setSides(distancesTicks, betas []float64) {
 	for side, fit := range []*params.Side{book.Buy: &f.result.Sides.Buy, book.Sell: &f.result.Sides.Sell} {
 		own := betas[side*f.levels:][:f.levels]
-		fill := sideCurve(f.result.Bins, book.Side(side), f.bins).fit(f.settings.Fit, f.settings.MinFills)
+		fill := sideCurve(f.result.Bins, book.Side(side), f.bins, f.step).fit(f.settings.Fit, f.settings.MinFills)
 		impact := fitImpact(distancesTicks, own)
 		*fit = params.Side{
 			Lambda: known(fill.scale), K: known(fill.rate), Xi: known(impact.scale), Ell: known(impact.rate),

@@ -129,7 +129,7 @@ func TestRefusals(t *testing.T) {
 		{"one instrument at a time", func(day *book.Day, _ *Settings) { day.Symbol = "OTHER" }},
 		{"2016-01-04 is given twice", func(day *book.Day, _ *Settings) { day.Date-- }},
 		{"generated", func(day *book.Day, _ *Settings) { day.Generated = false }},
-		{"set --tick", func(day *book.Day, _ *Settings) { day.Settings.Tick = 0.05 }},
+		{"in the finest with --tick=0.01", func(day *book.Day, _ *Settings) { day.Settings.Tick = 0.05 }},
 		{"measure them alike", func(day *book.Day, _ *Settings) { day.Settings.Bucket = time.Second }},
 		{"differ in length", func(day *book.Day, _ *Settings) { day.Buckets.Flows = nil }},
 		{"outside the window", func(day *book.Day, _ *Settings) { day.Buckets.Index[359] = 360 }},

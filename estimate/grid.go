@@ -27,6 +27,9 @@ func (g grid) changes() bool { return g.earlierStepTicks != 0 }
 
 // findGrid goes back from the newest day until the step changes. Days too thin to tell are judged together.
 func findGrid(days []*book.Day) grid {
+	if days[0].Step() > 1 {
+		return grid{stepTicks: 1} // such bins show nothing of the grid
+	}
 	g := grid{exact: true}
 	e := newGridEvidence()
 	for i := len(days) - 1; i >= 0; i-- {

@@ -39,7 +39,7 @@ func (f *fitter) addProbes() {
 			p.probedDays, len(f.days)))
 	}
 	for probe, depthTicks := range book.ProbeDepths() {
-		f.result.Probes = append(f.result.Probes, params.Probe{DepthTicks: depthTicks, ProbeFills: p.fills(probe)})
+		f.result.Probes = append(f.result.Probes, params.Probe{DepthTicks: depthTicks * f.step, ProbeFills: p.fills(probe)})
 	}
 	f.result.Probing = &params.Probing{
 		UnitSize: p.settings.UnitSize, RequoteSeconds: p.settings.Requote.Seconds(), Days: p.probedDays,

@@ -151,6 +151,10 @@ func (f *fitter) warnOfHoles() {
 func (f *fitter) warnOfPauses() {
 	var pauses int64
 	days := f.daysWhere(func(day *book.Day) string {
+		// The quiet before the open often reaches a moment into the window.
+		if ofLevels(day) && day.Quality.Paused < 5*time.Second {
+			return ""
+		}
 		pauses += day.Quality.Pauses
 		return noteIf(day.Quality.Pauses > 0, "for %s", shortDuration(day.Quality.Paused.Round(time.Second)))
 	})

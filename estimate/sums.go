@@ -68,6 +68,7 @@ func pointOf(e params.Estimates) (p point) {
 type estimator struct {
 	settings      Settings
 	levels, bins  int
+	step          int // see curve
 	bucketSeconds float64
 	regression    *regression // nil with published betas
 	ridge         float64
@@ -83,7 +84,7 @@ func (e *estimator) termsAt() int { return e.curveAt() + 3*e.bins }
 
 func (e *estimator) curve(s sums) curve {
 	s = s[e.curveAt():]
-	return curve{s[:e.bins], s[e.bins:][:e.bins], s[2*e.bins:][:e.bins]}
+	return curve{s[:e.bins], s[e.bins:][:e.bins], s[2*e.bins:][:e.bins], e.step}
 }
 
 func (e *estimator) newSums() sums {
@@ -114,7 +115,7 @@ func (e *estimator) halfHours(day *book.Day, r *regression, index int) []sums {
 		}
 		c := e.curve(s)
 		for _, bin := range block.Bins {
-			if i := int(bin.HalfTicks) - 1; 0 <= i && i < e.bins {
+			if i := int(bin.HalfTicks)/e.step - 1; 0 <= i && i < e.bins {
 				c.fills[i] += float64(bin.Fills)
 				c.volume[i] += bin.Volume
 				c.exposureSeconds[i] += bin.ExposureSeconds

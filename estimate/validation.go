@@ -75,7 +75,7 @@ func (f *fitter) walkForward() *params.Validation {
 		for i, exposure := range c.exposureSeconds {
 			if exposure > 0 {
 				volumes := params.Volumes{
-					Predicted: exposure * fill.at(binTicks(i)), Realised: c.volume[i],
+					Predicted: exposure * fill.at(binTicks(i, f.step)), Realised: c.volume[i],
 					Naive: exposure * f.latestIntensity(f.byDay[day-train:day], i),
 				}
 				errors.addBin(volumes)
@@ -96,7 +96,7 @@ func (f *fitter) walkForward() *params.Validation {
 	}
 	for i, bin := range bins {
 		if bin.Volumes != (params.Volumes{}) {
-			v.Bins = append(v.Bins, params.ValidationBin{DistanceTicks: binTicks(i), Volumes: bin.volumes()})
+			v.Bins = append(v.Bins, params.ValidationBin{DistanceTicks: binTicks(i, f.step), Volumes: bin.volumes()})
 		}
 	}
 	v.Volumes = overall.volumes()

@@ -56,10 +56,21 @@ type Catalog struct {
 	// Doubt, if set, may say why the instrument of one of the Days cannot be calibrated as it stands, as when
 	// several RICs match it. It is for a Query without Settings.
 	Doubt func(index int) error
+	// Suit, if set, gives the settings that a symbol's own rows call for. A run takes from it those that were not given.
+	Suit func(symbol string) Suited
 	// Read feeds each of the Days that indexes names to a sink.
 	Read func(ctx context.Context, indexes []int, job Job) error
 
 	causes map[string]error // of Unread and Ignored, by their text
+}
+
+// Suited are the settings that suit one instrument, for a vendor whose markets have none in common.
+type Suited struct {
+	Window   book.Window // the hours of continuous trading
+	MaxGap   time.Duration
+	UnitSize float64
+	// DepthStep is how many ticks apart probes and imaginary quotes stand: 1, unless the tick is very fine.
+	DepthStep int
 }
 
 // AddUnread notes files that could not be read. A run tries again after a passing fault of the system.
@@ -151,6 +162,9 @@ type Notes struct {
 
 	Corrections    int64 // rows that correct or cancel a trade
 	SizelessTrades int64 // trades with no size
+
+	// Dropped counts the rows that were left out by rule, by a phrase that says why: "off the exchanges".
+	Dropped map[string]int64 `json:",omitempty"`
 
 	SizesInUnits bool // sizes were read as units of base currency, not as millions
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
 )
 
@@ -156,7 +157,7 @@ func (x *indexing) index(ctx context.Context, f *indexedFile, content io.Reader,
 		return errLater
 	}
 	f.Header = opened.header
-	if f.Header.DateOrder == orderToFind {
+	if f.Header.DateOrder == stamp.OrderToFind {
 		f.Header.DateOrder = opened.findDateOrder()
 		return errLater
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"passiveimpact/book"
+	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
 )
 
@@ -40,8 +41,8 @@ type header struct {
 	Line   string
 	Format text.Format
 
-	DateOrder    dateOrder `json:",omitempty"`
-	PartitionRIC string    `json:",omitempty"` // from the folder's name, where no column has it
+	DateOrder    stamp.Order `json:",omitempty"`
+	PartitionRIC string      `json:",omitempty"` // from the folder's name, where no column has it
 }
 
 // layout says which column holds what.
@@ -56,7 +57,7 @@ type layout struct {
 	date, time   int    // date is absent if time holds both
 	offset       int
 	clock        clock
-	dateOrder    dateOrder
+	dateOrder    stamp.Order
 	lastKey      int // the last of the columns that say whose row it is, and when
 
 	depth        int

@@ -11,6 +11,7 @@ import (
 
 	"passiveimpact/internal/input/parquetcols"
 	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
 )
 
@@ -51,7 +52,7 @@ func (r *reportFile) newScan() *scan { return &scan{layout: r.layout, chunks: r.
 
 // openReport reads a file's content, CSV or Parquet, as far as its first row. The caller closes it in any case.
 // order is that of its dates, if it has been found. Without amounts, its rows can only be counted.
-func openReport(file source.File, content io.Reader, order dateOrder, amounts bool) (*reportFile, error) {
+func openReport(file source.File, content io.Reader, order stamp.Order, amounts bool) (*reportFile, error) {
 	r := &reportFile{start: chunkStart{file: file.String()}}
 	watched := &watchedReader{Reader: content}
 	buffered := bufio.NewReaderSize(watched, 16)
@@ -119,7 +120,7 @@ func (r *reportFile) findHeader(file source.File, scanner *text.Scanner) error {
 		}
 		err := r.setHeader(header{Line: string(line), Format: text.Detect(line)}, folderRIC)
 		switch {
-		case errors.Is(err, errNotHeader) && looksLikeRow(line, r.header.Format):
+		case errors.Is(err, errNotHeader) && titles == 0 && looksLikeRow(line, r.header.Format):
 			return scanner.Errorf("this is a Tick History row with no header above it: " +
 				"copy the header from the file that it was cut from")
 		case errors.Is(err, errNotHeader):
@@ -164,10 +165,10 @@ func looksLikeRow(line []byte, format text.Format) bool {
 		return is(cell, "Normalized LL2") || is(cell, "Market Depth") || is(cell, "Trade")
 	}
 	isDate := func(cell []byte) bool {
-		_, _, err := cutDate(cell, unknownOrder)
+		_, _, err := stamp.CutDate(cell, stamp.UnknownOrder)
 		return err == nil
 	}
-	return len(cells) >= 5 && slices.ContainsFunc(cells[2:], isType) && slices.ContainsFunc(cells[1:4], isDate)
+	return len(cells) >= 5 && !text.IsNumber(cells[0]) && slices.ContainsFunc(cells[2:], isType) && slices.ContainsFunc(cells[1:4], isDate)
 }
 
 // readInPlace reads the rows straight from the disk if they stand there as plain text.

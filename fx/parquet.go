@@ -13,6 +13,7 @@ import (
 
 	"passiveimpact/internal/input/parquetcols"
 	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/input/watermark"
 )
@@ -203,7 +204,7 @@ func (r *parquetRows) utcNs() (int64, error) {
 	}
 	if ns < earliestNs || ns >= latestNs {
 		return 0, fmt.Errorf("the time %s is not between %d and %d: check the column's unit",
-			stampText(ns), firstYear, lastYear)
+			stampText(ns), stamp.FirstYear, stamp.LastYear)
 	}
 	if column.Type == parquetcols.Timestamp {
 		return ns, nil
@@ -216,8 +217,8 @@ func (r *parquetRows) utcNs() (int64, error) {
 }
 
 var (
-	earliestNs = time.Date(firstYear, 1, 1, 0, 0, 0, 0, time.UTC).UnixNano()
-	latestNs   = time.Date(lastYear+1, 1, 1, 0, 0, 0, 0, time.UTC).UnixNano()
+	earliestNs = time.Date(stamp.FirstYear, 1, 1, 0, 0, 0, 0, time.UTC).UnixNano()
+	latestNs   = time.Date(stamp.LastYear+1, 1, 1, 0, 0, 0, 0, time.UTC).UnixNano()
 )
 
 func stampText(ns int64) string {

@@ -9,6 +9,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
 )
 
@@ -41,7 +42,7 @@ func datesIn(name string) (dates []book.Date) {
 			continue
 		}
 		number, _ := strconv.Atoi(digits)
-		date, err := checkedDate(number/10000, number/100%100, number%100)
+		date, err := stamp.CheckedDate(number/10000, number/100%100, number%100)
 		if err == nil {
 			dates = append(dates, date)
 		}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/currency"
+
 	"passiveimpact/event"
 )
 
@@ -25,7 +27,7 @@ var pairPattern = regexp.MustCompile(`^([A-Za-z]{3})/?([A-Za-z]{3})$`)
 func PairName(typed string) string {
 	typed = strings.TrimSpace(typed)
 	match := pairPattern.FindStringSubmatch(typed)
-	if match != nil {
+	if match != nil && isCurrencyCode(match[1]) && isCurrencyCode(match[2]) {
 		return strings.ToUpper(match[1] + match[2])
 	}
 	return typed
@@ -54,7 +56,15 @@ func PairOf(ric string) string {
 
 // isCurrency reports whether an instrument is named as a pair, or has the "=" of every currency's RIC.
 func isCurrency(pair, ric string) bool {
-	return pairPattern.MatchString(pair) || strings.Contains(ric, "=")
+	match := pairPattern.FindStringSubmatch(pair)
+	return match != nil && isCurrencyCode(match[1]) && isCurrencyCode(match[2]) || strings.Contains(ric, "=")
+}
+
+// isCurrencyCode knows those of ISO 4217, and the others that are quoted as currencies. Six letters alone may be a stock.
+func isCurrencyCode(code string) bool {
+	code = strings.ToUpper(code)
+	_, err := currency.ParseISO(code)
+	return err == nil || code == "CNH" || slices.Contains(dollarQuoted, code)
 }
 
 func (r request) named(kind report) string {

@@ -28,7 +28,7 @@ func (f *dayFeeder) findsUnit() bool {
 // booksInUnits judges by the books that have been seen.
 func (f *dayFeeder) booksInUnits() bool {
 	if f.findsUnit() {
-		return f.sizes.day.inUnits()
+		return f.isCurrency() && f.sizes.day.inUnits()
 	}
 	return SizeUnit(f.settings.SizeUnit) == Units
 }

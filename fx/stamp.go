@@ -5,10 +5,10 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 	"time"
 
+	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/input/wordscan"
 )
@@ -34,7 +34,7 @@ func (l *layout) stampOf(dateCell, timeCell, offsetCell []byte) (int64, error) {
 	if l.date == absent {
 		clock = bytes.TrimLeft(rest, "Tt ")
 	}
-	timeNs, zone, ok := cutTime(clock)
+	timeNs, zone, ok := stamp.CutTime(clock)
 	if !ok {
 		return 0, fmt.Errorf("the time %s is not HH:MM:SS: if a spreadsheet shortened it, use the original file",
 			text.Quote(timeCell))
@@ -48,9 +48,9 @@ func (l *layout) stampOf(dateCell, timeCell, offsetCell []byte) (int64, error) {
 
 // midnightOf reads a date. In a column of its own, only a time of midnight may follow it.
 func (l *layout) midnightOf(cell []byte) (midnightNs int64, rest []byte, err error) {
-	date, rest, err := cutDate(cell, l.dateOrder)
+	date, rest, err := stamp.CutDate(cell, l.dateOrder)
 	if err == nil && l.date != absent && len(bytes.Trim(rest, "TZ 0:.+")) > 0 {
-		err = errDate
+		err = stamp.ErrDate
 	}
 	if err != nil {
 		return 0, nil, fmt.Errorf("the date %s %w", text.Quote(cell), err)
@@ -64,7 +64,7 @@ func (l *layout) zoneOffset(zone, cell []byte) (time.Duration, error) {
 	case is(zone, "z") || is(zone, "utc") || is(zone, "gmt"):
 		return 0, nil
 	case len(zone) > 0:
-		offset, ok := parseOffset(zone)
+		offset, ok := stamp.ParseOffset(zone)
 		if ok && (zone[0] == '+' || zone[0] == '-') {
 			return offset, nil
 		}
@@ -73,7 +73,7 @@ func (l *layout) zoneOffset(zone, cell []byte) (time.Duration, error) {
 	case l.clock == utcClock || l.offset == absent:
 		return 0, nil
 	}
-	offset, ok := parseOffset(cell)
+	offset, ok := stamp.ParseOffset(cell)
 	switch {
 	case l.clock == localClock && !ok:
 		return 0, fmt.Errorf("is local, and its GMT Offset %s is not a number of hours: "+
@@ -83,69 +83,6 @@ func (l *layout) zoneOffset(zone, cell []byte) (time.Duration, error) {
 			"add [G] to the date and time columns' names if it is UTC, or [L] if it is local", text.Quote(cell))
 	}
 	return offset, nil
-}
-
-// parseOffset reads +1, -6, +5.5, +01, +0100 and +01:00.
-func parseOffset(cell []byte) (time.Duration, bool) {
-	minute := time.Minute
-	cell, negative := bytes.CutPrefix(cell, []byte{'-'})
-	if negative {
-		minute = -minute
-	} else {
-		cell = bytes.TrimPrefix(cell, []byte{'+'})
-	}
-	hours, digits := leadingNumber(cell)
-	minutes, ok := offsetMinutes(cell[digits:])
-	if digits == 4 && len(cell) == 4 {
-		minutes = hours % 100
-		hours /= 100
-	} else if digits == 0 || digits > 2 {
-		ok = false
-	}
-	if !ok || hours > 14 || minutes > 59 {
-		return 0, false
-	}
-	return time.Duration(hours*60+minutes) * minute, true
-}
-
-// offsetMinutes reads what follows the hours of an offset: nothing, :30 or .5.
-func offsetMinutes(rest []byte) (minutes int, ok bool) {
-	if len(rest) == 0 {
-		return 0, true
-	}
-	value, digits := leadingNumber(rest[1:])
-	switch {
-	case digits == 0 || digits != len(rest)-1:
-		return 0, false
-	case rest[0] == ':':
-		return value, digits == 2
-	}
-	scale := int(math.Pow10(digits))
-	return value * 60 / scale, (rest[0] == '.' || rest[0] == ',') && value*60%scale == 0
-}
-
-// cutTime reads the H:MM:SS and any fraction that a cell starts with. Digits after the ninth are cut.
-func cutTime(cell []byte) (ns int64, rest []byte, ok bool) {
-	hours, n := leadingNumber(cell)
-	rest = cell[n:]
-	if n == 0 || n > 2 || hours > 23 || len(rest) < 6 || rest[0] != ':' || rest[3] != ':' {
-		return 0, nil, false
-	}
-	minutes, minuteDigits := leadingNumber(rest[1:])
-	seconds, secondDigits := leadingNumber(rest[4:])
-	if minuteDigits != 2 || secondDigits != 2 || minutes > 59 || seconds > 59 {
-		return 0, nil, false
-	}
-	ns = int64((hours*60+minutes)*60+seconds) * 1e9
-	rest = rest[6:]
-	if len(rest) > 1 && (rest[0] == '.' || rest[0] == ',') && isDigit(rest[1]) {
-		rest = rest[1:]
-		for worth := int64(1e8); len(rest) > 0 && isDigit(rest[0]); worth /= 10 {
-			ns += int64(rest[0]-'0') * worth
-			rest = rest[1:]
-		}
-	}
-	return ns, rest, true
 }
 
 // quickMinutes reads MM:SS and up to nine decimals from the start of s, which must have 16 bytes of capacity
@@ -186,14 +123,6 @@ func minutesAndSeconds(word uint64) (seconds int64, ok bool) {
 	digits := word ^ zeros
 	pairs := 10*(digits&tens) + digits>>8&tens
 	return int64(60*(pairs&0xff) + pairs>>24), (digits|(digits+headroom))&topBits == 0
-}
-
-// leadingNumber reads up to nine digits.
-func leadingNumber(s []byte) (value, n int) {
-	for ; n < min(len(s), 9) && isDigit(s[n]); n++ {
-		value = value*10 + int(s[n]-'0')
-	}
-	return value, n
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }

@@ -133,7 +133,7 @@ func TestVolumesAreOnTheScaleOfTheBooks(t *testing.T) {
 		{"GBP=", "5", "2000000", AutoSizes, "2", "volumes are read as units"},
 		{"GBP=", "5", "200000", Millions, "200000", ""},
 		{"GBP=", "5", "2", Units, "2e-06", ""},
-		{"PENNY.L", "5000000", "200", AutoSizes, "0.0002", "so sizes are read as units"},
+		{"PENNY.L", "5000000", "200", AutoSizes, "200", "costs are in points"},
 	} {
 		settings := usualReading("")
 		settings.Tick = 0.0001

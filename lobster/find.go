@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"passiveimpact/book"
+	"passiveimpact/event"
 	"passiveimpact/internal/feed/formats"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/text"
@@ -174,8 +175,16 @@ func lookInside(ctx context.Context, candidates []*candidate) error {
 	}
 	return source.Each(ctx, groups, 0, nil, func(n int, readers []io.Reader, err error) error {
 		c := candidates[n]
+		var known *event.Format
+		var content io.Reader
 		if err == nil {
-			c.role, err = roleOfContent(c.name, c.file, readers[0])
+			known, content, err = source.Recognise(c.file, readers[0])
+		}
+		// A name such as LOBSTER gives outweighs columns that another vendor might have too.
+		if err == nil && known != nil && known != formats.LOBSTER && !formats.LOBSTER.Name.MatchString(c.file.Base()) {
+			c.role = noRole
+		} else if err == nil {
+			c.role, err = roleOfContent(c.name, c.file, content)
 		}
 		if err != nil {
 			c.role = c.name.role // the name stands, and reading the day reports the error

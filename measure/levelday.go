@@ -150,7 +150,8 @@ func (d *levelDay) Finish(notes event.Notes) error {
 	openings := d.builder.Finish()
 	d.freeRoom()
 	d.quotes.fillBins(openings)
-	d.trades.finish(meanSpreadTicks(d.day))
+	// On a very fine grid a sweep goes far beyond a spread of one tick.
+	d.trades.finish(max(meanSpreadTicks(d.day), 10*float64(d.day.DepthStep)))
 
 	quality := &d.day.Quality
 	quality.Rows += notes.SupersededRows

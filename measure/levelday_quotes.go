@@ -20,7 +20,7 @@ type imaginaryQuotes struct {
 	trades   []signedTrade
 	furthest [2]signedTrade // by side; the last one kept
 
-	// The sums of one block, by distance from the mid in half ticks:
+	// The sums of one block, by distance from the mid in half ticks, or in halves of the day's Step:
 	touches []int64    // buckets whose touch lay there; quotes stand there and at each tick behind
 	fills   [2][]int64 // by side
 	savedNs [2][]int64 // by side: the time from each fill to the end of its bucket
@@ -65,7 +65,7 @@ func stepsBeyond(trade signedTrade, price int64) int64 {
 
 // fillBins puts the quotes' fills and exposure into the day's blocks. openings has the touch of each bucket.
 func (q *imaginaryQuotes) fillBins(openings []record.Touch) {
-	distances := 2*q.day.ReachTicks + 1
+	distances := 2*q.day.ReachTicks/q.day.Step() + 1
 	q.touches = make([]int64, distances)
 	for side := range q.fills {
 		q.fills[side] = make([]int64, distances)
@@ -99,20 +99,25 @@ func countUntil(trades []signedTrade, timeNs int64) int {
 
 func (q *imaginaryQuotes) addBucket(opening record.Touch, trades []signedTrade, endNs int64) {
 	touchHalfTicks := opening.AskTicks - opening.BidTicks
+	step := int64(q.day.Step())
+	if step > 1 { // the first quote stands at the first whole step that is not inside the touch
+		touchHalfTicks = 2 * ((touchHalfTicks + 2*step - 1) / (2 * step))
+	}
 	reachHalfTicks := int64(len(q.touches) - 1)
 	if touchHalfTicks > reachHalfTicks {
 		return
 	}
 	q.touches[touchHalfTicks]++
-	bestTicks := [2]int64{book.Buy: opening.BidTicks, book.Sell: opening.AskTicks}
+	midHalfTicks := opening.MidHalfTicks()
+	firstHalfTicks := [2]int64{book.Buy: midHalfTicks - touchHalfTicks*step, book.Sell: midHalfTicks + touchHalfTicks*step}
 	nearest := [2]int64{touchHalfTicks, touchHalfTicks} // the first quote of each side that still stands
 	for _, trade := range trades {
 		side := trade.resting
-		beyond := stepsBeyond(trade, bestTicks[side]*q.stepsPerTick)
+		beyond := stepsBeyond(trade, firstHalfTicks[side]*q.stepsPerTick/2)
 		if beyond < 0 {
 			continue
 		}
-		reached := min(touchHalfTicks+2*(beyond/q.stepsPerTick), reachHalfTicks)
+		reached := min(touchHalfTicks+2*(beyond/(q.stepsPerTick*step)), reachHalfTicks)
 		for ; nearest[side] <= reached; nearest[side] += 2 {
 			q.fills[side][nearest[side]]++
 			q.savedNs[side][nearest[side]] += endNs - trade.timeNs
@@ -141,7 +146,7 @@ func (q *imaginaryQuotes) takeBins() []book.Bin {
 			}
 			bins = append(bins, book.Bin{
 				Side:            book.Side(side),
-				HalfTicks:       int32(at),
+				HalfTicks:       int32(at * q.day.Step()),
 				Quotes:          placed,
 				Fills:           fills[at],
 				Volume:          float64(fills[at]) * q.quoteSize,

@@ -3,6 +3,7 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -23,6 +24,9 @@ type Settings struct {
 	SizeUnit      string
 	QuoteSize     float64 // the volume of an imaginary quote's fill, in size units
 	ReachTicks    int     // imaginary quotes stand out to this distance from the mid
+
+	// DepthStep, if it is over 1, sets imaginary quotes and probes that many ticks apart, for a very fine tick.
+	DepthStep int
 
 	Probes   book.ProbeSettings
 	NoProbes bool // measure only what the paper's estimates need
@@ -53,10 +57,14 @@ func NewRecorder(header event.Header, settings Settings) *Recorder {
 		Settings: settings.Settings, Depth: header.Depth, SizeScale: header.SizeScale,
 	}
 	day.Settings.Tick = header.Tick
+	if settings.DepthStep > 1 && header.Traits.Feed == book.LevelFeed {
+		day.DepthStep = settings.DepthStep
+	}
 	r := &Recorder{day: day}
 	var prober *replay.Prober
 	if !settings.NoProbes {
 		prober = replay.NewProber(header, settings.Window, settings.Probes)
+		prober.SpaceOut(day.Step())
 	}
 	switch {
 	case header.Traits.Feed == book.LevelFeed:
@@ -123,3 +131,19 @@ func Days(
 		},
 	})
 }
+
+// Suit fills in the settings that were not given with those that suit the instrument.
+func (s Settings) Suit(suited event.Suited) Settings {
+	s.Window = cmp.Or(s.Window, suited.Window)
+	s.MaxGap = cmp.Or(s.MaxGap, suited.MaxGap)
+	s.Probes.UnitSize = cmp.Or(s.Probes.UnitSize, suited.UnitSize)
+	s.QuoteSize = cmp.Or(s.QuoteSize, s.Probes.UnitSize)
+	if s.DepthStep == 0 && suited.DepthStep > 1 {
+		s.DepthStep = suited.DepthStep
+		s.ReachTicks = max(s.ReachTicks, usualReachSteps*suited.DepthStep)
+	}
+	return s
+}
+
+// usualReachSteps lets one record serve every ordinary range of a fit.
+const usualReachSteps = 50

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"passiveimpact/book"
 	"passiveimpact/replay"
 )
 
@@ -20,7 +21,8 @@ const (
 // Those of a feed of levels may be 0, as they are for a vendor of orders.
 func (s Settings) Validate() error {
 	shared := s.Settings
-	shared.Tick = cmp.Or(shared.Tick, 1) // 0 leaves it to the vendor
+	shared.Tick = cmp.Or(shared.Tick, 1)                                    // 0 leaves it to the vendor
+	shared.Window = cmp.Or(shared.Window, book.Window{End: 24 * time.Hour}) // and so does no window
 	err := shared.Validate()
 	if err != nil {
 		return err
@@ -33,7 +35,7 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("--trade-lag %s: it must be from 0 to 1h, such as 5ms", s.TradeLag)
 	case s.QuoteSize != 0 && !(s.QuoteSize >= 1e-6 && s.QuoteSize <= 1e6):
 		return fmt.Errorf("--quote-size %g: it must be from 1e-6 to 1e6", s.QuoteSize)
-	case s.ReachTicks < 0 || s.ReachTicks > maxReachTicks:
+	case s.ReachTicks < 0 || s.ReachTicks > maxReachTicks*max(1, s.DepthStep):
 		return fmt.Errorf("--max-distance needs fills out to %d ticks, and the most is %d", s.ReachTicks, maxReachTicks)
 	case !(s.Probes.UnitSize >= 0 && s.Probes.UnitSize <= maxUnitSize):
 		return fmt.Errorf("--unit-size %g: it must be a positive size, at most %g", s.Probes.UnitSize, maxUnitSize)

@@ -55,7 +55,7 @@ func (r *Run) buildOnCluster(ctx context.Context, days []*day) error {
 		records := words.Count(len(missing), "day record")
 		if attempt > s.Retries {
 			return fmt.Errorf("%s still missing (%s) after %s, so nothing was fitted: the tasks' logs are in %s%s",
-				records, brief(missing), words.Count(attempt, "submission"), dir, lastWords(dir))
+				records, words.Brief(missing), words.Count(attempt, "submission"), dir, lastWords(dir))
 		}
 		if attempt > 0 {
 			r.log.Warnf("the job ended with %s missing; submitting those again", records)

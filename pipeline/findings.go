@@ -53,15 +53,15 @@ func (r *Run) findingsOf(in instrument, lastDay book.Date) (found []finding.Find
 	}
 	if len(bad) > 0 {
 		add(BadDays, finding.Caution, "%s left out (%s): skipped_days in params.json says why; repair or replace the files",
-			words.Count(len(bad), "bad day"), brief(bad))
+			words.Count(len(bad), "bad day"), words.Brief(bad))
 	}
 	if len(in.lacking) > 0 {
 		add(MissingDays, finding.Caution, "no files for %s that other symbols have (%s): check that the delivery is complete",
-			words.Count(len(in.lacking), "day"), brief(in.lacking))
+			words.Count(len(in.lacking), "day"), words.Brief(in.lacking))
 	}
 	if len(in.gaps) > 0 {
 		add(MissingDays, finding.Caution, "no files for %s (%s): unless the market was closed, the delivery is incomplete",
-			words.Count(len(in.gaps), "business day"), brief(in.gaps))
+			words.Count(len(in.gaps), "business day"), words.Brief(in.gaps))
 	}
 	passed := slices.Concat(r.catalog.Unread, r.catalog.Ignored)
 	if len(passed) > 0 {
@@ -88,12 +88,12 @@ func (r *Run) runFindings(thin []string) (found finding.List) {
 	if len(r.idle) > 0 {
 		found = found.With(finding.New(IdleSymbols, finding.Caution,
 			"no files of these days for %s, which the data has on other days: check that the delivery is complete",
-			brief(r.idle)))
+			words.Brief(r.idle)))
 	}
 	if len(thin) > 0 {
 		found = found.With(finding.New(ThinSymbols, finding.Caution,
 			"passed over %s with too little data to fit (%s): provenance in params.json says why",
-			words.Count(len(thin), "symbol"), brief(thin)))
+			words.Count(len(thin), "symbol"), words.Brief(thin)))
 	}
 	return found
 }
@@ -101,6 +101,6 @@ func (r *Run) runFindings(thin []string) (found finding.List) {
 func noFilesFinding(out string, symbols []string) finding.Finding {
 	found := finding.New(NoFiles, finding.Caution,
 		"%s keeps earlier estimates of %s, whose days this run does not find: restore the files, or drop the estimates",
-		out, brief(symbols))
+		out, words.Brief(symbols))
 	return found.MendedBy("--drop=" + strings.Join(symbols, ","))
 }

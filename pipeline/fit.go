@@ -12,6 +12,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/estimate"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/internal/version"
 	"passiveimpact/params"
 )
@@ -38,6 +39,7 @@ func (r *Run) Fit(ctx context.Context) (*Result, error) {
 	if r.cache != "" {
 		r.tidy()
 	}
+	r.TellSuited()
 	result := r.resultOf(outcomes)
 	if len(result.Instruments) > 0 {
 		r.reportFoundTicks(result.Instruments)
@@ -184,7 +186,7 @@ func (r *Run) reportFoundTicks(instruments []params.Instrument) {
 	}
 	for _, tick := range slices.Sorted(maps.Keys(symbols)) {
 		r.log.Infof("%s: the prices show a tick of %s; --tick overrides that",
-			brief(symbols[tick]), strconv.FormatFloat(tick, 'f', -1, 64))
+			words.Brief(symbols[tick]), strconv.FormatFloat(tick, 'f', -1, 64))
 	}
 }
 

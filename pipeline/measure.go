@@ -74,7 +74,7 @@ func (r *Run) supply(ctx context.Context, missing []*day) error {
 	if r.request.CachedOnly && len(missing) > 0 {
 		return fmt.Errorf("the cache %s lacks %s (%s), so nothing was fitted: run the shards again with the same data "+
 			"and settings, or drop --cached-only to read those days here",
-			r.cache, words.Count(len(missing), "day record"), brief(missing))
+			r.cache, words.Count(len(missing), "day record"), words.Brief(missing))
 	}
 	return r.read(ctx, missing, r.leaveOut)
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"passiveimpact/internal/render/words"
 	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/internal/store/dirlock"
 	"passiveimpact/params"
@@ -103,7 +104,7 @@ func (r *Run) Publish(ctx context.Context, result *Result) error {
 		if err != nil {
 			return err
 		}
-		r.log.Infof("dropped %s from %s", brief(dropped), out)
+		r.log.Infof("dropped %s from %s", words.Brief(dropped), out)
 	}
 	if r.request.NoReport {
 		return nil

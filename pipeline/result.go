@@ -77,7 +77,7 @@ func (r *Result) Drift() error {
 	if cases == nil {
 		return nil
 	}
-	return fmt.Errorf("the results show drift in %s", brief(cases))
+	return fmt.Errorf("the results show drift in %s", words.Brief(cases))
 }
 
 // Stale returns an error if any instrument's newest day is older than Request.MaxAge.
@@ -86,5 +86,5 @@ func (r *Result) Stale() error {
 	if len(r.tooOld) == 0 {
 		return nil
 	}
-	return fmt.Errorf("the data of %s is older than --max-age", brief(r.tooOld))
+	return fmt.Errorf("the data of %s is older than --max-age", words.Brief(r.tooOld))
 }

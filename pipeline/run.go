@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -14,6 +16,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/internal/store/cache"
 	"passiveimpact/measure"
 )
@@ -27,6 +30,7 @@ type Run struct {
 	request Request
 	log     Log
 	catalog *event.Catalog
+	asked   func(symbol string) measure.Settings // before the catalog suited them
 
 	instruments []instrument
 	idle        []string     // symbols in the data that have none of the days, if none was asked for by name
@@ -79,6 +83,9 @@ func Open(ctx context.Context, request Request) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
+	if suit := r.catalog.Suit; suit != nil {
+		r.request.Measure = func(symbol string) measure.Settings { return request.Measure(symbol).Suit(suit(symbol)) }
+	}
 	err = r.checkCatalog()
 	if err != nil {
 		return nil, err
@@ -87,6 +94,7 @@ func Open(ctx context.Context, request Request) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.asked = request.Measure
 	return r, nil
 }
 
@@ -185,6 +193,38 @@ func (r *Run) checkCatalog() error {
 
 // Close deletes the temporary files of a run with no cache.
 func (r *Run) Close() { r.scratch.discard() }
+
+// Settings returns those of a symbol's records, with what the catalog found for it.
+func (r *Run) Settings(symbol string) measure.Settings { return r.request.Measure(symbol) }
+
+// TellSuited logs the settings that were found from the data, since every figure depends on them.
+func (r *Run) TellSuited() {
+	symbols := map[string][]string{}
+	for _, symbol := range r.Symbols() {
+		asked, s := r.asked(symbol), r.Settings(symbol)
+		var flags []string
+		if asked.Window != s.Window {
+			flags = append(flags, "--window "+s.Window.String())
+		}
+		if asked.Probes.UnitSize != s.Probes.UnitSize {
+			flags = append(flags, "--unit-size "+strconv.FormatFloat(s.Probes.UnitSize, 'f', -1, 64))
+		}
+		if asked.MaxGap != s.MaxGap {
+			flags = append(flags, fmt.Sprintf("--max-gap %.0fm", s.MaxGap.Minutes()))
+		}
+		if len(flags) > 0 {
+			found := strings.Join(flags, " ")
+			symbols[found] = append(symbols[found], symbol)
+		}
+	}
+	for n, found := range slices.Sorted(maps.Keys(symbols)) {
+		if n == mostListed {
+			r.log.Infof("and so on; the results have each instrument's settings")
+			break
+		}
+		r.log.Infof("%s: found from the data: %s", words.Brief(symbols[found]), found)
+	}
+}
 
 // Log returns the request's, or a silent one.
 func (r *Run) Log() Log { return r.log }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"passiveimpact/book"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/internal/store/cache"
 )
 
@@ -47,6 +48,9 @@ func (r *Run) selectDays() error {
 	for _, symbol := range r.wanted(present) {
 		settings := r.request.Measure(symbol)
 		err := settings.Validate()
+		if err == nil && settings.Window == (book.Window{}) {
+			err = errors.New("the settings need a window, since this vendor finds none")
+		}
 		if err != nil {
 			return Failure{symbol, err}
 		}
@@ -145,7 +149,7 @@ func noSuchSymbol(present []string) error {
 	if len(present) == 0 {
 		return errors.New("the data has no such symbol")
 	}
-	return fmt.Errorf("the data has no such symbol; it has %s", brief(present))
+	return fmt.Errorf("the data has no such symbol; it has %s", words.Brief(present))
 }
 
 func noDayMatches(selection Days, present []book.Date) error {

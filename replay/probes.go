@@ -31,6 +31,8 @@ type Prober struct {
 	requoteNs int64
 	unit      float64 // in the feed's integers
 
+	depthStep int64
+
 	follows bool // its caller keeps the book
 
 	left       [2][newcomer + 1]float64 // of each quote's unit
@@ -69,7 +71,7 @@ func NewProber(header event.Header, window book.Window, settings book.ProbeSetti
 		probes:  &book.Probes{Settings: settings, Blocks: make([]book.ProbeBlock, blocks)},
 		startNs: int64(window.Start), endNs: int64(window.End), requoteNs: int64(settings.Requote),
 		unit: feedSize(settings.UnitSize, header.SizeScale), crossingNs: int64(window.Start),
-		restartNs: int64(window.Start), onFirst: [2]bool{true, true},
+		restartNs: int64(window.Start), onFirst: [2]bool{true, true}, depthStep: 1,
 	}
 	p.spans = newSpans(p.probes.Blocks, settings.Requote)
 	p.feed = newFeed(header, p.unit, p.decide, p.startNs)
@@ -82,6 +84,9 @@ func NewProber(header event.Header, window book.Window, settings book.ProbeSetti
 	}
 	return p
 }
+
+// SpaceOut multiplies every depth by a number of ticks. It must come before any row.
+func (p *Prober) SpaceOut(ticks int) { p.depthStep = int64(ticks) }
 
 // Probes returns the sums, which are whole once Finish has returned.
 func (p *Prober) Probes() *book.Probes { return p.probes }
@@ -171,7 +176,7 @@ func (p *Prober) requote(side book.Side) {
 	unread := f.queues.unread(side)
 	atMid := (f.touch.midHalfTicks(side) + 1) >> 1 // wantedPrice at a depth of 0
 	for n, depthTicks := range &probeDepths {
-		quotes[n].place(atMid+int64(depthTicks), unread)
+		quotes[n].place(atMid+int64(depthTicks)*p.depthStep, unread)
 	}
 	quotes[book.TouchProbe].place(f.touch.ask(side), unread)
 	quotes[newcomer].place(f.touch.ask(side), unread)

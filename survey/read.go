@@ -62,9 +62,12 @@ func (s *Survey) Read(ctx context.Context, catalog *event.Catalog, indexes []int
 	return catalog.Read(ctx, indexes, event.Job{
 		Workers:  options.Workers,
 		Progress: options.Progress,
-		Settings: func(string) event.Settings {
+		Settings: func(symbol string) event.Settings {
 			settings := wholeDay().Reading()
 			settings.Depth = shownLevels
+			if catalog.Suit != nil {
+				settings.MaxGap = max(settings.MaxGap, catalog.Suit(symbol).MaxGap)
+			}
 			return settings
 		},
 		Open: func(header event.Header) (event.Sink, error) {
@@ -114,6 +117,7 @@ type observer struct {
 	header          event.Header
 	intervals       Intervals
 	visible, hidden int64 // executions, in a feed of orders
+	dropped         map[string]int64
 }
 
 func (o *observer) Add(b *event.Batch) error {
@@ -131,10 +135,16 @@ func (o *observer) Add(b *event.Batch) error {
 	return o.Recorder.Add(b)
 }
 
+func (o *observer) Finish(notes event.Notes) error {
+	o.dropped = notes.Dropped
+	return o.Recorder.Finish(notes)
+}
+
 // describe fills in a day from a finished observer.
 func (o *observer) describe(day *Day) {
 	day.Record = o.Day()
 	day.Intervals = o.intervals
+	day.Dropped = o.dropped
 	q := &day.Record.Quality
 	if o.header.Traits.Feed == book.OrderFeed {
 		q.Trades = o.visible + o.hidden
@@ -148,6 +158,13 @@ func (o *observer) describe(day *Day) {
 		day.Findings = day.Findings.With(finding.New(UnexplainedChanges, finding.Caution,
 			"%s:%d: the first of %d book changes that no message explains",
 			o.header.File, q.FirstUnexplainedLine, q.UnexplainedChanges))
+	}
+	// Books are often invalid before the open, so only a day on which most of the rows are is a problem.
+	invalid := q.OneSidedBooks + q.CrossedBooks + q.MalformedBooks
+	if books := q.Rows - q.SupersededRows; 2*invalid > books {
+		day.Findings = day.Findings.With(finding.New("invalid-books", finding.Caution,
+			"%d of %d books are one-sided, crossed or malformed, and count for nothing: "+
+				"use another publisher's or a single venue's", invalid, books))
 	}
 	if q.TradesStray() {
 		day.Findings = day.Findings.With(finding.New(StrayTrades, finding.Serious,

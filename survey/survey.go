@@ -3,6 +3,7 @@ package survey
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -75,10 +76,12 @@ type Facts struct {
 	FlaggedShare     *float64 `json:"flagged_share"`
 	Corrections      int64    `json:"corrections"` // rows that correct or cancel a trade
 	SizelessTrades   int64    `json:"sizeless_trades"`
-	InvalidBooks     int64    `json:"invalid_books"`
-	Gaps             int64    `json:"gaps"` // feed gaps or halts
-	GapSeconds       float64  `json:"gap_seconds"`
-	Problems         []string `json:"problems"`
+	// Dropped counts, by the reason, the rows that could not have hit a resting quote.
+	Dropped      map[string]int64 `json:"dropped_rows,omitempty"`
+	InvalidBooks int64            `json:"invalid_books"`
+	Gaps         int64            `json:"gaps"` // feed gaps or halts
+	GapSeconds   float64          `json:"gap_seconds"`
+	Problems     []string         `json:"problems"`
 }
 
 // Day is what a market's reader saw of one day.
@@ -88,6 +91,7 @@ type Day struct {
 	// Record is nil if the books could not be read. Its Settings.Tick is the tick that the prices show.
 	Record    *book.Day
 	Intervals Intervals
+	Dropped   map[string]int64 // see event.Notes
 	Findings  finding.List
 	Problems  []string // findings that have only their text
 }
@@ -179,11 +183,24 @@ func compareNames(a, b Name) int {
 func (in *instrument) summary(name Name) Instrument {
 	daily := slices.SortedFunc(slices.Values(in.daily), func(a, b Daily) int { return cmp.Compare(a.Date, b.Date) })
 	findings := slices.Concat(in.findings, in.doubts())
+	// What many days say in the same words is said once.
+	dates := map[string][]book.Date{}
+	var said finding.List
 	for _, date := range slices.Sorted(maps.Keys(in.ofDays)) {
 		for _, f := range in.ofDays[date] {
-			f.Message = date.String() + ": " + f.Message
-			findings = append(findings, f)
+			if dates[f.Message] == nil {
+				said = append(said, f)
+			}
+			dates[f.Message] = append(dates[f.Message], date)
 		}
+	}
+	for _, f := range said {
+		when := dates[f.Message][0].String()
+		if days := len(dates[f.Message]); days > 1 {
+			when = fmt.Sprintf("on %d days from %s", days, when)
+		}
+		f.Message = when + ": " + f.Message
+		findings = append(findings, f)
 	}
 	return Instrument{
 		Name: name, Generated: in.generated, Clock: in.clock,

@@ -1,6 +1,7 @@
 package survey
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -22,6 +23,7 @@ type tally struct {
 	intervals   Intervals
 	sums        book.Quality
 	invalidRows int64
+	dropped     map[string]int64
 }
 
 func (t *tally) add(day *Day) {
@@ -38,6 +40,7 @@ func (t *tally) add(day *Day) {
 		t.clock = r.MarketTraits().Clock
 		t.ticks = map[float64]bool{}
 		t.sizeUnits = map[string]bool{}
+		t.dropped = map[string]int64{}
 	}
 	t.from = min(t.from, q.FirstRow)
 	t.to = max(t.to, q.LastRow)
@@ -46,6 +49,9 @@ func (t *tally) add(day *Day) {
 	t.sizeUnits[sizeUnit(r)] = true
 	if r.Settings.Tick > 0 {
 		t.ticks[r.Settings.Tick] = true
+	}
+	for reason, count := range day.Dropped {
+		t.dropped[reason] += count
 	}
 	t.intervals.merge(&day.Intervals)
 	t.invalidRows += q.OneSidedBooks + q.CrossedBooks + q.MalformedBooks
@@ -83,6 +89,9 @@ func (t *tally) facts(findings finding.List) Facts {
 		Corrections: q.Corrections, SizelessTrades: q.SizelessTrades,
 		SizeUnit: strings.Join(slices.Sorted(maps.Keys(t.sizeUnits)), " and "),
 	}
+	if len(t.dropped) > 0 {
+		f.Dropped = t.dropped
+	}
 	if t.days > 0 {
 		f.From = timeOfDay(t.from)
 		f.To = timeOfDay(t.to)
@@ -104,6 +113,14 @@ func (t *tally) doubts() (doubts finding.List) {
 		doubts = append(doubts, finding.New(MixedTicks, finding.Caution,
 			"the days show different ticks, %v: see them with --by day, and state the tick with --tick",
 			slices.Sorted(maps.Keys(t.ticks))))
+	}
+	var reasons []string
+	for _, reason := range slices.Sorted(maps.Keys(t.dropped)) {
+		reasons = append(reasons, fmt.Sprintf("%d %s", t.dropped[reason], reason))
+	}
+	if len(reasons) > 0 {
+		doubts = append(doubts, finding.New("dropped-rows", finding.Note,
+			"left out the rows that could not have hit a resting quote: %s", strings.Join(reasons, "; ")))
 	}
 	q := t.sums
 	if q.FlagsContradicting > q.FlagsAgreeing {

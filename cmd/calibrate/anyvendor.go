@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"passiveimpact/event"
+	"passiveimpact/params"
 	"passiveimpact/pipeline"
 )
 
@@ -23,6 +24,7 @@ type anyVendor struct {
 
 	only, symbol string // --vendor and --symbol
 	symbols      []string
+	estimates    *params.Document // if set, files are read as they were for these
 }
 
 func newAnyVendor() *anyVendor {
@@ -82,6 +84,8 @@ var neutralUsage = map[string]string{
 	"tick":       "the tick, as a `price`, or auto to find it from the prices (default the vendor's)",
 	"betas":      "use the level coefficients of this CSV `file` (level,SYMBOL,...) in place of the regression",
 	"multiplier": "the `money` that a contract gains when its price rises by 1: 50, or by symbol, ES=50,NQ=20",
+	"max-gap":    "a longer `time` between valid books is a feed gap, and does not count (default the vendor's)",
+	"unit-size":  "the `size` of each quote of our own (default the estimates', or else one that suits the market)",
 	"quote-size": "the `size` of each imaginary quote, in a feed of levels",
 }
 
@@ -139,6 +143,10 @@ func (f *anyVendor) requests(ctx context.Context, a *app) ([]pipeline.Request, e
 		}
 		own.symbol = f.symbol
 		own.symbols = f.symbols
+		own.alone = f.only != ""
+		if f.estimates != nil {
+			own.readAsFitted(f.estimates)
+		}
 		h, err := own.hold(ctx, a, partial)
 		switch {
 		case ctx.Err() != nil:

@@ -77,6 +77,7 @@ func (f *backtestFlags) run(ctx context.Context, a *app) error {
 	if err != nil {
 		return err
 	}
+	f.reading.estimates = request.Estimates
 	request.Data, err = f.reading.requests(ctx, a)
 	if err != nil {
 		return err

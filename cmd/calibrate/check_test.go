@@ -16,7 +16,7 @@ func TestReferenceAnswers(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, group := range strings.Fields("lobster fx solve simulate backtest rules plan advice inputs store feeds") {
+	for _, group := range strings.Fields("lobster fx solve simulate backtest rules plan ticks advice inputs store feeds") {
 		t.Run(group, func(t *testing.T) {
 			t.Parallel()
 			out, err := exec.Command("python3", filepath.Join(sharedDir(), "check"), binary, group).CombinedOutput()

@@ -17,8 +17,8 @@ func init() { registerVendor(databentoVendor) }
 
 var databentoVendor = &vendor{
 	name:  "databento",
-	short: "Calibrate stocks and futures from Databento's MBO and MBP-10 files",
-	long: `Measures a file of orders (MBO) as 'calibrate lobster' would at full depth, and a file of ten levels (MBP-10)
+	short: "Calibrate stocks and futures from Databento's MBO, MBP-10 and MBP-1 files",
+	long: `Measures a file of orders (MBO) as 'calibrate lobster' would at full depth, and one of levels (MBP-10, MBP-1)
 as 'calibrate fx' does. It reads DBN, CSV and Parquet, and a batch download as it comes. Without --symbols it takes
 every instrument but spreads, and lists briefly those that trade too little to fit.`,
 	example: `  calibrate databento --data downloads --symbols AAPL,MSFT
@@ -53,7 +53,7 @@ func bindDatabento(flags *pflag.FlagSet) opener {
 	multipliers := flags.StringSlice("multiplier", nil,
 		"the `money` that a contract gains when its price rises by 1: 50, or by the start of the symbol, ES=50,NQ=20")
 	publisher := flags.Uint16("publisher", 0, "read only the records of the publisher with this `id`")
-	schema := flags.String("schema", "", "read only this `schema`: mbo or mbp-10 (default mbo where both are there)")
+	schema := flags.String("schema", "", "read only this `schema`: mbo, mbp-10 or mbp-1 (default the one that shows most)")
 	return func(choice) (event.Vendor, error) {
 		v := databento.Vendor{Publisher: *publisher, Schema: databento.Schema(strings.ToLower(*schema))}
 		var err error

@@ -4,14 +4,17 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 
 	"github.com/spf13/pflag"
 
 	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/pipeline"
 )
 
@@ -75,22 +78,52 @@ func (f *dataFlags) request(a *app) (request pipeline.Request, err error) {
 	if err != nil {
 		return request, usageError(err)
 	}
-	request.Paths, err = f.paths()
+	request.Paths, err = f.paths(a)
 	return request, err
 }
 
-func (f *dataFlags) paths() ([]string, error) {
-	paths := f.data
+func (f *dataFlags) paths(a *app) ([]string, error) {
+	paths := slices.Clone(f.data)
 	if len(paths) == 0 {
 		paths = []string{cmp.Or(os.Getenv(dataVariable), "data")}
 	}
-	for _, path := range paths {
-		_, err := os.Stat(path)
-		if errors.Is(err, fs.ErrNotExist) {
+	for n, path := range paths {
+		info, err := os.Stat(path)
+		switch {
+		case path == "-" || err == nil && info.Mode()&fs.ModeNamedPipe != 0:
+			paths[n], err = a.drainPipe(path)
+			if err != nil {
+				return nil, fmt.Errorf("--data %s: %w", path, err)
+			}
+		case errors.Is(err, fs.ErrNotExist):
 			return nil, fmt.Errorf("no data: %s does not exist. %s", path, noDataRemedy)
 		}
 	}
 	return paths, nil
+}
+
+// drainPipe copies a pipe, or for - the standard input, to a file that lasts as long as the command.
+// A reader must be able to look at a file's head before it reads it through.
+func (a *app) drainPipe(path string) (copied string, err error) {
+	pipe := a.stdin
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return "", err
+		}
+		defer file.Close()
+		pipe = file
+	}
+	dir, err := os.MkdirTemp("", "calibrate-pipe-")
+	if err != nil {
+		return "", err
+	}
+	a.scratch = append(a.scratch, dir)
+	copied = filepath.Join(dir, "data")
+	return copied, atomicfile.WriteDisposable(copied, func(w io.Writer) error {
+		_, err := io.Copy(w, pipe)
+		return err
+	})
 }
 
 var errNoOut = usageErrorf("--out is empty: name a folder")

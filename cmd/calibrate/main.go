@@ -26,10 +26,12 @@ func main() {
 // app is what every command shares.
 type app struct {
 	args    []string
+	stdin   io.Reader
 	stdout  io.Writer
 	log     *console.Console
 	config  *config.File // nil without --config
 	verbose bool         // --verbose: show the notes among the findings too
+	scratch []string     // folders to delete at the end
 }
 
 // commands are those beside each vendor's own. A command's file adds it with register.
@@ -42,7 +44,7 @@ func register(newCommand func(*app) *cobra.Command) {
 
 // run executes one command line and returns its exit status.
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := &app{args: args, stdout: stdout, log: console.New(stderr)}
+	a := &app{args: args, stdin: os.Stdin, stdout: stdout, log: console.New(stderr)}
 	root := newRootCommand(a)
 	root.SetArgs(args)
 	root.SetOut(stdout)
@@ -51,6 +53,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	cmd, err := root.ExecuteContextC(ctx)
 	if err != nil && !*started {
 		err = usageError(err)
+	}
+	for _, dir := range a.scratch {
+		os.RemoveAll(dir)
 	}
 	a.applyLogFormat(root)
 	return a.exitStatus(cmd, err)

@@ -41,7 +41,7 @@ func bindInstrumentFlags(flags *pflag.FlagSet, v *vendor) *instrumentFlags {
 		"the `size` of each quote of our own (default 100 shares, 1 million or 1 contract)")
 	flags.Var((*durationValue)(&s.Probes.Requote), "requote", "the `time` between decisions on a quote of our own")
 	flags.Lookup("requote").DefValue = replay.DefaultRequote.String()
-	if s.MaxGap > 0 {
+	if s.MaxGap > 0 || v.suits {
 		flags.Var((*durationValue)(&s.MaxGap), "max-gap",
 			"a longer `time` between valid books is a feed gap, and does not count")
 		flags.Var((*durationValue)(&s.TradeLag), "trade-lag",
@@ -55,6 +55,18 @@ func bindInstrumentFlags(flags *pflag.FlagSet, v *vendor) *instrumentFlags {
 		flags.StringVar(&s.SizeUnit, "size-unit", s.SizeUnit,
 			"the `unit` of the files' sizes: millions, units (of base currency) or auto")
 	}
+	if v.suits {
+		f.window = ""
+		for name, found := range map[string]string{
+			"window": "the hours of continuous trading", "max-gap": "by the instrument's pace, and 5m or more",
+			"unit-size": "the power of ten nearest to its usual trade", "quote-size": "--unit-size",
+		} {
+			flag := flags.Lookup(name)
+			flag.Usage, _, _ = strings.Cut(flag.Usage, " (default")
+			flag.Usage += " (default " + found + ")"
+			flag.DefValue = ""
+		}
+	}
 	return f
 }
 
@@ -65,7 +77,9 @@ func (f *instrumentFlags) resolve() (err error) {
 	if f.vendor.overnight {
 		parseWindow = book.ParseOvernightWindow
 	}
-	s.Window, err = parseWindow(f.window)
+	if f.window != "" || !f.vendor.suits {
+		s.Window, err = parseWindow(f.window)
+	}
 	if err != nil {
 		return usageError(err)
 	}

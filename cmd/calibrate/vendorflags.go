@@ -4,14 +4,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
 	"passiveimpact/book"
 	"passiveimpact/estimate"
 	"passiveimpact/measure"
+	"passiveimpact/params"
 	"passiveimpact/pipeline"
 )
 
@@ -23,6 +26,9 @@ type vendorFlags struct {
 
 	symbols []string
 	symbol  string
+	alone   bool // the user named the vendor
+	// fitted has, by symbol in capitals, the estimates whose window and longest gap stand in for flags not given.
+	fitted map[string]*params.Instrument
 
 	common    *instrumentFlags
 	overrides map[string]override // by symbol in capitals
@@ -116,7 +122,55 @@ func (f *vendorFlags) flagsOf(symbol string) *instrumentFlags {
 
 // measureSettings returns those of one symbol, after resolve.
 func (f *vendorFlags) measureSettings(symbol string) measure.Settings {
-	return f.flagsOf(symbol).settings
+	own := f.flagsOf(symbol)
+	s := own.settings
+	in := f.fitted[strings.ToUpper(symbol)]
+	if in == nil {
+		return s
+	}
+	given := func(flag string) bool { return own.set.Changed(flag) || f.set.Changed(flag) }
+	if window, err := book.ParseOvernightWindow(in.Settings.Window); err == nil && !given("window") {
+		s.Window = window
+	}
+	if levels := in.Settings.FX; levels != nil && !given("max-gap") {
+		s.MaxGap = time.Duration(levels.MaxGapSeconds * float64(time.Second))
+	}
+	return s
+}
+
+// readAsFitted has the files read as they were for some estimates, wherever the flags do not say otherwise.
+func (f *vendorFlags) readAsFitted(estimates *params.Document) {
+	f.fitted = map[string]*params.Instrument{}
+	zones := map[string]bool{}
+	var multipliers []string
+	for n := range estimates.Instruments {
+		in := &estimates.Instruments[n]
+		chosen := f.chosen()
+		isChosen := func(symbol string) bool { return strings.EqualFold(symbol, in.Symbol) }
+		if string(in.Market) != f.name || len(chosen) > 0 && !slices.ContainsFunc(chosen, isChosen) {
+			continue
+		}
+		f.fitted[strings.ToUpper(in.Symbol)] = in
+		traits := in.MarketTraits()
+		if zone := traits.Zone(); zone != nil {
+			zones[zone.String()] = true
+		} else {
+			zones[""] = true
+		}
+		if traits.SizeUnit == "contracts" && !in.Findings.Has("no-multiplier") {
+			symbol, _, _ := strings.Cut(in.Symbol, "@")
+			multipliers = append(multipliers, fmt.Sprintf("%s=%g", symbol, traits.Multiplier))
+		}
+	}
+	byDefault := func(flag, value string) {
+		if f.set.Lookup(flag) != nil && !f.set.Changed(flag) && value != "" {
+			f.set.Set(flag, value) // a value that it refuses leaves the default
+		}
+	}
+	byDefault("multiplier", strings.Join(multipliers, ","))
+	if len(zones) == 1 {
+		byDefault("zone", slices.Collect(maps.Keys(zones))[0])
+	}
 }
 
 // fitSettings returns those of one symbol whose days have these traits, after resolve.
@@ -140,7 +194,7 @@ func (f *vendorFlags) overrideText(symbol, flag string) string {
 // complete adds to a request what the vendor's flags say.
 func (f *vendorFlags) complete(request pipeline.Request) (pipeline.Request, error) {
 	var err error
-	request.Vendor, err = f.open(choice{symbols: f.chosen(), symbol: f.spelling(f.symbol), override: f.overrideText})
+	request.Vendor, err = f.open(choice{symbols: f.chosen(), symbol: f.spelling(f.symbol), alone: f.alone, override: f.overrideText})
 	request.Symbols = f.chosen()
 	request.Measure = f.measureSettings
 	request.Fit = f.fitSettings
@@ -159,6 +213,7 @@ func (f *vendorFlags) openRun(ctx context.Context, request pipeline.Request) (*p
 
 // resolveAlone is resolve for a command that has this vendor alone.
 func (f *vendorFlags) resolveAlone(a *app) error {
+	f.alone = true
 	if f.symbolsFlag != "" && len(f.chosen()) == 0 {
 		return usageErrorf("name the %s with --%s, as in %s; 'calibrate inspect PATH' lists those in the files",
 			f.instruments, f.symbolsFlag, f.sample)

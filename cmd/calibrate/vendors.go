@@ -38,7 +38,9 @@ type vendor struct {
 	// reachPerDistance raises ReachTicks to this multiple of --max-distance.
 	reachPerDistance float64
 	overnight        bool // --window may start the evening before
-	wholeMarket      bool // one file holds thousands of symbols, so those too thin to fit are no failure
+	// suits says that its catalog finds the window, the longest quiet time and the unit, where they are not given.
+	suits       bool
+	wholeMarket bool // one file holds thousands of symbols, so those too thin to fit are no failure
 	// check, if set, refuses settings that its files cannot be read with.
 	check func(measure.Settings) error
 
@@ -59,6 +61,7 @@ type opener func(choice) (event.Vendor, error)
 type choice struct {
 	symbols []string // as the vendor spells them; none for all
 	symbol  string   // that of --symbol, for files whose names have none
+	alone   bool     // the user named the vendor
 	// override returns what --config gives one instrument for a flag of perInstrument, or "".
 	override func(symbol, flag string) string
 }

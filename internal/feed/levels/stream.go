@@ -47,6 +47,11 @@ type Day struct {
 	Open     func(event.Header) (event.Sink, error)
 	// ZeroIsEmpty makes a level empty if its price is 0 or less. Otherwise only book.Empty is.
 	ZeroIsEmpty bool
+	// InOrder says that books and trades are given in the order in which they happened, also within one time.
+	// Every book then counts, and a trade is signed by the one before it.
+	InOrder bool
+	// Divisor, unless it is 0, is how many steps each of its prices' integers stands for. Prices over a million need it.
+	Divisor int64
 }
 
 const (
@@ -85,6 +90,7 @@ type Stream struct {
 
 // NewStream returns a stream that opens its sink once it knows the tick.
 func NewStream(day Day) *Stream {
+	day.Divisor = max(1, day.Divisor)
 	s := &Stream{
 		day:     day,
 		file:    day.Header.File,
@@ -111,7 +117,7 @@ func (s *Stream) Again() *Stream {
 }
 
 // Tick returns the tick in price units. One that is being found is final after Finish.
-func (s *Stream) Tick() float64 { return float64(s.grid.Step()) / StepsPerUnit }
+func (s *Stream) Tick() float64 { return float64(s.grid.Step()*s.day.Divisor) / StepsPerUnit }
 
 // SetFile names the file that the next books come from, if it is not the header's.
 func (s *Stream) SetFile(name string) { s.file = name }
@@ -122,6 +128,11 @@ func (s *Stream) Err() error { return cmp.Or(s.err, s.merger.out.err) }
 // AddBook takes a book: Header.Depth bids and then as many asks, each from the best, with prices in steps.
 // It does not keep levels.
 func (s *Stream) AddBook(timeNs, line int64, levels []book.Level) {
+	if s.day.InOrder && s.err == nil && timeNs >= s.newest.timeNs {
+		s.newest.timeNs = timeNs
+		s.take(&rawBook{timeNs, s.file, line, levels})
+		return
+	}
 	if s.moveOn(timeNs, line) {
 		s.holding = true
 		s.newest.file = s.file
@@ -282,7 +293,7 @@ func (s *Stream) keepForStart(raw rawBook) {
 // start opens the sink. If no book has yet shown a tick, this reading of the day only finds one.
 func (s *Stream) start() {
 	s.started = true
-	step := Steps(s.day.Settings.Tick)
+	step := (Steps(s.day.Settings.Tick) + s.day.Divisor - 1) / s.day.Divisor
 	if s.finder != nil {
 		step = s.stepOfFirstBooks()
 	}

@@ -75,7 +75,8 @@ func (s *Stream) fitGrid(raw *rawBook) {
 	})
 	s.err = text.Errorf(raw.file, int(raw.line),
 		"the price %s is not a multiple of the tick %s: give the right one with --tick (this row fits %s)",
-		PriceText(raw.levels[stray].PriceTicks), PriceText(step), PriceText(feed.CommonStep(0, raw.levels)))
+		PriceText(raw.levels[stray].PriceTicks*s.day.Divisor), PriceText(step*s.day.Divisor),
+		PriceText(feed.CommonStep(step, raw.levels)*s.day.Divisor))
 }
 
 const (

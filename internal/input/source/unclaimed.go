@@ -74,6 +74,17 @@ func account(f File, content io.Reader, own []*format.Format) error {
 	return nil
 }
 
+// Recognise returns the format that a file's head shows, or nil, and the file from its start again.
+// Of a Parquet file it looks only at one that lies on disk as it is.
+func Recognise(f File, content io.Reader) (*format.Format, io.Reader, error) {
+	sample, err := io.ReadAll(io.LimitReader(content, sampleBytes))
+	if err != nil {
+		return nil, nil, err
+	}
+	known, _ := identify(f, bytes.NewReader(sample))
+	return known, io.MultiReader(bytes.NewReader(sample), content), nil
+}
+
 // identify returns a file's format, or why it is suspect. Litter has neither.
 func identify(f File, content io.Reader) (*format.Format, error) {
 	sample, err := io.ReadAll(io.LimitReader(content, sampleBytes))

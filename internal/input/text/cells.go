@@ -79,20 +79,28 @@ func weigh(sample [][]byte, delimiter byte) (e evidence) {
 // detectMark returns the decimal mark that most of the unambiguous numbers imply.
 func detectMark(sample [][]byte, delimiter byte) byte {
 	splitter := Splitter{Format: Format{Delimiter: delimiter}}
-	points, commas := 0, 0
+	var marked [][]byte
 	for _, line := range sample {
 		cells, _ := splitter.Split(line)
 		for _, cell := range cells {
-			if !hasMark(cell) {
-				continue
+			if hasMark(cell) {
+				marked = append(marked, bytes.Clone(cell))
 			}
-			_, asPoint := parseNumber(cell, '.')
-			_, asComma := parseNumber(cell, ',')
-			if asPoint && !asComma {
-				points++
-			} else if asComma && !asPoint {
-				commas++
-			}
+		}
+	}
+	return MarkOf(marked)
+}
+
+// MarkOf returns the decimal mark that most of the unambiguous numbers among some cells imply, or 0.
+func MarkOf(cells [][]byte) byte {
+	points, commas := 0, 0
+	for _, cell := range cells {
+		_, asPoint := parseNumber(cell, '.')
+		_, asComma := parseNumber(cell, ',')
+		if asPoint && !asComma {
+			points++
+		} else if asComma && !asPoint {
+			commas++
 		}
 	}
 	switch {

@@ -17,6 +17,9 @@ func Load(p unsafe.Pointer, offset int) uint64 {
 // Byte returns the byte at p+offset. The caller vouches that it exists.
 func Byte(p unsafe.Pointer, offset int) byte { return *(*byte)(unsafe.Add(p, offset)) }
 
+// Word returns the first eight bytes of text, the first in the lowest place.
+func Word(text []byte) uint64 { return binary.LittleEndian.Uint64(text) }
+
 const zeros = 0x3030303030303030
 
 // Count returns the number of digits that word starts with, from 0 to 8.

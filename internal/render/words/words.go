@@ -81,3 +81,17 @@ func Count[N int | int64](n N, noun string) string {
 	}
 	return fmt.Sprintf("%d %s", n, noun)
 }
+
+// Brief lists the first few of many things.
+func Brief[T any](things []T) string {
+	const most = 8
+	var names []string
+	for _, thing := range things[:min(len(things), most)] {
+		names = append(names, fmt.Sprint(thing))
+	}
+	text := strings.Join(names, ", ")
+	if len(things) > most {
+		text += fmt.Sprintf(" and %d more", len(things)-most)
+	}
+	return text
+}

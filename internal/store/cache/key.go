@@ -64,6 +64,7 @@ func SettingsText(s measure.Settings) string {
 	add(s.ReachTicks != 0, "reach="+strconv.Itoa(s.ReachTicks))
 	add(s.Probes.UnitSize != 0, "unit-size="+number(s.Probes.UnitSize))
 	add(cmp.Or(s.Probes.Requote, time.Second) != time.Second, "requote="+s.Probes.Requote.String())
+	add(s.DepthStep > 1, "depth-step="+strconv.Itoa(s.DepthStep))
 	add(s.NoProbes, "no-probes")
 	// Window.String stops at seconds.
 	add(s.Window.Start%time.Second != 0, "start="+s.Window.Start.String())

@@ -1,0 +1,146 @@
+package ticks
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"passiveimpact/internal/input/text"
+	"passiveimpact/internal/input/wordscan"
+)
+
+// mostDecimals is how many a price or a size keeps. Prices count steps of that last decimal.
+const mostDecimals = 9
+
+// An amount is a size as it was written: its digits, and in the low four bits how many of them are decimals.
+type amount int64
+
+func (a amount) decimals() int { return int(a & 15) }
+
+func (a amount) float() float64 { return float64(a>>4) / float64(wordscan.Pow10[a.decimals()]) }
+
+// scaled returns the size in units of a last decimal, rounded up so that no size vanishes.
+func (a amount) scaled(decimals int) int64 {
+	if decimals >= a.decimals() {
+		return int64(a>>4) * wordscan.Pow10[decimals-a.decimals()]
+	}
+	unit := wordscan.Pow10[a.decimals()-decimals]
+	return (int64(a>>4) + unit - 1) / unit
+}
+
+// numbers reads the prices and sizes of one table.
+type numbers struct {
+	text.Format
+	priceDigits int
+}
+
+// isBlank reports whether a cell holds no value, as programs write that.
+func isBlank(cell []byte) bool {
+	if len(cell) == 0 || len(cell) > len("null") || cell[0] <= '9' && string(cell) != "0N" && string(cell) != "0n" {
+		return len(cell) == 0
+	}
+	switch strings.ToLower(string(cell)) {
+	case "nan", "na", "n/a", "null", "none", "0n", `\n`:
+		return true
+	}
+	return false
+}
+
+// plain reads a number as nearly all are written: up to eight digits and a point. It may look past the cell's end.
+func (n *numbers) plain(cell []byte) (digits int64, decimals int, ok bool) {
+	if cap(cell) < 2*8+1 {
+		return 0, 0, false
+	}
+	word := wordscan.Word(cell[:8])
+	whole := min(wordscan.Count(word), len(cell))
+	if whole == 0 {
+		return 0, 0, false
+	}
+	digits = wordscan.Value(word, whole)
+	if whole == len(cell) {
+		return digits, 0, true
+	}
+	decimals = len(cell) - whole - 1
+	word = wordscan.Word(cell[whole+1 : whole+9])
+	pointed := n.DecimalMark == '.' || n.DecimalMark == 0 && n.Delimiter == ','
+	if cell[whole] != '.' || !pointed || decimals == 0 || whole+decimals > 8 || wordscan.Count(word) < decimals {
+		return 0, 0, false
+	}
+	return digits*wordscan.Pow10[decimals] + wordscan.Value(word, decimals), decimals, true
+}
+
+// general reads any number, without the noise of the binary fraction that it may have been.
+func (n *numbers) general(cell []byte) (text.Number, error) {
+	if isBlank(cell) {
+		return text.Number{}, nil
+	}
+	number, err := n.Number(cell)
+	number = trimmed(number)
+	if err != nil || number.Exponent > -4 || number.Mantissa < 1e8 {
+		return number, err
+	}
+	// With nine digits or more it may be all that a 32-bit float holds, as 158.850006 is of 158.85.
+	value := number.Float()
+	bits := 64
+	precision := 11
+	if math.Abs(float64(float32(value))-value) <= max(0.51*math.Pow10(number.Exponent), 1e-15*value) {
+		bits, precision = 32, -1
+	}
+	var buffer [32]byte
+	number, err = text.Format{DecimalMark: '.'}.Number(strconv.AppendFloat(buffer[:0], value, 'e', precision, bits))
+	return trimmed(number), err
+}
+
+func trimmed(number text.Number) text.Number {
+	for number.Exponent < 0 && number.Mantissa%10 == 0 {
+		number.Mantissa /= 10
+		number.Exponent++
+	}
+	return number
+}
+
+// price returns one in steps. A blank is 0.
+func (n *numbers) price(cell []byte) (int64, error) {
+	digits, decimals, ok := n.plain(cell)
+	if places := mostDecimals - decimals - n.priceDigits; ok && places >= 0 {
+		return digits * wordscan.Pow10[places], nil
+	}
+	number, err := n.general(cell)
+	if err != nil {
+		return 0, fmt.Errorf("the price %w: repair the row", err)
+	}
+	steps, exact, fits := number.Scaled(mostDecimals - n.priceDigits)
+	if !fits || max(steps, -steps) > 4e18 || !exact && steps < 1e6 {
+		return 0, fmt.Errorf("the price %s is over 4e9, or has over %d decimals: scale the prices", text.Quote(cell), mostDecimals)
+	}
+	return steps, nil
+}
+
+// size returns an amount. A blank is 0.
+func (n *numbers) size(cell []byte) (amount, error) {
+	digits, decimals, ok := n.plain(cell)
+	if ok {
+		for decimals > 0 && digits%10 == 0 {
+			digits /= 10
+			decimals--
+		}
+		return amount(digits<<4) | amount(decimals), nil
+	}
+	number, err := n.Number(cell)
+	if isBlank(cell) || err == nil && trimmed(number).Mantissa >= 1e14 {
+		number, err = n.general(cell)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("the size %w: repair the row", err)
+	}
+	decimals = max(0, min(-trimmed(number).Exponent, mostDecimals))
+	digits, _, fits := number.Scaled(decimals)
+	if !fits || digits < 0 || digits > 1e17 {
+		return 0, fmt.Errorf("the size %s is negative or too large: repair the row", text.Quote(cell))
+	}
+	if digits == 0 {
+		return 0, nil
+	}
+	return amount(digits<<4) | amount(decimals), nil
+}
