@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/finding"
+	"passiveimpact/internal/impact"
 	"passiveimpact/params"
 	"passiveimpact/pipeline"
 	"passiveimpact/replay"
@@ -28,12 +30,20 @@ type Request struct {
 	// Accept, if set, is asked as each day is opened whether its results can be stored. An error ends the run.
 	Accept func(generated bool) error
 
-	Size    float64 // of each order, in size units
-	Horizon time.Duration
-	Latency time.Duration
-	Sides   []book.Side // none for both
-	Fees    replay.Fees
-	Seed    uint64 // of the intervals
+	Size float64 // of each order, in size units
+	// ShareOfDay, in place of Size, is a share of each symbol's mean daily volume: that of Estimates, or else of
+	// the first TrainDays, or else of all its days.
+	ShareOfDay float64
+	Horizon    time.Duration
+	Latency    time.Duration
+	Sides      []book.Side // none for both
+	Fees       replay.Fees
+	Seed       uint64 // of the intervals
+	// Limit, if set, is the worst price at which an order may trade. It needs one side.
+	Limit *float64
+	// Impact is the model of own impact, as in plan.Order. Without estimates none is known.
+	Impact   string
+	Currency string // labels money
 
 	Policies []Policy
 	// Estimates serve the policies that need some. With TrainDays in their place, each day has its own,
@@ -69,13 +79,15 @@ func (q *Request) validate() error {
 		return errors.New("a request needs Data")
 	case len(q.Policies) == 0:
 		return usagef("--policy is empty: name some, such as touch,market")
+	case q.Limit != nil && (len(q.Sides) != 1 || !(math.Abs(*q.Limit) < 1e12)):
+		return usagef("--limit is the worst price for one side: give a price, and --side sell or --side buy")
 	case q.TrainDays < 0:
 		return usagef("--train-days %d: give a number of days, such as 20", q.TrainDays)
 	case q.TrainDays > 0 && q.Estimates != nil:
 		return usagef("--train-days fits its own estimates: drop it, or drop --params")
 	case q.TrainDays > 0 && modelled < 0:
 		return usagef("--train-days fits estimates that none of these policies uses: " +
-			"add plan or paper to --policy, or drop it")
+			"add adaptive, plan or paper to --policy, or drop it")
 	case modelled >= 0 && q.TrainDays == 0 && q.Estimates == nil:
 		return usagef("--policy %s needs estimates: give --params, or walk forward with --train-days",
 			q.Policies[modelled].Name)
@@ -85,12 +97,19 @@ func (q *Request) validate() error {
 			return usagef("--policy has %s twice", p.Name)
 		}
 	}
-	err := q.Fees.Validate()
+	choice, err := impact.Parse(q.Impact)
+	if q.Impact != "" && choice.Kind != impact.None && q.TrainDays == 0 && q.Estimates == nil {
+		return usagef("--impact %s needs estimates: give --params, or walk forward with --train-days", choice)
+	}
+	err = cmp.Or(err, q.Fees.Validate())
 	if err != nil {
 		return UsageError{err}
 	}
 	return nil
 }
+
+// measures reports whether the days' records are needed.
+func (q *Request) measures() bool { return q.TrainDays > 0 || q.ShareOfDay > 0 && q.Estimates == nil }
 
 // Run replays the orders. The result does not depend on the number of workers, and its memory does not grow with
 // the days. It fails if no symbol has any order.
@@ -153,7 +172,7 @@ type job struct {
 }
 
 func (r *Result) addVendor(ctx context.Context, request Request, data pipeline.Request) error {
-	data.ListOnly = data.ListOnly || request.TrainDays == 0
+	data.ListOnly = data.ListOnly || !request.measures()
 	if request.Estimates != nil {
 		data.Measure = asProbed(data.Measure, request.Estimates)
 	}

@@ -151,6 +151,13 @@ func (j *job) store(d *day, sink *daySink) error {
 		Header: sink.Header(), Settings: sink.prepared.orders, Orders: sink.Orders(),
 		Trace: sink.Trace(), Record: record, Interrupted: sink.Interrupted(),
 	}
+	if model := sink.prepared.impact; model != nil {
+		stored.Impact = sink.prepared.impactName
+		for _, order := range stored.Orders {
+			trail := model.TrailOf(order)
+			order.ImpactTicks = trail.CostTicks()
+		}
+	}
 	for _, policy := range sink.prepared.policies {
 		stored.Policies = append(stored.Policies, storedPolicy{policy.Forecast, policy.Findings})
 	}

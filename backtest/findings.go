@@ -33,7 +33,7 @@ func (m *summing) addDoubts(policy int, day *storedDay) {
 // judge returns the reasons to doubt a symbol's backtest.
 func (m *summing) judge() finding.List {
 	b := m.backtest
-	found := replay.JudgeVolume(m.Size, m.marketVolume/float64(m.orders), b.Traits)
+	found := replay.JudgeVolume(m.symbol.size, m.marketVolume/float64(m.orders), b.Traits)
 	var past []string
 	var worst float64
 	for _, p := range b.Policies {

@@ -7,9 +7,9 @@ import (
 	"passiveimpact/report"
 )
 
-// example returns a day's first order, which is the first policy's.
-func example(policy string, day *storedDay) *report.ExampleOrder {
-	order := day.Orders[0]
+// example returns a day's first order under a policy.
+func example(policy string, index int, day *storedDay) *report.ExampleOrder {
+	order := day.Orders[index]
 	price := func(ticks float64) float64 { return replay.Price(ticks, day.Header.Tick) }
 	e := &report.ExampleOrder{
 		Policy: policy, Date: day.Header.Date,
@@ -17,8 +17,8 @@ func example(policy string, day *storedDay) *report.ExampleOrder {
 	}
 	for _, moment := range day.Trace {
 		var quote *float64
-		if !math.IsNaN(moment.QuoteTicks[0]) {
-			quote = new(price(moment.QuoteTicks[0]))
+		if !math.IsNaN(moment.QuoteTicks[index]) {
+			quote = new(price(moment.QuoteTicks[index]))
 		}
 		e.Seconds = append(e.Seconds, (moment.Time - order.Start).Seconds())
 		e.Bids = append(e.Bids, price(float64(moment.BidTicks)))

@@ -3,7 +3,7 @@ package backtest
 import "passiveimpact/replay"
 
 // meanForecast averages the days' forecasts over their orders.
-type meanForecast struct{ shortfall, passive, impact mean }
+type meanForecast struct{ shortfall, passive, impact, margin mean }
 
 type mean struct{ value, weight float64 }
 
@@ -27,6 +27,7 @@ func (f *meanForecast) add(forecast *replay.Forecast, orders int) {
 		f.shortfall.add(forecast.ShortfallTicks, orders)
 		f.passive.add(&forecast.PassiveShare, orders)
 		f.impact.add(forecast.ImpactTicks, orders)
+		f.margin.add(forecast.ErrorTicks, orders)
 	}
 }
 
@@ -35,7 +36,7 @@ func (f *meanForecast) mean() *replay.Forecast {
 		return nil
 	}
 	return &replay.Forecast{
-		ShortfallTicks: f.shortfall.known(),
-		PassiveShare:   f.passive.value, ImpactTicks: f.impact.known(),
+		ShortfallTicks: f.shortfall.known(), ErrorTicks: f.margin.known(),
+		PassiveShare: f.passive.value, ImpactTicks: f.impact.known(),
 	}
 }

@@ -20,6 +20,8 @@ import (
 type Policy struct {
 	Name           string
 	NeedsEstimates bool
+	// Simple says that it is one that a plan must beat.
+	Simple bool
 	// Prepare is called once for each symbol, or with Request.TrainDays for each day, from many goroutines.
 	Prepare func(context.Context, Brief) (Prepared, error)
 }
@@ -30,6 +32,9 @@ type Brief struct {
 	Fees      replay.Fees
 	Tick      float64
 	Estimates *params.Instrument // nil if the request has none
+	Impact    string             // see Request
+
+	plans *sharedPlans
 }
 
 // Prepared is a policy that is ready for orders.
@@ -42,7 +47,7 @@ type Prepared struct {
 
 // Fixed returns a policy that needs no estimates. All orders share it, so it must be safe for concurrent use.
 func Fixed(name string, policy replay.Policy) Policy {
-	return Policy{Name: name, Prepare: func(context.Context, Brief) (Prepared, error) {
+	return Policy{Name: name, Simple: true, Prepare: func(context.Context, Brief) (Prepared, error) {
 		return Prepared{Start: replay.Always(name, policy).Start}, nil
 	}}
 }
@@ -54,46 +59,6 @@ func Touch() Policy { return Fixed(touchName, replay.Touch()) }
 
 // Market returns the policy that crosses the spread at an even pace.
 func Market() Policy { return Fixed("market", replay.Market()) }
-
-// Plan returns the policy of plan.Make. Of the order it uses the urgency and the target.
-func Plan(order plan.Order) Policy {
-	prepare := func(ctx context.Context, brief Brief) (Prepared, error) {
-		err := checkProbed(brief)
-		if err != nil {
-			return Prepared{}, err
-		}
-		made, err := plan.Make(ctx, brief.Estimates, plan.Order{
-			Side: brief.Orders.Sides[0], Size: brief.Orders.Size, Horizon: brief.Orders.Horizon, Fees: brief.Fees,
-			Urgency: order.Urgency, Target: order.Target, TWAP: order.TWAP,
-		})
-		if err != nil {
-			return Prepared{}, err
-		}
-		f := made.Forecast
-		return Prepared{
-			Start: replay.Always("plan", made).Start,
-			Forecast: &replay.Forecast{
-				ShortfallTicks: &f.ShortfallTicks.Mean, PassiveShare: f.PassiveShare, ImpactTicks: f.ImpactTicks,
-			},
-			Findings: made.Findings,
-		}, nil
-	}
-	return Policy{Name: "plan", NeedsEstimates: true, Prepare: prepare}
-}
-
-// checkProbed refuses orders that are worked in other units or steps than a plan's probes were.
-func checkProbed(brief Brief) error {
-	probing := brief.Estimates.Probing
-	if probing == nil {
-		return nil // plan.Make says what to do
-	}
-	if probing.UnitSize != brief.Orders.UnitSize || probing.RequoteSeconds != brief.Orders.Requote.Seconds() {
-		return usagef("the plan's probes had --unit-size %g and --requote %gs, and the backtest has %g and %s: "+
-			"drop those flags, or calibrate again with them", probing.UnitSize, probing.RequoteSeconds,
-			brief.Orders.UnitSize, brief.Orders.Requote)
-	}
-	return nil
-}
 
 // Paper returns the policy that quotes at the depths of solve. It needs estimates unless the overrides
 // give lambda and k; whatever else they lack is then the paper's.
@@ -162,7 +127,8 @@ func (o *paperOrder) Act(s replay.State) replay.Action {
 	return replay.Action{Move: replay.Rest, DepthTicks: depth / o.tick}
 }
 
-// ParsePolicy reads one name of --policy: market, touch, twap, vwap, pov:N%, depth:D, paper or plan.
+// ParsePolicy reads one name of --policy: market, touch, twap, vwap, pov:N%, depth:D, paper, plan, adaptive
+// or simple.
 func ParsePolicy(name string, paper handoff.Overrides, planned plan.Order) (Policy, error) {
 	name = strings.ToLower(strings.TrimSpace(name))
 	switch name {
@@ -173,11 +139,15 @@ func ParsePolicy(name string, paper handoff.Overrides, planned plan.Order) (Poli
 	case "twap":
 		return Fixed(name, replay.TWAP()), nil
 	case "vwap":
-		return Policy{Name: name, NeedsEstimates: true, Prepare: prepareVWAP}, nil
+		return Policy{Name: name, NeedsEstimates: true, Simple: true, Prepare: prepareVWAP}, nil
 	case "paper":
 		return Paper(paper), nil
 	case "plan":
 		return Plan(planned), nil
+	case adaptiveName:
+		return Adaptive(planned), nil
+	case simpleName:
+		return BestSimple(planned), nil
 	}
 	if share, isPOV := strings.CutPrefix(name, "pov:"); isPOV {
 		return parsePOV(name, share)
@@ -187,7 +157,7 @@ func ParsePolicy(name string, paper handoff.Overrides, planned plan.Order) (Poli
 	depthTicks, err := strconv.ParseFloat(number, 64)
 	if !isDepth || err != nil || !(math.Abs(depthTicks) <= furthest) {
 		return Policy{},
-			usagef("--policy %q: use plan, paper, touch, market, twap, vwap, "+
+			usagef("--policy %q: use adaptive, plan, paper, simple, touch, market, twap, vwap, "+
 				"pov:N%% for a share of the volume, or depth:D for D ticks from the mid", name)
 	}
 	return Fixed(name, replay.Depth(depthTicks)), nil

@@ -21,6 +21,7 @@ type storedDay struct {
 	Settings    replay.Settings
 	Orders      storedOrders
 	Interrupted int
+	Impact      string // the model behind the orders' ImpactTicks, if there is one
 	Trace       []replay.Moment
 	Policies    []storedPolicy
 	Record      book.Day // without its blocks and buckets

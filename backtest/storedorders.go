@@ -56,6 +56,7 @@ func (w *wordWriter) putOrder(order *replay.Order) {
 	w.putFloat(order.MarketVolume)
 	w.putFloat(order.MarketVWAPTicks)
 	w.putFloat(order.UnfilledSize)
+	w.putFloat(order.ImpactTicks)
 	w.putInt(int64(len(order.Fills)))
 	for _, fill := range order.Fills {
 		var passive int64
@@ -96,6 +97,7 @@ func (r *wordReader) order(order *replay.Order, room []replay.Fill) {
 	order.MarketVolume = r.float()
 	order.MarketVWAPTicks = r.float()
 	order.UnfilledSize = r.float()
+	order.ImpactTicks = r.float()
 	fills := r.int()
 	order.Fills = room[:fills:fills]
 	for n := range order.Fills {

@@ -20,6 +20,7 @@ type summing struct {
 	backtest *report.Backtest
 
 	tallies      []*replay.Tally
+	totals       *totals
 	forecasts    []meanForecast
 	records      []*book.Day
 	idle         []book.Date // days with no order
@@ -35,7 +36,7 @@ func (j *job) sumUp(s *symbol) (*report.Backtest, error) {
 		return nil, s.failure
 	}
 	m := &summing{
-		job: j, symbol: s, forecasts: make([]meanForecast, len(j.Policies)),
+		job: j, symbol: s, totals: j.newTotals(), forecasts: make([]meanForecast, len(j.Policies)),
 		backtest: &report.Backtest{Symbol: s.name, Market: j.catalog.Market},
 	}
 	m.backtest.Skipped = append([]params.SkippedDay{}, s.skipped...)
@@ -105,11 +106,13 @@ func (m *summing) begin(first *storedDay) {
 	b.Generated = header.Generated
 	b.Tick = header.Tick
 	b.FirstDay = header.Date
-	b.Example = example(m.Policies[0].Name, first)
+	shown := max(0, slices.IndexFunc(m.Policies, func(p Policy) bool { return p.Name == adaptiveName }))
+	b.Example = example(m.Policies[shown].Name, shown, first)
 	b.Settings = report.BacktestSettings{
 		Window: orders.Window.String(), Side: "both", Size: orders.Size, UnitSize: orders.UnitSize,
 		HorizonSeconds: orders.Horizon.Seconds(), RequoteSeconds: orders.Requote.Seconds(),
 		LatencySeconds: orders.Latency.Seconds(), Fees: m.Fees, TrainDays: m.TrainDays, Seed: m.Seed,
+		Limit: m.Limit, Impact: first.Impact, Currency: m.Currency,
 	}
 	if len(orders.Sides) == 1 {
 		b.Settings.Side = orders.Sides[0].String()
@@ -119,6 +122,7 @@ func (m *summing) begin(first *storedDay) {
 func (m *summing) addOrders(stored *storedDay) {
 	orders := len(stored.Orders) / len(m.policies)
 	m.orders += orders
+	m.addTotals(stored, orders)
 	for _, order := range stored.Orders {
 		if order.Strategy == 0 {
 			m.marketVolume += order.MarketVolume
@@ -137,12 +141,13 @@ func (m *summing) finish() {
 		summary := tally.Summary(m.Policies[n].Name, m.Seed)
 		b.Policies = append(b.Policies, report.PolicyResult{Summary: summary, Forecast: m.forecasts[n].mean()})
 	}
+	m.finishTotals()
 	modelled := slices.ContainsFunc(b.Policies, func(p report.PolicyResult) bool { return p.Forecast != nil })
 	if m.TrainDays > 0 || m.symbol.estimates != nil && modelled {
 		b.DaysInFit = &m.daysInFit
 	}
 	if m.marketVolume > 0 {
-		b.VolumeShare = new(m.Size * float64(m.orders) / m.marketVolume)
+		b.VolumeShare = new(m.symbol.size * float64(m.orders) / m.marketVolume)
 	}
 	slices.SortFunc(b.Skipped, func(x, y params.SkippedDay) int { return int(x.Date - y.Date) })
 	b.Findings = m.judge()

@@ -12,16 +12,19 @@ import (
 	"passiveimpact/event"
 	"passiveimpact/finding"
 	"passiveimpact/handoff"
+	"passiveimpact/internal/impact"
 	"passiveimpact/internal/render/words"
 	"passiveimpact/measure"
 	"passiveimpact/params"
+	"passiveimpact/plan"
 	"passiveimpact/replay"
 )
 
 // symbol is one instrument's part of a job.
 type symbol struct {
 	name      string
-	days      []*day // to replay, in order
+	size      float64 // of each order
+	days      []*day  // to replay, in order
 	estimates *params.Instrument
 	training  []int // with TrainDays, the catalog's indexes of the days that have records
 	skipped   []params.SkippedDay
@@ -44,6 +47,8 @@ type day struct {
 type preparation struct {
 	orders     replay.Settings
 	tick       float64
+	impact     *impact.Model // nil if none is known
+	impactName string
 	strategies []replay.Strategy
 	policies   []Prepared
 }
@@ -56,15 +61,15 @@ func (j *job) selectDays(ctx context.Context) error {
 			j.symbols = append(j.symbols, &symbol{name: asked, failure: err})
 		}
 	}
-	if j.TrainDays > 0 {
+	if j.measures() {
 		err := j.run.Measure(ctx)
 		if err != nil {
 			return err
 		}
 	}
 	for _, name := range names {
-		s := &symbol{name: name}
-		s.failure = j.selectDaysOf(s)
+		s := &symbol{name: name, size: j.Size}
+		s.failure = j.selectDaysOf(ctx, s)
 		j.symbols = append(j.symbols, s)
 		j.bySymbol[name] = s
 	}
@@ -72,7 +77,7 @@ func (j *job) selectDays(ctx context.Context) error {
 	return nil
 }
 
-func (j *job) selectDaysOf(s *symbol) error {
+func (j *job) selectDaysOf(ctx context.Context, s *symbol) error {
 	indexes, err := j.run.Selected(s.name)
 	if err != nil {
 		return err
@@ -91,10 +96,32 @@ func (j *job) selectDaysOf(s *symbol) error {
 		}
 		indexes = s.training[j.TrainDays:]
 	}
+	if j.ShareOfDay > 0 {
+		s.size, err = j.sizeOf(ctx, s, indexes)
+	}
+	if err != nil {
+		return err
+	}
 	for _, index := range indexes {
 		s.days = append(s.days, &day{symbol: s, index: index, date: j.catalog.Days[index].Date})
 	}
 	return nil
+}
+
+// sizeOf returns a share of a day's volume as a size.
+func (j *job) sizeOf(ctx context.Context, s *symbol, indexes []int) (float64, error) {
+	if s.estimates != nil {
+		return plan.ShareOfDay(s.estimates, j.ShareOfDay)
+	}
+	indexes = slices.DeleteFunc(slices.Clone(indexes), func(index int) bool { return j.run.Fault(index) != nil })
+	if j.TrainDays > 0 {
+		indexes = s.training[:j.TrainDays]
+	}
+	in, err := j.run.FitDays(ctx, indexes)
+	if err != nil {
+		return 0, fmt.Errorf("a --size in percent needs the day's volume: %w", err)
+	}
+	return plan.ShareOfDay(in, j.ShareOfDay)
 }
 
 // asProbed gives a symbol the unit and the step of its estimates' probes, unless the request has its own.
@@ -117,8 +144,13 @@ func asProbed(asked func(string) measure.Settings, estimates *params.Document) f
 func (j *job) ordersFor(s *symbol, header event.Header) replay.Settings {
 	settings := j.run.Settings(s.name)
 	usual := book.TraitsOf(header.Market, header.Traits)
+	var limitTicks *int64
+	if j.Limit != nil {
+		limitTicks = new(replay.LimitTicks(j.Sides[0], *j.Limit, header.Tick))
+	}
 	return replay.Settings{
-		Window: settings.Window, Size: j.Size, Horizon: j.Horizon, Latency: j.Latency, Sides: j.Sides,
+		LimitTicks: limitTicks,
+		Window:     settings.Window, Size: s.size, Horizon: j.Horizon, Latency: j.Latency, Sides: j.Sides,
 		UnitSize: cmp.Or(settings.Probes.UnitSize, usual.UnitSize),
 		Requote:  cmp.Or(settings.Probes.Requote, replay.DefaultRequote),
 	}
@@ -156,13 +188,19 @@ func (j *job) prepare(
 	p := &preparation{orders: orders, tick: header.Tick}
 	if estimates != nil {
 		p.tick = estimates.Tick
+		p.impact, p.impactName = impact.Usable(estimates, j.Impact)
 		err = checkMultiplier(estimates, header)
 	}
 	if err != nil {
 		return nil, err
 	}
+	whole := slices.ContainsFunc(j.policies, func(p Policy) bool { return p.Name == adaptiveName || p.Name == simpleName })
+	brief := Brief{
+		Orders: orders, Fees: j.Fees, Tick: p.tick, Estimates: estimates, Impact: j.Impact,
+		plans: &sharedPlans{whole: whole},
+	}
 	for _, policy := range j.policies {
-		prepared, err := policy.Prepare(ctx, Brief{Orders: orders, Fees: j.Fees, Tick: p.tick, Estimates: estimates})
+		prepared, err := policy.Prepare(ctx, brief)
 		if err != nil {
 			return nil, fmt.Errorf("%w. To go on without %s, leave it out of --policy", err, policy.Name)
 		}

@@ -29,6 +29,9 @@ type Day struct {
 
 	Traits Traits  `json:",omitzero"`  // read it with MarketTraits
 	Probes *Probes `json:",omitempty"` // nil in a record of format 1
+	// Tape is the window decision by decision, in a form of its own. It and Flow are empty before format 3.
+	Tape []byte `json:",omitempty"`
+	Flow Flow   `json:",omitzero"`
 	// Findings are the doubts that the vendor had about this day.
 	Findings finding.List `json:",omitempty"`
 }

@@ -50,6 +50,8 @@ func Fit(days []*book.Day, s Settings) (params.Instrument, error) {
 	finishSides()
 	f.addMeanPrice()
 	f.addProbes()
+	f.addTapes()
+	f.addOwnImpact()
 	f.checkNewestDay()
 	f.warnOfData()
 	return f.result, nil

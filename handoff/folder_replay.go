@@ -28,3 +28,8 @@ func (f Folder) SaveBacktests(ctx context.Context, all *report.Backtests) ([]str
 		return written, nil
 	})
 }
+
+// Save runs a function that stores results of some other kind, and returns the paths that were written.
+func (f Folder) Save(ctx context.Context, write func() ([]string, error)) ([]string, error) {
+	return f.save(ctx, write)
+}

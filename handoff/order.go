@@ -37,6 +37,7 @@ type Overrides struct {
 	Phi, Alpha, Rho, Gamma   *float64
 
 	EqualDecay bool            // m = k, whatever was estimated
+	FittedRho  bool            // rho is that of the measured own impact
 	TWAP       bool            // the target is an even pace
 	Target     solver.Schedule // unless TWAP is set
 }
@@ -102,6 +103,9 @@ func (o Order) with(name string, value float64) (Order, error) {
 		o.Inventory = nil
 	case "unit-size":
 		o.UnitSize = &value
+	case "rho":
+		o.Rho = &value
+		o.FittedRho = false
 	case "m":
 		o.M = &value
 		o.EqualDecay = false
@@ -114,6 +118,11 @@ func (o Order) with(name string, value float64) (Order, error) {
 // check refuses the numbers that the model does not hold, and so cannot check.
 func (o Order) check() error {
 	switch {
+	case o.FittedRho && o.Instrument == nil:
+		return usagef("--rho fitted takes the rate of decay from estimates: name them with --params")
+	case o.FittedRho && o.Instrument.OwnImpact == nil:
+		return fmt.Errorf("--rho fitted: the estimates of %s have no measured impact, as those of an earlier release "+
+			"do not: calibrate again, or give --rho as a number", o.Instrument.Symbol)
 	case !positive(o.Tick):
 		return usagef("--tick %g: it must be a positive price, such as 0.01", *o.Tick)
 	case !positive(o.UnitSize):

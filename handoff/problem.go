@@ -31,6 +31,9 @@ func (o Order) Problem() (*Problem, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
+	if o.FittedRho {
+		o.Rho = &o.Instrument.OwnImpact.Rho
+	}
 	p := &Problem{order: o, model: solver.Baseline(), tick: o.Tick}
 	units := p.model.Inventory
 	if o.Inventory != nil {

@@ -45,8 +45,9 @@ func (s Settings) Reading() event.Settings {
 
 // Recorder is the sink that makes a day's record.
 type Recorder struct {
-	day   *book.Day
-	parts []event.Sink // each fills in its own part of the day
+	day    *book.Day
+	parts  []event.Sink   // each fills in its own part of the day
+	prober *replay.Prober // nil without probes
 }
 
 // NewRecorder returns a sink for the day that a header describes.
@@ -75,7 +76,7 @@ func NewRecorder(header event.Header, settings Settings) *Recorder {
 		r.parts = append(r.parts, newOrderDay(day, header, prober))
 	}
 	if prober != nil {
-		day.Probes = prober.Probes()
+		r.prober = prober
 		r.parts = append(r.parts, prober)
 	}
 	return r
@@ -100,6 +101,9 @@ func (r *Recorder) Finish(notes event.Notes) error {
 		if err != nil {
 			return err
 		}
+	}
+	if r.prober != nil {
+		r.prober.Record(r.day)
 	}
 	return nil
 }

@@ -81,6 +81,9 @@ type Instrument struct {
 	Traits book.Traits `json:"traits,omitzero"` // read it with MarketTraits
 	// MeanPrice is the time-weighted mean mid, in price units.
 	MeanPrice *float64 `json:"mean_price"`
+	// LastPrice is the last mid in the newest day's window. It and OwnImpact are nil in estimates of an earlier release.
+	LastPrice *float64   `json:"last_price"`
+	OwnImpact *OwnImpact `json:"own_impact"`
 	Probed
 }
 

@@ -12,6 +12,15 @@ import (
 type Probed struct {
 	Probes  []Probe  `json:"probes"`
 	Probing *Probing `json:"probing,omitempty"`
+	// Tapes are the newest days, decision by decision. The adaptive plan is learnt from them, and every plan is tried
+	// on them. Estimates of an earlier release have none.
+	Tapes []Tape `json:"tapes,omitempty"`
+}
+
+// Tape is one day. Its steps are in a binary form of their own, whose first byte is its version.
+type Tape struct {
+	Date  book.Date `json:"date"`
+	Steps []byte    `json:"steps"`
 }
 
 // Probe sums up a quote that is kept at one depth, over both sides and all days.

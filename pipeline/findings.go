@@ -16,7 +16,7 @@ const (
 	MissingDays finding.Code = "missing-days" // days that should be there have no files
 	UnreadFiles finding.Code = "unread-files" // files were passed over
 	Stale       finding.Code = "stale"        // the newest day is old
-	OldRecords  finding.Code = "old-records"  // records of format 1, which have no probes, were used
+	OldRecords  finding.Code = "old-records"  // records of an earlier format, which have no tapes, were used
 	IdleSymbols finding.Code = "idle-symbols" // symbols in the data have none of the days
 	ThinSymbols finding.Code = "thin-symbols" // symbols with too little data were passed over
 	NoFiles     finding.Code = "no-files"     // the results hold instruments that the data no longer has
@@ -42,13 +42,13 @@ func (r *Run) findingsOf(in instrument, lastDay book.Date) (found []finding.Find
 	add := func(code finding.Code, severity finding.Severity, format string, args ...any) {
 		found = append(found, finding.New(code, severity, format, args...))
 	}
-	var bad, format1 []book.Date
+	var bad, earlier []book.Date
 	for _, d := range in.days {
 		if d.fault != nil {
 			bad = append(bad, d.Date)
 		}
-		if d.format1 {
-			format1 = append(format1, d.Date)
+		if d.key.Earlier {
+			earlier = append(earlier, d.Date)
 		}
 	}
 	if len(bad) > 0 {
@@ -68,9 +68,9 @@ func (r *Run) findingsOf(in instrument, lastDay book.Date) (found []finding.Find
 		add(UnreadFiles, finding.Caution, "passed over %s, and any days or trades in them; the first is %s",
 			words.Count(len(passed), "file"), passed[0])
 	}
-	if len(format1) > 0 {
-		add(OldRecords, finding.Note, "the cache has no probes for %s, measured by an earlier release: "+
-			"run without --cached-only before you plan an order", words.Count(len(format1), "day"))
+	if len(earlier) > 0 {
+		add(OldRecords, finding.Note, "the cache has no tapes for %s, measured by an earlier release: "+
+			"run without --cached-only before you plan an order", words.Count(len(earlier), "day"))
 	}
 	// The messages leave out today's date, so that a night that is run again gives the same bytes.
 	const checkDelivery = "check that new files still arrive under --data"

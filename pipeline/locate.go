@@ -32,7 +32,10 @@ func (r *Run) locate(ctx context.Context, days []*day, log Log) (missing []*day,
 			d.unhashed = false
 			d.key.Content = held[d.Symbol].Stamped(d.key, d.Identity)
 		}
-		if d.key.Content == "" && held[d.Symbol].HasAnyContent(d.key) {
+		earlier := d.key
+		earlier.Earlier = true
+		mayHold := held[d.Symbol].HasAnyContent(d.key) || r.request.CachedOnly && held[d.Symbol].HasAnyContent(earlier)
+		if d.key.Content == "" && mayHold {
 			unknown = append(unknown, d)
 		}
 	}
@@ -88,22 +91,26 @@ func (r *Run) identify(ctx context.Context, d *day) error {
 	return nil
 }
 
-// format1Key returns the key of a day's record of format 1, if the cache has one.
-func (r *Run) format1Key(d *day, held listings) (cache.Key, bool) {
+// earlierKey returns the key of a day's record from an earlier release, if the cache has one.
+func (r *Run) earlierKey(d *day, held listings) (cache.Key, bool) {
+	key := d.key
+	key.Earlier = true
+	if held[d.Symbol].Has(key) {
+		return key, true
+	}
 	key, ok := cache.Format1Key(r.catalog.Market, d.Source, r.request.Measure(d.Symbol))
 	return key, ok && held[d.Symbol].Has(key)
 }
 
-// useFormat1 gives days their records of format 1, and returns those that have none.
-func (r *Run) useFormat1(days []*day, held listings) (missing []*day) {
+// useEarlier gives days their records from an earlier release, and returns those that have none.
+func (r *Run) useEarlier(days []*day, held listings) (missing []*day) {
 	for _, d := range days {
-		key, ok := r.format1Key(d, held)
+		key, ok := r.earlierKey(d, held)
 		if !ok {
 			missing = append(missing, d)
 			continue
 		}
 		d.key = key
-		d.format1 = true
 		r.cache.Use(key)
 	}
 	return missing
@@ -113,19 +120,19 @@ func (r *Run) useFormat1(days []*day, held listings) (missing []*day) {
 func (r *Run) explainRereading(missing []*day, held listings) {
 	count := 0
 	for _, d := range missing {
-		if _, ok := r.format1Key(d, held); ok {
+		if _, ok := r.earlierKey(d, held); ok {
 			count++
 		}
 	}
 	if count > 0 {
-		r.log.Infof("the cache has records of format 1 for %s; those lack the probes that a plan needs, "+
+		r.log.Infof("the cache has records of an earlier release for %s; those lack the tapes that a plan needs, "+
 			"so each day is read once more", symbolDays(count))
 	}
 }
 
 // tidy deletes what this run's records have made useless.
 func (r *Run) tidy() {
-	days := slices.DeleteFunc(sound(r.days), func(d *day) bool { return d.format1 })
+	days := slices.DeleteFunc(sound(r.days), func(d *day) bool { return d.key.Earlier })
 	held := r.list(days)
 	for _, d := range days {
 		held[d.Symbol].Tidy(d.key)

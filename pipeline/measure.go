@@ -53,7 +53,7 @@ func (r *Run) fillCache(ctx context.Context, days []*day) error {
 		return err
 	}
 	if r.request.CachedOnly {
-		missing = r.useFormat1(missing, held)
+		missing = r.useEarlier(missing, held)
 	} else {
 		r.explainRereading(missing, held)
 	}

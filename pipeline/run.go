@@ -53,7 +53,6 @@ type day struct {
 	index    int       // in the catalog
 	key      cache.Key // with no Content until that is known
 	unhashed bool      // key has the files' identity in place of their content, which could not be read
-	format1  bool      // key is that of a record with no probes
 	fault    error     // why the day is left out
 }
 

@@ -19,7 +19,7 @@ type crossingCosts struct {
 	deviation float64 // that of one order's cost, in ticks
 }
 
-func (c *crossingCosts) fit(probing *params.Probing) error {
+func (c *crossingCosts) fit(probing *params.Probing, spreadTicks float64) error {
 	var sizes, ticks, beyond []float64
 	for n, priced := range probing.Crossing {
 		if n > 0 && !(priced.Size > sizes[n-1]) {
@@ -29,12 +29,13 @@ func (c *crossingCosts) fit(probing *params.Probing) error {
 		ticks = append(ticks, priced.CostTicks)
 		beyond = append(beyond, priced.BeyondShare)
 	}
-	if len(sizes) < 2 || !(ticks[0] > 0) {
+	if len(sizes) < 2 || !(ticks[0] > 0 && sizes[0] > 0) {
 		return ErrNoProbes
 	}
 	last := len(sizes) - 1
-	c.ticksBySize.Fit(sizes, ticks)
-	c.beyondBySize.Fit(sizes, beyond)
+	// The least of orders costs half the spread, and the best price can take it.
+	c.ticksBySize.Fit(append([]float64{0}, sizes...), append([]float64{min(spreadTicks/2, ticks[0])}, ticks...))
+	c.beyondBySize.Fit(append([]float64{0}, sizes...), append([]float64{0}, beyond...))
 	c.largest = sizes[last]
 	c.lastSlope = (ticks[last] - ticks[last-1]) / (sizes[last] - sizes[last-1])
 	c.scale = 1

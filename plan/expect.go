@@ -1,9 +1,30 @@
 package plan
 
-import "math"
+import (
+	"math"
+
+	"passiveimpact/internal/impact"
+)
 
 // negligible is the chance below which a state is no longer followed.
 const negligible = 1e-14
+
+// expectedForecast is the forecast by the probes alone, for estimates that have no tapes to rehearse on.
+func (p *problem) expectedForecast(choose rule) Forecast {
+	factors := p.rateFactors(0)
+	mean := p.expect(choose, factors)
+	f := Forecast{
+		ShortfallTicks: around(mean.shortfallTicks, normal975*p.estimationError(choose, mean)),
+		FeeTicks:       mean.feeTicks,
+		PassiveShare:   min(mean.passiveShare, 1), BeyondShare: mean.beyondShare, SecondsToFinish: mean.seconds,
+	}
+	concave := impact.Model{Strength: p.impact.Strength, Rho: p.impact.Rho}
+	p.setImpact(&f, mean.impactTicks+concave.EvenPaceTicks(p.Size, mean.seconds))
+	if p.market.sigma > 0 {
+		f.setOutcomes(p.drawOrders(choose, factors))
+	}
+	return f
+}
 
 // expected holds the means of one way to work an order. Ticks are for each size unit of it.
 type expected struct {
@@ -13,8 +34,6 @@ type expected struct {
 	// of the order, by choice; the final market order counts as crossing
 	shares []float64
 }
-
-func (e *expected) costTicks() float64 { return e.shortfallTicks + e.impactTicks + e.feeTicks }
 
 // rateFactors returns, for each spell, what multiplies the chance of each choice. errors shifts every rate by that
 // many standard errors.
@@ -30,7 +49,7 @@ func (p *problem) rateFactors(errors float64) (factors [spells][]float64) {
 	return factors
 }
 
-// chances are those of one number of units left, in each spell. fresh is the part of all in which the quote is new.
+// chances are those of one number of lots left, in each spell. fresh is the part of all in which the quote is new.
 type chances struct {
 	all, fresh [spells]float64
 }
@@ -42,32 +61,33 @@ func (c *chances) total() (sum float64) {
 	return sum
 }
 
-// expect follows the chance of each number of units left through the steps.
+// expect follows the chance of each number of lots left through the steps.
 func (p *problem) expect(choose rule, factors [spells][]float64) expected {
 	e := expected{shares: make([]float64, p.waiting()+1)}
-	states := make([]chances, p.units+1)
+	states := make([]chances, p.lots+1)
 	for spell := range spells {
-		states[p.units].all[spell] = 1.0 / spells
-		states[p.units].fresh[spell] = 1.0 / spells
+		states[p.lots].all[spell] = 1.0 / spells
+		states[p.lots].fresh[spell] = 1.0 / spells
 	}
 	var offers []terms
 	for step := range p.steps {
 		offers = p.termsAt(step, offers)
 		length := p.lengthOf(step)
 		staysNew := p.market.queue.staysNew(length)
-		for units := max(1, p.units-step); units <= p.units; units++ {
-			here := &states[units]
-			next := &states[units-1]
+		for lots := max(1, p.lots-step); lots <= p.lots; lots++ {
+			here := &states[lots]
+			next := &states[lots-1]
 			present := here.total()
 			if present < negligible {
 				continue
 			}
-			c := choose(step, units)
+			c := choose(step, lots)
+			offer := p.forLot(lots, offers, c)
 			var traded float64
 			for spell := range spells {
-				chance := min(1, offers[c].chance*factors[spell][c])
-				moved := float64(chance * (here.all[spell] - float64(offers[c].newLack*here.fresh[spell])))
-				movedFresh := float64(chance * (1 - offers[c].newLack) * here.fresh[spell])
+				chance := min(1, offer.chance*factors[spell][c])
+				moved := float64(chance * (here.all[spell] - float64(offer.newLack*here.fresh[spell])))
+				movedFresh := float64(chance * (1 - offer.newLack) * here.fresh[spell])
 				here.all[spell] -= moved
 				here.fresh[spell] = (here.fresh[spell] - movedFresh) * staysNew
 				if c >= p.crossing() {
@@ -79,16 +99,15 @@ func (p *problem) expect(choose rule, factors [spells][]float64) expected {
 				traded += moved
 			}
 			e.seconds += float64(length * present)
-			offer := offers[c]
-			if units == p.units && c < p.crossing() {
+			if lots == p.lots && c < p.crossing() {
 				offer.shortfallTicks -= p.firstUnitGain(step)
 			}
-			e.add(p, c, offer, traded, p.unit(units), p.exposure(units))
+			e.add(p, c, offer, traded, p.lot(lots), p.exposure(lots))
 		}
 	}
-	for units := 1; units <= p.units; units++ {
-		held := p.held(units)
-		e.add(p, p.crossing(), p.crossingTerms(held), states[units].total(), held, held/2)
+	for lots := 1; lots <= p.lots; lots++ {
+		held := p.held(lots)
+		e.add(p, p.crossing(), p.crossingTerms(held), states[lots].total(), held, held/2)
 	}
 	return e
 }
@@ -103,7 +122,7 @@ func (e *expected) add(p *problem, c choice, offer terms, chance, size, exposure
 	if c < p.crossing() {
 		e.passiveShare += share
 	} else if share > 0 {
-		e.beyondShare += float64(share * p.market.crossing.beyondShare(size))
+		e.beyondShare += float64(share * p.market.crossing.beyondShare(size*offer.chance))
 	}
 }
 
@@ -115,7 +134,7 @@ func (p *problem) estimationError(choose rule, mean expected) float64 {
 		kept += float64(mean.shares[n] * q.keptError)
 	}
 	rates := p.expect(choose, p.rateFactors(-1)).shortfallTicks - mean.shortfallTicks
-	crossing := mean.shares[p.crossing()] * p.market.crossing.ticks(p.unitSize) * p.market.crossing.error
+	crossing := mean.shares[p.crossing()] * p.market.crossing.ticks(min(p.Size, p.unitSize)) * p.market.crossing.error
 	kept = math.Hypot(kept, p.firstUnitError(mean.passiveShare))
 	return math.Hypot(kept, math.Hypot(rates, crossing))
 }

@@ -11,9 +11,10 @@ const fewFills = 50
 
 // judge returns the reasons to doubt a plan.
 func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
-	found := p.market.findings.
+	lead, _ := made.Lead()
+	found := p.market.findings.With(p.impact.findings...).
 		With(replay.JudgeVolume(p.Size, p.market.tradedPerSecond*p.Horizon.Seconds(), made.Traits)...).
-		With(replay.JudgeBeyond("the plan", made.Forecast.BeyondShare)...)
+		With(replay.JudgeBeyond("the plan", lead.BeyondShare)...)
 	fills := p.market.quotes[joinTouch].fills
 	if fills < fewFills {
 		severity := finding.Caution
@@ -24,31 +25,52 @@ func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
 			"the data has few independent fills at the touch (about %.0f), so the forecast is rough: "+
 				"calibrate on more days", fills))
 	}
-	if made.Forecast.ImpactTicks == nil {
-		found = found.With(finding.New("no-own-impact", finding.Caution,
-			"xi was not estimated, so the cost leaves out own impact: calibrate on more data"))
-	}
-	if p.Size < p.unitSize {
+	if p.Size < p.unitSize && made.Adaptive == nil && len(in.Tapes) == 0 {
 		found = found.With(finding.New("small-order", finding.Caution,
 			"the probes quoted %g %s at a time, and a quote of %g fills sooner than theirs: "+
 				"calibrate with --unit-size %[3]g",
 			p.unitSize, made.Traits.SizeUnit, p.Size))
 	}
-	found = found.With(p.judgeReach(in.Probing)...)
+	found = found.With(p.judgeReach(in.Probing)...).With(p.judgeTerms(made)...)
 	for _, f := range replay.StressPoints(in.Findings) {
-		if !ofPapersFills(f.Code) {
+		if !ofPapersFills(f.Code) && p.impact.concerns(f.Code) {
 			found = found.With(f)
 		}
 	}
 	return found
 }
 
+// judgeTerms says where an order is not worked quite as it was asked for.
+func (p *problem) judgeTerms(made *Plan) (found finding.List) {
+	const muchUnfilled = 0.05
+	if p.unitSize > p.in.Probing.UnitSize {
+		found = found.With(finding.New("larger-units", finding.Note,
+			"the order is over %d units of %g, so the fixed plan works it in units of %g",
+			mostUnits, p.in.Probing.UnitSize, p.unitSize))
+	}
+	if lead, _ := made.Lead(); lead.UnfilledShare > muchUnfilled {
+		found = found.With(finding.New("limit-binds", finding.Caution,
+			"from a price of %g, the limit of %g leaves %.0f%% of the order undone, which is priced as a market order "+
+				"at the end: check --price, or loosen --limit", *p.Price, *p.Limit, 100*lead.UnfilledShare))
+	}
+	if made.Adaptive != nil || p.FixedOnly {
+		return found
+	}
+	severity := finding.Note
+	if p.Latency > 0 || p.Limit != nil || p.Show > 0 {
+		severity = finding.Caution
+	}
+	return found.With(finding.New("fixed-plan-only", severity,
+		"these estimates hold no day to learn from, as those of an earlier release do not, so this is the fixed plan "+
+			"alone, and its forecast heeds no --show, --limit or --latency: calibrate again for the adaptive plan"))
+}
+
 // judgeReach points out an order that is larger or longer than anything the probes saw.
 func (p *problem) judgeReach(probing *params.Probing) (found finding.List) {
 	largest := p.market.crossing.largest
-	if p.held(max(0, p.units-p.steps)) > largest {
+	if float64(p.crossUnits)*p.unitSize > largest {
 		found = found.With(finding.New("unprobed-size", finding.Serious,
-			"the order must end with a market order of over %g, the largest that was priced, so its cost is an "+
+			"to finish, the fixed plan needs market orders of over %g, the largest that was priced, so its cost is an "+
 				"extrapolation: lengthen --horizon, or calibrate with a larger --unit-size", largest))
 	}
 	periods := probing.ByTimeOfDay

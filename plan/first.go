@@ -39,7 +39,7 @@ func (m *market) firstUnits(probing *params.Probing) (units []firstUnit) {
 	return units
 }
 
-// firstUnitGain returns how much more an order's first unit keeps if it fills during a step.
+// firstUnitGain returns how much more an order's first lot keeps, through its first unit, if it fills during a step.
 func (p *problem) firstUnitGain(step int) float64 {
 	first := p.market.first
 	if len(first) == 0 {
@@ -49,7 +49,7 @@ func (p *problem) firstUnitGain(step int) float64 {
 	for len(first) > 1 && seconds >= first[0].endSeconds {
 		first = first[1:]
 	}
-	return first[0].moreTicks.with(p.Horizon.Seconds() - seconds)
+	return first[0].moreTicks.with(p.Horizon.Seconds()-seconds) / float64(p.unitsInLot)
 }
 
 // firstUnitError returns the standard error that the first unit's gain adds to an order's shortfall.
@@ -59,6 +59,6 @@ func (p *problem) firstUnitError(passiveShare float64) float64 {
 	if len(first) == 0 {
 		return 0
 	}
-	share := min(passiveShare, p.unit(p.units)/p.Size)
+	share := min(passiveShare, min(p.unitSize, p.Size)/p.Size)
 	return share * math.Sqrt(first[len(first)-1].variance)
 }

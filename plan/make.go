@@ -2,21 +2,22 @@ package plan
 
 import (
 	"context"
+	"fmt"
 
 	"passiveimpact/book"
 	"passiveimpact/params"
 	"passiveimpact/replay"
 )
 
-// Make plans an order on an instrument's probes. The same estimates and order give the same plan.
+// Make plans an order on an instrument's estimates. The same estimates and order give the same plan.
 func Make(ctx context.Context, in *params.Instrument, order Order) (*Plan, error) {
 	p, err := newProblem(in, order)
 	if err != nil {
 		return nil, err
 	}
-	best, err := p.solve(ctx)
+	stage, err := p.newStage()
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%s: %w: calibrate again", in.Symbol, err)
 	}
 	made := &Plan{
 		SchemaVersion: SchemaVersion,
@@ -24,17 +25,17 @@ func Make(ctx context.Context, in *params.Instrument, order Order) (*Plan, error
 			Symbol: in.Symbol, Market: in.Market, Traits: in.MarketTraits(), Generated: in.Generated,
 			Tick: in.Tick, MeanPrice: in.MeanPrice, Days: in.Days, FirstDay: in.FirstDay, LastDay: in.LastDay,
 		},
-		Order: p.terms(), Forecast: p.forecast(best), Rules: p.rules(best),
+		Order: p.terms(),
 	}
-	made.Cost = made.Pricing().Cost(made.Forecast.CostTicks, order.Size)
-	plainWays := []replay.Strategy{replay.Always("touch", replay.Touch()), replay.Always("market", replay.Market())}
-	for _, plain := range plainWays {
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		forecast := p.forecast(p.ruleOf(plain.Start(order.Side)))
-		cost := made.Pricing().Cost(forecast.CostTicks, order.Size)
-		made.Alternatives = append(made.Alternatives, Alternative{plain.Name, forecast, cost})
+	fixed, err := p.addFixed(ctx, made, stage)
+	if err != nil {
+		return nil, err
+	}
+	if stage != nil && !p.FixedOnly {
+		err = stage.addAdaptive(ctx, made, fixed)
+	}
+	if err != nil {
+		return nil, err
 	}
 	if p.market.tradedPerSecond > 0 {
 		made.VolumeShare = new(order.Size / (p.market.tradedPerSecond * order.Horizon.Seconds()))
@@ -49,6 +50,8 @@ func (p *problem) terms() Terms {
 		Side: p.Side.String(), Size: p.Size, UnitSize: p.unitSize, Units: p.units,
 		HorizonSeconds: p.Horizon.Seconds(), RequoteSeconds: p.stepSeconds,
 		Urgency: p.Urgency, Target: p.Target, Fees: p.Fees,
+		LatencySeconds: p.Latency.Seconds(), Price: p.Price, Limit: p.Limit,
+		Impact: p.impact.choice.String(), Currency: p.Currency,
 	}
 	if p.At != nil {
 		t.At = book.Clock(*p.At)
@@ -56,41 +59,74 @@ func (p *problem) terms() Terms {
 	return t
 }
 
-func (p *problem) forecast(choose rule) Forecast {
-	factors := p.rateFactors(0)
-	mean := p.expect(choose, factors)
-	margin := normal975 * p.estimationError(choose, mean)
-	f := Forecast{
-		ShortfallTicks: replay.Estimate{
-			Mean: mean.shortfallTicks, Low: new(mean.shortfallTicks - margin), High: new(mean.shortfallTicks + margin),
-		},
-		FeeTicks: mean.feeTicks, CostTicks: mean.costTicks(),
-		PassiveShare: min(mean.passiveShare, 1), BeyondShare: mean.beyondShare, SecondsToFinish: mean.seconds,
-	}
-	if p.market.xi != nil {
-		f.ImpactTicks = &mean.impactTicks
-	}
-	if p.market.sigma > 0 {
-		f.Outcomes = new(p.outcomes(choose, factors, f.CostTicks))
-	}
-	return f
+// candidate is a fixed plan that may be chosen.
+type candidate struct {
+	name   string // of an alternative
+	choose rule
+	rules  []Rule
 }
 
-// rules lists the times at which the choice changes.
-func (p *problem) rules(choose rule) (rules []Rule) {
-	for units := 1; units <= p.units; units++ {
-		for step := range p.steps {
-			c := choose(step, units)
-			if step > 0 && c == choose(step-1, units) {
-				continue
-			}
-			action := p.action(c)
-			r := Rule{UnitsLeft: units, FromSeconds: duration(p.secondsAt(step)).Seconds(), Move: action.Move}
-			if action.Move == replay.Rest {
-				r.DepthTicks = &action.DepthTicks
-			}
-			rules = append(rules, r)
+// candidates returns the programme's answer and the plainer ways. The programme knows a market only by its means,
+// so one of those may do better. So may a little urgency, which keeps it from counting on late fills.
+func (p *problem) candidates(ctx context.Context) (all []candidate, err error) {
+	problems := []problem{*p}
+	if p.Urgency == None && p.market.sigma > 0 {
+		low := *p
+		low.Urgency = Low
+		err = low.weighRisk()
+		problems = append(problems, low)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, one := range problems {
+		best, err := one.solve(ctx)
+		if err != nil {
+			return nil, err
+		}
+		best = p.steadied(best)
+		all = append(all, candidate{choose: best, rules: p.rules(best)})
+	}
+	touch := p.ruleOf(replay.Touch())
+	return append(all,
+		candidate{"touch", touch, p.rules(touch)},
+		candidate{"market", p.ruleOf(replay.Market()), p.evenRules()}), nil
+}
+
+// addFixed gives a plan the best of the candidates. Without a stage they are judged by the probes alone.
+func (p *problem) addFixed(ctx context.Context, made *Plan, stage *stage) (best *trial, err error) {
+	candidates, err := p.candidates(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range candidates {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		var tried *trial
+		if stage != nil {
+			tried = stage.try(&Plan{Order: made.Order, Rules: c.rules}, fixedDecisions)
+		} else {
+			tried = &trial{Forecast: p.expectedForecast(c.choose)}
+		}
+		// Only a rehearsal tells a plainer way's risk.
+		comparable := stage != nil || p.Urgency == None
+		if best == nil || comparable && tried.objective() < best.objective() {
+			best, made.Rules = tried, c.rules
+		}
+		if c.name != "" {
+			stage.addOutcomes(tried)
+			made.Alternatives = append(made.Alternatives, Alternative{c.name, tried.Forecast, made.costOf(tried)})
 		}
 	}
-	return rules
+	stage.addOutcomes(best)
+	made.Forecast, made.Cost = best.Forecast, made.costOf(best)
+	return best, nil
+}
+
+func (p *Plan) costOf(t *trial) replay.Cost { return p.Pricing().Cost(t.CostTicks, p.Order.Size) }
+
+// around returns an estimate with a margin on each side.
+func around(mean, margin float64) replay.Estimate {
+	return replay.Estimate{Mean: mean, Low: new(mean - margin), High: new(mean + margin)}
 }

@@ -21,8 +21,7 @@ type market struct {
 	first    []firstUnit
 
 	spreadTicks     float64
-	sigma           float64  // ticks per square root of a second; 0 if it is not known
-	xi              *float64 // ticks per size unit
+	sigma           float64 // ticks per square root of a second; 0 if it is not known
 	tradedPerSecond float64
 	findings        finding.List
 }
@@ -47,10 +46,10 @@ type quoting struct {
 func newMarket(in *params.Instrument, order Order) (*market, error) {
 	probing := in.Probing
 	m := &market{
-		spreadTicks: valueOr(in.Spread, 2*probing.Crossing[0].CostTicks), sigma: valueOr(in.Sigma, 0), xi: in.Xi,
+		spreadTicks: valueOr(in.Spread, 2*probing.Crossing[0].CostTicks), sigma: valueOr(in.Sigma, 0),
 		tradedPerSecond: probing.TradedPerSecond,
 	}
-	err := m.crossing.fit(probing)
+	err := m.crossing.fit(probing, m.spreadTicks)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", in.Symbol, err)
 	}

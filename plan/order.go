@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -13,8 +12,12 @@ import (
 	"passiveimpact/solver"
 )
 
-// maxStates bounds a plan's work, which is its steps times its units.
-const maxStates = 50_000_000
+const (
+	// mostUnits bounds a plan's rules. A larger order is worked in larger units.
+	mostUnits = 20_000
+	// mostSteps bounds its decisions.
+	mostSteps = 3_000_000
+)
 
 // Urgency says how much expected cost an order will pay for less risk.
 type Urgency string
@@ -54,6 +57,21 @@ type Order struct {
 	Target solver.Schedule
 	TWAP   bool
 	Fees   replay.Fees
+
+	// Show is the most that the adaptive plan shows at once. With 0 it is the usual size at the touch.
+	Show float64
+	// Latency is the age of the market that a decision sees.
+	Latency time.Duration
+	// Price is the present price, for money, basis points and Limit. With nil it is the calibration's last.
+	Price *float64
+	// Limit, if set, is the worst price at which the order may trade.
+	Limit *float64
+	// Impact is the model of own impact: measured (the default), paper, root:Y or none.
+	Impact string
+	// Currency, if set, labels money.
+	Currency string
+	// FixedOnly leaves out the adaptive plan and the best simple policy, which take most of the time.
+	FixedOnly bool
 }
 
 // UsageError is the fault of an order, not of the estimates.
@@ -67,53 +85,6 @@ func usagef(format string, args ...any) error { return UsageError{fmt.Errorf(for
 var ErrNoProbes = errors.New("a plan is made from probes, and these estimates have none: " +
 	"calibrate again with this release, and without --cached-only")
 
-// problem is an order cut into steps and units, and the market that it meets. Costs are in ticks times size units.
-type problem struct {
-	Order
-	market      *market
-	steps       int
-	stepSeconds float64
-	units       int
-	unitSize    float64
-
-	makerTicks, takerTicks float64 // the fees
-	riskWeight             float64 // the cost of one second with one size unit held, or off target, squared
-}
-
-func newProblem(in *params.Instrument, order Order) (*problem, error) {
-	probing := in.Probing
-	if probing == nil || len(probing.Crossing) == 0 || !(probing.UnitSize > 0 && probing.RequoteSeconds > 0) {
-		return nil, fmt.Errorf("%s: %w", in.Symbol, ErrNoProbes)
-	}
-	if order.TWAP || len(order.Target) > 0 {
-		order.Urgency = cmp.Or(order.Urgency, Medium)
-	}
-	order.Urgency = cmp.Or(order.Urgency, None)
-	err := order.validate(probing)
-	if err != nil {
-		return nil, err
-	}
-	err = order.Fees.CheckMoney(in.Findings)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", in.Symbol, err)
-	}
-	tickMoney := in.Tick * in.MarketTraits().Multiplier
-	p := &problem{
-		Order: order, stepSeconds: probing.RequoteSeconds, unitSize: probing.UnitSize,
-		steps:      replay.Units(order.Horizon.Seconds(), probing.RequoteSeconds),
-		units:      replay.Units(order.Size, probing.UnitSize),
-		makerTicks: order.Fees.Maker / tickMoney, takerTicks: order.Fees.Taker / tickMoney,
-	}
-	if order.TWAP {
-		p.Target = solver.Schedule{{Units: order.Size / p.unitSize}, {Seconds: order.Horizon.Seconds()}}
-	}
-	p.market, err = newMarket(in, order)
-	if err != nil {
-		return nil, err
-	}
-	return p, p.weighRisk()
-}
-
 func (o Order) validate(probing *params.Probing) error {
 	seconds := o.Horizon.Seconds()
 	_, known := o.Urgency.riskPrice()
@@ -123,10 +94,19 @@ func (o Order) validate(probing *params.Probing) error {
 	case seconds < probing.RequoteSeconds || o.Horizon > 24*time.Hour:
 		return usagef("--horizon %s: give a time from one decision (%g s) to a day, such as 20m",
 			o.Horizon, probing.RequoteSeconds)
-	case math.Ceil(o.Size/probing.UnitSize)*seconds/probing.RequoteSeconds > maxStates:
-		return usagef("%.0f units of %g over %.0f decisions are more than the limit of %d states: "+
-			"calibrate with a larger --unit-size or a longer --requote, or plan the order in parts",
-			math.Ceil(o.Size/probing.UnitSize), probing.UnitSize, seconds/probing.RequoteSeconds, maxStates)
+	case seconds/probing.RequoteSeconds > mostSteps:
+		return usagef("--horizon %s is over the limit of %d decisions: shorten it, or calibrate with a longer --requote",
+			o.Horizon, mostSteps)
+	case o.Size > probing.UnitSize*1e12:
+		return usagef("--size %g: no market trades that much; give it in shares, millions or contracts", o.Size)
+	case !(o.Show >= 0) || math.IsInf(o.Show, 0):
+		return usagef("--show %g: give the most that a quote may show, such as 500", o.Show)
+	case o.Latency < 0 || o.Latency > time.Hour:
+		return usagef("--latency %s: it must be from 0 to 1h, such as 50ms", o.Latency)
+	case o.Price == nil && (o.Limit != nil || o.Fees.MakerBPS != 0 || o.Fees.TakerBPS != 0):
+		return usagef("--limit and fees in basis points need a price, and the estimates have none: give --price")
+	case !(math.Abs(valueOr(o.Price, 0))+math.Abs(valueOr(o.Limit, 0)) < 1e12):
+		return usagef("--price and --limit must be prices, such as 180.25")
 	case !known:
 		return usagef("--urgency %q: use none, low, medium or high", o.Urgency)
 	case o.Urgency == None && (o.TWAP || len(o.Target) > 0):
@@ -154,48 +134,3 @@ func (o Order) validateTarget(unitSize float64) error {
 	}
 	return nil
 }
-
-// weighRisk sets the weight w of the variance so that, at a reference risk s, the objective mean + w * variance
-// pays the urgency's price for a change in standard deviation: w = price / (2s).
-// The reference is the risk of an even pace; with a target, that of staying a twentieth of the order off it.
-func (p *problem) weighRisk() error {
-	price, _ := p.Urgency.riskPrice()
-	sigma := p.market.sigma
-	if price == 0 {
-		return nil
-	}
-	if sigma == 0 {
-		return fmt.Errorf("--urgency and --target weigh risk, and the estimates have no volatility: " +
-			"calibrate on more data")
-	}
-	exposed := p.Size / math.Sqrt(3)
-	if len(p.Target) > 0 {
-		exposed = p.Size / 20
-	}
-	reference := sigma * math.Sqrt(p.Horizon.Seconds()) * exposed
-	p.riskWeight = price / (2 * reference) * sigma * sigma
-	return nil
-}
-
-// held returns the size that this many units hold. The order's last unit may be smaller than the others.
-func (p *problem) held(units int) float64 {
-	if units == 0 {
-		return 0
-	}
-	return p.Size - float64(p.units-units)*p.unitSize
-}
-
-// unit returns the size of the unit at hand when this many are left.
-func (p *problem) unit(units int) float64 { return p.held(units) - p.held(units-1) }
-
-// exposure returns the inventory that each size unit of the unit at hand moves the price against: on average,
-// half of the unit and all that follows it.
-func (p *problem) exposure(units int) float64 { return (p.held(units) + p.held(units-1)) / 2 }
-
-// secondsAt returns the time of a step's decision. The step after the last is the horizon.
-func (p *problem) secondsAt(step int) float64 {
-	return min(float64(step)*p.stepSeconds, p.Horizon.Seconds())
-}
-
-// lengthOf returns the seconds in a step. Only the last can be short.
-func (p *problem) lengthOf(step int) float64 { return p.secondsAt(step+1) - p.secondsAt(step) }

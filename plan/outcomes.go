@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"passiveimpact/replay"
@@ -13,25 +14,26 @@ import (
 // drawnOrders is the number of orders behind a range of outcomes. Each is a whole bell curve, so few are needed.
 const drawnOrders = 32 * spells
 
-// outcomes returns the quantiles of one order's cost, in ticks. It draws the times of fills. Given those, the mid's
-// moves add a normal term, whose variance is sigma^2 times the integral of the squared size held.
-// The spread at which it trades adds another, taken as the same for all of its trades.
-func (p *problem) outcomes(choose rule, factors [spells][]float64, meanTicks float64) replay.Quantiles {
+// drawOrders draws the times of some orders' fills. Given those, an order's cost in ticks is normal: the mid's
+// moves give it a variance of sigma^2 times the integral of the squared share held.
+// The spread at which it trades adds to that, taken as the same for all of its trades.
+func (p *problem) drawOrders(choose rule, factors [spells][]float64) []distuv.Normal {
 	random := rand.New(rand.NewPCG(1, 1))
 	orders := make([]distuv.Normal, drawnOrders) // Sigma holds the integral until the end
-	left := slices.Repeat([]int{p.units}, drawnOrders)
+	left := slices.Repeat([]int{p.lots}, drawnOrders)
 	var offers []terms
 	for step := range p.steps {
 		offers = p.termsAt(step, offers)
 		stillNew := p.market.queue.staysNew(p.secondsAt(step))
 		length := p.lengthOf(step)
-		for n, units := range left {
-			if units == 0 {
+		for n, lots := range left {
+			if lots == 0 {
 				continue
 			}
-			c := choose(step, units)
-			if random.Float64() < offers[c].chance*factors[n%spells][c]*(1-offers[c].newLack*stillNew) {
-				orders[n].Mu += offers[c].cost(p.unit(units), p.exposure(units)) / p.Size
+			c := choose(step, lots)
+			offer := p.forLot(lots, offers, c)
+			if random.Float64() < offer.chance*factors[n%spells][c]*(1-offer.newLack*stillNew) {
+				orders[n].Mu += offer.cost(p.lot(lots), p.exposure(lots)) / p.Size
 				left[n]--
 			}
 			heldShare := p.held(left[n]) / p.Size
@@ -39,15 +41,27 @@ func (p *problem) outcomes(choose rule, factors [spells][]float64, meanTicks flo
 		}
 	}
 	spreadDeviation := p.market.crossing.scale * p.market.crossing.deviation
-	var drawnMean float64
-	for n, units := range left {
-		held := p.held(units)
+	for n, lots := range left {
+		held := p.held(lots)
 		orders[n].Mu += p.crossingTerms(held).cost(held, held/2) / p.Size
-		orders[n].Sigma = max(math.Hypot(p.market.sigma*math.Sqrt(orders[n].Sigma), spreadDeviation), 1e-9)
-		drawnMean += orders[n].Mu / drawnOrders
+		orders[n].Sigma = math.Hypot(p.market.sigma*math.Sqrt(orders[n].Sigma), spreadDeviation)
 	}
-	shift := meanTicks - drawnMean // centres the few draws on the exact mean
-	return replay.QuantilesOf(func(share float64) float64 { return mixtureQuantile(orders, share) + shift })
+	return orders
+}
+
+// setOutcomes takes some equally likely orders, and centres them on the forecast's own mean, which is surer.
+func (f *Forecast) setOutcomes(orders []distuv.Normal) {
+	var means []float64
+	var variance float64
+	for n := range orders {
+		orders[n].Sigma = max(orders[n].Sigma, 1e-9)
+		means = append(means, orders[n].Mu)
+		variance += orders[n].Variance() / float64(len(orders))
+	}
+	mean, between := stat.PopMeanVariance(means, nil)
+	shift := f.CostTicks - mean
+	f.Outcomes = new(replay.QuantilesOf(func(share float64) float64 { return mixtureQuantile(orders, share) + shift }))
+	f.RiskTicks = new(math.Sqrt(variance + between))
 }
 
 // mixtureQuantile finds, by bisection, the value under which a share of equally likely normals lies.

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"sort"
 	"time"
 
@@ -26,6 +27,11 @@ type Plan struct {
 	Alternatives []Alternative `json:"alternatives"`
 	// VolumeShare is the order's size over the volume that others usually trade in its horizon; nil if that is none.
 	VolumeShare *float64 `json:"volume_share"`
+
+	// Adaptive is the plan that sees the market, and BestSimple what it must beat. The other fields describe the
+	// fixed plan. Both are nil for estimates of an earlier release, and with Order.FixedOnly.
+	Adaptive   *Adaptive `json:"adaptive"`
+	BestSimple *Simple   `json:"best_simple"`
 
 	Rules []Rule `json:"actions"` // by units left, then by time
 
@@ -58,6 +64,14 @@ type Terms struct {
 	At             string          `json:"at,omitempty"`
 	Target         solver.Schedule `json:"target,omitempty"`
 	replay.Fees
+
+	ID             string   `json:"id,omitempty"`   // in a basket
+	Show           float64  `json:"show,omitempty"` // 0 with no adaptive plan
+	LatencySeconds float64  `json:"latency_seconds"`
+	Price          *float64 `json:"price"`
+	Limit          *float64 `json:"limit,omitempty"`
+	Impact         string   `json:"impact"` // the model that was used
+	Currency       string   `json:"currency,omitempty"`
 }
 
 // Forecast is what working an order is expected to bring. Ticks are for each size unit, and above 0 is a cost.
@@ -65,15 +79,23 @@ type Forecast struct {
 	// ShortfallTicks is the spread and adverse selection. It leaves out own impact and fees, so that it compares
 	// with a replay. Its interval is the error of the estimate.
 	ShortfallTicks replay.Estimate `json:"shortfall_ticks"`
-	ImpactTicks    *float64        `json:"impact_ticks"` // nil if xi was not estimated
-	FeeTicks       float64         `json:"fee_ticks"`
-	CostTicks      float64         `json:"cost_ticks"` // all three together
-	PassiveShare   float64         `json:"passive_share"`
+	ImpactTicks    *float64        `json:"impact_ticks"` // by Terms.Impact; nil if that was not estimated
+	ImpactLow      *float64        `json:"impact_low"`   // the ends of its 95% interval
+	ImpactHigh     *float64        `json:"impact_high"`
+	// The paper's own impact and that of the square-root law, with Y = 0.75, stand beside it.
+	PaperImpactTicks *float64 `json:"paper_impact_ticks"`
+	LawImpactTicks   *float64 `json:"law_impact_ticks"`
+	FeeTicks         float64  `json:"fee_ticks"`
+	CostTicks        float64  `json:"cost_ticks"` // shortfall, impact and fees together
+	PassiveShare     float64  `json:"passive_share"`
 	// of the order: market orders that the displayed book cannot take
 	BeyondShare     float64 `json:"beyond_share"`
 	SecondsToFinish float64 `json:"seconds_to_finish"`
 	// Outcomes is the range of one order's CostTicks, mostly from the mid's own moves; nil if sigma was not estimated.
-	Outcomes *replay.Quantiles `json:"outcomes_ticks"`
+	Outcomes  *replay.Quantiles `json:"outcomes_ticks"`
+	RiskTicks *float64          `json:"risk_ticks"` // their standard deviation
+	// UnfilledShare is what a limit keeps from trading. It is priced as a market order at the end.
+	UnfilledShare float64 `json:"unfilled_share,omitempty"`
 }
 
 // Alternative is a plainer way to work the same order.
@@ -89,6 +111,8 @@ type Rule struct {
 	FromSeconds float64     `json:"from"`
 	Move        replay.Move `json:"move"`
 	DepthTicks  *float64    `json:"depth"` // nil unless the move is to rest
+	// CrossUnits is how many units one market order takes, where that is over one.
+	CrossUnits int `json:"cross_units,omitempty"`
 }
 
 // Action returns what to do at a time since the start, with some units left; a partly filled one counts.
@@ -106,13 +130,45 @@ func (p *Plan) Action(elapsed time.Duration, unitsLeft int) replay.Action {
 		return r.UnitsLeft > unitsLeft || r.UnitsLeft == unitsLeft && duration(r.FromSeconds) > elapsed
 	})
 	r := &p.Rules[after-1]
-	return replay.Action{Move: r.Move, DepthTicks: valueOr(r.DepthTicks, 0)}
+	action := replay.Action{Move: r.Move, DepthTicks: valueOr(r.DepthTicks, 0)}
+	if r.CrossUnits > 1 {
+		action.CrossSize = p.Order.SizeLeft(unitsLeft) - p.Order.SizeLeft(unitsLeft-r.CrossUnits)
+	}
+	return action
 }
 
-// Act implements replay.Policy.
-func (p *Plan) Act(s replay.State) replay.Action { return p.Action(s.Elapsed, s.UnitsLeft) }
+// SizeLeft returns the size that some units left hold. The order's last unit may be smaller than the others.
+func (t *Terms) SizeLeft(units int) float64 {
+	if units < 1 {
+		return 0
+	}
+	return t.Size - float64(float64(t.Units-units)*t.UnitSize)
+}
+
+// Act implements replay.Policy, for the fixed plan. For the adaptive one, see Policy.
+func (p *Plan) Act(s replay.State) replay.Action {
+	act := func(s replay.State) replay.Action { return p.Action(s.Elapsed, s.UnitsLeft) }
+	if s.UnitSize == 0 || s.UnitSize == p.Order.UnitSize {
+		return act(s)
+	}
+	return actInUnits(act, s, p.Order.UnitSize)
+}
+
+// actInUnits asks a policy as if the order were worked in units of another size.
+func actInUnits(act func(replay.State) replay.Action, s replay.State, unitSize float64) replay.Action {
+	s.UnitSize = unitSize
+	s.Units = replay.Units(s.Size, unitSize)
+	s.UnitsLeft = max(1, s.Units-int((s.Size-s.Left)/unitSize+1e-9))
+	action := act(s)
+	unitLeft := s.CrossUnits(1).CrossSize
+	action.Size = cmp.Or(action.Size, unitLeft)
+	if action.Move == replay.Cross {
+		action.CrossSize = cmp.Or(action.CrossSize, unitLeft)
+	}
+	return action
+}
 
 // Pricing returns what turns the plan's ticks into money and basis points.
 func (p *Plan) Pricing() replay.Pricing {
-	return replay.Pricing{Tick: p.Tick, Multiplier: p.Traits.Multiplier, Price: p.MeanPrice}
+	return replay.Pricing{Tick: p.Tick, Multiplier: p.Traits.Multiplier, Price: cmp.Or(p.Order.Price, p.MeanPrice)}
 }

@@ -3,6 +3,7 @@ package plan
 import (
 	"encoding/json"
 	"errors"
+	"slices"
 
 	"passiveimpact/internal/input/text"
 	"passiveimpact/replay"
@@ -51,5 +52,9 @@ func (p *Plan) check() error {
 	if last.UnitsLeft != p.Order.Units {
 		return errors.New(`its "actions" do not cover the order's units`)
 	}
-	return nil
+	if p.Adaptive != nil && slices.ContainsFunc(p.Adaptive.Guide, func(m Moment) bool { return len(m.Steps) != len(Imbalances()) }) {
+		return errors.New(`its "guide" lacks some steps`)
+	}
+	_, err := p.Policy()
+	return err
 }

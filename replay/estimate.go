@@ -29,4 +29,6 @@ type Forecast struct {
 	PassiveShare   float64  `json:"passive_share"`
 	// ImpactTicks is a plan's own impact, which no replay can see.
 	ImpactTicks *float64 `json:"impact_ticks"`
+	// ErrorTicks is half the width of the 95% interval of a plan's ShortfallTicks.
+	ErrorTicks *float64 `json:"error_ticks,omitempty"`
 }

@@ -21,6 +21,8 @@ type feed struct {
 	wakeNs int64
 	// traded, if set, is told of others' trades, with the side that rested or event.NoSide.
 	traded func(timeNs int64, resting book.Side, size float64)
+	// moved, if set, is told of each change of the mid.
+	moved func(timeNs int64, ticks float64)
 
 	// changed says that the touch moved, or trading stopped or started, since it was last cleared.
 	changed bool
@@ -134,6 +136,9 @@ func (f *feed) takeTouch(timeNs int64, t touch) {
 	f.changed = f.changed || valid != f.valid
 	f.valid = valid
 	if valid && (t != f.touch || f.rolled) {
+		if f.moved != nil && f.touch.valid() && !f.rolled {
+			f.moved(timeNs, float64(t.midHalfTicks(book.Sell)-f.touch.midHalfTicks(book.Sell))/2)
+		}
 		f.touch = t
 		f.history.add(touchChange{timeNs, t, f.rolled})
 		f.changed = true

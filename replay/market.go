@@ -30,6 +30,8 @@ type MarketView struct {
 	// Flow is the size that others have bought less the size that they have sold, where each trade's weight
 	// halves with every one of FlowHalfLives since.
 	Flow [2]float64
+	// MoveTicks is the sum of the mid's changes, weighted likewise.
+	MoveTicks [2]float64
 	// Volume is the size that others have traded since the feed began.
 	Volume float64
 }
@@ -61,38 +63,44 @@ func (m *MarketView) touch() touch {
 
 var flowHalfLives = FlowHalfLives()
 
+// fading is a sum at each of FlowHalfLives. It moves on only when it is added to, so that it does not depend on
+// when it was looked at.
+type fading struct {
+	sums   [2]float64
+	timeNs int64
+}
+
+func (f *fading) at(timeNs int64) (sums [2]float64) {
+	if timeNs == f.timeNs || f.sums == sums {
+		return f.sums
+	}
+	for n, halfLife := range flowHalfLives {
+		sums[n] = f.sums[n] * math.Exp(-math.Ln2*float64(timeNs-f.timeNs)/float64(halfLife))
+	}
+	return sums
+}
+
+func (f *fading) add(timeNs int64, amount float64) {
+	sums := f.at(timeNs)
+	*f = fading{[2]float64{sums[0] + amount, sums[1] + amount}, timeNs}
+}
+
 // observer draws the MarketView from a feed. Latency is its caller's matter, who looks that long before a decision.
 type observer struct {
-	feed   *feed
-	flow   [2]float64 // as of flowNs
-	flowNs int64
+	feed       *feed
+	flow, move fading
 }
 
 func newObserver(f *feed) *observer {
 	o := &observer{feed: f}
 	f.traded = o.addTrade
+	f.moved = o.move.add
 	return o
 }
 
-// flowAt does not move the sums on, so that they do not depend on when they were looked at.
-func (o *observer) flowAt(timeNs int64) (flow [2]float64) {
-	if timeNs == o.flowNs || o.flow == flow {
-		return o.flow
-	}
-	for n, halfLife := range flowHalfLives {
-		flow[n] = o.flow[n] * math.Exp(-math.Ln2*float64(timeNs-o.flowNs)/float64(halfLife))
-	}
-	return flow
-}
-
 func (o *observer) addTrade(timeNs int64, resting book.Side, size float64) {
-	if resting == event.NoSide {
-		return
-	}
-	o.flow = o.flowAt(timeNs)
-	o.flowNs = timeNs
-	for n := range o.flow {
-		o.flow[n] += float64(float64(mirror(resting)) * size * o.feed.header.SizeScale)
+	if resting != event.NoSide {
+		o.flow.add(timeNs, float64(float64(mirror(resting))*size*o.feed.header.SizeScale))
 	}
 }
 
@@ -103,7 +111,8 @@ func (o *observer) look(nowNs int64, m *MarketView) bool {
 		return false
 	}
 	m.Open = f.open()
-	m.Flow = o.flowAt(nowNs)
+	m.Flow = o.flow.at(nowNs)
+	m.MoveTicks = o.move.at(nowNs)
 	m.Volume = f.volume * f.header.SizeScale
 	for _, side := range bothSides {
 		levels := f.lastValid(side)

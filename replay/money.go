@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"passiveimpact/book"
 	"passiveimpact/finding"
 )
 
@@ -13,15 +14,26 @@ import (
 type Fees struct {
 	Maker float64 `json:"maker_fee"` // when a quote fills
 	Taker float64 `json:"taker_fee"` // for a market order
+	// These are paid as well, in basis points of the price.
+	MakerBPS float64 `json:"maker_fee_bps,omitempty"`
+	TakerBPS float64 `json:"taker_fee_bps,omitempty"`
+}
+
+// At returns the fees as money alone, for a size unit of some value.
+func (f Fees) At(value float64) Fees {
+	return Fees{
+		Maker: f.Maker + float64(f.MakerBPS*math.Abs(value)/1e4),
+		Taker: f.Taker + float64(f.TakerBPS*math.Abs(value)/1e4),
+	}
 }
 
 // Validate refuses a fee that is no number.
 func (f Fees) Validate() error {
 	const most = 1e12
-	if !(math.Abs(f.Maker) < most && math.Abs(f.Taker) < most) {
+	if !(math.Abs(f.Maker)+math.Abs(f.Taker)+math.Abs(f.MakerBPS)+math.Abs(f.TakerBPS) < most) {
 		return fmt.Errorf("--maker-fee %g, --taker-fee %g: give money for each share, such as 0.003, "+
-			"or -0.002 for a rebate",
-			f.Maker, f.Taker)
+			"-0.002 for a rebate, or 1.5bps",
+			f.Maker+f.MakerBPS, f.Taker+f.TakerBPS)
 	}
 	return nil
 }
@@ -59,7 +71,7 @@ const noMultiplier finding.Code = "no-multiplier"
 
 // CheckMoney refuses fees, which are money, for an instrument whose findings say that its costs are only points.
 func (f Fees) CheckMoney(found finding.List) error {
-	if f != (Fees{}) && found.Has(noMultiplier) {
+	if (f.Maker != 0 || f.Taker != 0) && found.Has(noMultiplier) {
 		return errors.New("fees are money, and the value of a point of this contract is not known: " +
 			"read its files with --multiplier, such as 50 for ES")
 	}
@@ -76,4 +88,10 @@ func StressPoints(found finding.List) finding.List {
 		}
 	}
 	return stressed.With()
+}
+
+// LimitTicks returns the last whole tick that a limit price allows.
+func LimitTicks(side book.Side, price, tick float64) int64 {
+	sign := float64(mirror(side))
+	return int64(sign * math.Ceil(sign*price/tick-1e-6))
 }

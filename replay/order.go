@@ -73,6 +73,9 @@ type Order struct {
 	MarketVWAPTicks float64
 	// UnfilledSize is what a limit kept from trading. The last of Fills prices it as a market order at the end.
 	UnfilledSize float64
+	// ImpactTicks is what each size unit would have paid for the order's own impact. A replay cannot see that,
+	// and leaves it to its caller.
+	ImpactTicks float64
 }
 
 // Fill is one trade of an order.

@@ -26,6 +26,7 @@ var (
 type Prober struct {
 	feed      *feed
 	probes    *book.Probes
+	taping    *taping
 	startNs   int64
 	endNs     int64
 	requoteNs int64
@@ -77,11 +78,14 @@ func NewProber(header event.Header, window book.Window, settings book.ProbeSetti
 	p.feed = newFeed(header, p.unit, p.decide, p.startNs)
 	queues := &p.feed.queues
 	queues.reached = p.fill
-	queues.firstCounted = newcomer + 1
+	queues.firstCounted = marker
 	for range newcomer + 1 {
 		p.renew(book.Buy, queues.grow(book.Buy))
 		p.renew(book.Sell, queues.grow(book.Sell))
 	}
+	queues.grow(book.Buy)
+	queues.grow(book.Sell)
+	p.taping = newTaping(p.feed, window, settings.Requote)
 	return p
 }
 
@@ -90,6 +94,12 @@ func (p *Prober) SpaceOut(ticks int) { p.depthStep = int64(ticks) }
 
 // Probes returns the sums, which are whole once Finish has returned.
 func (p *Prober) Probes() *book.Probes { return p.probes }
+
+// Record gives a day its probes, its tape and its flow, once Finish has returned.
+func (p *Prober) Record(day *book.Day) {
+	day.Probes = p.probes
+	p.taping.fill(day)
+}
 
 // Follow is for a caller that keeps the displayed book of a feed of orders anyway, which spares the prober a third of
 // its work. The caller must then pass each row to Meet before it makes that row's edit, and each batch to Add after.
@@ -117,6 +127,7 @@ func (p *Prober) Finish(event.Notes) error {
 	p.feed.finish()
 	p.countFills(never)
 	p.spans.finish()
+	p.taping.finish()
 	return nil
 }
 
@@ -136,6 +147,7 @@ func (p *Prober) decide(nowNs int64) (nextNs int64) {
 	last := nowNs+p.requoteNs > p.endNs
 	p.step = step{startNs: nowNs, quoted: f.open() && !last, age: p.ageNewcomer(nowNs)}
 	p.countFills(nowNs - longestLagNs)
+	p.taping.decide(nowNs, p.step.quoted)
 	if !p.step.quoted || f.changed {
 		p.requote(book.Buy)
 		p.requote(book.Sell)
@@ -185,6 +197,10 @@ func (p *Prober) requote(side book.Side) {
 
 // fill trades a probe for at most what is left of its unit.
 func (p *Prober) fill(timeNs int64, side book.Side, index int, size float64) {
+	if index == marker {
+		p.taping.step.Sides[side].Reached += int64(size)
+		return
+	}
 	q := &p.feed.queues.quotes[side][index]
 	left := &p.left[side][index]
 	size = min(size, *left)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"passiveimpact/book"
+	"passiveimpact/internal/tape"
 )
 
 // mostSubmissions is how many of a side's new orders are held for the quotes to read.
@@ -17,6 +18,9 @@ type queues struct {
 	quotes       [2][]quote
 	// reached is told of volume that would fill a quote, at the quote's own price.
 	reached func(timeNs int64, side book.Side, index int, size float64)
+
+	// taped, if set, gathers by side all that comes as far as the nearest quote.
+	taped *[2]tape.Side
 
 	// nearest spares most rows a look at the quotes: none of the side has a lower price.
 	nearest [2]int64
@@ -83,11 +87,18 @@ func (s *queues) withdrawAll(side book.Side) {
 	s.nearest[side] = nowhere
 }
 
+func (s *queues) tape(side book.Side, hit tape.Hit) {
+	if s.taped != nil {
+		s.taped[side].AddHit(hit)
+	}
+}
+
 // offer gives a size to every quote of a side whose price is at most priceTicks, whatever its place.
 func (s *queues) offer(timeNs int64, side book.Side, priceTicks int64, size float64) {
 	if priceTicks < s.nearest[side] || size <= 0 {
 		return
 	}
+	s.tape(side, tape.Hit{PriceTicks: priceTicks, Size: int64(size)})
 	for n := range s.quotes[side] {
 		if s.quotes[side][n].priceTicks <= priceTicks {
 			s.reached(timeNs, side, n, size)
@@ -100,6 +111,7 @@ func (s *queues) trade(timeNs int64, side book.Side, priceTicks, size int64) {
 	if priceTicks < s.nearest[side] {
 		return
 	}
+	s.tape(side, tape.Hit{PriceTicks: priceTicks, Size: size, Queued: true})
 	for n := range s.quotes[side] {
 		q := &s.quotes[side][n]
 		var rest int64
@@ -121,6 +133,7 @@ func (s *queues) execute(timeNs int64, side book.Side, priceTicks, orderID, size
 	if priceTicks < s.nearest[side] || size <= 0 {
 		return
 	}
+	s.tape(side, tape.Hit{PriceTicks: priceTicks, Size: size, Queued: true})
 	for n := range s.quotes[side] {
 		q := &s.quotes[side][n]
 		reached := q.priceTicks < priceTicks

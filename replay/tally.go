@@ -38,18 +38,29 @@ type Distribution struct {
 
 // Cost returns what the order lost against its first mid, with fees.
 func (o *Order) Cost(header event.Header, fees Fees) Cost {
-	var size, paid float64
-	for _, fill := range o.Fills {
-		size += fill.Size
-		paid += float64(fill.Size * fill.Fee(fees))
-	}
 	traits := book.TraitsOf(header.Market, header.Traits)
+	feeTicks, size := o.feeTicks(header.Tick, traits.Multiplier, fees)
 	pricing := Pricing{Tick: header.Tick, Multiplier: traits.Multiplier, Price: new(o.FirstMidTicks * header.Tick)}
-	feeTicks := paid / size / (pricing.Tick * pricing.Multiplier)
 	return pricing.Cost(o.ShortfallTicks()+feeTicks, size)
 }
 
-// Fee returns what each size unit of the fill pays.
+// TotalTicks returns all that each size unit cost: the shortfall, the fees and ImpactTicks.
+func (o *Order) TotalTicks(header event.Header, fees Fees) float64 {
+	traits := book.TraitsOf(header.Market, header.Traits)
+	feeTicks, _ := o.feeTicks(header.Tick, traits.Multiplier, fees)
+	return o.ShortfallTicks() + feeTicks + o.ImpactTicks
+}
+
+func (o *Order) feeTicks(tick, multiplier float64, fees Fees) (ticks, size float64) {
+	var paid float64
+	for _, fill := range o.Fills {
+		size += fill.Size
+		paid += float64(fill.Size * fill.Fee(fees.At(fill.PriceTicks*tick*multiplier)))
+	}
+	return paid / size / (tick * multiplier), size
+}
+
+// Fee returns what each size unit of the fill pays, of fees in money: see Fees.At.
 func (f *Fill) Fee(fees Fees) float64 {
 	if f.Passive {
 		return fees.Maker
@@ -157,3 +168,27 @@ func (t *Tally) Summary(policy string, seed uint64) Summary {
 	}
 	return s
 }
+
+// Margin sums up by how much one strategy's TotalTicks are under another's, order by order.
+type Margin struct {
+	Strategy, Other int
+	Fees            Fees
+	saved           sample
+}
+
+// AddDay takes a Backtester's orders.
+func (m *Margin) AddDay(header event.Header, orders []*Order) {
+	for n, order := range orders {
+		if order.Strategy == m.Strategy {
+			saved := orders[n-m.Strategy+m.Other].TotalTicks(header, m.Fees) - order.TotalTicks(header, m.Fees)
+			m.saved.start.add(total{saved, 1})
+		}
+		if n+1 == len(orders) || orders[n+1].Start != order.Start {
+			m.saved.endStart()
+		}
+	}
+	m.saved.endDay()
+}
+
+// Estimate returns the mean saving, in ticks. The seed is that of resampling days.
+func (m *Margin) Estimate(seed uint64) Estimate { return m.saved.estimate(seed) }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"iter"
 	"os"
+	"slices"
 
 	"passiveimpact/book"
 	"passiveimpact/event"
@@ -50,6 +51,8 @@ type Backtest struct {
 	InterruptedOrders int `json:"interrupted_orders"`
 
 	Policies []PolicyResult      `json:"policies"`
+	Saving   *Saving             `json:"saving"` // nil without both a plan and a simple policy
+	Daily    []BacktestDay       `json:"daily"`
 	Example  *ExampleOrder       `json:"example,omitempty"` // stored, not printed
 	Skipped  []params.SkippedDay `json:"skipped_days"`
 	Warnings []string            `json:"warnings"`
@@ -70,20 +73,43 @@ type BacktestSettings struct {
 	RequoteSeconds float64 `json:"requote_seconds"`
 	LatencySeconds float64 `json:"latency_seconds"`
 	replay.Fees
-	TrainDays int    `json:"train_days"` // 0 unless each day had estimates from the days before it
-	Seed      uint64 `json:"seed"`
+	TrainDays int      `json:"train_days"` // 0 unless each day had estimates from the days before it
+	Seed      uint64   `json:"seed"`
+	Limit     *float64 `json:"limit,omitempty"`
+	Impact    string   `json:"impact,omitempty"` // the model of own impact, if the estimates had one
+	Currency  string   `json:"currency,omitempty"`
+}
+
+// Saving is by how much a plan's total cost was under that of the simple policy that turned out the cheapest.
+type Saving struct {
+	Policy      string          `json:"policy"`
+	Versus      string          `json:"versus"`
+	Ticks       replay.Estimate `json:"ticks"`
+	replay.Cost                 // for each order
+}
+
+// BacktestDay has the mean of each policy's total cost on one day.
+type BacktestDay struct {
+	Date       book.Date `json:"date"`
+	Orders     int       `json:"orders"`
+	TotalTicks []float64 `json:"total_ticks"`
 }
 
 // PolicyResult is a policy's replay, and what its own model forecast.
 type PolicyResult struct {
 	replay.Summary
 	Forecast *PolicyForecast `json:"forecast"` // nil for a policy with no model
+	// ImpactTicks is the own impact that its fills would have had; nil without estimates.
+	ImpactTicks *float64 `json:"impact_ticks"`
+	// The total adds that and the fees to the shortfall, as a plan's cost does. An earlier release stored none.
+	TotalTicks *float64     `json:"total_ticks"`
+	Total      *replay.Cost `json:"total"`
 }
 
 // PolicyForecast is the mean, over the replayed orders, of what was forecast for them.
 type PolicyForecast = replay.Forecast
 
-// ExampleOrder is the first order of the first policy, decision by decision. Prices are in price units.
+// ExampleOrder is the first order of the adaptive plan, or else of the first policy, decision by decision. Prices are in price units.
 type ExampleOrder struct {
 	Policy       string        `json:"policy"`
 	Date         book.Date     `json:"date"`
@@ -135,10 +161,13 @@ func readBacktest(path string) (*Backtest, error) {
 	err = json.Unmarshal(content, &stored)
 	switch {
 	case stored.SchemaVersion > BacktestVersion:
-		return nil, text.Errorf(path, 0, "its schema_version is %d, and this release knows up to %d: upgrade calibrate",
-			stored.SchemaVersion, BacktestVersion)
+		return nil, laterVersion(path, stored.SchemaVersion, BacktestVersion)
 	case err != nil || len(stored.Backtests) == 0 || stored.Backtests[0] == nil:
 		return nil, text.Errorf(path, 0, "this is not a whole backtest: run its command again, or remove it")
 	}
-	return stored.Backtests[0], nil
+	b := stored.Backtests[0]
+	if slices.ContainsFunc(b.Daily, func(d BacktestDay) bool { return len(d.TotalTicks) != len(b.Policies) }) {
+		return nil, text.Errorf(path, 0, `its "daily" lacks some policies: run its command again, or remove it`)
+	}
+	return b, nil
 }

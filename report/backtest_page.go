@@ -2,12 +2,17 @@ package report
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
+	"passiveimpact/replay"
 )
 
 // loadBacktestOrders is the orderLoader of what backtest stores.
@@ -17,34 +22,83 @@ func loadBacktestOrders(dir string, _ *params.Document, names page.Names) ([]sto
 	for _, b := range backtests {
 		label := b.Symbol + " backtest"
 		order := storedOrder{
-			Label: label,
+			Label: label, Answer: b.answer(),
 			Section: page.Section{
 				ID: names.Add(label), Title: b.Symbol, Details: "backtest of " + b.orderWords(),
 				Credit: fmt.Sprintf("replayed to %s", b.LastDay), Blocks: b.blocks,
 			},
 			Findings: b.Findings, Generated: b.Generated,
 		}
-		for _, p := range b.Policies {
-			cost := orderCost{
-				Order: b.orderWords(), Basis: "replay of " + p.Policy,
-				Money: &p.ShortfallMoney.Mean, PassiveShare: &p.PassiveShare,
+		for n, p := range b.shown() {
+			total := p.total()
+			if n > 0 && len(backtests) > mostConclusions {
+				break
+			}
+			order.Costs = append(order.Costs, orderCost{
+				Order: b.orderWords(), Basis: p.Policy + ", replayed", Findings: b.findingsOf(p.Policy),
+				Money: &total.Money, BasisPoints: total.BPS, PassiveShare: &p.PassiveShare, ImpactTicks: p.ImpactTicks,
 				ShortfallTicks: &p.ShortfallTicks.Mean, ShortfallInterval: intervalOf(p.ShortfallTicks.Estimate),
-			}
-			if p.ShortfallBPS != nil {
-				cost.BasisPoints = &p.ShortfallBPS.Mean
-			}
-			order.Costs = append(order.Costs, cost)
+			})
 		}
 		orders = append(orders, order)
 	}
 	return orders, unread
 }
 
-func (b *Backtest) blocks() []page.Block {
-	blocks := []page.Block{
-		{Table: new(b.costTable()), Figure: b.policyFigure()},
-		{Table: new(b.fillTable()), Figure: b.keptFigure()},
+// aboutPolicy matches the start of a finding that concerns one policy alone.
+var aboutPolicy = regexp.MustCompile(`^(?:first on \S+ )?for (\S+), `)
+
+// findingsOf leaves out those that concern another policy.
+func (b *Backtest) findingsOf(policy string) finding.List {
+	return slices.DeleteFunc(slices.Clone(b.Findings), func(f finding.Finding) bool {
+		about := aboutPolicy.FindStringSubmatch(f.Message)
+		// The two plans rest on the same estimates, and a finding is listed for the first policy that has it.
+		return about != nil && about[1] != policy && !(about[1] == "plan" && policy == "adaptive")
+	})
+}
+
+// dailyFigure draws each day's saving, and their sum. It is nil without a saving over several days.
+func (b *Backtest) dailyFigure() *chart.Figure {
+	if b.Saving == nil || len(b.Daily) < 2 {
+		return nil
 	}
+	lead, other := b.indexOf(b.Saving.Policy), b.indexOf(b.Saving.Versus)
+	if lead < 0 || other < 0 {
+		return nil
+	}
+	pricing := replay.Pricing{Tick: b.Tick, Multiplier: b.Traits.Multiplier}
+	each := chart.Series{Mark: chart.Dots, Ink: chart.Blue}
+	sum := chart.Series{Ink: chart.Blue}
+	var money float64
+	ahead := 0
+	for _, day := range b.Daily {
+		savedTicks := day.TotalTicks[other] - day.TotalTicks[lead]
+		money += pricing.Cost(savedTicks, b.Settings.Size*float64(day.Orders)).Money
+		each.X, each.Y = append(each.X, float64(day.Date)), append(each.Y, savedTicks)
+		sum.X, sum.Y = each.X, append(sum.Y, money)
+		if savedTicks > 0 {
+			ahead++
+		}
+	}
+	zero := chart.Series{Mark: chart.Horizontal, Ink: chart.Muted, Y: []float64{0}}
+	dates := chart.Axis{Scale: chart.Date}
+	return &chart.Figure{
+		Name: "daily", Title: fmt.Sprintf("What %s saved on %s, day by day", b.Saving.Policy, b.Saving.Versus), Columns: 2,
+		Panels: []chart.Chart{
+			{Title: "Each day", X: dates, Y: chart.Axis{Label: "ticks"}, Series: []chart.Series{zero, each}},
+			{Title: "Cumulative", X: dates, Y: chart.Axis{Label: moneyUnit(b.Settings.Currency)}, Series: []chart.Series{zero, sum}},
+		},
+		Caption: fmt.Sprintf("It was ahead on %d of %s. The sum is over all %d replayed orders, with fees and own impact.",
+			ahead, words.Count(len(b.Daily), "day"), b.orders()),
+	}
+}
+
+func (b *Backtest) blocks() []page.Block {
+	blocks := []page.Block{{Table: new(b.costTable()), Figure: b.dailyFigure()}, {Figure: b.policyFigure()}}
+	if b.forecasts() {
+		blocks[1].Table = new(b.forecastTable())
+	}
+	blocks = append(blocks, page.Block{Table: new(b.fillTable()), Figure: b.keptFigure()})
 	if b.Example != nil {
 		blocks = append(blocks, page.Block{Figure: b.Example.figure()})
 	}
@@ -59,7 +113,7 @@ func (b *Backtest) policyFigure() *chart.Figure {
 		Title: "Filled by quotes", X: across,
 		Y: chart.Axis{Label: "% of the order", Include: []float64{0, 100}},
 	}
-	for n, p := range b.Policies {
+	for n, p := range b.shown() {
 		at := []float64{float64(n)}
 		ticks := p.ShortfallTicks
 		dot := chart.Series{
@@ -83,7 +137,7 @@ func (b *Backtest) policyFigure() *chart.Figure {
 		shortfall.Series = append(shortfall.Series, ring)
 	}
 	return &chart.Figure{
-		Name: "policies", Title: "Forecast against replay", Columns: 2, Panels: []chart.Chart{shortfall, passive},
+		Name: "policies", Title: "The policies side by side", Columns: 2, Panels: []chart.Chart{shortfall, passive},
 		Caption: "A dot is a policy's replay, with its 95% interval. A ring beside it is what its own model forecast.",
 	}
 }
@@ -96,14 +150,14 @@ func (b *Backtest) keptFigure() *chart.Figure {
 	}
 	after := book.KeptAfter()
 	seconds := chart.Column(after[:], time.Duration.Seconds)
-	for n, p := range b.Policies {
+	for n, p := range b.shown() {
 		ticks := chart.Column([]*float64{p.Kept1s, p.Kept10s, p.Kept60s}, chart.Value)
 		kept.Series = append(kept.Series,
 			chart.Series{Label: p.Policy, Ink: chart.Distinct(n), X: seconds, Y: ticks},
 			chart.Series{Mark: chart.Dots, Ink: chart.Distinct(n), X: seconds, Y: ticks})
 	}
 	return &chart.Figure{
-		Name: "kept", Title: "What fills kept", Columns: 1, Panels: []chart.Chart{kept},
+		Name: "kept", Title: "What fills kept: their markouts", Columns: 1, Panels: []chart.Chart{kept},
 		Caption: "By how much the price of a quote's fill beat the mid that long after it. " +
 			"Below 0 the mid has moved through the quote.",
 	}

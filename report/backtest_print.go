@@ -1,10 +1,12 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 
+	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/table"
 	"passiveimpact/internal/render/words"
 	"passiveimpact/replay"
@@ -21,11 +23,76 @@ func (all *Backtests) Print(w io.Writer, format Format) error {
 	var tables []table.Table
 	for _, b := range all.Backtests {
 		tables = append(tables, b.costTable())
+		if b.forecasts() {
+			tables = append(tables, b.forecastTable())
+		}
 		if len(all.Backtests) == 1 {
 			tables = append(tables, b.fillTable())
 		}
 	}
+	if len(all.Backtests) == 1 && all.Backtests[0].Saving != nil {
+		return writeAnswer(w, format, all.Backtests[0].answer(), tables...)
+	}
 	return table.Write(w, format, tables...)
+}
+
+// shown returns the policies with the plan to follow first.
+func (b *Backtest) shown() []PolicyResult {
+	rank := func(p PolicyResult) int { return -slices.Index([]string{"simple", "plan", "adaptive"}, p.Policy) }
+	return slices.SortedStableFunc(slices.Values(b.Policies), func(x, y PolicyResult) int { return rank(x) - rank(y) })
+}
+
+func (b *Backtest) indexOf(policy string) int {
+	return slices.IndexFunc(b.Policies, func(p PolicyResult) bool { return p.Policy == policy })
+}
+
+// total returns what an order cost with own impact, where that is known.
+func (p *PolicyResult) total() replay.Cost {
+	if p.Total != nil {
+		return *p.Total
+	}
+	cost := replay.Cost{Money: p.ShortfallMoney.Mean}
+	if p.ShortfallBPS != nil {
+		cost.BPS = &p.ShortfallBPS.Mean
+	}
+	return cost
+}
+
+// answer is the conclusion: what the leading policy cost, what it saved, and whether its forecast held.
+func (b *Backtest) answer() []string {
+	if len(b.Policies) == 0 {
+		return nil
+	}
+	lead := b.shown()[0]
+	if lead.Forecast == nil {
+		lead = slices.MinFunc(b.Policies, func(x, y PolicyResult) int { return cmp.Compare(x.total().Money, y.total().Money) })
+	}
+	days := words.Count(b.Days, "day")
+	if b.DaysInFit != nil && *b.DaysInFit == 0 {
+		days += " that the fit had not seen"
+	} else if b.DaysInFit != nil {
+		days += ", which were in the fit and so flatter it"
+	}
+	name := cmp.Or(map[string]string{"adaptive": "the adaptive plan", "plan": "the fixed plan"}[lead.Policy], lead.Policy)
+	answer := []string{fmt.Sprintf("Replayed on %s, %s of %s cost %s under %s.", days, b.orderWords(), b.Symbol,
+		costWords(lead.total(), b.Settings.Currency), name)}
+	if s := b.Saving; s != nil && b.indexOf(s.Versus) >= 0 {
+		pricing := replay.Pricing{Tick: b.Tick, Multiplier: b.Traits.Multiplier}
+		money := func(ticks float64) string {
+			return moneyWords(pricing.Cost(ticks, b.Settings.Size).Money, b.Settings.Currency)
+		}
+		other := "the best simple policy"
+		if s.Versus != "simple" {
+			other += " (" + s.Versus + ")"
+		}
+		answer = append(answer, "That "+savingWords(s.Ticks, chart.Value(b.Policies[b.indexOf(s.Versus)].TotalTicks), other, money))
+	}
+	if f := lead.Forecast; f != nil && f.ShortfallTicks != nil && lead.Policy != "paper" {
+		cell := func(ticks float64) table.Cell { return table.Number(ticks).Decimals(b.tickDecimals()) }
+		answer = append(answer, fmt.Sprintf("Its shortfall was %s ticks, against a forecast of %s.",
+			cell(lead.ShortfallTicks.Mean), cell(*f.ShortfallTicks)))
+	}
+	return answer
 }
 
 func (all *Backtests) withoutExamples() Backtests {
@@ -77,39 +144,32 @@ func (b *Backtest) tickDecimals() int {
 
 func (b *Backtest) costTable() table.Table {
 	t := table.Table{Title: b.title(), Notes: []string{b.costNote()}}
-	t.Columns = headings("policy", "shortfall|ticks", "error|± ticks", "vs touch|ticks", "error|± ticks",
-		"cost|money", "cost|bps", "by quotes|%")
-	if b.forecasts() {
-		t.Columns = append(t.Columns, headings("forecast|ticks", "forecast|% quotes")...)
+	t.Columns = headings("policy", "shortfall|ticks", "error|± ticks", "vs touch|ticks", "error|± ticks")
+	if b.Settings.Impact != "" {
+		t.Columns = append(t.Columns, headings("own impact|ticks")...)
 	}
+	t.Columns = append(t.Columns, headings("cost|"+moneyUnit(b.Settings.Currency), "cost|bps", "by quotes|%")...)
 	decimals := b.tickDecimals()
 	blank := table.Optional(nil).Or("")
-	for _, p := range b.Policies {
-		versus, versusMargin, bps := blank, blank, table.Optional(nil)
+	for _, p := range b.shown() {
+		versus, versusMargin := blank, blank
 		if p.VersusTouchTicks != nil {
 			versus = table.Number(p.VersusTouchTicks.Mean)
 			versusMargin = marginOf(*p.VersusTouchTicks)
 		}
-		if p.ShortfallBPS != nil {
-			bps = table.Number(p.ShortfallBPS.Mean)
-		}
 		row := []table.Cell{
 			table.Text(p.Policy), table.Number(p.ShortfallTicks.Mean).Decimals(decimals),
-			marginOf(p.ShortfallTicks.Estimate).Decimals(decimals), versus.Decimals(decimals),
-			versusMargin.Decimals(decimals),
-			table.Number(p.ShortfallMoney.Mean).Decimals(2), bps.Digits(3),
-			table.Number(100 * p.PassiveShare).Decimals(0),
+			marginOf(p.ShortfallTicks.Estimate).Decimals(decimals), versus.Decimals(decimals), versusMargin.Decimals(decimals),
 		}
-		if p.Forecast != nil {
-			row = append(row, table.Optional(p.Forecast.ShortfallTicks).Decimals(decimals),
-				table.Number(100*p.Forecast.PassiveShare).Decimals(0))
-		} else if b.forecasts() {
-			row = append(row, blank, blank)
+		if b.Settings.Impact != "" {
+			row = append(row, table.Optional(p.ImpactTicks).Decimals(decimals))
 		}
-		t.Rows = append(t.Rows, row)
+		cost := p.total()
+		t.Rows = append(t.Rows, append(row, table.Number(cost.Money).Decimals(2), table.Optional(cost.BPS).Digits(3),
+			table.Number(100*p.PassiveShare).Decimals(0)))
 	}
-	if slices.ContainsFunc(b.Policies, func(p PolicyResult) bool { return p.Policy == "paper" }) {
-		t.Notes[0] += " The paper's forecast includes it."
+	if b.indexOf("simple") >= 0 {
+		t.Notes[0] += " simple is whichever of touch, twap and market, at whichever size, the estimates favoured."
 	}
 	if b.DaysInFit != nil {
 		t.Notes = append(t.Notes, b.sampleNote())
@@ -117,16 +177,36 @@ func (b *Backtest) costTable() table.Table {
 	return t
 }
 
-func (b *Backtest) costNote() string {
-	note := "Above 0 is a cost, and errors are 95% intervals. Fees count in money and bps. " +
-		"A replay cannot see own impact"
-	for _, p := range b.Policies {
-		if p.Forecast != nil && p.Forecast.ImpactTicks != nil {
-			return fmt.Sprintf("%s, which %s puts at a further %s ticks.",
-				note, p.Policy, table.Significant(*p.Forecast.ImpactTicks, 2))
+// forecastTable sets each forecast beside what was replayed, figure by figure.
+func (b *Backtest) forecastTable() table.Table {
+	t := table.Table{
+		Title: "Forecast against replay",
+		Columns: headings("policy", "shortfall|forecast", "shortfall|replayed", "own impact|forecast", "own impact|replayed",
+			"% by quotes|forecast", "% by quotes|replayed"),
+	}
+	for _, p := range b.shown() {
+		f := p.Forecast
+		if f == nil {
+			continue
+		}
+		row := []table.Cell{table.Text(p.Policy)}
+		for _, ticks := range []*float64{f.ShortfallTicks, &p.ShortfallTicks.Mean, f.ImpactTicks, p.ImpactTicks} {
+			row = append(row, table.Optional(ticks).Decimals(b.tickDecimals()))
+		}
+		t.Rows = append(t.Rows, append(row, table.Number(100*f.PassiveShare).Decimals(0), table.Number(100*p.PassiveShare).Decimals(0)))
+		if p.Policy == "paper" {
+			t.Notes = []string{"The paper's forecast of its shortfall includes its own impact."}
 		}
 	}
-	return note + "."
+	return t
+}
+
+func (b *Backtest) costNote() string {
+	const note = "Above 0 is a cost, and errors are 95% intervals. "
+	if b.Settings.Impact == "" {
+		return note + "Cost adds the fees. A replay cannot see own impact: with estimates, it has a column."
+	}
+	return note + "Cost adds the fees, and the own impact that --impact " + b.Settings.Impact + " gives those fills."
 }
 
 // sampleNote says whether the replayed days were in the fit.
@@ -148,11 +228,11 @@ func (b *Backtest) fillTable() table.Table {
 		Title: "Single orders, and their fills",
 		Columns: headings("policy", "5%|ticks", "median|ticks", "95%|ticks", "vs VWAP|ticks", "to finish|s",
 			"kept 1 s|ticks", "kept 10 s|ticks", "kept 60 s|ticks", "quotes|per fill", "past book|%"),
-		Notes: []string{"Kept is by how much a quote's fill beat the later mid. " +
+		Notes: []string{"Kept, or the markout, is by how much a quote's fill beat the later mid. " +
 			"Past book is the volume that the displayed levels could not take."},
 	}
 	decimals := b.tickDecimals()
-	for _, p := range b.Policies {
+	for _, p := range b.shown() {
 		q := p.ShortfallTicks.Quantiles
 		row := []table.Cell{table.Text(p.Policy)}
 		for _, ticks := range []float64{q.P05, q.P50, q.P95} {
@@ -196,24 +276,28 @@ type summaryRow struct {
 	ForecastPassiveShare *float64 `parquet:"forecast_passive_share"`
 	VersusVWAP           *float64 `parquet:"versus_vwap_ticks"`
 	Interrupted          int      `parquet:"interrupted_orders"`
+	ImpactTicks          *float64 `parquet:"impact_ticks"`
+	ForecastImpactTicks  *float64 `parquet:"forecast_impact_ticks"`
+	TotalTicks           *float64 `parquet:"total_ticks"`
 }
 
 func (all *Backtests) summaryRows() (rows []summaryRow) {
 	for _, b := range all.Backtests {
 		for _, p := range b.Policies {
-			rows = append(rows, newSummaryRow(b, p.Summary, p.Forecast))
+			rows = append(rows, newSummaryRow(b, p))
 		}
 	}
 	return rows
 }
 
-func newSummaryRow(b *Backtest, s replay.Summary, forecast *PolicyForecast) summaryRow {
+func newSummaryRow(b *Backtest, s PolicyResult) summaryRow {
+	forecast := s.Forecast
 	row := summaryRow{
 		Symbol: b.Symbol, Policy: s.Policy, Days: b.Days, Orders: s.Orders,
 		Ticks: s.ShortfallTicks.Mean, TicksLow: s.ShortfallTicks.Low, TicksHigh: s.ShortfallTicks.High,
 		Money: s.ShortfallMoney.Mean, PassiveShare: s.PassiveShare, BeyondShare: s.BeyondShare,
 		SecondsToFinish: s.SecondsToFinish, Kept1s: s.Kept1s, Kept10s: s.Kept10s, Kept60s: s.Kept60s,
-		QuotesPerFill: s.QuotesPerFill, Interrupted: b.InterruptedOrders,
+		QuotesPerFill: s.QuotesPerFill, Interrupted: b.InterruptedOrders, ImpactTicks: s.ImpactTicks, TotalTicks: s.TotalTicks,
 	}
 	if s.VersusVWAPTicks != nil {
 		row.VersusVWAP = &s.VersusVWAPTicks.Mean
@@ -228,6 +312,7 @@ func newSummaryRow(b *Backtest, s replay.Summary, forecast *PolicyForecast) summ
 	}
 	if forecast != nil {
 		row.ForecastTicks = forecast.ShortfallTicks
+		row.ForecastImpactTicks = forecast.ImpactTicks
 		row.ForecastPassiveShare = &forecast.PassiveShare
 	}
 	return row

@@ -37,6 +37,7 @@ type orderRow struct {
 	VersusVWAPTicks      *float64 `parquet:"versus_vwap_ticks"`
 	ForecastTicks        *float64 `parquet:"forecast_shortfall_ticks"`
 	ForecastPassiveShare *float64 `parquet:"forecast_passive_share"`
+	ImpactTicks          *float64 `parquet:"impact_ticks"`
 }
 
 type fillRow struct {
@@ -71,6 +72,9 @@ func orderRows(b *Backtest, day ReplayedDay) []orderRow {
 			row.MarketVWAP = new(replay.Price(order.MarketVWAPTicks, b.Tick))
 			row.VersusVWAPTicks = &ticks
 		}
+		if b.Settings.Impact != "" {
+			row.ImpactTicks = &order.ImpactTicks
+		}
 		if order.Strategy < len(day.Forecasts) && day.Forecasts[order.Strategy] != nil {
 			row.ForecastTicks = day.Forecasts[order.Strategy].ShortfallTicks
 			row.ForecastPassiveShare = &day.Forecasts[order.Strategy].PassiveShare
@@ -93,7 +97,7 @@ func fillRows(b *Backtest, day ReplayedDay) []fillRow {
 				orderKey: b.keyOf(date, order), TimeSeconds: fill.Time.Seconds(),
 				Price: replay.Price(fill.PriceTicks, b.Tick),
 				Size:  fill.Size, Passive: fill.Passive, BeyondSize: fill.BeyondSize,
-				Fee:    fill.Size * fill.Fee(b.Settings.Fees),
+				Fee:    fill.Size * fill.Fee(b.Settings.Fees.At(fill.PriceTicks*b.Tick*b.Traits.Multiplier)),
 				Kept1s: fill.KeptTicks[0], Kept10s: fill.KeptTicks[1], Kept60s: fill.KeptTicks[2],
 			})
 		}

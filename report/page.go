@@ -65,10 +65,12 @@ func loadPage(dir string) (*page.Page, error) {
 	// Instruments are named first, so that their anchors and chart files do not depend on the orders.
 	names := page.Names{}
 	calibrations := calibrationsOf(doc, names)
-	orders, unread := loadOrders(dir, doc, names)
+	orders, unread := loadOrders(dir, doc, names, orderLoaders...)
+	papers, unreadPapers := loadOrders(dir, doc, names, loadQuoteOrders)
+	unread = append(unread, unreadPapers...)
 	switch {
-	case len(calibrations)+len(orders) > 0:
-		return newPage(doc, calibrations, orders, unread), nil
+	case len(calibrations)+len(orders)+len(papers) > 0:
+		return newPage(doc, calibrations, orders, papers, unread), nil
 	case len(unread) > 0:
 		return nil, errors.Join(unread...)
 	}
@@ -79,47 +81,64 @@ func loadPage(dir string) (*page.Page, error) {
 const credit = `The model is that of Barzykin, Boyce, Neuman and Tuschmann, ` +
 	`"Optimal Execution with Passive Market Impact".`
 
-// newPage puts the answer first: the orders' costs, the reasons to doubt them, the estimates, and then the detail.
-func newPage(doc *params.Document, calibrations []calibration, orders []storedOrder, unread []error) *page.Page {
-	p := &page.Page{
-		Title:  "Fill decay and passive impact",
-		Footer: "Drawn by calibrate " + version.Release + ". " + credit,
-	}
+// newPage puts the trader's answer first: what the orders cost and what the plan saves. Then come the paper's
+// orders and estimates with the reasons to doubt them, and then the detail.
+func newPage(doc *params.Document, calibrations []calibration, orders, papers []storedOrder, unread []error) *page.Page {
+	p := &page.Page{Title: "Fill decay and passive impact", Footer: "Drawn by calibrate " + version.Release + ". " + credit}
+	all := slices.Concat(orders, papers)
+	p.Subtitle = words.Count(len(all), "order")
 	if len(doc.Instruments) > 0 {
 		p.Subtitle = words.Count(len(doc.Instruments), "instrument") + ", " + daysCovered(doc.Instruments)
 	}
-	if len(calibrations) == 0 {
+	switch {
+	case len(orders) > 0:
+		p.Title = "What trading costs"
+	case len(calibrations) == 0:
 		p.Title = "Optimal passive execution"
-		p.Subtitle = words.Count(len(orders), "order")
 	}
-	if anyGenerated(doc.Instruments) || slices.ContainsFunc(orders, func(o storedOrder) bool { return o.Generated }) {
+	if anyGenerated(doc.Instruments) || slices.ContainsFunc(all, func(o storedOrder) bool { return o.Generated }) {
 		p.Title += " (generated data)"
 		p.Banner = "Generated data. These numbers describe calibrate's own generator, not any market: " +
 			"do not trade on them."
 	}
-
-	found := &page.Findings{}
-	for _, order := range orders {
-		section := order.Section
-		section.Label = order.Label
-		section.Findings = order.Findings
-		p.Sections = append(p.Sections, section)
-		found.Add(order.Label, section.ID, order.Findings)
+	for n, order := range all {
+		p.Sections = append(p.Sections, order.section(n >= mostConclusions))
 	}
+	found := &page.Findings{}
 	for _, c := range calibrations {
 		if c.in != nil {
 			p.Sections = append(p.Sections, c.section(len(doc.Instruments) > 1))
 		}
 		found.Add(c.label, c.anchor, c.findings)
 	}
+	p.Summary = slices.Concat(unreadBlocks(unread), conclusionBlocks(orders))
+	if slices.ContainsFunc(orders, func(o storedOrder) bool { return len(o.Costs) > 0 }) {
+		p.Summary = append(p.Summary, costsBlock("Costs", likeWithLike, orders))
+	}
+	if len(papers) > 0 {
+		p.Summary = append(p.Summary, costsBlock("The paper's quotes", papersTerms, papers))
+	}
+	p.Summary = append(p.Summary, estimateBlocks(calibrations)...)
+	if len(calibrations) > 0 {
+		p.Summary = append(p.Summary, page.Block{Heading: "Findings", Findings: found})
+	}
+	return p
+}
+
+const (
+	likeWithLike = "Shortfall is the spread and adverse selection. Cost adds fees and own impact. A replay cannot see " +
+		"own impact, so its figure is what the same model gives for the replayed fills."
+	papersTerms = "These are the paper's own figures, which take every fill at its quoted depth. " +
+		"On real flow they are often too hopeful: a plan's forecast is the one to trade on."
+)
+
+func unreadBlocks(unread []error) []page.Block {
+	if len(unread) == 0 {
+		return nil
+	}
+	found := &page.Findings{}
 	for _, err := range unread {
 		found.Add("", "", finding.List{finding.New("unreadable-result", finding.Serious, "%v", err)})
 	}
-
-	if len(orders) > 0 {
-		p.Summary = append(p.Summary, costsBlock(orders))
-	}
-	p.Summary = append(p.Summary, page.Block{Heading: "Findings", Findings: found})
-	p.Summary = append(p.Summary, estimateBlocks(calibrations)...)
-	return p
+	return []page.Block{{Findings: found}}
 }

@@ -88,7 +88,7 @@ func estimateBlocks(calibrations []calibration) []page.Block {
 		blocks = append(blocks, block)
 	}
 	if len(blocks) > 0 {
-		blocks[0].Heading = "Estimates"
+		blocks[0].Heading = "The paper's estimates"
 		blocks[len(blocks)-1].Table.Notes[0] += " " + legend
 	}
 	return blocks

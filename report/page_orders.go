@@ -2,6 +2,8 @@ package report
 
 import (
 	"math"
+	"slices"
+	"strings"
 
 	"passiveimpact/finding"
 	"passiveimpact/internal/render/page"
@@ -12,8 +14,9 @@ import (
 // orderLoaders has an entry for each kind of stored order, in the order in which the page shows them.
 var orderLoaders = []orderLoader{
 	loadPlanOrders,
+	loadBasketOrders,
 	loadBacktestOrders,
-	loadQuoteOrders,
+	loadReviewOrders,
 }
 
 // An orderLoader returns the orders of one kind that dir holds, and why any file was left out.
@@ -22,9 +25,11 @@ type orderLoader func(dir string, doc *params.Document, names page.Names) (order
 
 // storedOrder is what one stored order adds to the page.
 type storedOrder struct {
-	// Label names it in the opening table, the contents and the findings: "AMZN sell, plan".
+	// Label names it in the opening table and the contents: "AMZN sell, plan".
 	Label string
-	// Section has the symbol as its Title, and shows no findings. The page sets its Label and tags it.
+	// Answer is its conclusion, in a few sentences.
+	Answer []string
+	// Section has the symbol as its Title. Its first block has the main figures, and Findings follow that.
 	Section   page.Section
 	Costs     []orderCost // a row each in the opening table
 	Findings  finding.List
@@ -34,16 +39,18 @@ type storedOrder struct {
 // orderCost is what an order costs by one account. What is not known is nil, and above 0 is a cost.
 type orderCost struct {
 	Order string // "5,000 shares in 20 min"
-	Basis string // where the figures come from: "forecast", "replay of touch"
+	Basis string // where the figures come from: "adaptive, forecast", "touch, replayed"
 
-	BasisPoints, Money *float64
+	BasisPoints, Money *float64 // with fees and own impact
 	ShortfallTicks     *float64
 	ShortfallInterval  *params.Interval
-	PassiveShare       *float64 // the part of the order that quotes fill, from 0 to 1
+	ImpactTicks        *float64
+	PassiveShare       *float64     // the part of the order that quotes fill, from 0 to 1
+	Findings           finding.List // that concern these very figures
 }
 
-func loadOrders(dir string, doc *params.Document, names page.Names) (orders []storedOrder, unread []error) {
-	for _, load := range orderLoaders {
+func loadOrders(dir string, doc *params.Document, names page.Names, loaders ...orderLoader) (orders []storedOrder, unread []error) {
+	for _, load := range loaders {
 		loaded, faults := load(dir, doc, names)
 		orders = append(orders, loaded...)
 		unread = append(unread, faults...)
@@ -51,19 +58,60 @@ func loadOrders(dir string, doc *params.Document, names page.Names) (orders []st
 	return orders, unread
 }
 
-// costsBlock is the page's opening table.
-func costsBlock(orders []storedOrder) page.Block {
-	t := &table.Table{
-		Columns: headings("order", "cost|bps", "cost|money", "shortfall|ticks",
-			"by quotes|% of order", "size"),
-		Notes: []string{"Above 0 is a cost, and below 0 a gain. Money is in the currency of the prices. " +
-			"A replay cannot see the order's own impact."},
+// section returns the order's own, with its findings beside its main figures.
+func (o storedOrder) section(repeatsAnswer bool) page.Section {
+	s := o.Section
+	s.Label, s.Findings, s.OwnFindings = o.Label, o.Findings, true
+	s.Blocks = func() []page.Block {
+		blocks := slices.Clone(o.Section.Blocks())
+		if len(o.Findings) > 0 {
+			found := &page.Findings{}
+			found.Add("", "", o.Findings)
+			figure := page.Block{Findings: found, Figure: blocks[0].Figure}
+			blocks[0].Figure = nil
+			blocks = slices.Insert(blocks, 1, figure)
+		}
+		if repeatsAnswer && len(o.Answer) > 0 {
+			blocks = slices.Insert(blocks, 0, page.Block{Text: strings.Join(o.Answer, " ")})
+		}
+		return blocks
 	}
-	block := page.Block{Heading: "Orders and their cost", Table: t}
+	return s
+}
+
+// mostConclusions keeps the page's opening to one screen. With more orders each section opens with its own.
+const mostConclusions = 5
+
+// conclusionBlocks open the page with each order's answer, and any reason not to trade on it.
+func conclusionBlocks(orders []storedOrder) (blocks []page.Block) {
+	for _, order := range orders[:min(len(orders), mostConclusions)] {
+		block := page.Block{Lead: &page.Lead{Link: order.Section.ID, Sentences: order.Answer}}
+		concerning := order.Findings
+		if len(order.Costs) > 0 {
+			concerning = order.Costs[0].Findings
+		}
+		serious := slices.DeleteFunc(slices.Clone(concerning), func(f finding.Finding) bool { return f.Severity != finding.Serious })
+		if len(serious) > 0 {
+			block.Findings = &page.Findings{}
+			block.Findings.Add("", "", serious)
+		}
+		blocks = append(blocks, block)
+	}
+	return blocks
+}
+
+// costsBlock sets forecasts and replays side by side, on the same terms.
+func costsBlock(heading, note string, orders []storedOrder) page.Block {
+	t := &table.Table{
+		Columns: headings("order", "cost|bps", "cost|money", "shortfall|ticks", "own impact|ticks",
+			"by quotes|% of order", "size"),
+		Notes: []string{"Above 0 is a cost, and below 0 a gain. Money is in the currency of the prices. " + note},
+	}
+	block := page.Block{Heading: heading, Table: t}
 	for _, order := range orders {
 		for _, cost := range order.Costs {
 			t.Rows = append(t.Rows, cost.row(order.Label))
-			entry := page.Entry{Link: order.Section.ID, Detail: cost.Basis, Findings: order.Findings}
+			entry := page.Entry{Link: order.Section.ID, Detail: cost.Basis, Findings: cost.Findings, OwnFindings: true}
 			block.Index = append(block.Index, entry)
 		}
 	}
@@ -76,6 +124,7 @@ func (c orderCost) row(label string) []table.Cell {
 		scaled(c.BasisPoints, 1),
 		moneyCell(c.Money),
 		within(scaled(c.ShortfallTicks, 1), c.ShortfallInterval),
+		scaled(c.ImpactTicks, 1),
 		scaled(c.PassiveShare, 100).Decimals(0),
 		table.Text(c.Order),
 	}
@@ -83,7 +132,7 @@ func (c orderCost) row(label string) []table.Cell {
 
 // moneyCell shows cents, or two digits of a sum that would round to none.
 func moneyCell(sum *float64) table.Cell {
-	if sum != nil && math.Abs(*sum) < 0.1 {
+	if sum != nil && math.Abs(*sum) < 0.1 && *sum != 0 {
 		return table.Optional(sum).Digits(2)
 	}
 	return table.Optional(sum).Decimals(2)

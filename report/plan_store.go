@@ -11,6 +11,7 @@ import (
 
 	"passiveimpact/internal/store/atomicfile"
 	"passiveimpact/plan"
+	"passiveimpact/replay"
 	"passiveimpact/solver"
 )
 
@@ -24,12 +25,16 @@ type planRow struct {
 	FromSeconds float64  `parquet:"from"`
 	Move        string   `parquet:"move"`
 	DepthTicks  *float64 `parquet:"depth"`
+	CrossUnits  *int     `parquet:"cross_units"`
 }
 
 func planRows(p *plan.Plan) (rows []planRow) {
 	for _, r := range p.Rules {
-		rows = append(rows, planRow{p.Symbol, r.UnitsLeft, sizeLeft(p.Order, r.UnitsLeft),
-			r.FromSeconds, r.Move.String(), r.DepthTicks})
+		row := planRow{p.Symbol, r.UnitsLeft, p.Order.SizeLeft(r.UnitsLeft), r.FromSeconds, r.Move.String(), r.DepthTicks, nil}
+		if r.Move == replay.Cross {
+			row.CrossUnits = new(max(1, r.CrossUnits))
+		}
+		rows = append(rows, row)
 	}
 	return rows
 }

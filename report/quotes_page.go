@@ -23,11 +23,13 @@ func loadQuoteOrders(dir string, doc *params.Document, names page.Names) ([]stor
 		if e.superseded {
 			label += ", simulated"
 		}
+		cost := e.cost()
+		cost.Findings = e.findings(doc)
 		orders = append(orders, storedOrder{
 			Label:     label,
 			Section:   section,
-			Costs:     []orderCost{e.cost()},
-			Findings:  e.findings(doc),
+			Costs:     []orderCost{cost},
+			Findings:  cost.Findings,
 			Generated: e.Source != nil && e.Source.Generated,
 		})
 	}

@@ -7,13 +7,13 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"passiveimpact/backtest"
 	"passiveimpact/book"
 	"passiveimpact/handoff"
+	"passiveimpact/internal/basket"
 	"passiveimpact/internal/cli/console"
 	"passiveimpact/params"
 	"passiveimpact/report"
@@ -28,7 +28,6 @@ type backtestFlags struct {
 
 	policies     []string
 	params, side string
-	latency      time.Duration
 	trainDays    int
 	seed         uint64
 }
@@ -39,11 +38,15 @@ func newBacktestCommand(a *app) *cobra.Command {
 		Short: "Replay an order on the real order flow, under several policies",
 		Long: `Starts an order at the window's start and every --horizon after it, on each side, and works it under each
 policy in one pass over the files. A quote keeps a place in the queue, and fills only when real trades reach it.
-The market does not answer, so own impact is missing. Every order and fill goes to --out as CSV and Parquet.
+The market does not answer, so own impact is a column of its own. Every order and fill goes to --out as CSV and Parquet.
 
-Policies: plan (of 'calibrate plan'), paper (the depths of 'calibrate solve', with its flags), touch (join the
-best price), market (cross at an even pace), twap, vwap and pov:N% (join for a slice of time, then cross)
-and depth:D (rest D ticks from the mid).`,
+Policies:
+  adaptive, plan     those of 'calibrate plan': the one that sees the market, and the fixed one
+  simple             whichever of touch, twap and market, at whichever size, the estimates favour
+  touch, depth:D     join the best price; rest D ticks from the mid
+  market             cross the spread at an even pace
+  twap, vwap, pov:N% join the best price for a slice of time, and then cross
+  paper              the depths of 'calibrate solve', with its flags`,
 		Example: `  calibrate backtest --data data --symbol AMZN --size 500 --horizon 5m
   calibrate backtest --symbol AMZN --size 500 --horizon 5m --params calibration --policy plan,paper,touch,depth:2
   calibrate backtest --days 2016 --size 5000 --horizon 20m --train-days 20 --latency 5ms --taker-fee 0.003`,
@@ -51,13 +54,12 @@ and depth:D (rest D ticks from the mid).`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	f := &backtestFlags{tradeFlags: bindTradeFlags(a, flags)}
+	f := &backtestFlags{tradeFlags: bindTradeFlags(a, flags, "the `time` to trade in, such as 300 or 5m")}
 	flags.StringSliceVar(&f.policies, "policy", nil,
-		"the `policies`, as a comma list (default touch,market; with estimates, plan,paper,touch,market)")
+		"the `policies`, as a comma list (default touch,market; with estimates also adaptive, plan, paper and simple)")
 	flags.StringVar(&f.side, "side", "both", "the `side` of the orders: sell, buy or both")
-	flags.Var((*durationValue)(&f.latency), "latency", "a decision sees the book of this `time` ago")
 	flags.StringVar(&f.params, "params", "",
-		"give plan and paper the estimates in this params.json, or the one in a folder: `PATH`")
+		"give the policies the estimates in this params.json, or the one in a folder: `PATH`")
 	flags.IntVar(&f.trainDays, "train-days", 0,
 		"walk forward: replay each day with estimates from the `N` days before it")
 	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the intervals, `N`")
@@ -69,7 +71,7 @@ and depth:D (rest D ticks from the mid).`,
 
 func (f *backtestFlags) run(ctx context.Context, a *app) error {
 	f.folder.Dir = f.reading.out
-	format, err := f.check()
+	format, err := f.format()
 	if err != nil {
 		return err
 	}
@@ -106,21 +108,29 @@ func (f *backtestFlags) run(ctx context.Context, a *app) error {
 
 // request returns all of the request but its data.
 func (f *backtestFlags) request() (backtest.Request, error) {
-	request := backtest.Request{
-		Size: *f.size, Horizon: f.horizon, Latency: f.latency, Fees: f.fees, Seed: f.seed, TrainDays: f.trainDays,
+	overrides, err := f.model.read()
+	if err != nil {
+		return backtest.Request{}, err
 	}
-	side, known := parseSide(f.side)
+	o, err := f.read(overrides, false)
+	request := backtest.Request{
+		Size: o.Size, ShareOfDay: o.ShareOfDay, Horizon: o.Horizon, Latency: o.Latency, Limit: o.Limit,
+		Fees: o.Fees, Impact: o.Impact, Currency: o.Currency, Seed: f.seed, TrainDays: f.trainDays,
+	}
+	if err != nil {
+		return request, err
+	}
+	if o.Auto || len(f.horizons) > 1 {
+		return request, usageErrorf("--horizon: a backtest has one; 'calibrate plan' compares several")
+	}
+	side, known := basket.ParseSide(f.side)
 	if known {
 		request.Sides = []book.Side{side}
 	} else if !strings.EqualFold(f.side, "both") {
 		return request, usageErrorf("--side %q: use sell, buy or both", f.side)
 	}
-	overrides, err := f.model.read()
-	if err != nil {
-		return request, err
-	}
 	for _, name := range f.policyNames() {
-		policy, err := backtest.ParsePolicy(name, overrides, f.order(overrides))
+		policy, err := backtest.ParsePolicy(name, overrides, o.Order)
 		if err != nil {
 			return request, usageError(err)
 		}
@@ -144,13 +154,16 @@ func (f *backtestFlags) checkUsed(policies []backtest.Policy, overrides handoff.
 	has := func(name string) bool {
 		return slices.ContainsFunc(policies, func(p backtest.Policy) bool { return p.Name == name })
 	}
+	planned := has("plan") || has("adaptive") || has("simple")
 	overrides.Target = nil
 	overrides.TWAP = false
 	switch {
-	case f.urgency != "" && !has("plan"):
-		return usageErrorf("--urgency is for the policy plan: add that to --policy, or drop it")
-	case f.model.target != "" && !has("plan") && !has("paper"):
-		return usageErrorf("--target is for the policies plan and paper: add one to --policy, or drop it")
+	case f.urgency != "" && !planned:
+		return usageErrorf("--urgency is for the policy plan, and for adaptive: add one to --policy, or drop it")
+	case f.show != nil && !has("adaptive") && !has("simple"):
+		return usageErrorf("--show is for the policy adaptive: add that to --policy, or size the others with --unit-size")
+	case f.model.target != "" && !planned && !has("paper"):
+		return usageErrorf("--target is for the policies adaptive, plan and paper: add one to --policy, or drop it")
 	case !reflect.ValueOf(overrides).IsZero() && !has("paper"):
 		return usageErrorf("the model's flags, such as --alpha, are for the policy paper: add that to --policy")
 	}
@@ -162,7 +175,8 @@ func (f *backtestFlags) policyNames() []string {
 	case len(f.policies) > 0:
 		return f.policies
 	case f.params != "" || f.trainDays > 0:
-		return []string{"plan", "paper", "touch", "market"}
+		// Scripts may count on the places of the first four.
+		return []string{"plan", "paper", "touch", "market", "adaptive", "simple"}
 	}
 	return []string{"touch", "market"}
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 	"time"
 
@@ -28,11 +27,12 @@ func bindModelFlags(flags *pflag.FlagSet) *modelFlags {
 	number(&o.Alpha, "alpha",
 		"the penalty on squared inventory at the horizon (default 1e-5; with --params, 0.001 * tick)")
 	number(&o.Gamma, "gamma", "maximise CARA utility with this risk aversion, in place of --phi")
-	number(&o.Rho, "rho", "impact decays at this rate per second (default 0: it is permanent)")
+	flags.Var(givenOrWord{givenNumber{&o.Rho}, "fitted", &o.FittedRho}, "rho",
+		"impact decays at this rate per second, or with the word fitted at the measured one (default 0: never)")
 	number(&o.Lambda, "lambda", "the fill rate at the mid, in units per second (paper: 1.4)")
 	number(&o.K, "k", "the decay of fills with depth, per unit of price (paper: 48)")
 	number(&o.Eta, "eta", "the impact of a quote at the mid, in price per second (paper: 0.0028)")
-	flags.Var(givenDecay{givenNumber{&o.M}, &o.EqualDecay}, "m",
+	flags.Var(givenOrWord{givenNumber{&o.M}, "k", &o.EqualDecay}, "m",
 		"the decay of impact with depth, per unit of price, or the letter k (paper: k)")
 	number(&o.Sigma, "sigma", "the volatility, in price per square root of a second (paper: 0.003)")
 	flags.StringVar(&f.target, "target", "",
@@ -89,12 +89,11 @@ func (n givenNumber) String() string {
 }
 
 func (n givenNumber) Set(text string) error {
-	value, err := strconv.ParseFloat(text, 64)
-	if err != nil {
-		return errors.New("it is not a number")
+	value, err := parseNumber(text)
+	if err == nil {
+		*n.value = &value
 	}
-	*n.value = &value
-	return nil
+	return err
 }
 
 // givenSeconds also takes a length such as 30m.
@@ -109,16 +108,17 @@ func (s givenSeconds) Set(text string) error {
 	return nil
 }
 
-// givenDecay also takes the letter k.
-type givenDecay struct {
+// givenOrWord also takes one word.
+type givenOrWord struct {
 	givenNumber
-	equal *bool
+	word   string
+	isWord *bool
 }
 
-func (d givenDecay) Set(text string) error {
-	*d.equal = text == "k"
-	if *d.equal {
+func (w givenOrWord) Set(text string) error {
+	*w.isWord = text == w.word
+	if *w.isWord {
 		return nil
 	}
-	return d.givenNumber.Set(text)
+	return w.givenNumber.Set(text)
 }

@@ -2,202 +2,247 @@ package main
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
+	"fmt"
+	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/handoff"
+	"passiveimpact/internal/basket"
 	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/words"
+	"passiveimpact/params"
+	"passiveimpact/pipeline"
 	"passiveimpact/plan"
-	"passiveimpact/replay"
 	"passiveimpact/report"
 )
 
 func init() { register(newPlanCommand) }
 
-// tradeFlags are what plan and backtest share: the order, and where its results go.
-type tradeFlags struct {
-	size    *float64
-	horizon time.Duration
-	urgency string
-	fees    replay.Fees
-
-	formatText string
-	folder     handoff.Folder
-}
-
-func bindTradeFlags(a *app, flags *pflag.FlagSet) *tradeFlags {
-	f := &tradeFlags{}
-	flags.Var(givenNumber{&f.size}, "size", "the `shares` to trade (FX: millions; futures: contracts)")
-	flags.Var((*durationValue)(&f.horizon), "horizon", "the `time` to trade in, such as 300 or 5m")
-	flags.StringVar(&f.urgency, "urgency", "",
-		"how much expected cost the plan pays for less `risk`: none, low, medium or high (default none; "+
-			"with --target, medium)")
-	flags.Float64Var(&f.fees.Maker, "maker-fee", 0,
-		"the `money` paid for each share that a quote fills; a rebate is negative")
-	flags.Float64Var(&f.fees.Taker, "taker-fee", 0, "the `money` paid for each share of a market order")
-	flags.StringVar(&f.formatText, "format", "table",
-		"the `form` of standard output: table, json, csv, markdown or latex")
-	flags.BoolVar(&f.folder.NoPage, "no-report", false, "do not draw report.html")
-	f.folder.Waiting = func() { a.log.Infof("waiting for another run to finish with %s", f.folder.Dir) }
-	return f
-}
-
-// check refuses a missing order, and returns the format.
-func (f *tradeFlags) check() (report.Format, error) {
-	format, err := report.ParseFormat(f.formatText)
-	switch {
-	case err != nil:
-		return format, usageError(err)
-	case f.size == nil || f.horizon == 0:
-		return format, usageErrorf("state the order with --size and --horizon, such as --size 500 --horizon 5m")
-	case f.folder.Dir == "":
-		return format, usageErrorf("--out is empty: name a folder")
-	}
-	return format, nil
-}
-
-// order returns the order that a plan is made for, on the schedule of --target.
-func (f *tradeFlags) order(schedule handoff.Overrides) plan.Order {
-	return plan.Order{
-		Size: *f.size, Horizon: f.horizon, Urgency: plan.Urgency(strings.ToLower(f.urgency)), Fees: f.fees,
-		Target: schedule.Target, TWAP: schedule.TWAP,
-	}
-}
-
-// publish stores a result and prints it. A page that cannot be drawn does not keep it from being printed.
-func (f *tradeFlags) publish(a *app, save func() ([]string, error), print func() error, found ...console.Found) error {
-	written, saveErr := save()
-	if saveErr != nil && !errors.Is(saveErr, handoff.ErrPage) {
-		return saveErr
-	}
-	err := print()
-	if err != nil {
-		return err
-	}
-	a.log.Findings(found, a.verbose)
-	const mostNamed = 6
-	if len(written) > mostNamed {
-		a.log.Infof("wrote %d files in %s", len(written), f.folder.Dir)
-		return saveErr
-	}
-	for n, path := range written {
-		written[n] = filepath.Base(path)
-	}
-	a.log.Infof("wrote in %s: %s", f.folder.Dir, strings.Join(written, ", "))
-	return saveErr
-}
-
-func parseSide(text string) (side book.Side, known bool) {
-	switch strings.ToLower(text) {
-	case "sell":
-		return book.Sell, true
-	case "buy":
-		return book.Buy, true
-	}
-	return book.Sell, false
-}
-
 type planFlags struct {
 	*tradeFlags
-	params, symbol, market string
-	side, at               string
-	schedule               modelFlags
-	unitSize               *float64
+	params, orders string
+	side, at       string
+	schedule       modelFlags
+	unitSize       *float64
+	maxAge         daysValue
+	workers        int
 }
 
 func newPlanCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plan --size N --horizon TIME",
-		Short: "Say how to work an order and what it will cost, by a forecast that holds on replay",
-		Long: `Chooses, for each time and amount left, between resting a quote, waiting and crossing the spread,
-and always finishes the order. It rests on the calibration's probes: what a quote of our own would have filled
-and kept. The plan goes to --out, where a Go program can load it. 'calibrate backtest --policy plan' replays it.`,
+		Short: "Say what an order or a basket will cost, and how to work it",
+		Long: `Makes the adaptive plan, which looks at the book and chooses when to cross, where to rest and how much to show.
+Beside it stand the fixed plan, which sees only the time and the amount left, and the best simple policy.
+Each is forecast by working it on the days that the calibration kept. The plan goes to --out, for 'calibrate follow'
+or a Go program, and 'calibrate backtest' replays it.`,
 		Example: `  calibrate plan --params calibration --symbol AMZN --size 5000 --horizon 20m
   calibrate plan --symbol AMZN --size 5000 --horizon 20m --side buy --at 14:30 --urgency medium
-  calibrate plan --symbol AMZN --size 5000 --horizon 20m --target twap --maker-fee -0.002 --taker-fee 0.003`,
+  calibrate plan --symbol AMZN --size 2% --horizon 5m,30m,2h --maker-fee -0.002 --taker-fee 0.003
+  calibrate plan --orders basket.csv --currency USD`,
 		Args: cobra.NoArgs,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	f := &planFlags{}
-	flags.StringVar(&f.params, "params", "",
-		"take the probes from this params.json, or the one in a folder: `PATH` (default that of --out)")
-	flags.StringVar(&f.symbol, "symbol", "", "the `SYMBOL` in --params, if it holds several")
-	flags.StringVar(&f.market, "market", "", "the `market` of --symbol, such as lobster or fx, if several have it")
+	f.tradeFlags = bindTradeFlags(a, flags,
+		"the `time` to trade in, such as 300 or 5m; a comma list compares several, and auto picks the best")
+	flags.StringVar(&f.order.Symbol, "symbol", "", "the `SYMBOL` in --params, if it holds several")
 	flags.StringVar(&f.side, "side", "sell", "the `side` of the order: sell or buy")
-	f.tradeFlags = bindTradeFlags(a, flags)
-	flags.StringVar(&f.at, "at", "",
-		"use the curves of this time of day, as `HH:MM` on the clock of the calibration's --window")
+	flags.StringVar(&f.orders, "orders", "",
+		"price a basket: a CSV `FILE` of symbol,side,size,horizon, and perhaps id, at, urgency, limit, price and show")
+	flags.Var(givenNumber{&f.order.Price}, "price", "the present `price` (default the calibration's last)")
+	flags.StringVar(&f.at, "at", "", "the time of day of the start, as `HH:MM` on the clock of the calibration's --window")
 	flags.StringVar(&f.schedule.target, "target", "",
 		"the `schedule` to follow: twap, or a CSV file of time,inventory in seconds and units")
-	flags.Var(givenNumber{&f.unitSize}, "unit-size", "the `size` of one quote, which must be that of the calibration")
+	flags.StringVar(&f.params, "params", "",
+		"take the estimates from this params.json, or the one in a folder: `PATH` (default that of --out)")
+	flags.StringVar(&f.order.Market, "market", "", "the `market` of --symbol, such as lobster or fx, if several have it")
+	flags.Var(&f.maxAge, "max-age", "exit with status 5 if the estimates' newest day is older than this `age`, such as 5d")
+	flags.Var(givenNumber{&f.unitSize}, "unit-size", "the `size` of the fixed plan's quote, which must be that of the calibration")
 	flags.StringVar(&f.folder.Dir, "out", "calibration", "the `DIR` for results")
+	flags.IntVar(&f.workers, "workers", 0, "use `N` cores (default all)")
 	const unused = "accepted for scripts that pass it to every command; a plan does not depend on it"
 	flags.Bool("no-cache", false, unused)
-	flags.Int("workers", 0, unused)
 	flags.Uint64("seed", 1, unused)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return f.run(cmd.Context(), a) }
 	return cmd
 }
 
 func (f *planFlags) run(ctx context.Context, a *app) error {
-	format, err := f.check()
+	format, err := f.format()
 	if err != nil {
 		return err
 	}
-	order, err := f.read()
+	order, err := f.readOrder()
 	if err != nil {
 		return err
 	}
 	if f.params == "" {
 		f.params = f.folder.Dir
 	}
-	in, err := findInstrument(f.params, f.symbol, f.market)
+	doc, err := params.Load(f.params)
 	if err != nil {
-		return err
+		return fmt.Errorf("--params: %w", err)
 	}
-	if f.unitSize != nil && in.Probing != nil && *f.unitSize != in.Probing.UnitSize {
-		return usageErrorf("--unit-size %g: the probes of %s quoted %g at a time; "+
-			"calibrate again with --unit-size %[1]g",
-			*f.unitSize, in.Symbol, in.Probing.UnitSize)
+	stale := f.markStale(doc)
+	var plans []*plan.Plan
+	if f.orders != "" {
+		plans, err = f.runBasket(ctx, a, doc, order, format)
+	} else {
+		plans, err = f.runOrder(ctx, a, doc, order, format)
 	}
-	made, err := plan.Make(ctx, in, order)
 	if errors.As(err, new(plan.UsageError)) {
 		return usageError(err)
 	}
-	if err != nil {
-		return err
+	for _, made := range plans {
+		if stale[made.Symbol] {
+			return errors.Join(withStatus(exitStale, errors.New("the estimates are older than --max-age")), err)
+		}
 	}
-	return f.publish(a,
-		func() ([]string, error) { return f.folder.SavePlan(ctx, made) },
-		func() error { return report.PrintPlan(a.stdout, made, format) },
-		console.Found{Subject: made.Symbol, Findings: made.Findings})
+	return err
 }
 
-func (f *planFlags) read() (plan.Order, error) {
+// markStale gives a finding to each instrument that is older than --max-age, which its plans then inherit.
+func (f *planFlags) markStale(doc *params.Document) map[string]bool {
+	stale := map[string]bool{}
+	for n := range doc.Instruments {
+		in := &doc.Instruments[n]
+		if f.maxAge > 0 && int(book.DateOf(time.Now())-in.LastDay) > int(f.maxAge) {
+			stale[in.Symbol] = true
+			in.Note(finding.New(pipeline.Stale, finding.Serious,
+				"the estimates end on %s, which is older than --max-age: calibrate on newer files", in.LastDay))
+		}
+	}
+	return stale
+}
+
+func (f *planFlags) find(doc *params.Document, symbol, market string) (*params.Instrument, error) {
+	in, err := handoff.Find(doc, symbol, market)
+	if err != nil {
+		return nil, orderError(fmt.Errorf("%s: %w", f.params, err))
+	}
+	if f.unitSize != nil && in.Probing != nil && *f.unitSize != in.Probing.UnitSize {
+		return nil, usageErrorf("--unit-size %g: the probes of %s quoted %g at a time; "+
+			"to size the adaptive plan's quotes, give --show %[1]g instead", *f.unitSize, in.Symbol, in.Probing.UnitSize)
+	}
+	return in, nil
+}
+
+func (f *planFlags) runOrder(
+	ctx context.Context, a *app, doc *params.Document, order basket.Order, format report.Format,
+) ([]*plan.Plan, error) {
+	in, err := f.find(doc, order.Symbol, order.Market)
+	if err != nil {
+		return nil, err
+	}
+	var made *plan.Plan
+	var tried *basket.Result
+	if len(f.horizons) > 1 {
+		tried, err = order.Over(ctx, in, f.horizons, f.workers)
+	} else {
+		made, tried, err = order.Plan(ctx, in, f.workers)
+	}
+	if err != nil {
+		return nil, err
+	}
+	save := func() ([]string, error) {
+		return f.folder.Save(ctx, func() ([]string, error) { return f.store(made, tried) })
+	}
+	if made == nil {
+		print := func() error { return report.PrintBasket(a.stdout, tried, format) }
+		return tried.Plans, f.publish(a, save, print, console.Found{Subject: in.Symbol, Findings: tried.Findings})
+	}
+	print := func() error {
+		if tried != nil && format != report.FormatJSON && format != report.FormatCSV {
+			report.PrintBasket(a.stdout, tried, format) // an error would be the next one too
+			fmt.Fprintln(a.stdout)
+		}
+		return report.PrintPlan(a.stdout, made, format)
+	}
+	return []*plan.Plan{made}, f.publish(a, save, print, console.Found{Subject: in.Symbol, Findings: made.Findings})
+}
+
+// store writes a plan, the horizons that were tried, or both.
+func (f *planFlags) store(made *plan.Plan, tried *basket.Result) (written []string, err error) {
+	if made != nil {
+		written, err = report.SavePlan(f.folder.Dir, made)
+	}
+	if tried == nil || err != nil {
+		return written, err
+	}
+	more, err := report.SaveBasket(f.folder.Dir, tried, "")
+	return append(written, more...), err
+}
+
+func (f *planFlags) runBasket(
+	ctx context.Context, a *app, doc *params.Document, usual basket.Order, format report.Format,
+) ([]*plan.Plan, error) {
+	file, err := basket.Read(f.orders, usual)
+	if err != nil {
+		return nil, fmt.Errorf("--orders: %w", err)
+	}
+	err = os.MkdirAll(f.folder.Dir, 0o777)
+	if err != nil {
+		return nil, err
+	}
+	// The plans are written as they are made, and take the place of the last basket's only once all are.
+	kept := filepath.Join(f.folder.Dir, ".basket-"+rand.Text())
+	a.scratch = append(a.scratch, kept)
+	a.log.Infof("pricing %s", words.Count(len(file.Orders), "order"))
+	result, err := basket.Pricer{
+		Find:    func(symbol, market string) (*params.Instrument, error) { return f.find(doc, symbol, market) },
+		Keep:    func(made *plan.Plan) error { return report.KeepPlan(kept, made) },
+		Workers: f.workers,
+	}.Price(ctx, file)
+	if err != nil {
+		return nil, err
+	}
+	found := []console.Found{{Findings: result.Findings}}
+	for _, made := range result.Plans {
+		found = append(found, console.Found{Subject: made.Symbol + " (order " + made.Order.ID + ")", Findings: made.Findings})
+	}
+	store := func() ([]string, error) { return report.SaveBasket(f.folder.Dir, result, kept) }
+	err = f.publish(a,
+		func() ([]string, error) { return f.folder.Save(ctx, store) },
+		func() error { return report.PrintBasket(a.stdout, result, format) }, found...)
+	if err == nil && len(result.Refused) > 0 {
+		err = withStatus(exitIncomplete, fmt.Errorf("%s could not be priced", words.Count(len(result.Refused), "row")))
+	}
+	return result.Plans, err
+}
+
+func (f *planFlags) readOrder() (basket.Order, error) {
 	schedule, err := f.schedule.read()
 	if err != nil {
-		return plan.Order{}, err
+		return basket.Order{}, err
 	}
-	order := f.order(schedule)
-	side, known := parseSide(f.side)
-	if !known {
-		return order, usageErrorf("--side %q: use sell or buy", f.side)
-	}
+	order, err := f.read(schedule, f.orders != "")
+	side, known := basket.ParseSide(f.side)
 	order.Side = side
-	if f.at == "" {
+	switch {
+	case err != nil:
+		return order, err
+	case !known:
+		return order, usageErrorf("--side %q: use sell or buy", f.side)
+	case f.orders != "" && (f.sized || order.Symbol != "" || order.Limit != nil || order.Price != nil || len(f.horizons) > 1):
+		return order, usageErrorf("--orders states each order's symbol, size, limit and price, and one horizon: drop those flags")
+	case len(order.Target) > 0 && (order.Auto || len(f.horizons) > 1):
+		return order, usageErrorf("a --target file fits one horizon: give that, or use --target twap")
+	case f.at == "":
 		return order, nil
 	}
-	clock, err := time.Parse("15:04", f.at)
+	at, err := basket.ParseTimeOfDay(f.at)
 	if err != nil {
-		return order, usageErrorf("--at %q: write it as HH:MM, such as 14:30", f.at)
+		return order, usageErrorf("--at %q: %w", f.at, err)
 	}
-	order.At = new(time.Duration(clock.Hour())*time.Hour + time.Duration(clock.Minute())*time.Minute)
+	order.At = &at
 	return order, nil
 }

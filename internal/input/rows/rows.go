@@ -57,3 +57,27 @@ func Open(file source.File, content io.Reader, isHeader func(names []string) boo
 	}
 	return table, err
 }
+
+// OpenFile is Open for a file that is not yet open. Closing the table closes it.
+func OpenFile(file source.File, isHeader func(names []string) bool) (Source, error) {
+	content, err := source.Open(file)
+	if err != nil {
+		return nil, err
+	}
+	table, err := Open(file, content, isHeader)
+	if err != nil {
+		content.Close()
+		return nil, err
+	}
+	return owning{table, content}, nil
+}
+
+type owning struct {
+	Source
+	content io.Closer
+}
+
+func (o owning) Close() {
+	o.Source.Close()
+	o.content.Close()
+}

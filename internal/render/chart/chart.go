@@ -56,6 +56,7 @@ const (
 	Horizontal      // a line across the chart at each Y
 	XSpan           // shading from X[0] to X[1]
 	YSpan           // shading from Y[0] to Y[1]
+	Tiles           // Band in a stronger ink, for a map
 )
 
 // Series is one set of marks.
@@ -133,7 +134,7 @@ func (s Series) extents(c *Chart) (x, y extent) {
 		return x, y
 	}
 	for i, at := range s.X {
-		if !c.X.shows(at) || !c.Y.shows(nth(s.Y, i)) && (s.Mark != Band || !c.Y.shows(nth(s.Low, i))) {
+		if !c.X.shows(at) || !c.Y.shows(nth(s.Y, i)) && (s.Mark != Band && s.Mark != Tiles || !c.Y.shows(nth(s.Low, i))) {
 			continue
 		}
 		x.add(c.X, at)

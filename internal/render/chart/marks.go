@@ -55,6 +55,8 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 	case Band:
 		m.fill(c, bandOpacity, m.band(f))
+	case Tiles:
+		m.fill(c, barOpacity, m.band(f))
 	case Bars:
 		m.fill(c, barOpacity, m.bars(f))
 	case Verticals, Horizontal:
@@ -74,7 +76,7 @@ func (s Series) sample(c draw.Canvas) {
 		s.dots(c, []vg.Point{c.Center()})
 	case Band, XSpan, YSpan:
 		s.fill(c, 1.4*bandOpacity, [][]vg.Point{box(c.Min, c.Max)})
-	case Bars:
+	case Bars, Tiles:
 		s.fill(c, barOpacity, [][]vg.Point{box(c.Min, c.Max)})
 	case Verticals:
 		s.stroke(c, s.width(), [][]vg.Point{{{X: c.Center().X, Y: c.Min.Y}, {X: c.Center().X, Y: c.Max.Y}}})

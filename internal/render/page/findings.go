@@ -12,8 +12,8 @@ import (
 	"passiveimpact/internal/render/words"
 )
 
-// Findings is the one place where a page spells findings out: the serious first, gathered by cause, notes folded.
-// It belongs in a block of the summary that is headed "Findings".
+// Findings spells findings out: the serious first, gathered by cause, notes folded. Those of sections that do not
+// have their own belong in a block of the summary that is headed "Findings".
 type Findings struct {
 	found []digest.Found
 	links map[string]string
@@ -133,8 +133,8 @@ func rank(found finding.List) float64 {
 	return float64(severity.Rank()) + 1/float64(n+1)
 }
 
-// findingsTag counts a subject's worst findings, and links to them.
-func findingsTag(subject string, found finding.List) template.HTML {
+// findingsTag counts a subject's worst findings, and links to them: in the summary, or in a section of its own.
+func findingsTag(subject string, found finding.List, section string, own bool) template.HTML {
 	if len(found) == 0 {
 		return ""
 	}
@@ -142,6 +142,9 @@ func findingsTag(subject string, found finding.List) template.HTML {
 	text := words.Count(n, string(severity))
 	if severity == finding.Serious {
 		text = fmt.Sprint(n, " serious")
+	}
+	if own {
+		return template.HTML(fmt.Sprintf(`<a class="tag %s" href="#%s">%s</a>`, toneOf(severity), escape(section), escape(text)))
 	}
 	return template.HTML(fmt.Sprintf(`<a class="tag %s" href="#%s" data-findings="%s">%s</a>`,
 		toneOf(severity), anchor("Findings"), escape(subject), escape(text)))

@@ -29,8 +29,10 @@ type Section struct {
 	Label    string // names it in the contents and the findings, if Title alone does not
 	Details  string
 	Tags     []Tag
-	Findings finding.List // are counted beside the title; the summary spells them out
-	Credit   string       // ends the heading of each saved chart, which will be seen without the page
+	Findings finding.List // are counted beside the title
+	// OwnFindings says that its own blocks spell them out, and not the summary.
+	OwnFindings bool
+	Credit      string // ends the heading of each saved chart, which will be seen without the page
 	// Blocks is called when the section is drawn, so that few sections are in memory at a time.
 	// Calls for different sections may run at once.
 	Blocks func() []Block
@@ -58,6 +60,7 @@ type Tag struct {
 // Block is shown as whichever of its parts are set, in this order.
 type Block struct {
 	Heading  string
+	Lead     *Lead
 	Text     string
 	Facts    []Fact
 	Findings *Findings
@@ -67,11 +70,18 @@ type Block struct {
 	Figure   *chart.Figure
 }
 
+// Lead is a conclusion. Its first sentence stands out, and leads to a section.
+type Lead struct {
+	Link      string
+	Sentences []string
+}
+
 // Entry ties a row of a table to a section.
 type Entry struct {
-	Link     string       // the section's ID
-	Detail   string       // stands under the link, to tell apart the rows of one section
-	Findings finding.List // are counted in a column after the first
+	Link        string       // the section's ID
+	Detail      string       // stands under the link, to tell apart the rows of one section
+	Findings    finding.List // are counted in a column after the first
+	OwnFindings bool         // see Section
 }
 
 // Fact is a named value.

@@ -51,8 +51,8 @@ function filter(query) {
   const wanted = matcher(query);
   for (const item of all("[data-subject]")) item.hidden = !wanted(item.dataset.subject);
   for (const item of all(".case:has([data-subject])")) item.hidden = !item.querySelector("[data-subject]:not([hidden])");
-  for (const group of all(".cause, .findings details")) group.hidden = !group.querySelector(".case:not([hidden])");
-  for (const fold of all(".findings details")) fold.open = query !== "";
+  for (const group of all(":is(.cause, .findings details):has([data-subject])")) group.hidden = !group.querySelector(".case:not([hidden])");
+  for (const fold of all(".findings details:has([data-subject])")) fold.open = query !== "";
   document.body.classList.toggle("filtering", query !== "");
 }
 

@@ -65,7 +65,7 @@ func (e Entry) startRow(b *strings.Builder, subject string) {
 		b.WriteString("<small>" + escape(e.Detail) + "</small>")
 	}
 	b.WriteString("</td>")
-	fmt.Fprintf(b, `<td data-rank="%g">%s</td>`, rank(e.Findings), findingsTag(subject, e.Findings))
+	fmt.Fprintf(b, `<td data-rank="%g">%s</td>`, rank(e.Findings), findingsTag(subject, e.Findings, e.Link, e.OwnFindings))
 }
 
 func writeCell(b *strings.Builder, class string, cell table.Cell) {

@@ -114,3 +114,10 @@ func (g grid) write(b *strings.Builder, lines [][]string, before, between, after
 		b.WriteString(strings.TrimRight(before+strings.Join(padded, between)+after, " ") + "\n")
 	}
 }
+
+// Wrap breaks a text into the lines of a terminal, each with its end.
+func Wrap(text string) string {
+	var b strings.Builder
+	wrap(&b, text)
+	return b.String()
+}

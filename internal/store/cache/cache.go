@@ -143,6 +143,7 @@ func (d Dir) Stamp(k Key, identity string) {
 // stampSlot starts the names of a day's stamps, which hold for any settings.
 func stampSlot(k Key) string {
 	k.Settings = stampSuffix
+	k.Earlier = true // and for any format
 	return k.slot()
 }
 

@@ -34,6 +34,14 @@ type columns struct {
 	// From format 2:
 	BlockMidTickNs []float64 `parquet:"block_mid_tick_ns"`
 	Probes         []byte    `parquet:"probes"` // as book.Probes marshals them; empty for none
+
+	// From format 3:
+	Tape              []byte    `parquet:"tape"`
+	FlowSigned        []float64 `parquet:"flow_signed"`
+	FlowVolume        []float64 `parquet:"flow_volume"`
+	FlowMoveHalfTicks []int64   `parquet:"flow_move_half_ticks"`
+	PrintMinutes      []int64   `parquet:"print_minutes"`
+	PrintSizes        []float64 `parquet:"print_sizes"`
 }
 
 // spareColumns keeps the memory of the columns that restore copies from, which for FX is a third of a record.
@@ -43,13 +51,21 @@ var spareColumns = sync.Pool{New: func() any { return new(columns) }}
 func (c *columns) reset() {
 	c.BucketMidChangeHalfTicks = nil
 	c.BucketFlows = nil
+	c.Tape = nil
+	c.setFlow(book.Flow{})
 	for _, column := range reflect.ValueOf(c).Elem().Fields() {
 		column.SetLen(0)
 	}
 }
 
+func (c *columns) setFlow(flow book.Flow) {
+	c.FlowSigned, c.FlowVolume, c.FlowMoveHalfTicks = flow.Signed, flow.Volume, flow.MoveHalfTicks
+	c.PrintMinutes, c.PrintSizes = flow.PrintMinutes, flow.PrintSizes
+}
+
 func columnsOf(day *book.Day) (columns, error) {
-	c := columns{BucketMidChangeHalfTicks: day.Buckets.MidChangeHalfTicks, BucketFlows: day.Buckets.Flows}
+	c := columns{BucketMidChangeHalfTicks: day.Buckets.MidChangeHalfTicks, BucketFlows: day.Buckets.Flows, Tape: day.Tape}
+	c.setFlow(day.Flow)
 	for _, index := range day.Buckets.Index {
 		c.BucketIndex = append(c.BucketIndex, int64(index))
 	}
@@ -92,6 +108,11 @@ func (c *columns) restore(day *book.Day) error {
 		day.Buckets.Index = append(day.Buckets.Index, int32(index))
 	}
 	day.Blocks = c.blocks()
+	day.Tape = c.Tape
+	day.Flow = book.Flow{
+		Signed: c.FlowSigned, Volume: c.FlowVolume, MoveHalfTicks: c.FlowMoveHalfTicks,
+		Trades: day.Flow.Trades, PrintMinutes: c.PrintMinutes, PrintSizes: c.PrintSizes,
+	}
 	if len(c.Probes) == 0 {
 		return nil
 	}

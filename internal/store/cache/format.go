@@ -17,11 +17,12 @@ import (
 )
 
 // formatVersion changes with the layout of a record, and whenever a correction changes what the readers measure.
-// Format 1 lacks the last two columns, the settings' text, and a day's traits and findings.
-const (
-	formatVersion  = 2
-	format1Columns = 16
-)
+// Format 2 lacks the tape and the flow, and its probes follow looser rules. Format 1 also lacks the probes, the mid,
+// the settings' text, and a day's traits and findings.
+const formatVersion = 3
+
+// columnCounts has that of each format.
+var columnCounts = [formatVersion + 1]int{1: 16, 2: 18, 3: 24}
 
 // The keys of a file's metadata.
 const (
@@ -45,6 +46,8 @@ func encode(version int, k Key, day *book.Day) ([]byte, error) {
 	header.Blocks = nil
 	header.Buckets = book.Buckets{}
 	header.Probes = nil
+	header.Tape = nil
+	header.Flow = book.Flow{Trades: day.Flow.Trades}
 	headerJSON, err := json.Marshal(header)
 	if err != nil {
 		return nil, err
@@ -60,6 +63,7 @@ func encode(version int, k Key, day *book.Day) ([]byte, error) {
 		parquet.DefaultEncodingFor(parquet.ByteArray, &parquet.Plain),
 		// The least and greatest of one value would be four more copies of it.
 		parquet.SkipPageBounds("probes"),
+		parquet.SkipPageBounds("tape"),
 		parquet.DataPageStatistics(false),
 		parquet.KeyValueMetadata(versionKey, strconv.Itoa(version)),
 		parquet.KeyValueMetadata(nameKey, k.name()),
@@ -150,13 +154,9 @@ func headerOf(file *parquet.File) (*book.Day, error) {
 // readColumns copies whole pages, which is many times faster than the library's reading of rows.
 func readColumns(file *parquet.File, version int, c *columns) error {
 	fields := reflect.ValueOf(c).Elem()
-	count := fields.NumField()
-	if version == 1 {
-		count = format1Columns
-	}
 	for _, group := range file.RowGroups() {
 		chunks := group.ColumnChunks()
-		if len(chunks) != count {
+		if len(chunks) != columnCounts[version] {
 			return errDamaged
 		}
 		for n, chunk := range chunks {

@@ -20,6 +20,8 @@ type Key struct {
 	Date     book.Date
 	Settings string // as SettingsText writes them
 	Content  Digest // of the day's files
+	// Earlier says that the record is of a format before the present one, whose names did not count the format.
+	Earlier bool
 }
 
 // Digest stands for a longer text, and is safe in a file's name.
@@ -35,7 +37,11 @@ func hash(parts ...string) string {
 
 // slot starts the names of the records that replace one another as a day's files change.
 func (k Key) slot() string {
-	return k.Date.String() + "_" + hash(string(k.Market), k.Symbol, k.Settings)[:12] + "_"
+	parts := []string{string(k.Market), k.Symbol, k.Settings}
+	if !k.Earlier {
+		parts = append(parts, strconv.Itoa(formatVersion))
+	}
+	return k.Date.String() + "_" + hash(parts...)[:12] + "_"
 }
 
 // name tells the key from every other.
@@ -83,6 +89,6 @@ func Format1Key(market book.Market, day book.Source, s measure.Settings) (key Ke
 			"{Settings:%s MaxGap:%s TradeLag:%s QuoteSize:%v ReachTicks:%d SwapAggressor:%t SizeUnit:%s}",
 			text, s.MaxGap, s.TradeLag, s.QuoteSize, s.ReachTicks, s.SwapAggressor, s.SizeUnit)
 	}
-	key = Key{Market: market, Symbol: day.Symbol, Date: day.Date, Settings: text, Content: DigestOf(day.Identity)}
+	key = Key{Market: market, Symbol: day.Symbol, Date: day.Date, Settings: text, Content: DigestOf(day.Identity), Earlier: true}
 	return key, (market == book.LOBSTER || market == book.FX) && !s.FindTick
 }
