@@ -27,6 +27,9 @@ func Make(ctx context.Context, in *params.Instrument, order Order) (*Plan, error
 		},
 		Order: p.terms(),
 	}
+	if stage != nil {
+		made.Order.SizeStep = stage.tapes.SizeScale
+	}
 	fixed, err := p.addFixed(ctx, made, stage)
 	if err != nil {
 		return nil, err
@@ -52,6 +55,9 @@ func (p *problem) terms() Terms {
 		Urgency: p.Urgency, Target: p.Target, Fees: p.Fees,
 		LatencySeconds: p.Latency.Seconds(), Price: p.Price, Limit: p.Limit,
 		Impact: p.impact.choice.String(), Currency: p.Currency,
+	}
+	if levels := p.in.Settings.FX; levels != nil {
+		t.MaxGapSeconds = levels.MaxGapSeconds
 	}
 	if p.At != nil {
 		t.At = book.Clock(*p.At)

@@ -72,6 +72,9 @@ type Terms struct {
 	Limit          *float64 `json:"limit,omitempty"`
 	Impact         string   `json:"impact"` // the model that was used
 	Currency       string   `json:"currency,omitempty"`
+	// These are for following it: the least size of the market's rows, and the age at which a book is stale.
+	SizeStep      float64 `json:"size_step,omitempty"`
+	MaxGapSeconds float64 `json:"max_gap_seconds,omitempty"`
 }
 
 // Forecast is what working an order is expected to bring. Ticks are for each size unit, and above 0 is a cost.

@@ -96,16 +96,6 @@ func (f *feed) finish() {
 	f.wakeBefore(f.lastBookNs + 1)
 }
 
-// catchUp takes every row that waits, and makes the calls before a time. It is for a clock that runs by itself.
-func (f *feed) catchUp(timeNs int64) {
-	if f.ofLevels() {
-		f.takeWaiting()
-	} else {
-		f.lookAtBook()
-	}
-	f.wakeBefore(timeNs)
-}
-
 // open reports whether a quote may stand.
 func (f *feed) open() bool { return f.valid && !f.halted }
 

@@ -1,0 +1,116 @@
+package follow
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"passiveimpact/book"
+	"passiveimpact/internal/basket"
+	"passiveimpact/replay"
+)
+
+// line is one of the input. Fields that it does not know are passed over.
+type line struct {
+	Time   time.Time `json:"time"`
+	Type   string    `json:"type"`
+	Symbol string    `json:"symbol"`
+
+	Bid     *float64 `json:"bid"`
+	BidSize *float64 `json:"bid_size"`
+	Ask     *float64 `json:"ask"`
+	AskSize *float64 `json:"ask_size"`
+	Bids    []level  `json:"bids"`
+	Asks    []level  `json:"asks"`
+
+	Price *float64 `json:"price"`
+	Size  float64  `json:"size"`
+	Side  string   `json:"side"`
+	ID    *int     `json:"id"`
+}
+
+// level is [price, size], or an object of those.
+type level replay.PriceLevel
+
+func (l *level) UnmarshalJSON(text []byte) error {
+	var pair []*float64
+	if text[0] == '{' {
+		var named struct{ Price, Size *float64 }
+		json.Unmarshal(text, &named) // a fault leaves a nil
+		pair = []*float64{named.Price, named.Size}
+	} else if json.Unmarshal(text, &pair) != nil {
+		pair = nil
+	}
+	if len(pair) < 2 || slices.Contains(pair[:2], nil) {
+		return errors.New("a level must be [price, size]")
+	}
+	*l = level{*pair[0], *pair[1]}
+	return nil
+}
+
+func (s *Session) apply(l *line) error {
+	switch {
+	case l.Time.IsZero():
+		return errors.New(`it needs a "time", such as "2026-01-31T10:00:00.25-05:00"`)
+	case l.Symbol != "" && !strings.EqualFold(l.Symbol, s.Symbol):
+		return fmt.Errorf("it is of another symbol than %s", s.Symbol)
+	case l.Price == nil && (l.Type == "trade" || l.Type == "fill"):
+		return errors.New(`it needs a "price"`)
+	case l.ID == nil && l.Type == "ack":
+		return errors.New(`it needs an "id"`)
+	}
+	switch l.Type {
+	case "book":
+		return s.applyBook(l)
+	case "trade":
+		return s.applyTrade(l)
+	case "fill":
+		err := s.live.Fill(l.Time, *l.Price, l.Size)
+		if err == nil {
+			s.Record.filled(l.Time, *l.Price, l.Size, l.ID)
+		}
+		return err
+	case "ack":
+		s.Record.acknowledged(*l.ID)
+		return s.live.Acknowledge(l.Time, *l.ID)
+	case "clock":
+		return s.live.Clock(l.Time)
+	}
+	return errors.New(`its "type" must be book, trade, fill, ack or clock`)
+}
+
+func (s *Session) applyTrade(l *line) error {
+	if l.Side == "" {
+		return s.live.Trade(l.Time, *l.Price, l.Size, nil)
+	}
+	side, known := basket.ParseSide(l.Side)
+	if !known {
+		return errors.New(`its "side" must be buy or sell`)
+	}
+	return s.live.Trade(l.Time, *l.Price, l.Size, &side)
+}
+
+func (s *Session) applyBook(l *line) error {
+	if l.Bid != nil && l.BidSize == nil || l.Ask != nil && l.AskSize == nil {
+		return errors.New(`a "bid" needs its "bid_size", and an "ask" its "ask_size"`)
+	}
+	s.books[book.Buy] = levelsOf(s.books[book.Buy][:0], l.Bid, l.BidSize, l.Bids)
+	s.books[book.Sell] = levelsOf(s.books[book.Sell][:0], l.Ask, l.AskSize, l.Asks)
+	return s.live.Book(l.Time, s.books[book.Buy], s.books[book.Sell])
+}
+
+// levelsOf takes the deeper levels with the best among them or without it.
+func levelsOf(levels []replay.PriceLevel, price, size *float64, deeper []level) []replay.PriceLevel {
+	if price != nil {
+		levels = append(levels, replay.PriceLevel{Price: *price, Size: *size})
+	}
+	for n, one := range deeper {
+		if n > 0 || price == nil || one.Price != *price {
+			levels = append(levels, replay.PriceLevel(one))
+		}
+	}
+	return levels
+}
