@@ -40,3 +40,13 @@ func TraitsOf(market Market, stated Traits) Traits {
 
 // MarketTraits returns the traits of the day's market.
 func (d *Day) MarketTraits() Traits { return TraitsOf(d.Market, d.Traits) }
+
+// CurrencyHint returns a text that differs between instruments which are surely or likely priced in different
+// currencies: a pair's quote currency, or else the market's clock. No file names the currency itself.
+func CurrencyHint(market Market, symbol string, stated Traits) string {
+	const pair = 6
+	if market == FX && len(symbol) == pair {
+		return symbol[pair/2:]
+	}
+	return TraitsOf(market, stated).Zone().String()
+}

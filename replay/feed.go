@@ -24,6 +24,8 @@ type feed struct {
 	// moved, if set, is told of each change of the mid.
 	moved func(timeNs int64, ticks float64)
 
+	// toggled, if set, is told when a halt starts or ends.
+	toggled func(timeNs int64)
 	// changed says that the touch moved, or trading stopped or started, since it was last cleared.
 	changed bool
 	// breaks counts the halts, feed gaps and changes of contract that have begun.
@@ -99,9 +101,12 @@ func (f *feed) finish() {
 // open reports whether a quote may stand.
 func (f *feed) open() bool { return f.valid && !f.halted }
 
-func (f *feed) setHalted(halted bool) {
+func (f *feed) setHalted(timeNs int64, halted bool) {
 	if halted == f.halted {
 		return
+	}
+	if f.toggled != nil {
+		f.toggled(timeNs)
 	}
 	f.halted = halted
 	f.changed = true

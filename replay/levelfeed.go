@@ -55,7 +55,7 @@ func (f *feed) takeWaiting() {
 		case event.Trade:
 			f.takeTrade(row)
 		case event.Halt, event.Resume:
-			f.setHalted(row.kind == event.Halt)
+			f.setHalted(row.timeNs, row.kind == event.Halt)
 		case event.Roll:
 			f.roll()
 		}

@@ -149,7 +149,7 @@ func (l *Live) wake(now time.Duration) time.Duration {
 		return Never
 	}
 	l.at = now
-	l.feed.setHalted(!l.fresh(now))
+	l.feed.setHalted(int64(now), !l.fresh(now))
 	l.round.lookIfDue(now)
 	if now == l.round.due {
 		l.round.decide(now, l.feed.open())
@@ -268,11 +268,12 @@ func (l *Live) Acknowledge(t time.Time, id int) error {
 	if err != nil {
 		return err
 	}
-	if l.seat == nil || id < 1 || id > l.seat.worker.lastID {
-		return fmt.Errorf("it acknowledges instruction %d, which has not been sent", id)
-	}
+	// An id that has not been sent is of another run, and must not free what an overdue decision is about to send.
+	sent := l.seat != nil && id <= l.seat.worker.lastID
 	l.advance(own)
-	l.seat.worker.Acknowledged(id)
+	if sent {
+		l.seat.worker.Acknowledged(id)
+	}
 	l.drain()
 	return nil
 }

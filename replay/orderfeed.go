@@ -49,7 +49,7 @@ func (f *feed) meet(batch *event.Batch, n int) {
 	case event.Close:
 		f.closeNs = timeNs
 	case event.Halt, event.Resume, event.Cross:
-		f.setHalted(kind == event.Halt)
+		f.setHalted(timeNs, kind == event.Halt)
 	case event.Roll:
 		f.roll()
 	}
@@ -75,7 +75,7 @@ func (f *feed) takeExecution(batch *event.Batch, n int) {
 	timeNs := batch.TimeNs[n]
 	side := batch.Side[n] & 1
 	size := batch.Size[n]
-	f.setHalted(false)
+	f.setHalted(timeNs, false)
 	f.countTrade(timeNs, side, batch.Price[n], float64(size))
 	priceTicks, exact := f.ticksAtOrBelow(side, batch.Price[n])
 	if exact {
@@ -89,7 +89,7 @@ func (f *feed) takeExecution(batch *event.Batch, n int) {
 // The row's side means nothing, so the mid tells it.
 func (f *feed) takeHidden(batch *event.Batch, n int) {
 	size := float64(batch.Size[n])
-	f.setHalted(false)
+	f.setHalted(batch.TimeNs[n], false)
 	resting := event.NoSide
 	for _, side := range bothSides {
 		aboveMid := 2*mirror(side)*batch.Price[n] > f.touch.midHalfTicks(side)*f.header.StepsPerTick

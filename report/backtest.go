@@ -147,7 +147,9 @@ func backtestPath(dir string, b *Backtest) string {
 func SaveBacktest(dir string, b *Backtest) ([]string, error) {
 	path := backtestPath(dir, b)
 	alone := Backtests{SchemaVersion: BacktestVersion, Backtests: []*Backtest{b}, Warnings: []string{}}
-	files := append(rowFiles(path+"-orders", b, orderRows), rowFiles(path+"-fills", b, fillRows)...)
+	files := slices.Concat(
+		rowFiles(path+"-orders", BacktestVersion, dayRows(b, orderRows)),
+		rowFiles(path+"-fills", BacktestVersion, dayRows(b, fillRows)))
 	summary := File{Path: path + ".json", Write: func(w io.Writer) error { return writeIndented(w, alone) }}
 	return saveOrderFiles(dir, b.Generated, append(files, summary)...)
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"io"
+	"iter"
 	"strconv"
 
 	"github.com/parquet-go/parquet-go"
@@ -105,12 +106,23 @@ func fillRows(b *Backtest, day ReplayedDay) []fillRow {
 	return rows
 }
 
-// rowFiles returns a CSV and a Parquet file that are written one day at a time.
-func rowFiles[Row any](path string, b *Backtest, rowsOf func(*Backtest, ReplayedDay) []Row) []File {
-	eachDay := func(write func([]Row) error) error {
+// dayRows yields the rows of each replayed day.
+func dayRows[Row any](b *Backtest, rowsOf func(*Backtest, ReplayedDay) []Row) iter.Seq2[[]Row, error] {
+	return func(yield func([]Row, error) bool) {
 		for day, err := range b.Replayed {
+			if !yield(rowsOf(b, day), err) {
+				return
+			}
+		}
+	}
+}
+
+// rowFiles returns a CSV and a Parquet file that are written one batch at a time.
+func rowFiles[Row any](path string, schemaVersion int, batches iter.Seq2[[]Row, error]) []File {
+	eachBatch := func(write func([]Row) error) error {
+		for rows, err := range batches {
 			if err == nil {
-				err = write(rowsOf(b, day))
+				err = write(rows)
 			}
 			if err != nil {
 				return err
@@ -119,14 +131,14 @@ func rowFiles[Row any](path string, b *Backtest, rowsOf func(*Backtest, Replayed
 		return nil
 	}
 	return []File{
-		{Path: path + ".csv", Write: func(w io.Writer) error { return eachDay(csvAppender[Row](w)) }},
+		{Path: path + ".csv", Write: func(w io.Writer) error { return eachBatch(csvAppender[Row](w)) }},
 		{Path: path + ".parquet", Write: func(w io.Writer) error {
 			out := parquet.NewGenericWriter[Row](w,
 				parquet.Compression(&parquet.Snappy),
 				parquet.MaxRowsPerRowGroup(rowsPerGroup),
 				parquet.CreatedBy("calibrate", version.Release, ""),
-				parquet.KeyValueMetadata("schema_version", strconv.Itoa(BacktestVersion)))
-			err := eachDay(func(rows []Row) error {
+				parquet.KeyValueMetadata("schema_version", strconv.Itoa(schemaVersion)))
+			err := eachBatch(func(rows []Row) error {
 				_, err := out.Write(rows)
 				return err
 			})

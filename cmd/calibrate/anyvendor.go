@@ -24,6 +24,7 @@ type anyVendor struct {
 
 	only, symbol string // --vendor and --symbol
 	symbols      []string
+	anySymbols   bool             // it is no error for the data to lack some of symbols
 	estimates    *params.Document // if set, files are read as they were for these
 }
 
@@ -165,7 +166,10 @@ func (f *anyVendor) requests(ctx context.Context, a *app) ([]pipeline.Request, e
 		err = cmp.Or(slices.DeleteFunc(failures, lacksDays)...)
 	}
 	for _, symbol := range append([]string{f.symbol}, f.symbols...) {
-		err = cmp.Or(err, checkOneHolder(symbol, holdings))
+		fault := checkOneHolder(symbol, holdings)
+		if !f.anySymbols || !errors.As(fault, new(pipeline.Failure)) {
+			err = cmp.Or(err, fault)
+		}
 	}
 	var requests []pipeline.Request
 	for _, h := range holdings {

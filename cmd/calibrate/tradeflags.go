@@ -16,7 +16,6 @@ import (
 	"passiveimpact/internal/basket"
 	"passiveimpact/internal/cli/console"
 	"passiveimpact/plan"
-	"passiveimpact/replay"
 	"passiveimpact/report"
 )
 
@@ -89,15 +88,15 @@ func bindTradeFlags(a *app, flags *pflag.FlagSet, horizonUsage string) *tradeFla
 	flags.Var(givenNumber{&f.show}, "show",
 		"the largest `size` that the adaptive plan shows (default the usual size at the touch)")
 	flags.Var((*durationValue)(&o.Latency), "latency", "a decision sees the book of this `time` ago")
-	bindCostFlags(flags, &o.Fees, &o.Impact, &o.Currency)
+	flags.Func("maker-fee", "the `fee` on a quote's fill: money for each share, or as 0.5bps; a rebate is negative",
+		feeSetter(&o.Fees.Maker, &o.Fees.MakerBPS))
+	flags.Func("taker-fee", "the `fee` on a market order, likewise", feeSetter(&o.Fees.Taker, &o.Fees.TakerBPS))
+	bindCostLabels(flags, &o.Impact, &o.Currency)
 	f.resultFlags.bind(a, flags)
 	return f
 }
 
-func bindCostFlags(flags *pflag.FlagSet, fees *replay.Fees, impact, currency *string) {
-	flags.Func("maker-fee", "the `fee` on a quote's fill: money for each share, or as 0.5bps; a rebate is negative",
-		feeSetter(&fees.Maker, &fees.MakerBPS))
-	flags.Func("taker-fee", "the `fee` on a market order, likewise", feeSetter(&fees.Taker, &fees.TakerBPS))
+func bindCostLabels(flags *pflag.FlagSet, impact, currency *string) {
 	flags.StringVar(impact, "impact", "",
 		"the `model` of own impact: measured, paper, none, or root:Y for the square-root law (default measured)")
 	flags.StringVar(currency, "currency", "", "the `label` of money, such as USD; nothing is converted")

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -131,6 +132,10 @@ func (f *vendorFlags) measureSettings(symbol string) measure.Settings {
 	given := func(flag string) bool { return own.set.Changed(flag) || f.set.Changed(flag) }
 	if window, err := book.ParseOvernightWindow(in.Settings.Window); err == nil && !given("window") {
 		s.Window = window
+	}
+	if in.Probing != nil {
+		s.Probes.UnitSize = cmp.Or(s.Probes.UnitSize, in.Probing.UnitSize)
+		s.Probes.Requote = cmp.Or(s.Probes.Requote, in.Probing.Settings().Requote)
 	}
 	if levels := in.Settings.FX; levels != nil && !given("max-gap") {
 		s.MaxGap = time.Duration(levels.MaxGapSeconds * float64(time.Second))

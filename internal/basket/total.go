@@ -60,14 +60,7 @@ func valueOf(p *plan.Plan) float64 {
 	return *pricing.Price * pricing.Multiplier
 }
 
-// currencyOf returns what tells a plan's currency, as far as anything does.
-func currencyOf(p *plan.Plan) string {
-	const pair = 6
-	if p.Market == book.FX && len(p.Symbol) == pair {
-		return p.Symbol[pair/2:]
-	}
-	return p.Traits.Clock
-}
+func currencyOf(p *plan.Plan) string { return book.CurrencyHint(p.Market, p.Symbol, p.Traits) }
 
 func (r *Result) judge() (found finding.List) {
 	found = finding.List{}

@@ -1,0 +1,171 @@
+// Package blotter reads a desk's own orders and fills, from tables and from FIX logs.
+// No message of it quotes a line of a log, which may hold a password.
+package blotter
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"passiveimpact/book"
+	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/stamp"
+)
+
+// Kind is what a row reports.
+type Kind uint8
+
+// The kinds.
+const (
+	Fill Kind = iota
+	New
+	Cancel
+	Replace // its Size is what then stands
+)
+
+// Liquidity says whether a fill rested or crossed, if that is known.
+type Liquidity uint8
+
+// The liquidities.
+const (
+	Unknown Liquidity = iota
+	Maker
+	Taker
+)
+
+func (l Liquidity) String() string { return [...]string{"", "maker", "taker"}[l] }
+
+// Row is one event of an order.
+type Row struct {
+	Time, Arrival stamp.Time // the second is zero if it is not given
+	Price         float64    // NaN for an order that has none
+	Size          float64
+	Fee           float64 // paid for the whole fill
+	ParentSize    float64 // 0 if it is not given
+
+	Symbol, Order, Parent string
+	tags                  string // the cells of Options.By, joined
+
+	Place
+	Side      book.Side
+	Kind      Kind
+	Liquidity Liquidity
+}
+
+// Place is where a row stands.
+type Place struct{ File, Line int32 }
+
+const tagSeparator = "\x00"
+
+// Tag returns the row's cell in one of Options.By.
+func (r *Row) Tag(n int) string {
+	tags := r.tags
+	for ; n > 0; n-- {
+		_, tags, _ = strings.Cut(tags, tagSeparator)
+	}
+	tag, _, _ := strings.Cut(tags, tagSeparator)
+	return tag
+}
+
+// Fault is a line that cannot be used.
+type Fault struct {
+	Place
+	Reason string
+}
+
+// Blotter accounts for every line that was read: it is a row, a fault, or passed over.
+type Blotter struct {
+	Files  []string
+	Rows   []Row
+	Faults []Fault
+	// Passed counts, by reason, the lines that rightly do not count.
+	Passed map[string]int
+
+	Options
+	words map[string]string // so that a symbol's rows share its text
+	fix   fixReports
+}
+
+// Options say how to read.
+type Options struct {
+	By   []string       // further columns; in a FIX log, tags
+	Zone *time.Location // of times that name none; nil for the market's own clock
+}
+
+// ErrNoColumn is the cause of the error for one of Options.By that a file lacks.
+var ErrNoColumn = errors.New("no such column")
+
+// Read reads every file under some paths.
+func Read(paths []string, o Options) (*Blotter, error) {
+	files, err := source.Find(paths)
+	if err != nil {
+		return nil, err
+	}
+	b := &Blotter{Options: o, Passed: map[string]int{}, words: map[string]string{}}
+	for _, file := range source.Distinct(files) {
+		if file.Litter() && !slices.Contains(paths, file.String()) && !strings.Contains(file.Base(), ".log") {
+			continue
+		}
+		b.Files = append(b.Files, file.String())
+		err = b.readFile(file)
+		if err != nil {
+			return nil, err
+		}
+	}
+	b.settleReports()
+	b.words = nil
+	if len(b.Rows) > 0 {
+		return b, nil
+	}
+	if len(b.Faults) > 0 {
+		return nil, fmt.Errorf("no row can be read; the first: %s: %s", b.Where(b.Faults[0].Place), b.Faults[0].Reason)
+	}
+	return nil, fmt.Errorf("%s holds no orders or fills", strings.Join(paths, ", "))
+}
+
+// Where returns "file:line".
+func (b *Blotter) Where(p Place) string { return fmt.Sprintf("%s:%d", b.Files[p.File], p.Line) }
+
+func (b *Blotter) readFile(file source.File) error {
+	const headBytes = 1 << 18 // a logger may write a good deal before the first message
+	content, err := source.Open(file)
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	buffered := bufio.NewReaderSize(content, headBytes)
+	head, err := buffered.Peek(headBytes)
+	if err != nil && err != io.EOF {
+		return fmt.Errorf("%s: %w", file, err)
+	}
+	if bytes.Contains(bytes.ReplaceAll(head, []byte{0}, nil), fixStart) { // also in UTF-16
+		return b.readFIX(file.String(), buffered)
+	}
+	return b.readTable(file, buffered)
+}
+
+func (b *Blotter) here(line int) Place { return Place{int32(len(b.Files) - 1), int32(line)} }
+
+func (b *Blotter) word(cell []byte) string {
+	word, known := b.words[string(cell)]
+	if !known {
+		word = string(cell)
+		b.words[word] = word
+	}
+	return word
+}
+
+// onClock gives a time that names no zone that of the options, if they have one.
+func (b *Blotter) onClock(t stamp.Time) stamp.Time {
+	if t.Zoned || b.Zone == nil {
+		return t
+	}
+	c := time.Unix(0, t.Ns).UTC()
+	local := time.Date(c.Year(), c.Month(), c.Day(), c.Hour(), c.Minute(), c.Second(), c.Nanosecond(), b.Zone)
+	return stamp.Time{Ns: local.UnixNano(), Zoned: true}
+}

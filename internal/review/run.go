@@ -1,0 +1,301 @@
+package review
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"sort"
+	"strings"
+	"sync"
+	"time"
+
+	"passiveimpact/book"
+	"passiveimpact/event"
+	"passiveimpact/finding"
+	"passiveimpact/internal/blotter"
+	"passiveimpact/internal/impact"
+	"passiveimpact/internal/input/stamp"
+	"passiveimpact/measure"
+	"passiveimpact/params"
+	"passiveimpact/plan"
+)
+
+// Market is one vendor's days.
+type Market struct {
+	Catalog *event.Catalog
+	// Days returns the catalog's indexes of a symbol's selected days, if it has the symbol.
+	Days     func(symbol string) []int
+	Settings func(symbol string) measure.Settings
+	Progress func(totalBytes int64) (add func(bytes int64), stop func())
+}
+
+// Request says what to review.
+type Request struct {
+	Blotter *blotter.Blotter
+	Markets []Market
+	// Rename gives the market's symbol for one of the desk's, or "" for one that is not wanted.
+	Rename func(symbol string) string
+	// Wanted, if set, tells the days that the user has selected.
+	Wanted func(book.Date) bool
+	Shift  time.Duration // is added to every time
+
+	Estimates *params.Document // nil for none
+	Latency   time.Duration    // of the replays
+	Impact    string
+	Currency  string
+
+	SkipBadDays bool
+	Workers     int
+}
+
+// symbol is one instrument's part of a request.
+type symbol struct {
+	*Request
+	name   string
+	market *Market
+	rows   [2][]*blotter.Row // in order of time: those on the market's clock, and those with a zone
+
+	estimates *params.Instrument
+	impact    *impact.Model
+	plans     *planner
+
+	mu       sync.Mutex
+	days     []*day
+	faults   map[book.Date]error
+	tried    map[int]bool
+	zone     *time.Location
+	findings finding.List
+}
+
+// Run reviews a blotter. The result does not depend on the number of workers.
+func Run(ctx context.Context, q Request) (*Result, error) {
+	r := &Result{SchemaVersion: Version, Currency: q.Currency, Lines: Lines{Passed: maps.Clone(q.Blotter.Passed)}}
+	symbols := q.symbols(r)
+	for _, near := range []book.Date{0, 1} {
+		// A row's date on the market's clock is not known until a day has been opened. Mostly it is that of its own.
+		for n := range q.Markets {
+			err := q.read(ctx, &q.Markets[n], symbols, near)
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	return r, r.sumUp(&q, symbols)
+}
+
+func (q *Request) symbols(r *Result) []*symbol {
+	byName, byOwn := map[string]*symbol{}, map[string]*symbol{}
+	for n := range q.Blotter.Rows {
+		row := &q.Blotter.Rows[n]
+		s, known := byOwn[row.Symbol]
+		if !known {
+			name := q.Rename(row.Symbol)
+			if name != "" && byName[strings.ToUpper(name)] == nil {
+				byName[strings.ToUpper(name)] = q.newSymbol(name)
+			}
+			s = byName[strings.ToUpper(name)]
+			byOwn[row.Symbol] = s
+		}
+		switch {
+		case s == nil:
+			r.Lines.Passed[unselected]++
+		case row.Time.Zoned:
+			s.rows[1] = append(s.rows[1], row)
+		default:
+			s.rows[0] = append(s.rows[0], row)
+		}
+	}
+	symbols := slices.SortedFunc(maps.Values(byName), func(a, b *symbol) int { return cmp.Compare(a.name, b.name) })
+	shared := q.countParents(symbols) > mostExactPlans
+	for _, s := range symbols {
+		s.findEstimates(shared)
+	}
+	return symbols
+}
+
+const unselected = "rows of other symbols or days than those selected"
+
+func (q *Request) newSymbol(name string) *symbol {
+	s := &symbol{Request: q, name: name, faults: map[book.Date]error{}, tried: map[int]bool{}}
+	for n := range q.Markets {
+		if days := q.Markets[n].Days(name); len(days) > 0 && s.market == nil {
+			s.market = &q.Markets[n]
+			s.name = s.market.Catalog.Days[days[0]].Symbol
+		}
+	}
+	return s
+}
+
+// countParents puts each symbol's rows in order, and counts its parent orders nearly as the days will.
+func (q *Request) countParents(symbols []*symbol) (count int) {
+	type key struct {
+		parent string
+		side   book.Side
+		day    int64
+	}
+	for _, s := range symbols {
+		for _, rows := range s.rows {
+			slices.SortStableFunc(rows, func(a, b *blotter.Row) int { return cmp.Compare(a.Time.Ns, b.Time.Ns) })
+			lastNs := map[key]int64{}
+			for _, row := range rows {
+				k := key{row.Parent, row.Side, row.Time.Ns / stamp.DayNs}
+				if last, seen := lastNs[k]; !seen || row.Parent == "" && row.Time.Ns-last > int64(longestPause) {
+					count++
+				}
+				lastNs[k] = row.Time.Ns
+				if count > mostExactPlans {
+					break
+				}
+			}
+		}
+	}
+	return count
+}
+
+func (s *symbol) findEstimates(shared bool) {
+	if s.Estimates == nil || s.market == nil {
+		return
+	}
+	n := slices.IndexFunc(s.Estimates.Instruments, func(in params.Instrument) bool {
+		return strings.EqualFold(in.Symbol, s.name) && in.Market == s.market.Catalog.Market && in.Probing != nil
+	})
+	if n < 0 {
+		s.findings = s.findings.With(finding.New("no-estimates", finding.Caution,
+			"--params has no estimates that a plan can be made from, so adaptive is not replayed: calibrate this symbol"))
+		return
+	}
+	s.estimates = &s.Estimates.Instruments[n]
+	s.impact, _ = impact.Usable(s.estimates, s.Impact)
+	s.plans = &planner{
+		estimates: s.estimates, order: plan.Order{Latency: s.Latency, Impact: s.Impact}, shared: shared,
+		plans: map[terms]func() (planned, error){},
+	}
+	if shared {
+		s.findings = s.findings.With(finding.New("shared-plans", finding.Note,
+			"there are over %d parent orders, so each is replayed under the plan of one up to twice its size and length, "+
+				"whose forecast is shown", mostExactPlans))
+	}
+}
+
+// read opens the days that lie near the date of a row which no day has taken yet.
+func (q *Request) read(ctx context.Context, m *Market, symbols []*symbol, near book.Date) error {
+	var indexes []int
+	var totalBytes int64
+	byName := map[string]*symbol{}
+	for _, s := range symbols {
+		if s.market != m {
+			continue
+		}
+		byName[s.name] = s
+		dates := map[book.Date]bool{}
+		for _, row := range s.untaken() {
+			date := book.Date((row.Time.Ns + int64(q.Shift)) / stamp.DayNs)
+			dates[date-near], dates[date+near] = true, true
+		}
+		for _, index := range m.Days(s.name) {
+			if source := m.Catalog.Days[index]; dates[source.Date] && !s.tried[index] {
+				s.tried[index] = true
+				indexes = append(indexes, index)
+				totalBytes += source.Bytes
+			}
+		}
+	}
+	if len(indexes) == 0 {
+		return nil
+	}
+	progress, stop := m.Progress(totalBytes)
+	defer stop()
+	return m.Catalog.Read(ctx, indexes, event.Job{
+		Workers: q.Workers, Progress: progress,
+		Settings: func(name string) event.Settings {
+			const bookDepth = 200 // as in a backtest
+			settings := m.Settings(name).Reading()
+			settings.Depth = bookDepth
+			return settings
+		},
+		Open: func(header event.Header) (event.Sink, error) { return byName[header.Symbol].newDay(ctx, header) },
+		Done: func(position int, sink event.Sink, fault error) error {
+			source := m.Catalog.Days[indexes[position]]
+			return byName[source.Symbol].done(source.Date, sink, fault)
+		},
+	})
+}
+
+func (s *symbol) done(date book.Date, sink event.Sink, fault error) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch {
+	case fault == nil:
+		s.days = append(s.days, sink.(*day))
+	case errors.Is(fault, context.Canceled), errors.Is(fault, errNoZone), errors.As(fault, new(plan.UsageError)):
+		return fault
+	case !s.SkipBadDays:
+		return fmt.Errorf("%s %s: %w\nTo go on without its fills, add --skip-bad-days", s.name, date, fault)
+	default:
+		s.faults[date] = fault
+	}
+	return nil
+}
+
+// untaken returns the rows that lie on none of the days that have been read.
+func (s *symbol) untaken() []*blotter.Row {
+	taken := 0
+	for _, d := range s.days {
+		taken += len(d.entries)
+	}
+	if taken == len(s.rows[0])+len(s.rows[1]) {
+		return nil
+	}
+	isTaken := map[*blotter.Row]bool{}
+	for _, d := range s.days {
+		for _, e := range d.entries {
+			isTaken[e.Row] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Concat(s.rows[:]...), func(row *blotter.Row) bool { return isTaken[row] })
+}
+
+var errNoZone = errors.New("the fills' times have a zone, and the market data's have none: say which that is with --zone")
+
+// clock turns times into those of one trading day.
+type clock struct {
+	midnightNs [2]int64      // as in symbol.rows, less the shift
+	first      time.Duration // below 0 if the day starts the evening before
+}
+
+func (c clock) since(t stamp.Time) time.Duration {
+	if t.Zoned {
+		return time.Duration(t.Ns - c.midnightNs[1])
+	}
+	return time.Duration(t.Ns - c.midnightNs[0])
+}
+
+func (s *symbol) clockOf(header event.Header) (c clock, err error) {
+	zone := book.TraitsOf(header.Market, header.Traits).Zone()
+	if zone == nil && len(s.rows[1]) > 0 {
+		return c, errNoZone
+	}
+	s.mu.Lock()
+	s.zone = zone
+	s.mu.Unlock()
+	c.first = min(0, s.market.Settings(s.name).Window.Start)
+	c.midnightNs[0] = int64(header.Date)*stamp.DayNs - int64(s.Shift)
+	c.midnightNs[1] = stamp.MidnightNs(header.Date, cmp.Or(zone, time.UTC)) - int64(s.Shift)
+	return c, nil
+}
+
+func (s *symbol) entriesOn(c clock) (entries []entry) {
+	for _, rows := range s.rows {
+		from := func(at time.Duration) int {
+			return sort.Search(len(rows), func(n int) bool { return c.since(rows[n].Time) >= at })
+		}
+		for _, row := range rows[from(c.first):from(c.first+24*time.Hour)] {
+			entries = append(entries, entry{row, c.since(row.Time)})
+		}
+	}
+	slices.SortStableFunc(entries, inOrder)
+	return entries
+}

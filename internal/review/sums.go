@@ -1,0 +1,230 @@
+package review
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"passiveimpact/replay"
+)
+
+const basisPoints = 1e4
+
+// clustering says which figures are taken to be independent. With enough days those are whole days, since one
+// day's orders share its drift. With fewer, costs go by parent and markouts by five minutes.
+type clustering struct{ byDay bool }
+
+func (c clustering) ofParent(p *parent, index int) int64 {
+	if c.byDay {
+		return int64(p.day.header.Date)
+	}
+	return int64(index)
+}
+
+func (c clustering) ofMoment(d *day, at time.Duration) int64 {
+	const blocksInDay = 1000 // and some to spare
+	if c.byDay {
+		return int64(d.header.Date)
+	}
+	return int64(d.header.Date)*blocksInDay + int64(at/(5*time.Minute))
+}
+
+// tally adds up some fills, in money.
+type tally struct {
+	Sums
+	lastParent *parent
+	cost, vwap ratio // over value
+	shortfall  ratio // over the money in a tick
+	markouts   [len(MarkoutSeconds)]ratio
+}
+
+func (t *tally) add(c clustering, p *parent, index int, f *fill) {
+	if p != t.lastParent {
+		t.Orders++
+		t.lastParent = p
+	}
+	d := p.day
+	perTick := f.Size * d.tickMoney()
+	value := perTick * math.Abs(p.midTicks)
+	lost := float64(perTick * p.sign() * (p.midTicks - d.ticksOf(f.entry)))
+	t.Fills++
+	t.Volume += f.Size
+	t.Value += value
+	t.FeeMoney += f.Fee
+	cluster := c.ofParent(p, index)
+	t.cost.add(cluster, lost+f.Fee, value)
+	t.shortfall.add(cluster, lost, perTick)
+	if !math.IsNaN(p.vwapTicks) {
+		t.vwap.add(cluster, perTick*p.sign()*(p.vwapTicks-d.ticksOf(f.entry)), value)
+	}
+	cluster = c.ofMoment(d, f.at)
+	for n, ticks := range f.keptTicks {
+		t.markouts[n].add(cluster, perTick*ticks, value)
+	}
+}
+
+func (t *tally) sums() Sums {
+	s := t.Sums
+	s.CostMoney, s.CostBPS, s.VersusVWAPBPS = t.cost.estimate(t.Value), t.cost.estimate(basisPoints), t.vwap.estimate(basisPoints)
+	s.MarkoutsBPS = []replay.Estimate{}
+	for n := range t.markouts {
+		if e := t.markouts[n].estimate(basisPoints); e != nil {
+			s.MarkoutsBPS = append(s.MarkoutsBPS, *e)
+		}
+	}
+	return s
+}
+
+// groupBy sums the fills by a name, in order of that.
+func (c clustering) groupBy(column string, parents []*parent, nameOf func(*parent, *fill) string) Grouping {
+	tallies := map[string]*tally{}
+	for index, p := range parents {
+		for n := range p.fills {
+			name := nameOf(p, &p.fills[n])
+			if tallies[name] == nil {
+				tallies[name] = &tally{}
+			}
+			tallies[name].add(c, p, index, &p.fills[n])
+		}
+	}
+	g := Grouping{Column: column, Groups: []Group{}}
+	var costs []*ratio
+	for _, name := range slices.Sorted(maps.Keys(tallies)) {
+		g.Groups = append(g.Groups, Group{name, tallies[name].sums()})
+		costs = append(costs, &tallies[name].cost)
+	}
+	if g.Chance = chanceAlike(costs); g.Chance != nil {
+		g.Differ = new(*g.Chance < 0.05)
+	}
+	return g
+}
+
+// reviewOf sums up some days. Its figures are in ticks too if they all have one symbol and tick.
+func (c clustering) reviewOf(days []*day) *Review {
+	var t tally
+	parents := parentsIn(days)
+	for index, p := range parents {
+		for n := range p.fills {
+			t.add(c, p, index, &p.fills[n])
+		}
+	}
+	r := &Review{
+		Sums: t.sums(), Alternatives: c.alternatives(parents), FillModel: c.fillModel(days), Impact: c.testImpact(parents),
+		Warnings: []string{},
+	}
+	differs := func(d *day) bool { return d.symbol != days[0].symbol || d.header.Tick != days[0].header.Tick }
+	if len(days) == 0 || slices.ContainsFunc(days, differs) {
+		return r
+	}
+	r.Tick, r.ShortfallTicks = &days[0].header.Tick, t.shortfall.estimate(1)
+	if perTick := t.shortfall.total().weight; perTick > 0 {
+		kept := func(lag int) *float64 { return new(t.markouts[lag].total().x / perTick) }
+		r.Kept1s, r.Kept10s, r.Kept60s = kept(after1s), kept(after10s), kept(after60s)
+	}
+	return r
+}
+
+func parentsIn(days []*day) (parents []*parent) {
+	for _, d := range days {
+		parents = append(parents, d.parents...)
+	}
+	return parents
+}
+
+func (c clustering) alternatives(parents []*parent) []Alternative {
+	all := []Alternative{}
+	for n, name := range policyNames {
+		a := Alternative{Policy: name}
+		var shortfall, impact, forecast, saving ratio
+		for index, p := range parents {
+			o := p.replays[n]
+			if o == nil {
+				continue
+			}
+			a.Orders++
+			cluster, perTick := c.ofParent(p, index), p.size*p.day.tickMoney()
+			add := func(r *ratio, ticks float64) {
+				if !math.IsNaN(ticks) {
+					r.add(cluster, perTick*ticks, perTick*math.Abs(p.midTicks))
+				}
+			}
+			add(&shortfall, o.shortfallTicks)
+			add(&impact, o.impactTicks)
+			add(&forecast, o.forecastTicks)
+			add(&saving, p.shortfallTicks()-o.shortfallTicks-*cmp.Or(known(o.impactTicks), new(0.0)))
+		}
+		if e := shortfall.estimate(basisPoints); e != nil {
+			a.ShortfallBPS, a.SavingBPS, a.SavingMoney = *e, *saving.estimate(basisPoints), saving.total().x
+			a.ImpactBPS, a.ForecastBPS = meanOf(impact.estimate(basisPoints)), meanOf(forecast.estimate(basisPoints))
+			all = append(all, a)
+		}
+	}
+	return all
+}
+
+func meanOf(e *replay.Estimate) *float64 {
+	if e == nil {
+		return nil
+	}
+	return &e.Mean
+}
+
+// known returns nil for NaN.
+func known(value float64) *float64 {
+	if math.IsNaN(value) || math.IsInf(value, 0) {
+		return nil
+	}
+	return &value
+}
+
+func (c clustering) fillModel(days []*day) *FillModel {
+	var m FillModel
+	var replayed ratio
+	for _, d := range days {
+		for _, s := range d.stints {
+			m.Orders++
+			m.Placed += s.placed
+			m.Real += s.real
+			m.Replayed += s.replayed
+			m.Both += min(s.real, s.replayed)
+			replayed.add(c.ofMoment(d, s.from), s.replayed, s.real)
+		}
+	}
+	if m.Orders == 0 {
+		return nil
+	}
+	m.Ratio = replayed.estimate(1)
+	return &m
+}
+
+// testImpact weighs each order by the inverse of its length, as the mid's own variance grows with that.
+func (c clustering) testImpact(parents []*parent) *ImpactTest {
+	const fewest = 20
+	var slope ratio
+	test := &ImpactTest{Verdict: "too few"}
+	for index, p := range parents {
+		if !(p.displacementTicks > 0) || p.midTicks == 0 {
+			continue
+		}
+		test.Orders++
+		forecast, moved := p.displacementTicks/math.Abs(p.midTicks), p.sign()*(p.midTicks-p.lastMidTicks)/math.Abs(p.midTicks)
+		weight := forecast / max(p.end-p.arrival, time.Minute).Seconds()
+		slope.add(c.ofParent(p, index), weight*moved, weight*forecast)
+	}
+	if test.Orders == 0 {
+		return nil
+	}
+	test.Ratio = *slope.estimate(1)
+	switch low, high := test.Ratio.Low, test.Ratio.High; {
+	case test.Orders < fewest || low == nil:
+	case *low > 1:
+		test.Verdict = "higher"
+	case *high < 1:
+		test.Verdict = "lower"
+	case *low > 0:
+		test.Verdict = "holds"
+	}
+	return test
+}
