@@ -145,7 +145,6 @@ func (j *job) badDay(d *day, fault error, days int) error {
 
 func (j *job) store(d *day, sink *daySink) error {
 	record := *sink.recorder.Day()
-	record.Blocks = nil
 	record.Buckets = book.Buckets{}
 	stored := storedDay{
 		Header: sink.Header(), Settings: sink.prepared.orders, Orders: sink.Orders(),

@@ -1,6 +1,7 @@
 package backtest
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -8,6 +9,8 @@ import (
 	"passiveimpact/event"
 	"passiveimpact/finding"
 	"passiveimpact/internal/render/words"
+	"passiveimpact/params"
+	"passiveimpact/pipeline"
 	"passiveimpact/replay"
 )
 
@@ -80,7 +83,45 @@ func (m *summing) judge() finding.List {
 			"the estimates are in %s and the replay in %s, so any day within a day of a fitted one counts as in "+
 				"the fit: give both the same --zone", in.MarketTraits().Clock, b.Traits.Clock))
 	}
+	if in != nil {
+		found = found.With(m.judgeEstimates(in)...)
+	}
+	for _, f := range m.run.Findings(m.symbol.name) {
+		if f.Code == pipeline.MissingDays || f.Code == pipeline.Stale {
+			found = found.With(f)
+		}
+	}
 	return found.With(m.policyDoubts...).With(replay.StressPoints(estimate.JudgeFiles(m.records))...)
+}
+
+// judgeEstimates says when estimates are no fair stand-in for what a trader would have known on the replayed days.
+func (m *summing) judgeEstimates(in *params.Instrument) finding.List {
+	const priceFactor, spreadFactor = 1.3, 1.5
+	var bookNs, spreadTickNs, midTickNs float64
+	for _, record := range m.records {
+		for _, block := range record.Blocks {
+			bookNs += float64(block.BookNs)
+			spreadTickNs += block.SpreadTickNs
+			midTickNs += block.MidTickNs
+		}
+	}
+	apart := func(fitted *float64, replayed, factor float64) bool {
+		return fitted != nil && *fitted > 0 && replayed > 0 && max(*fitted/replayed, replayed / *fitted) > factor
+	}
+	b := m.backtest
+	var why string
+	switch price, spread := midTickNs/bookNs*b.Tick, spreadTickNs/bookNs; {
+	case apart(in.MeanPrice, price, priceFactor):
+		why = fmt.Sprintf("are of a price of %.4g, and the replayed days of %.4g", *in.MeanPrice, price)
+	case apart(in.Spread, spread, spreadFactor):
+		why = fmt.Sprintf("are of a spread of %.3g ticks, and the replayed days of %.3g", *in.Spread, spread)
+	case in.LastDay > b.FirstDay && m.daysInFit < b.Days:
+		why = fmt.Sprintf("run to %s, which is after the replayed days begin, so they know the future", in.LastDay)
+	default:
+		return nil
+	}
+	return finding.List{finding.New("stale-estimates", finding.Serious,
+		"the estimates %s: calibrate on the days just before %s, or walk forward with --train-days", why, b.FirstDay)}
 }
 
 // passedOver names the files that were of no use.

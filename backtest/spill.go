@@ -24,7 +24,7 @@ type storedDay struct {
 	Impact      string // the model behind the orders' ImpactTicks, if there is one
 	Trace       []replay.Moment
 	Policies    []storedPolicy
-	Record      book.Day // without its blocks and buckets
+	Record      book.Day // without its buckets
 }
 
 type storedPolicy struct {

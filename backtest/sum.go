@@ -76,7 +76,7 @@ func (m *summing) addDay(d *day) error {
 	if err != nil {
 		return err
 	}
-	m.records = append(m.records, &stored.Record)
+	m.records = append(m.records, new(stored.Record)) // a copy, which does not keep the orders alive
 	b.InterruptedOrders += stored.Interrupted
 	if len(stored.Orders) == 0 {
 		m.idle = append(m.idle, d.date)

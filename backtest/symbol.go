@@ -84,6 +84,9 @@ func (j *job) selectDaysOf(ctx context.Context, s *symbol) error {
 	}
 	if j.Estimates != nil {
 		s.estimates, err = handoff.Find(j.Estimates, s.name, string(j.catalog.Market))
+		if err == nil {
+			err = s.estimates.Validate()
+		}
 		if err != nil {
 			return fmt.Errorf("--params: %w", err)
 		}

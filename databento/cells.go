@@ -15,7 +15,10 @@ type cellParser struct {
 	text.Format
 	// scaledPrices says that prices count 1e-9, as in DBN. Otherwise they are decimals.
 	scaledPrices bool
-	scratch      []byte
+	// priced says that a price has shown that. guess is set if the prices could be read either way.
+	priced  bool
+	guess   string
+	scratch []byte
 }
 
 // digits reads a cell that holds only digits, as nearly all do, and no more than a uint64 can.
@@ -115,22 +118,35 @@ func isUndefinedPrice(number text.Number) bool {
 	return math.Abs(value/noPrice-1) < 1e-5 || math.Abs(value*pricesPerUnit/noPrice-1) < 1e-12
 }
 
-// judgePrices decides from some price cells how the file writes them. They count 1e-9 if all are whole,
-// and one is too large to be a price as it stands.
-func (p *cellParser) judgePrices(sample [][]byte) {
+// judgePrices decides from some price cells how the file writes them. A fraction shows decimals, and a number too
+// large to be a price shows a count of 1e-9. Small whole numbers can be either: 749900 is the won's 0.00075.
+// Then the way in which the file writes an undefined price tells, and failing that, the way in which it writes times.
+func (p *cellParser) judgePrices(sample [][]byte, countsTimes bool) {
+	var blank, largest, point bool
 	for _, cell := range sample {
 		number, err := p.Number(cell)
-		if err != nil || isUndefinedPrice(number) {
-			continue
-		}
-		_, whole, _ := number.Scaled(0)
-		if !whole {
-			p.scaledPrices = false
+		switch _, whole, _ := number.Scaled(0); {
+		case err != nil:
+			blank = true
+		case isUndefinedPrice(number):
+			largest = largest || number.Float() > noPrice/2
+		case number.Mantissa == 0:
+		case !whole:
+			p.scaledPrices, p.priced = false, true
 			return
+		default:
+			p.scaledPrices = p.scaledPrices || math.Abs(number.Float()) > orders.MaxPrice/pricesPerUnit
+			p.priced, point = true, point || number.Exponent < 0
 		}
-		if math.Abs(number.Float()) > orders.MaxPrice/pricesPerUnit {
-			p.scaledPrices = true
-		}
+	}
+	switch {
+	case p.scaledPrices || largest:
+		p.scaledPrices = true
+	case blank || point || !p.priced:
+	case countsTimes:
+		p.scaledPrices, p.guess = true, "counts of 1e-9"
+	default:
+		p.guess = "prices as they stand"
 	}
 }
 
@@ -141,6 +157,9 @@ func (p *cellParser) price(cell []byte) (int64, error) {
 	number, err := p.Number(cell)
 	if err != nil {
 		return 0, err
+	}
+	if !p.priced && !isUndefinedPrice(number) { // the file opened with more clears than were sampled
+		p.judgePrices([][]byte{cell}, false)
 	}
 	// One more place than is kept lets 233.61999999999998, which a float left, be rounded.
 	places := 10

@@ -9,9 +9,9 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/finding"
 	"passiveimpact/internal/feed"
 	"passiveimpact/internal/feed/calendar"
+	"passiveimpact/internal/feed/levels"
 	"passiveimpact/internal/feed/orders"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/stamp"
@@ -26,6 +26,9 @@ type tradingDay struct {
 	midnightNs, fromNs, untilNs int64
 
 	chain   []part // what must be read for it, in order
+	window  book.Window
+	poll    orders.Poll // of the days in UTC that the window touches
+	tick    int64       // that its prices show, or 0 while the file has not been read through
 	problem error
 	bytes   int64 // its share of the files
 }
@@ -46,16 +49,41 @@ func (in *instrument) days(window book.Window) []*tradingDay {
 	}
 	slices.Sort(dates)
 	var days []*tradingDay
+	var votes []feed.TickVotes
 	for _, date := range slices.Compact(dates) {
-		day := &tradingDay{instrument: in, date: date, midnightNs: stamp.MidnightNs(date, in.zone)}
-		eveningNs := min(0, int64(window.Start))
-		day.fromNs = day.midnightNs + eveningNs
-		day.untilNs = stamp.MidnightNs(date+1, in.zone) + eveningNs
-		day.chain = in.chain(day.midnightNs+int64(window.Start), day.midnightNs+int64(window.End), day.fromNs)
-		day.problem = day.check()
-		days = append(days, day)
+		day := in.dayOn(date, window)
+		day.chain = in.chain(day.startNs(), day.endNs(), day.fromNs)
+		for _, p := range day.chain {
+			for _, poll := range p.Polls {
+				if day.touches(poll.Date) {
+					day.poll.Merge(&poll.Poll)
+				}
+			}
+		}
+		days, votes = append(days, day), append(votes, day.poll.Counted())
+	}
+	for n, tick := range feed.DayTicks(votes) {
+		days[n].tick = cmp.Or(tick, pricesPerUnit/100)
+		days[n].problem = days[n].check()
 	}
 	return days
+}
+
+func (in *instrument) dayOn(date book.Date, window book.Window) *tradingDay {
+	day := &tradingDay{instrument: in, date: date, window: window, midnightNs: stamp.MidnightNs(date, in.zone)}
+	eveningNs := min(0, int64(window.Start))
+	day.fromNs = day.midnightNs + eveningNs
+	day.untilNs = stamp.MidnightNs(date+1, in.zone) + eveningNs
+	return day
+}
+
+func (d *tradingDay) startNs() int64 { return d.midnightNs + int64(d.window.Start) }
+
+func (d *tradingDay) endNs() int64 { return d.midnightNs + int64(d.window.End) }
+
+// touches reports whether any of the window lies on a day in UTC.
+func (d *tradingDay) touches(date book.Date) bool {
+	return d.startNs() < int64(date+1)*nsPerDay && int64(date)*nsPerDay < d.endNs()
 }
 
 // chain returns the parts that hold a window's records, and before them those that its first book builds on.
@@ -82,6 +110,13 @@ func continues(later, earlier part, dayFromNs int64) bool {
 }
 
 func (d *tradingDay) check() error {
+	// A 32-bit float has 24 bits, and what it makes of decimal prices shares only a tiny step. No market has both
+	// so fine a tick and so many of them in its price.
+	const finestCoarse, mostTicks = pricesPerUnit / 10_000, 1 << 21
+	if d.tick < finestCoarse && max(d.poll.Price, -d.poll.Price)/d.tick > mostTicks {
+		return fmt.Errorf("%s: the prices of %s, such as %s, lie on no market's tick, as happens when they pass through "+
+			"32-bit floats: use the file as it was delivered", d.chain[0].file, d.name, levels.PriceText(d.poll.Price))
+	}
 	for n, p := range d.chain {
 		switch {
 		case p.LevelsOnly:
@@ -102,6 +137,9 @@ func (d *tradingDay) check() error {
 // source describes the day. sharing gives the number of days that are listed from each file.
 func (d *tradingDay) source(sharing map[*dataFile]int64) book.Source {
 	options := fmt.Sprintf("%+v %+v %t %d %d", d.key, d.traits, d.priced, d.midnightNs, d.fromNs)
+	if own := d.poll.Tick(); d.tick != own || len(d.conditions()) > 0 { // which other files decide
+		options += fmt.Sprint(d.tick, d.conditions())
+	}
 	s := book.Source{Symbol: d.name, Date: d.date, Identity: options, Problem: d.problem}
 	var files []source.File
 	for _, p := range d.chain {
@@ -133,51 +171,42 @@ func (d *tradingDay) header() event.Header {
 		Market: Market, Traits: d.traits, Symbol: d.name, Date: d.date, Generated: last.Generated,
 		File: last.file.String(), SizeScale: 1,
 	}
-	earlyClose := calendar.USEarlyClose(d.date)
-	if d.stock && earlyClose != 0 {
-		header.Close = earlyClose + time.Duration(stamp.MidnightNs(d.date, book.NewYork())-d.midnightNs)
+	newYorkNs := stamp.MidnightNs(d.date, book.NewYork())
+	closes := calendar.USEarlyClose(d.date)
+	if !d.stock {
+		closes = d.holidayClose(newYorkNs)
+	}
+	if closes != 0 {
+		header.Close = closes + time.Duration(newYorkNs-d.midnightNs)
 	}
 	return header
+}
+
+// holidayClose returns when a future stopped trading on a US holiday or half day, on New York's clock, or 0.
+// CME's hours then differ by product and year, from 09:15 to 14:45, so they are read from the records: those of
+// the morning end, and none follows before the usual close. A pause before the window is no matter.
+func (d *tradingDay) holidayClose(newYorkNs int64) time.Duration {
+	const earliest, latest, usual = 9 * time.Hour, 15 * time.Hour, 17 * time.Hour
+	if d.key.Publisher != publisherCME || calendar.USTradingDay(d.date) && calendar.USEarlyClose(d.date) == 0 {
+		return 0
+	}
+	var last time.Duration
+	for _, p := range d.chain {
+		for _, b := range p.Bursts {
+			if time.Duration(b.FirstNs-newYorkNs) < usual {
+				last = max(last, time.Duration(b.LastNs-newYorkNs))
+			}
+		}
+	}
+	if last < earliest || last > latest || newYorkNs+int64(last) <= d.startNs() {
+		return 0
+	}
+	// Every close is on a quarter of an hour, and a few cancellations may follow it.
+	const quarter = 15 * time.Minute
+	return (last - time.Minute + quarter).Truncate(quarter)
 }
 
 // startsEmpty reports whether the day starts at midnight in New York, when no order rests in a US stock.
 func (d *tradingDay) startsEmpty() bool {
 	return d.stock && d.fromNs == stamp.MidnightNs(d.date, book.NewYork())
-}
-
-// grid covers every price in the day's files.
-func (d *tradingDay) grid() orders.Grid {
-	var grid orders.Grid
-	for _, p := range d.chain {
-		grid.Merge(p.Grid)
-	}
-	return grid
-}
-
-// findings returns the doubts that the index gives rise to.
-func (d *tradingDay) findings() finding.List {
-	const enoughRecords = 100
-	var list finding.List
-	last := d.chain[len(d.chain)-1]
-	if !last.SubSeconds && last.Records >= enoughRecords {
-		list = list.With(finding.New("rounded-times", finding.Serious,
-			"every time in %s is a whole second, so they have been rounded: use the file as it was delivered",
-			last.file))
-	}
-	typos := last.file.index.Typos
-	if typos.Rows > 0 {
-		list = list.With(finding.New("unreadable-levels", finding.Caution,
-			"%s; such rows (%d in the file) count as invalid books: mend them, or download the file again",
-			typos.First, typos.Rows))
-	}
-	if d.key.Publisher == 0 {
-		list = list.With(finding.New("no-publisher", finding.Caution,
-			"%s has no publisher_id, so its sizes are taken as contracts and its clock as %s; "+
-				"name the publisher, such as --publisher=2 for NASDAQ or --publisher=1 for CME",
-			last.file, d.traits.Clock))
-	}
-	if !d.priced {
-		list = list.With(feed.NoMultiplier())
-	}
-	return list
 }

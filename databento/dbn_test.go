@@ -451,7 +451,7 @@ func FuzzScan(f *testing.F) {
 			return
 		}
 		defer d.close()
-		index, err := scan(d, func() (mappings, error) { return nil, nil })
+		index, err := scan(d, &dataFile{}, nil)
 		if err != nil {
 			return
 		}

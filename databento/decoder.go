@@ -28,7 +28,7 @@ type decoder struct {
 	meta  metadata // of a DBN file; other encodings have none
 	depth int      // the levels in an MBP-10 record
 	close func()
-	typos *typos // so far
+	table *table // nil for DBN
 
 	feed.Buffer
 	count int64 // records so far, but for mappings
@@ -45,7 +45,7 @@ func openDecoder(file source.File, content io.Reader) (*decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &decoder{name: file.String(), depth: mbpDepth, close: func() {}, typos: &typos{}}
+	d := &decoder{name: file.String(), depth: mbpDepth, close: func() {}}
 	d.Reader = buffered
 	if bytes.HasPrefix(head, []byte("DBN")) && head[3] < ' ' {
 		d.meta, err = readMetadata(d.name, buffered)
@@ -53,6 +53,9 @@ func openDecoder(file source.File, content io.Reader) (*decoder, error) {
 			return nil, &headError{err}
 		}
 		return d, nil
+	}
+	if head, _ = buffered.Peek(len(jsonStart)); isJSON(head) {
+		return nil, &headError{&schemaError{d.name, inJSON}}
 	}
 	rows, err := openRows(file, buffered)
 	if err != nil {
@@ -64,7 +67,7 @@ func openDecoder(file source.File, content io.Reader) (*decoder, error) {
 		return nil, &headError{err}
 	}
 	d.depth = table.depth
-	d.typos = &table.typos
+	d.table = table
 	d.Reader = bufio.NewReaderSize(table, bufferBytes)
 	d.close = rows.Close
 	return d, nil
@@ -124,4 +127,11 @@ func (d *decoder) stop(err error) {
 	d.err = err
 	d.Bytes = nil
 	d.At = 0
+}
+
+const jsonStart = `{"ts_recv"`
+
+// isJSON tells a download in that encoding, whose records start with ts_recv or with their header.
+func isJSON(head []byte) bool {
+	return bytes.HasPrefix(head, []byte(jsonStart)) || bytes.HasPrefix(head, []byte(`{"hd":`))
 }

@@ -32,17 +32,26 @@ type demux[T any] struct {
 	announced map[uint32]string // by mapping records
 	epoch     int               // counts them
 	routes    idtable.Table[route[T]]
+
+	// The last record is given again to each further track of its number.
+	last    record
+	further []T
 }
 
 // route is where the records with one type, publisher and instrument number go, for a time.
 type route[T any] struct {
 	track           T
+	further         []T
 	epoch           int
 	fromNs, untilNs int64
 }
 
 // next returns the next record of either schema and its track, or nil at the end or on an error.
 func (d *demux[T]) next() (r record, track T) {
+	if len(d.further) > 0 {
+		track, d.further = d.further[0], d.further[1:]
+		return d.last, track
+	}
 	for {
 		r = d.decoder.next()
 		if r == nil {
@@ -86,36 +95,46 @@ func (d *demux[T]) trackOf(r record) T {
 	}
 	known := d.routes.Get(routeID(r))
 	if known == nil || known.epoch != d.epoch || nowNs < known.fromNs || nowNs >= known.untilNs {
-		return d.reroute(r, nowNs)
+		known = d.reroute(r, nowNs)
+	}
+	if known.further != nil {
+		d.last, d.further = r, known.further
 	}
 	return known.track
 }
 
-func (d *demux[T]) reroute(r record, nowNs int64) T {
+func (d *demux[T]) reroute(r record, nowNs int64) *route[T] {
 	date := book.Date(nowNs / nsPerDay)
-	key := trackKey{Symbol: d.symbolOf(r.instrument(), date), Publisher: r.publisher(), Schema: schemas[r.kind()]}
+	var tracks []T
+	for _, symbol := range d.symbolsOf(r.instrument(), date) {
+		tracks = append(tracks, d.open(trackKey{Symbol: symbol, Publisher: r.publisher(), Schema: schemas[r.kind()]}))
+	}
 	fromNs := int64(date) * nsPerDay
 	fresh, _ := d.routes.Put(routeID(r))
-	*fresh = route[T]{track: d.open(key), epoch: d.epoch, fromNs: fromNs, untilNs: fromNs + nsPerDay}
+	*fresh = route[T]{track: tracks[0], epoch: d.epoch, fromNs: fromNs, untilNs: fromNs + nsPerDay}
+	if len(tracks) > 1 {
+		fresh.further = tracks[1:]
+	}
 	d.checkCount(d.routes.Len())
-	return fresh.track
+	return fresh
 }
 
-// symbolOf gives an instrument that nothing names its number for a symbol.
-func (d *demux[T]) symbolOf(instrument uint32, date book.Date) string {
-	symbol := d.announced[instrument]
-	if symbol == "" {
-		symbol = d.meta.symbols.symbol(instrument, date)
+// symbolsOf gives an instrument that nothing names its number for a symbol.
+func (d *demux[T]) symbolsOf(instrument uint32, date book.Date) []string {
+	if symbol := d.announced[instrument]; symbol != "" {
+		return []string{symbol}
 	}
-	if symbol == "" {
-		symbols, err := d.beside()
-		if err != nil {
-			d.stop(err)
-		}
-		symbol = symbols.symbol(instrument, date)
+	if symbols := d.meta.symbols.symbolsOf(instrument, date); symbols != nil {
+		return symbols
 	}
-	if symbol == "" {
-		return strconv.FormatUint(uint64(instrument), 10)
+	beside, err := d.beside()
+	if err != nil {
+		d.stop(err)
 	}
-	return symbol
+	if symbols := beside.symbolsOf(instrument, date); symbols != nil {
+		return symbols
+	}
+	return []string{numberName(instrument)}
 }
+
+func numberName(instrument uint32) string { return strconv.FormatUint(uint64(instrument), 10) }

@@ -19,7 +19,8 @@ import (
 // dataFile is a file that may be Databento's.
 type dataFile struct {
 	source.File
-	symbology *symbologyFile // the one beside it, or nil
+	symbology  *symbologyFile       // the one beside it, or nil
+	conditions map[book.Date]string // likewise: see readConditions
 
 	index *fileIndex
 	// passed, if it is set, is the metadata that showed the file to be of no use to the query. It has no index.
@@ -60,14 +61,14 @@ type inventory struct {
 }
 
 // takeInventory lists the files, and indexes those that are Databento's and that the query may want.
-func takeInventory(ctx context.Context, query event.Query) (*inventory, error) {
+func takeInventory(ctx context.Context, query event.Query, ahead *readAhead) (*inventory, error) {
 	var inv inventory
 	found, err := source.FindContext(ctx, query.Paths, func(err error) { inv.unread = append(inv.unread, err) })
 	if err != nil {
 		return nil, err
 	}
 	files := candidates(source.Distinct(found))
-	err = indexFiles(ctx, files, query)
+	err = indexFiles(ctx, files, query, ahead)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +101,11 @@ func takeInventory(ctx context.Context, query event.Query) (*inventory, error) {
 
 func candidates(found []source.File) []*dataFile {
 	symbologies := map[string]*symbologyFile{}
+	conditions := map[string]map[book.Date]string{}
 	for _, f := range found {
+		if f.Base() == conditionName {
+			conditions[f.Dir()] = readConditions(f)
+		}
 		if f.Base() == symbologyName {
 			read := sync.OnceValues(func() (mappings, error) { return readSymbology(f) })
 			symbologies[f.Dir()] = &symbologyFile{f, read}
@@ -108,15 +113,15 @@ func candidates(found []source.File) []*dataFile {
 	}
 	var files []*dataFile
 	for _, f := range found {
-		if !f.Litter() {
-			files = append(files, &dataFile{File: f, symbology: symbologies[f.Dir()]})
+		if !f.Litter() || strings.Contains(f.Base(), ".json") && namesASchema(f.Base()) {
+			files = append(files, &dataFile{File: f, symbology: symbologies[f.Dir()], conditions: conditions[f.Dir()]})
 		}
 	}
 	return files
 }
 
 // indexFiles gives each file an index, a fault, or a reason to pass it over.
-func indexFiles(ctx context.Context, files []*dataFile, query event.Query) error {
+func indexFiles(ctx context.Context, files []*dataFile, query event.Query, ahead *readAhead) error {
 	cache := fileindex.Cache[fileIndex]{
 		Dir: query.CacheDir, Vendor: string(Market), Version: indexVersion, Warn: query.Warn,
 		Key: func(f source.File) string { return fmt.Sprintf("%q %d", f.Base(), f.Bytes) },
@@ -152,7 +157,9 @@ func indexFiles(ctx context.Context, files []*dataFile, query event.Query) error
 		defer stop()
 	}
 	return eachDecoder(ctx, unknown, query.Workers, progress, func(f *dataFile, d *decoder) {
-		index, err := scan(d, f.beside)
+		measuring := ahead.begin(ctx, f, &d.meta, len(unknown))
+		index, err := scan(d, f, measuring)
+		measuring.end(err)
 		if err != nil {
 			f.fault = err
 			return
@@ -192,12 +199,15 @@ func eachDecoder(
 // blame returns why a file did not open. A file that could not be read at all is Databento's only by its name.
 func (f *dataFile) blame(err error) error {
 	_, recognised := errors.AsType[*headError](err)
-	name := strings.ToLower(f.Base())
-	named := strings.Contains(name, ".dbn") || strings.Contains(name, ".mbo") || strings.Contains(name, ".mbp-1")
+	named := strings.Contains(strings.ToLower(f.Base()), ".dbn") || namesASchema(f.Base())
 	if recognised || named && !errors.Is(err, errNotDatabento) {
 		return err
 	}
 	return errNotDatabento
+}
+
+func namesASchema(name string) bool {
+	return strings.Contains(strings.ToLower(name), ".mbo") || strings.Contains(strings.ToLower(name), "mbp-1")
 }
 
 // dates returns the first and the last day of the request, in UTC, if it has both.

@@ -1,8 +1,8 @@
 package databento
 
 import (
-	"cmp"
 	"math"
+	"slices"
 	"time"
 
 	"passiveimpact/book"
@@ -17,6 +17,8 @@ import (
 type follower struct {
 	reading *reading
 	waiting []request // the days that have not begun, by date
+	// more, if set, gives the next day once none waits, while the file has not been read through.
+	more func(nowNs int64) []request
 
 	nowNs      int64 // the latest time so far, since 1970
 	turnNs     int64 // when a day next ends or begins
@@ -80,6 +82,9 @@ func (f *follower) changeContract(contract uint32, line int64) {
 // turn ends the day under way, and begins the next: one that is wanted, or the time until that.
 func (f *follower) turn() {
 	f.endLevels(nil)
+	if len(f.waiting) == 0 && f.more != nil {
+		f.waiting = f.more(f.nowNs)
+	}
 	switch {
 	case len(f.waiting) == 0:
 		f.finished = true
@@ -109,10 +114,13 @@ func (f *follower) begin(day request) {
 	if day.startsEmpty() {
 		f.orders.stream.End()
 	}
-	grid := day.grid()
+	findings := day.ownFindings
+	if day.tick != 0 {
+		findings = day.findings
+	}
 	f.orders.stream.Start(&orders.Day{
-		Header: day.header(), Settings: job.Settings(day.name), Findings: day.findings(),
-		Prices: day.chain[0].prices(), Tick: cmp.Or(grid.Tick(), grid.SubDollarStep),
+		Header: day.header(), Settings: job.Settings(day.name), Findings: findings(),
+		Prices: day.chain[0].prices(), Tick: day.tick,
 		StartNs: day.fromNs - day.midnightNs, Open: job.Open,
 		Done: func(sink event.Sink, fault error) error { return f.reading.done(day.position, sink, fault) },
 	})
@@ -120,7 +128,7 @@ func (f *follower) begin(day request) {
 
 // finish ends every day, as spoilt if the files had a fault.
 func (f *follower) finish(fault error) {
-	f.nowNs = math.MaxInt64
+	f.nowNs, f.more = math.MaxInt64, nil
 	for !f.finished {
 		f.endLevels(fault)
 		f.turn()
@@ -213,8 +221,9 @@ type levelFeed struct {
 	endNs    int64
 
 	book []book.Level
-	// stubStep, unless it is 0, is the tick of a US stock that trades above a dollar.
-	stubStep int64
+	step int64 // the tick
+	// hasStubs is for a US stock that trades above a dollar, and hasStrays for a day with a few prices off the tick.
+	hasStubs, hasStrays bool
 }
 
 func (l *levelFeed) begin(day request, job event.Job) {
@@ -226,11 +235,10 @@ func (l *levelFeed) begin(day request, job event.Job) {
 	for _, p := range day.chain {
 		header.Depth = min(header.Depth, p.file.index.Depth)
 	}
-	grid := day.grid()
 	settings := job.Settings(day.name)
 	findings := day.findings()
 	if settings.Tick == 0 {
-		settings.Tick = float64(cmp.Or(grid.Tick(), grid.SubDollarStep)) / pricesPerUnit
+		settings.Tick = float64(day.tick) / pricesPerUnit
 		findings = findings.With(feed.FoundTick(settings.Tick))
 	}
 	settings.FindTick = false
@@ -239,8 +247,12 @@ func (l *levelFeed) begin(day request, job event.Job) {
 		position: day.position, file: header.File, findings: findings, endNs: int64(settings.Window.End),
 		book: make([]book.Level, 2*header.Depth),
 	}
-	if day.chain[0].prices().USStock && !grid.Cheap {
-		l.stubStep = levels.Steps(settings.Tick)
+	l.step = levels.Steps(settings.Tick)
+	l.hasStubs = day.chain[0].prices().USStock && !day.poll.Cheap
+	if votes := day.poll.Counted(); l.step > 0 && day.tick%l.step == 0 && votes.Off(l.step) > 0 {
+		l.hasStrays = true
+		l.findings = l.findings.With(finding.New("stray-prices", finding.Note,
+			"levels whose prices lie off the tick of %s were left out of the book", levels.PriceText(l.step)))
 	}
 }
 
@@ -266,8 +278,9 @@ func (l *levelFeed) take(r record, m *message, timeNs, line int64) {
 		l.book[d] = r.level(book.Buy, d)
 		l.book[depth+d] = r.level(book.Sell, d)
 	}
-	if l.stubStep != 0 && l.book[depth-1].PriceTicks < pricesPerUnit {
-		dropStubs(l.book[:depth], l.stubStep)
+	if l.hasStrays || l.hasStubs && l.book[depth-1].PriceTicks < pricesPerUnit {
+		l.dropStrays(l.book[:depth], book.Buy)
+		l.dropStrays(l.book[depth:], book.Sell)
 	}
 	if r.unreadable() {
 		l.book[0] = book.Level{Size: -1} // no well-formed book has it
@@ -275,13 +288,13 @@ func (l *levelFeed) take(r record, m *message, timeNs, line int64) {
 	l.stream.AddBook(timeNs, line, l.book)
 }
 
-// dropStubs empties the bids from the first one that is under a dollar and off the tick, such as $0.0001.
-func dropStubs(bids []book.Level, step int64) {
-	dropping := false
-	for d, bid := range bids {
-		dropping = dropping || bid.PriceTicks < pricesPerUnit && bid.PriceTicks%step != 0
-		if dropping {
-			bids[d] = book.Empty(book.Buy)
-		}
+// dropStrays takes out the levels that lie off the tick, such as a bid of $0.0001.
+func (l *levelFeed) dropStrays(side []book.Level, of book.Side) {
+	kept := slices.DeleteFunc(side, func(level book.Level) bool {
+		stub := l.hasStubs && of == book.Buy && level.PriceTicks < pricesPerUnit
+		return feed.Occupied(level) && (stub || l.hasStrays) && level.PriceTicks%l.step != 0
+	})
+	for d := len(kept); d < len(side); d++ {
+		side[d] = book.Empty(of)
 	}
 }

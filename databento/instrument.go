@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/internal/feed"
 )
 
@@ -17,8 +18,9 @@ type instrument struct {
 	stock  bool
 	zone   *time.Location
 	traits book.Traits
-	priced bool   // its multiplier is known
-	parts  []part // in order of time
+	priced bool         // its multiplier is known
+	parts  []part       // in order of time
+	notes  finding.List // of the listing
 }
 
 // part is an instrument's records in one file.
@@ -39,13 +41,11 @@ func (v Vendor) instruments(files []*dataFile) []*instrument {
 		for _, t := range f.index.Tracks {
 			key := t.trackKey
 			key.Publisher = cmp.Or(key.Publisher, v.Publisher)
-			// A publisher of trades alone, as of those made off the exchange, has no book.
-			hasBook := t.Grid.Step != 0 || t.Grid.SubDollarStep != 0
-			if !hasBook || !v.allows(key) {
+			if !t.hasBook() || !v.allows(key) {
 				continue
 			}
 			if byKey[key] == nil {
-				byKey[key] = v.newInstrument(key)
+				byKey[key] = v.newInstrument(key, t)
 			}
 			byKey[key].parts = append(byKey[key].parts, part{t, f})
 		}
@@ -77,12 +77,17 @@ func (v Vendor) allows(key trackKey) bool {
 func inOrder(parts []part) []part {
 	slices.SortStableFunc(parts, func(a, b part) int { return cmp.Compare(a.firstNs(), b.firstNs()) })
 	return slices.CompactFunc(parts, func(a, b part) bool {
-		return a.Records == b.Records && a.Grid == b.Grid && slices.Equal(a.Bursts, b.Bursts)
+		return a.Records == b.Records && slices.Equal(a.Bursts, b.Bursts)
 	})
 }
 
-func (v Vendor) newInstrument(key trackKey) *instrument {
-	in := &instrument{name: key.Symbol, key: key, stock: isUSStock(key.Publisher)}
+// levelsOnly reports whether the publisher sends only levels or the top of the book, in the form of orders.
+func (in *instrument) levelsOnly() bool {
+	return !slices.ContainsFunc(in.parts, func(p part) bool { return !p.LevelsOnly })
+}
+
+func (v Vendor) newInstrument(key trackKey, first *track) *instrument {
+	in := &instrument{name: key.Symbol, key: key, stock: first.Stock || isUSStock(key.Publisher, "")}
 	in.traits = book.Traits{Vendor: "Databento", Feed: book.OrderFeed, SizeUnit: "contracts", UnitSize: 1}
 	in.traits.Multiplier, in.priced = feed.Multipliers(v.Multipliers).Of(key.Symbol)
 	in.zone = cmp.Or(v.Zone, time.UTC)

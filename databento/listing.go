@@ -1,6 +1,7 @@
 package databento
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,6 +9,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/finding"
 )
 
 // listing fills in a catalog.
@@ -21,6 +23,7 @@ func (l *listing) list(instruments []*instrument) {
 	var idle []*instrument
 	for _, in := range l.choose(instruments) {
 		days := in.days(l.window(in))
+		l.checkNamed(in, days)
 		l.days = append(l.days, days...)
 		if len(days) == 0 {
 			idle = append(idle, in)
@@ -38,6 +41,21 @@ func (l *listing) list(instruments []*instrument) {
 		l.catalog.Days = append(l.catalog.Days, source)
 	}
 	l.explainIdle(idle)
+}
+
+// checkNamed refuses to pool the days of a stock's number, since the exchanges give those out anew each day.
+func (l *listing) checkNamed(in *instrument, days []*tradingDay) {
+	wanted := slices.DeleteFunc(slices.Clone(days), func(d *tradingDay) bool {
+		return !d.chain[0].Unnamed || l.query.Keep != nil && !l.query.Keep(d.date)
+	})
+	if !in.stock || len(wanted) < 2 || l.query.Settings == nil {
+		return
+	}
+	for _, day := range wanted {
+		day.problem = cmp.Or(day.problem, fmt.Errorf("%s knows its instruments only by number, and the number %s is "+
+			"another stock's each day: put the download's %s beside the files, or take one day, as with --days=%s",
+			day.chain[0].file, in.name, symbologyName, wanted[len(wanted)-1].date))
+	}
 }
 
 func (l *listing) window(in *instrument) book.Window {
@@ -76,14 +94,31 @@ func (l *listing) choose(instruments []*instrument) []*instrument {
 }
 
 func (l *listing) chooseAll(instruments []*instrument) []*instrument {
-	chosen := slices.DeleteFunc(slices.Clone(instruments), func(in *instrument) bool {
-		return l.query.Settings != nil && isSpread(in.key.Symbol, in.key.Publisher)
-	})
+	if l.query.Settings == nil {
+		return instruments
+	}
+	chosen := slices.DeleteFunc(slices.Clone(instruments), (*instrument).isSpread)
 	if len(chosen) == 0 && len(instruments) > 0 {
 		l.catalog.Ignored = append(l.catalog.Ignored, fmt.Sprintf(
 			"the files hold only spreads (%s): name those that you want with --symbols", firstNames(instruments)))
 	}
-	return chosen
+	whole := slices.DeleteFunc(slices.Clone(chosen), (*instrument).levelsOnly)
+	if len(whole) == 0 || len(whole) == len(chosen) {
+		return chosen // if none has orders, each says so itself
+	}
+	passed := map[string][]*instrument{}
+	for _, in := range chosen {
+		if in.levelsOnly() {
+			passed[in.key.Symbol] = append(passed[in.key.Symbol], in)
+		}
+	}
+	for _, in := range whole {
+		if others := passed[in.key.Symbol]; others != nil {
+			in.notes = finding.List{finding.New("top-of-book", finding.Note,
+				"%s was passed over, since its publisher sends only the top of the book, and no orders", firstNames(others))}
+		}
+	}
+	return whole
 }
 
 func absent(symbol string, instruments []*instrument) error {

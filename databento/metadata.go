@@ -33,9 +33,14 @@ type schemaError struct {
 }
 
 func (e *schemaError) Error() string {
+	if e.holds == inJSON {
+		return e.file + " is a download in JSON, which is not read: order it with the encoding dbn or csv"
+	}
 	return fmt.Sprintf("%s holds %s, which shows too little of the book: order the schema mbo, mbp-10 or mbp-1",
 		e.file, e.holds)
 }
+
+const inJSON = "JSON"
 
 const atTradesOnly = "the schema tbbo, with the book only at the moments of trades"
 
@@ -43,6 +48,7 @@ const atTradesOnly = "the schema tbbo, with the book only at the moments of trad
 type metadata struct {
 	startNs, endNs int64 // of the request; endNs is noTime in a recording
 	symbols        mappings
+	dataset        string
 }
 
 // readMetadata reads a DBN file up to its first record.
@@ -80,9 +86,9 @@ func parseMetadata(name string, version byte, data []byte) (metadata, error) {
 	const datasetBytes, fixedBytes = 16, 100
 	c := cursor{data: data}
 	fixed := cursor{data: c.take(fixedBytes)}
-	fixed.take(datasetBytes)
+	dataset := unpadded(fixed.take(datasetBytes))
 	schema := fixed.uint16()
-	meta := metadata{startNs: fixed.int64(), endNs: fixed.int64(), symbols: mappings{}}
+	meta := metadata{startNs: fixed.int64(), endNs: fixed.int64(), symbols: mappings{}, dataset: dataset}
 	fixed.int64() // the limit on the number of records
 	width := symbolBytesV1
 	if version == 1 {

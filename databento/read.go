@@ -34,20 +34,23 @@ type pass struct {
 }
 
 // read feeds the days that indexes names to a job's sinks.
-func read(ctx context.Context, days []*tradingDay, indexes []int, job event.Job) error {
+func read(ctx context.Context, days []*tradingDay, indexes []int, job event.Job, ahead *readAhead) error {
 	var passes []*pass
 	byFiles := map[string]*pass{}
 	var dayBytes int64
 	for position, index := range indexes {
 		day := days[index]
-		dayBytes += day.bytes
-		if day.problem != nil {
-			err := job.Done(position, nil, day.problem)
+		if sink := ahead.take(day, job); sink != nil || day.problem != nil {
+			if job.Progress != nil {
+				job.Progress(day.bytes)
+			}
+			err := job.Done(position, sink, day.problem)
 			if err != nil {
 				return err
 			}
 			continue
 		}
+		dayBytes += day.bytes
 		var files []*dataFile
 		key := ""
 		for _, p := range day.chain {

@@ -59,6 +59,7 @@ const (
 	flagTopOfBook  = 64
 	flagSnapshot   = 32
 	flagAggregated = 16
+	flagBadReceipt = 8
 	flagGap        = 4
 )
 
@@ -91,7 +92,8 @@ func (r record) unreadable() bool { return r[depthAt] == unreadableDepth }
 
 // message holds the fields that both schemas have.
 type message struct {
-	// timeNs is the exchange's, in UTC. A snapshot's own can be days old, so it takes the time of its receipt.
+	// timeNs is the exchange's, in UTC. A snapshot's own can be days old, and so can that of an order which ICE
+	// restates at its opening, so those take the time of their receipt.
 	timeNs int64
 	// receivedNs decides which day's file a record is in, and so what its instrument's number means.
 	receivedNs int64
@@ -110,7 +112,8 @@ func (m *message) decode(r record, at *layout) {
 	m.flags = r[at.flags]
 	m.action = r[at.action]
 	m.side = sides[r[at.side]]
-	if m.receivedNs > 0 && (m.flags&flagSnapshot != 0 || m.timeNs <= 0) {
+	old := m.receivedNs-m.timeNs > quietNs && m.flags&flagBadReceipt == 0
+	if m.receivedNs > 0 && (m.flags&flagSnapshot != 0 || m.timeNs <= 0 || old) {
 		m.timeNs = m.receivedNs
 	}
 }

@@ -32,18 +32,19 @@ func (m mappings) add(number, symbol string, from, until book.Date) {
 	}
 }
 
-// symbol returns "" for a number that stands for nothing on the date. One that only ever has one symbol keeps it.
-func (m mappings) symbol(id uint32, date book.Date) string {
+// symbolsOf returns those of a number on a date: several, if two continuous symbols then stand for one contract.
+// A number that only ever has one symbol keeps it.
+func (m mappings) symbolsOf(id uint32, date book.Date) (symbols []string) {
 	spans := m[id]
 	for _, span := range spans {
-		if span.from <= date && date < span.until {
-			return span.symbol
+		if span.from <= date && date < span.until && !slices.Contains(symbols, span.symbol) {
+			symbols = append(symbols, span.symbol)
 		}
 	}
-	if len(spans) == 0 || slices.ContainsFunc(spans, func(s mapping) bool { return s.symbol != spans[0].symbol }) {
-		return ""
+	if symbols != nil || len(spans) == 0 || slices.ContainsFunc(spans, func(s mapping) bool { return s.symbol != spans[0].symbol }) {
+		return symbols
 	}
-	return spans[0].symbol
+	return []string{spans[0].symbol}
 }
 
 // readSymbology reads a batch download's symbology.json.
@@ -78,17 +79,5 @@ func readSymbology(file source.File) (mappings, error) {
 	return symbols, nil
 }
 
-// isUSStock reports whether a publisher is one of the US stock markets. The others trade futures and options.
-func isUSStock(publisher uint16) bool {
-	for _, span := range [...][2]uint16{{2, 19}, {38, 56}, {59, 60}, {63, 83}, {86, 96}} {
-		if span[0] <= publisher && publisher <= span[1] {
-			return true
-		}
-	}
-	return false
-}
-
 // isSpread tells a combination of contracts, such as ESH4-ESM4 or CL:BF F4-G4-H4, from a single one.
-func isSpread(symbol string, publisher uint16) bool {
-	return !isUSStock(publisher) && strings.ContainsAny(symbol, "-:")
-}
+func (in *instrument) isSpread() bool { return !in.stock && strings.ContainsAny(in.key.Symbol, "-:") }

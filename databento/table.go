@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"passiveimpact/internal/input/rows"
+	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
 )
 
@@ -77,7 +78,9 @@ func newTable(name string, rows rows.Source) (*table, error) {
 	if t.missing != "" {
 		return nil, fmt.Errorf("%s has no column %s: save it with all of Databento's columns", name, t.missing)
 	}
-	t.cells.judgePrices(rows.Sample(t.wanted, t.prices))
+	times := rows.Sample(t.wanted, t.wanted[:1])
+	countsTimes := len(times) > 0 && text.IsNumber(times[0]) && rows.TimeForm(t.wanted[0]) == stamp.Written
+	t.cells.judgePrices(rows.Sample(t.wanted, t.prices), countsTimes)
 	return t, nil
 }
 

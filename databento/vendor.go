@@ -52,17 +52,19 @@ func (v Vendor) Validate() error {
 	return feed.Multipliers(v.Multipliers).Validate()
 }
 
-// Find implements event.Vendor. It reads each file through, unless the query's cache has its index.
+// Find implements event.Vendor. It reads each file through, unless the query's cache has its index, and with
+// the query's Open it measures days of orders in that same reading.
 // A day is listed if the instrument has a record inside the window, snapshots apart.
 //
-// An instrument of several publishers is listed once for each, as AAPL@39. Spreads are listed only by name,
-// or for a query without Settings.
+// An instrument of several publishers is listed once for each, as AAPL@39. Spreads, and publishers that send only
+// the top of the book, are listed only by name, or for a query without Settings.
 func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, error) {
 	err := v.Validate()
 	if err != nil {
 		return nil, err
 	}
-	inv, err := takeInventory(ctx, query)
+	ahead := newReadAhead(v, query)
+	inv, err := takeInventory(ctx, query, ahead)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +84,7 @@ func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, er
 	}
 	l.catalog.TradingDay = tradingDays(l.days)
 	l.catalog.Read = func(ctx context.Context, indexes []int, job event.Job) error {
-		return read(ctx, l.days, indexes, job)
+		return read(ctx, l.days, indexes, job, ahead)
 	}
 	return l.catalog, nil
 }

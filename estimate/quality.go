@@ -56,7 +56,30 @@ func (f *fitter) warnOfData() {
 	f.warnOfAggressors()
 	f.warnOfTrades()
 	f.warnOfMixedDepth()
+	f.warnOfRepeatedDays()
 	f.passOnVendorFindings()
+}
+
+// warnOfRepeatedDays finds one file under two dates. No two real days agree in their counts and their nanoseconds.
+func (f *fitter) warnOfRepeatedDays() {
+	const fewestRows = 100
+	first := map[book.Quality]*book.Day{}
+	days := f.daysWhere(func(day *book.Day) string {
+		earlier := first[day.Quality]
+		if earlier == nil {
+			first[day.Quality] = day
+			return ""
+		}
+		same := slices.EqualFunc(earlier.Blocks, day.Blocks, func(a, b book.Block) bool {
+			return a.SpreadTickNs == b.SpreadTickNs && a.MidTickNs == b.MidTickNs
+		})
+		return noteIf(same && day.Quality.Rows >= fewestRows, "as %s", earlier.Date)
+	})
+	if days.any() {
+		f.advise("repeated-day", finding.Serious, days.leaveOut(),
+			"the rows of %s are those of an earlier day, so one file has two dates, and counts twice: "+
+				"fetch the day again, or leave it out", days)
+	}
 }
 
 func (f *fitter) warnOfMixedDepth() {

@@ -2,7 +2,6 @@ package handoff
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
 
@@ -13,7 +12,7 @@ import (
 )
 
 // ErrPage is wrapped by the error of a save that stored its results and then could not draw the page.
-var ErrPage = errors.New("the results are written, but not the page")
+var ErrPage = report.ErrPage
 
 // A Folder stores results, each in place of any earlier one for the same symbol and side, and redraws the page.
 // It is locked meanwhile, so programs and commands may share it.

@@ -14,19 +14,7 @@ func (f Folder) SavePlan(ctx context.Context, p *plan.Plan) ([]string, error) {
 
 // SaveBacktests stores each symbol's backtest with its orders and fills, and returns the paths that it wrote.
 func (f Folder) SaveBacktests(ctx context.Context, all *report.Backtests) ([]string, error) {
-	return f.save(ctx, func() (written []string, err error) {
-		for _, b := range all.Backtests {
-			if ctx.Err() != nil {
-				return nil, ctx.Err()
-			}
-			paths, err := report.SaveBacktest(f.Dir, b)
-			if err != nil {
-				return nil, err
-			}
-			written = append(written, paths...)
-		}
-		return written, nil
-	})
+	return f.save(ctx, func() ([]string, error) { return all.Save(ctx, f.Dir) })
 }
 
 // Save runs a function that stores results of some other kind, and returns the paths that were written.

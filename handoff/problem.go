@@ -64,7 +64,7 @@ func (o Order) Problem() (*Problem, error) {
 	if err := m.Validate(); err != nil {
 		return nil, UsageError{err}
 	}
-	p.findings = p.reviewOrder()
+	p.findings = p.reviewOrder().With(m.Target.Judge(m.Horizon)...)
 	return p, nil
 }
 

@@ -14,6 +14,7 @@ const (
 	systemEvent     = 'S'
 	stockDirectory  = 'R'
 	tradingAction   = 'H'
+	operationalHalt = 'h'
 	addOrder        = 'A'
 	addAttributed   = 'F'
 	orderExecuted   = 'E'
@@ -32,7 +33,7 @@ const headerBytes = 11
 var lengths = [256]uint8{
 	systemEvent: 12, stockDirectory: 39, tradingAction: 25, addOrder: 36, addAttributed: 40, orderExecuted: 31,
 	executedAtPrice: 36, orderCancel: 23, orderDelete: 19, orderReplace: 35, hiddenTrade: 44, crossTrade: 40,
-	'Y': 20, 'L': 26, 'V': 35, 'W': 12, 'K': 28, 'J': 35, 'h': 21, 'B': 19, 'I': 50, 'N': 20, 'O': 48,
+	'Y': 20, 'L': 26, 'V': 35, 'W': 12, 'K': 28, 'J': 35, operationalHalt: 21, 'B': 19, 'I': 50, 'N': 20, 'O': 48,
 }
 
 // prices have four decimals.
@@ -68,6 +69,12 @@ func (m message) stock() []byte {
 
 // isTestStock reports whether the message lists a symbol that exists only for members' tests, such as ZVZZT.
 func (m message) isTestStock() bool { return m.kind() == stockDirectory && m[29] == 'T' }
+
+// marketCodes are the letters by which an operational halt names each venue.
+var marketCodes = map[string]byte{"": 'Q', "BX": 'B', "PSX": 'X'}
+
+// concerns is false for the operational halt of another market, which every feed carries.
+func (m message) concerns(market byte) bool { return m.kind() != operationalHalt || m[19] == market }
 
 // endsFile reports whether this is the system event that is the last message of a day.
 func (m message) endsFile() bool { return m.kind() == systemEvent && m[11] == 'C' }
@@ -128,9 +135,9 @@ func (m message) decode(line int64, out recordWriter) {
 		} else if shares > 0 { // an empty cross is no trade, and so ends no halt
 			put(orders.Cross, 0, shares, m.price(27))
 		}
-	case tradingAction:
+	case tradingAction, operationalHalt:
 		action := orders.Halt // halted, paused, or open for quotes only
-		if m[19] == 'T' {
+		if m.kind() == tradingAction && m[19] == 'T' || m.kind() == operationalHalt && m[20] == 'T' {
 			action = orders.Resume
 		}
 		put(action, 0, 0, 0)

@@ -29,7 +29,7 @@ type request struct {
 }
 
 // read feeds the days that indexes names to a job's sinks, in one pass over each file. Only a stock whose tick
-// turns out finer than its first prices showed, as when it falls below a dollar, takes a second.
+// turns out other than its first prices showed, as when it falls below a dollar, takes a second.
 func read(ctx context.Context, sources []book.Source, days []stockDay, indexes []int, job event.Job) error {
 	var requests []request
 	var dayBytes int64
@@ -119,7 +119,7 @@ func (p *pass) run(ctx context.Context, content io.Reader, cores int) error {
 		streams[r.stock].Start(day)
 	}
 	s := newScanner(p.file.String(), content)
-	last := route(s, streams, func() bool { return router.Stopped() || ctx.Err() != nil })
+	last := route(s, marketCodes[p.file.venue], streams, func() bool { return router.Stopped() || ctx.Err() != nil })
 	for _, day := range days {
 		if !last.endsFile && last.time < day.Settings.Window.End {
 			day.Findings = day.Findings.With(cutOff(p.file, last.time))
@@ -140,11 +140,11 @@ func (p *pass) dayOf(ctx context.Context, r request) *orders.Day {
 			if ctx.Err() != nil {
 				return ctx.Err()
 			}
-			finer, tooCoarse := errors.AsType[*orders.FinerTick](fault)
-			if !tooCoarse {
+			other, misjudged := errors.AsType[*orders.OtherTick](fault)
+			if !misjudged {
 				return p.job.Done(r.position, sink, fault)
 			}
-			r.tick = finer.Tick
+			r.tick = other.Tick
 			p.mu.Lock()
 			defer p.mu.Unlock()
 			p.again = append(p.again, r)
@@ -160,7 +160,7 @@ type ending struct {
 }
 
 // route sends each message to the stream of its stock, if it has one, until the file ends or stop says so.
-func route(s *scanner, streams map[string]*orders.Stream, stop func() bool) ending {
+func route(s *scanner, market byte, streams map[string]*orders.Stream, stop func() bool) ending {
 	const locates = 1 << 16
 	byLocate := new([locates]*orders.Stream)
 	named := new([locates]bool)
@@ -172,7 +172,7 @@ func route(s *scanner, streams map[string]*orders.Stream, stop func() bool) endi
 			named[locate] = true
 			byLocate[locate] = streams[string(m.stock())]
 		}
-		if byLocate[locate] != nil {
+		if byLocate[locate] != nil && m.concerns(market) {
 			m.decode(s.count, byLocate[locate])
 		}
 		if s.count%messagesBetweenChecks == 0 && stop() {

@@ -72,6 +72,9 @@ func (s *scanner) nextUnusual() message {
 // has reports whether the file has this many more bytes.
 func (s *scanner) has(bytes int) bool {
 	err := s.Need(bytes)
+	if err == feed.ErrCutOff && string(s.Bytes) == "\x00\x00" {
+		return false // a length of 0 closes the file
+	}
 	if err == feed.ErrCutOff {
 		s.err = fmt.Errorf("%s is cut off in message %d: download it again", s.name, s.count+1)
 	} else if err != io.EOF {

@@ -82,7 +82,7 @@ func TestRecordsOfFormat1(t *testing.T) {
 	if *old.K != *now.K || !old.Findings.Has(OldRecords) || now.Findings.Has(OldRecords) {
 		t.Errorf("k is %g and then %g, with findings %v and %v", *old.K, *now.K, old.Findings, now.Findings)
 	}
-	if !strings.Contains(s.log.String(), "lack the probes") {
+	if !strings.Contains(s.log.String(), "lack the tapes") {
 		t.Errorf("the run does not say why it reads the days:\n%s", &s.log)
 	}
 }

@@ -37,6 +37,15 @@ func (r *Run) tooOld(lastDay book.Date) bool {
 	return r.request.MaxAge > 0 && r.age(lastDay) > r.request.MaxAge
 }
 
+// Findings returns what the run knows of a symbol's selected days without reading them, such as that some are missing.
+func (r *Run) Findings(symbol string) finding.List {
+	in, err := r.instrument(symbol)
+	if err != nil || len(in.days) == 0 {
+		return nil
+	}
+	return finding.List{}.With(r.findingsOf(in, in.days[len(in.days)-1].Date)...)
+}
+
 // findingsOf returns what the run knows of an instrument and its fit does not.
 func (r *Run) findingsOf(in instrument, lastDay book.Date) (found []finding.Finding) {
 	add := func(code finding.Code, severity finding.Severity, format string, args ...any) {

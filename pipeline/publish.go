@@ -111,7 +111,7 @@ func (r *Run) Publish(ctx context.Context, result *Result) error {
 	}
 	err = report.WritePage(out)
 	if err != nil {
-		return fmt.Errorf("%s is written, but not the page: %w", result.Written[0], err)
+		return fmt.Errorf("%w: %w", report.ErrPage, err)
 	}
 	result.Written = append(result.Written, filepath.Join(out, report.PageFile))
 	return nil

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"os"
+	"strings"
 	"time"
 
 	"passiveimpact/internal/cli/slurm"
@@ -56,6 +57,10 @@ func (w *watch) untilEnded(ctx context.Context) error {
 			continue
 		}
 		lastAnswer = time.Now()
+		if state.Held > 0 && !told["held"] {
+			told["held"] = true
+			w.log.Warnf("job %s has tasks that were requeued and held; they are not waited for, and count as failed", w.job.ID)
+		}
 		if state.Active() {
 			lastActive = time.Now()
 		} else if state.Ending == 0 || len(w.missing) == 0 || time.Since(lastActive) > endingPatience {
@@ -63,7 +68,11 @@ func (w *watch) untilEnded(ctx context.Context) error {
 		}
 		if !told[state.Reason] {
 			told[state.Reason] = true
-			w.log.Infof("job %s has tasks waiting: %s", w.job.ID, state.Reason)
+			remedy := ""
+			if strings.HasPrefix(state.Reason, "JobHeld") {
+				remedy = "; they stay so until 'scontrol release " + w.job.ID + "'"
+			}
+			w.log.Infof("job %s has tasks waiting: %s%s", w.job.ID, state.Reason, remedy)
 		}
 	}
 }

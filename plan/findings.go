@@ -12,7 +12,7 @@ const fewFills = 50
 // judge returns the reasons to doubt a plan.
 func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
 	lead, _ := made.Lead()
-	found := p.market.findings.With(p.impact.findings...).
+	found := p.market.findings.With(p.impact.findings...).With(p.Target.Judge(p.Horizon.Seconds())...).
 		With(replay.JudgeVolume(p.Size, p.market.tradedPerSecond*p.Horizon.Seconds(), made.Traits)...).
 		With(replay.JudgeBeyond("the plan", lead.BeyondShare)...)
 	fills := p.market.quotes[joinTouch].fills

@@ -39,12 +39,16 @@ func newProblem(in *params.Instrument, order Order) (*problem, error) {
 	if probing == nil || len(probing.Crossing) == 0 || !(probing.UnitSize > 0 && probing.RequoteSeconds > 0) {
 		return nil, fmt.Errorf("%s: %w", in.Symbol, ErrNoProbes)
 	}
+	err := in.Validate()
+	if err != nil {
+		return nil, err
+	}
 	if order.TWAP || len(order.Target) > 0 {
 		order.Urgency = cmp.Or(order.Urgency, Medium)
 	}
 	order.Urgency = cmp.Or(order.Urgency, None)
 	order.Price = cmp.Or(order.Price, in.LastPrice, in.MeanPrice)
-	err := order.validate(probing)
+	err = order.validate(probing)
 	if err != nil {
 		return nil, err
 	}

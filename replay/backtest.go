@@ -229,7 +229,7 @@ func (b *Backtester) end(c *contest, now time.Duration) {
 		order.QuotesPlaced = s.worker.placed
 		order.MarketVolume = (f.volume - c.volume) * f.header.SizeScale
 		if order.MarketVolume > 0 {
-			order.MarketVWAPTicks = (f.turnover - c.turnover) / (f.volume - c.volume) / float64(f.header.StepsPerTick)
+			order.MarketVWAPTicks = (f.turnover - c.turnover) / (f.volume - c.volume)
 		}
 		// What a limit has kept from trading is priced as if it crossed now, or else a limit would hide losses.
 		order.UnfilledSize = s.worker.Left()

@@ -30,7 +30,7 @@ type feed struct {
 	changed bool
 	// breaks counts the halts, feed gaps and changes of contract that have begun.
 	breaks int
-	// The sums of others' trades so far: their sizes, and their sizes times their prices in steps.
+	// The sums of others' trades so far: their sizes, and their sizes times their prices in ticks.
 	volume, turnover float64
 
 	displayed event.Sides // the current book of a feed of orders
@@ -144,7 +144,7 @@ func (f *feed) takeTouch(timeNs int64, t touch) {
 // countTrade notes a trade of others.
 func (f *feed) countTrade(timeNs int64, resting book.Side, priceSteps int64, size float64) {
 	f.volume += size
-	f.turnover += float64(size * float64(priceSteps))
+	f.turnover += float64(size * (float64(priceSteps) / float64(f.header.StepsPerTick)))
 	if f.traded != nil {
 		f.traded(timeNs, resting, size)
 	}

@@ -12,6 +12,7 @@ import (
 const (
 	maxUnits     = 1_000_000
 	maxDecisions = 10_000_000
+	maxStarts    = 100_000
 	maxLooks     = 10_000 // decisions within one latency, each of which holds a view of the market
 )
 
@@ -48,6 +49,9 @@ func (s Settings) Validate() error {
 			s.Horizon, s.Window)
 	case s.Requote <= 0 || s.Requote > s.Horizon:
 		return fmt.Errorf("--requote %s: it must be positive and no longer than --horizon %s", s.Requote, s.Horizon)
+	case length/s.Horizon > maxStarts:
+		return fmt.Errorf("--horizon %s starts over %d orders a day, which is the limit: lengthen it, or narrow --window",
+			s.Horizon, maxStarts)
 	case length/s.Requote > maxDecisions:
 		return fmt.Errorf("--requote %s gives over %d decisions a day: use a longer one", s.Requote, maxDecisions)
 	case s.Latency < 0 || s.Latency > time.Hour:

@@ -83,6 +83,5 @@ func (t *Timeline) Traded(from, to time.Duration) (size, meanTicks float64) {
 	if volume == 0 {
 		return 0, 0
 	}
-	header := &t.feed.header
-	return volume * header.SizeScale, (last.turnover - first.turnover) / volume / float64(header.StepsPerTick)
+	return volume * t.feed.header.SizeScale, (last.turnover - first.turnover) / volume
 }

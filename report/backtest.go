@@ -1,6 +1,8 @@
 package report
 
 import (
+	"cmp"
+	"context"
 	"encoding/json"
 	"io"
 	"iter"
@@ -145,13 +147,36 @@ func backtestPath(dir string, b *Backtest) string {
 // SaveBacktest stores a backtest in dir, in place of any earlier one for its symbol: the summary as JSON, and every
 // order and fill as CSV and Parquet. It returns the paths that it wrote.
 func SaveBacktest(dir string, b *Backtest) ([]string, error) {
+	return saveOrderFiles(dir, b.Generated, backtestFiles(dir, b)...)
+}
+
+// Save is SaveBacktest for every symbol. It reads the folder's estimates once, however many there are.
+func (all *Backtests) Save(ctx context.Context, dir string) (written []string, err error) {
+	folder, err := OpenFolder(dir)
+	for _, b := range all.Backtests {
+		if err == nil {
+			err = folder.Check(b.Generated)
+		}
+	}
+	for _, b := range all.Backtests {
+		if err != nil || ctx.Err() != nil {
+			return nil, cmp.Or(err, ctx.Err())
+		}
+		var paths []string
+		paths, err = writeAtOnce(backtestFiles(dir, b)...)
+		written = append(written, paths...)
+	}
+	return written, err
+}
+
+func backtestFiles(dir string, b *Backtest) []File {
 	path := backtestPath(dir, b)
 	alone := Backtests{SchemaVersion: BacktestVersion, Backtests: []*Backtest{b}, Warnings: []string{}}
 	files := slices.Concat(
 		rowFiles(path+"-orders", BacktestVersion, dayRows(b, orderRows)),
 		rowFiles(path+"-fills", BacktestVersion, dayRows(b, fillRows)))
 	summary := File{Path: path + ".json", Write: func(w io.Writer) error { return writeIndented(w, alone) }}
-	return saveOrderFiles(dir, b.Generated, append(files, summary)...)
+	return append(files, summary)
 }
 
 func readBacktest(path string) (*Backtest, error) {

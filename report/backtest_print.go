@@ -68,10 +68,12 @@ func (b *Backtest) answer() []string {
 		lead = slices.MinFunc(b.Policies, func(x, y PolicyResult) int { return cmp.Compare(x.total().Money, y.total().Money) })
 	}
 	days := words.Count(b.Days, "day")
-	if b.DaysInFit != nil && *b.DaysInFit == 0 {
+	switch {
+	case b.DaysInFit == nil || b.Findings.Has("stale-estimates"):
+	case *b.DaysInFit == 0:
 		days += " that the fit had not seen"
-	} else if b.DaysInFit != nil {
-		days += ", which were in the fit and so flatter it"
+	default:
+		days += fmt.Sprintf(", of which the fit had seen %d", *b.DaysInFit)
 	}
 	name := cmp.Or(map[string]string{"adaptive": "the adaptive plan", "plan": "the fixed plan"}[lead.Policy], lead.Policy)
 	answer := []string{fmt.Sprintf("Replayed on %s, %s of %s cost %s under %s.", days, b.orderWords(), b.Symbol,
@@ -215,6 +217,8 @@ func (b *Backtest) sampleNote() string {
 	case b.Settings.TrainDays > 0:
 		return fmt.Sprintf("Out of sample: each day is replayed with estimates from the %s before it.",
 			words.Count(b.Settings.TrainDays, "day"))
+	case *b.DaysInFit == 0 && b.Findings.Has("stale-estimates"):
+		return "None of the replayed time was in the fit, but the estimates are no fair stand-in: see the finding."
 	case *b.DaysInFit == 0:
 		return "Out of sample: none of the replayed time was in the fit."
 	case *b.DaysInFit == b.Days:

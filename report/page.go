@@ -23,6 +23,9 @@ const (
 	ChartsDir = "charts"
 )
 
+// ErrPage is wrapped by the error of a run that stored its results and then could not draw the page.
+var ErrPage = errors.New("the results are written, but not the page")
+
 // WritePage draws report.html from what dir holds.
 func WritePage(dir string) error {
 	p, err := loadPage(dir)

@@ -58,6 +58,10 @@ func saveOrderFiles(dir string, generated bool, files ...File) (paths []string, 
 	if err != nil {
 		return nil, err
 	}
+	return writeAtOnce(files...)
+}
+
+func writeAtOnce(files ...File) (paths []string, err error) {
 	var staged []atomicfile.File
 	for _, file := range files {
 		paths = append(paths, file.Path)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"sort"
+
+	"passiveimpact/finding"
 )
 
 // Schedule is a target for the inventory still to trade, linear between its points.
@@ -70,4 +72,16 @@ func (s Schedule) corners(horizon float64) []float64 {
 		}
 	}
 	return append(left, horizon)
+}
+
+// Judge returns the finding long-target if a schedule still has units left at the horizon, and goes on after it.
+func (s Schedule) Judge(horizon float64) finding.List {
+	if len(s) == 0 || s[len(s)-1].Seconds <= horizon || s.At(horizon) == s[len(s)-1].Units {
+		return nil
+	}
+	last := s[len(s)-1].Seconds
+	long := finding.New("long-target", finding.Caution,
+		"--target runs to %g s, and at the horizon of %g s it still has %.4g units left: "+
+			"shorten the schedule, or lengthen --horizon", last, horizon, s.At(horizon))
+	return finding.List{long.MendedBy(fmt.Sprintf("--horizon=%g", last))}
 }

@@ -16,6 +16,7 @@ import (
 	"passiveimpact/internal/basket"
 	"passiveimpact/internal/cli/console"
 	"passiveimpact/params"
+	"passiveimpact/pipeline"
 	"passiveimpact/report"
 )
 
@@ -30,6 +31,7 @@ type backtestFlags struct {
 	params, side string
 	trainDays    int
 	seed         uint64
+	maxAge       daysValue
 }
 
 func newBacktestCommand(a *app) *cobra.Command {
@@ -62,6 +64,7 @@ Policies:
 		"give the policies the estimates in this params.json, or the one in a folder: `PATH`")
 	flags.IntVar(&f.trainDays, "train-days", 0,
 		"walk forward: replay each day with estimates from the `N` days before it")
+	flags.Var(&f.maxAge, "max-age", "exit with status 5 if a symbol's newest day is older than this `age`, such as 5d")
 	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the intervals, `N`")
 	f.model = bindModelFlags(flags)
 	f.reading = bindAnyVendor(flags)
@@ -84,6 +87,9 @@ func (f *backtestFlags) run(ctx context.Context, a *app) error {
 	if err != nil {
 		return err
 	}
+	for n := range request.Data {
+		request.Data[n].MaxAge = f.maxAge.duration()
+	}
 	request.Accept = func(generated bool) error { return report.Check(f.folder.Dir, generated) }
 	result, err := backtest.Run(ctx, request)
 	if errors.As(err, new(backtest.UsageError)) {
@@ -100,6 +106,10 @@ func (f *backtestFlags) run(ctx context.Context, a *app) error {
 	err = f.publish(a,
 		func() ([]string, error) { return f.folder.SaveBacktests(ctx, &result.Backtests) },
 		func() error { return result.Print(a.stdout, format) }, found...)
+	stale := func(b *report.Backtest) bool { return f.maxAge > 0 && b.Findings.Has(pipeline.Stale) }
+	if err == nil && slices.ContainsFunc(result.Backtests.Backtests, stale) {
+		return withStatus(exitStale, errors.New("the data are older than --max-age"))
+	}
 	if err == nil && result.Incomplete {
 		return withStatus(exitIncomplete, errors.New("the results leave out a day, a file or a symbol"))
 	}

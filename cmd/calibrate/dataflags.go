@@ -58,8 +58,6 @@ func (f *dataFlags) bindCachedOnly(flags *pflag.FlagSet) {
 // request checks the flags, and returns the part of a request that they give.
 func (f *dataFlags) request(a *app) (request pipeline.Request, err error) {
 	switch {
-	case f.workers < 0:
-		return request, usageErrorf("--workers %d: give a number of cores, or leave it out to use all", f.workers)
 	case f.out == "" && !f.noCache:
 		return request, errNoOut
 	case f.noCache && f.cachedOnly:

@@ -54,8 +54,8 @@ func (o *demoOptions) run(ctx context.Context, a *app) error {
 	switch {
 	case err != nil:
 		return usageError(err)
-	case o.out == "" || o.workers < 0:
-		return usageErrorf("--out must name a folder, and --workers cannot be negative")
+	case o.out == "":
+		return usageErrorf("--out must name a folder")
 	}
 	err = report.Check(o.out, true)
 	if err != nil {

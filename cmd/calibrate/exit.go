@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"passiveimpact/report"
+
 	"github.com/spf13/cobra"
 )
 
@@ -13,7 +15,7 @@ const (
 	exitDone       = 0
 	exitFailed     = 1
 	exitUsage      = 2
-	exitIncomplete = 3 // results were written, but a day or an instrument was left out
+	exitIncomplete = 3 // results were written, but a day, an instrument, a row or the page was left out
 	exitDrift      = 4 // results were written, and --fail-on-drift found drift
 	exitStale      = 5 // results were written, from data older than --max-age
 )
@@ -67,6 +69,9 @@ func (a *app) exitStatus(cmd *cobra.Command, err error) int {
 	case errors.Is(err, context.Canceled):
 		a.log.Errorf("interrupted")
 		return exitFailed
+	case errors.Is(err, report.ErrPage) && !errors.As(err, &marked):
+		a.log.Errorf("%v", err)
+		return exitIncomplete // 1 would promise that the earlier results are untouched
 	case !errors.As(err, &marked):
 		a.log.Errorf("%v", err)
 		return exitFailed

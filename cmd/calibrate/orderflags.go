@@ -101,8 +101,6 @@ func (f *orderFlags) check() error {
 	switch units := f.inventory; {
 	case err != nil:
 		return usageError(err)
-	case f.workers < 0:
-		return usageErrorf("--workers %d: give a number of cores, or leave it out to use all", f.workers)
 	case f.folder.Dir == "":
 		return usageErrorf("--out is empty: name a folder")
 	case f.params == "" && f.symbol+f.market != "":

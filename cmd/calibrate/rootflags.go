@@ -12,7 +12,11 @@ import (
 	"passiveimpact/internal/input/text"
 )
 
-const maxConfigBytes = 16 << 20
+const (
+	maxConfigBytes = 16 << 20
+	// maxWorkers is more than any machine's cores. Each worker holds buffers of its own.
+	maxWorkers = 1024
+)
 
 // bindRootFlags adds the flags that every command has.
 func bindRootFlags(a *app, root *cobra.Command) {
@@ -30,6 +34,9 @@ func bindRootFlags(a *app, root *cobra.Command) {
 			return fmt.Errorf("--log-format %q: use text or json", *logFormat)
 		}
 		a.applyLogFormat(root)
+		if workers, err := cmd.Flags().GetInt("workers"); err == nil && (workers < 0 || workers > maxWorkers) {
+			return fmt.Errorf("--workers %d: give a number of cores, up to %d, or leave it out to use all", workers, maxWorkers)
+		}
 		return nil
 	}
 }

@@ -23,7 +23,10 @@ type Vote struct {
 }
 
 // Add takes a price other than 0, in any integer unit.
-func (v *TickVotes) Add(price int64) {
+func (v *TickVotes) Add(price int64) { v.AddTimes(price, 1) }
+
+// AddTimes takes one that stands for several.
+func (v *TickVotes) AddTimes(price, times int64) {
 	size := uint64(max(price, -price))
 	v.Seen |= 1 << (size * 0x9e3779b97f4a7c15 >> 58)
 	twos := bits.TrailingZeros64(size)
@@ -31,7 +34,7 @@ func (v *TickVotes) Add(price int64) {
 	for size >>= twos; size%5 == 0; size /= 5 {
 		step *= 5
 	}
-	v.count(Vote{step, 1})
+	v.count(Vote{step, times})
 }
 
 func (v *TickVotes) count(vote Vote) {

@@ -167,6 +167,10 @@ func (s *symbol) findEstimates(shared bool) {
 			"--params has no estimates that a plan can be made from, so adaptive is not replayed: calibrate this symbol"))
 		return
 	}
+	if err := s.Estimates.Instruments[n].Validate(); err != nil {
+		s.findings = s.findings.With(finding.New("no-estimates", finding.Caution, "adaptive is not replayed: %v", err))
+		return
+	}
 	s.estimates = &s.Estimates.Instruments[n]
 	s.impact, _ = impact.Usable(s.estimates, s.Impact)
 	s.plans = &planner{

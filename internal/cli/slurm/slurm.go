@@ -30,6 +30,8 @@ type State struct {
 	Running, Pending int
 	// Ending tasks are being cleaned up after. One that was requeued or pre-empted will then wait again.
 	Ending int
+	// Held tasks were requeued and then held, and will not start again unless someone releases them.
+	Held   int
 	Reason string // why tasks are pending
 }
 
@@ -53,7 +55,8 @@ func (j Job) State() (State, error) {
 		state, reason, ok := strings.Cut(strings.TrimSpace(line), "|")
 		switch {
 		case !ok || slices.Contains(endedStates, state):
-		case strings.Contains(reason, "requeued held"): // it failed to launch, and is held for ever
+		case isHeldForGood(state, reason):
+			s.Held++
 		case slices.Contains(endingStates, state):
 			s.Ending++
 		case state == "PENDING":
@@ -64,6 +67,13 @@ func (j Job) State() (State, error) {
 		}
 	}
 	return s, err
+}
+
+// isHeldForGood leaves out a task that its owner or an administrator has paused, which is only waiting.
+func isHeldForGood(state, reason string) bool {
+	reason = strings.ToLower(reason)
+	return strings.HasSuffix(state, "_HOLD") ||
+		strings.Contains(reason, "requeue") && (strings.Contains(reason, "held") || strings.Contains(reason, "hold"))
 }
 
 // MayHaveTwins reports whether the same array may be in the queue under another id, which Cancel would end.

@@ -14,6 +14,8 @@ var usClosures = []string{
 	"2012-10-29", "2012-10-30", "2018-12-05", "2025-01-09",
 }
 
+var usDecided = map[string]time.Duration{"2002-07-03": 0, "2002-07-05": 13 * time.Hour, "2003-12-26": 13 * time.Hour}
+
 // USTradingDay reports whether Nasdaq and the NYSE open on a date.
 func USTradingDay(date book.Date) bool {
 	weekday := date.Time().Weekday()
@@ -24,8 +26,11 @@ func USTradingDay(date book.Date) bool {
 }
 
 // USEarlyClose returns 13:00 on the day after Thanksgiving, and on 3 July and 24 December from Monday to Thursday.
-// On any other day it returns 0.
+// On any other day it returns 0, but for three on which the exchanges decided otherwise.
 func USEarlyClose(date book.Date) time.Duration {
+	if closes, decided := usDecided[date.String()]; decided {
+		return closes
+	}
 	year, month, day := date.Time().Date()
 	weekday := date.Time().Weekday()
 	eve := month == time.July && day == 3 || month == time.December && day == 24

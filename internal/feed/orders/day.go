@@ -23,8 +23,8 @@ type Day struct {
 	Header   event.Header
 	Settings event.Settings
 	Prices   Prices
-	// Tick, if it is not 0, is the tick that all the day's prices are known to show, in the vendor's unit.
-	// Settings.Tick overrides it. With neither, the first prices decide, and the day may end in a *FinerTick.
+	// Tick, if it is not 0, is the tick that the day's prices are known to show, in the vendor's unit.
+	// Settings.Tick overrides it. With neither, the first prices decide, and the day may end in a *OtherTick.
 	Tick int64
 	// StartNs is when the orders that rest from the day before are submitted.
 	StartNs int64
@@ -37,18 +37,19 @@ type Day struct {
 	Done func(sink event.Sink, fault error) error
 }
 
-// FinerTick is the fault of a day whose first prices suggested too coarse a tick. Read it again with this one.
-type FinerTick struct {
+// OtherTick is the fault of a day whose first prices suggested another tick than all do. Read it again with this one.
+type OtherTick struct {
 	Tick int64 // in the vendor's unit
 }
 
-func (*FinerTick) Error() string { return "a later price needs a finer tick than the first ones" }
+func (*OtherTick) Error() string { return "the later prices show another tick than the first ones" }
 
 // session is a Day under way.
 type session struct {
 	*Day
 	book    orderBook
 	held    []Record // those that wait for the tick
+	first   Poll     // of their prices
 	started bool
 	guessed bool // the tick is that of the first prices
 	fault   error
@@ -80,13 +81,13 @@ func (s *session) take(records []Record, batch *event.Batch) {
 
 // showsTick takes the prices of some held records, and reports whether there is no point in waiting for more.
 func (s *session) showsTick(records []Record) bool {
-	grid := &s.book.grid
 	for _, r := range records {
 		if (r.Action == Add || r.Action == Restate || r.Action == Modify) && r.Side != event.NoSide && r.Size > 0 {
-			grid.Add(s.Prices, r.Side, r.Price)
+			s.first.Add(s.Prices, r.Side, r.Price)
 		}
 	}
-	return len(s.held) >= maxHeldRecords || grid.Tick() != 0 && grid.Tick() <= s.Prices.cent()
+	tick := s.first.Tick()
+	return len(s.held) >= maxHeldRecords || tick != 0 && tick <= s.Prices.cent()
 }
 
 // start settles the tick, opens the sink, and returns the held records.
@@ -108,7 +109,8 @@ func (s *session) start() []Record {
 		}
 	}
 	s.guessed = tick == 0
-	s.book.tick = cmp.Or(tick, s.book.grid.Tick(), s.Prices.cent())
+	s.book.tick = cmp.Or(tick, s.first.Tick(), s.Prices.cent())
+	s.book.grid = feed.NewGrid(s.book.tick)
 
 	header := s.Header
 	header.Depth = s.book.depth
@@ -136,7 +138,7 @@ func (s *session) apply(records []Record, batch *event.Batch) {
 	}
 	b.flush()
 	if s.fault == nil {
-		s.fault = s.checkRows()
+		s.fault = b.sinkErr
 	}
 	tooLarge := s.checkSize()
 	if tooLarge != nil {
@@ -153,14 +155,20 @@ func (s *session) lose(fault error) {
 	s.book = orderBook{}
 }
 
-func (s *session) checkRows() error {
+// checkTick refuses a tick that more than a few stray prices lie off, and a guess that all the prices do not bear out.
+func (s *session) checkTick() error {
 	b := &s.book
-	if b.offGrid == nil || s.guessed {
-		return b.sinkErr
+	shown := b.poll.Tick()
+	switch {
+	case shown == 0:
+	case s.guessed && shown != b.tick:
+		return &OtherTick{Tick: shown}
+	case s.Settings.Tick != 0 && shown%b.tick != 0:
+		return s.errorf(b.firstStray.line, "with the price %s, the book of %s needs a tick of %s, not %s: "+
+			"give the right one with --tick, or leave that flag out to have it found",
+			s.Prices.text(b.firstStray.price), s.Header.Symbol, s.Prices.text(feed.GCD(shown, b.tick)), s.Prices.text(b.tick))
 	}
-	return s.errorf(b.offGrid.line, "with the price %s, the book of %s needs a tick of %s, not %s: "+
-		"give the right one with --tick, or leave that flag out to have it found",
-		s.Prices.text(b.offGrid.price), s.Header.Symbol, s.Prices.text(b.offGrid.tick), s.Prices.text(b.tick))
+	return nil
 }
 
 func (s *session) checkSize() error {
@@ -197,13 +205,16 @@ func (s *session) finish(fileFault error) error {
 		return nil
 	}
 	fault := cmp.Or(fileFault, s.fault)
-	if fault == nil && s.book.offGrid != nil {
-		fault = &FinerTick{Tick: s.book.grid.Tick()}
+	if fault == nil {
+		fault = s.checkTick()
 	}
 	if fault == nil {
 		findings := s.Findings.With(s.book.doubts.findings(s.Header)...)
 		if s.Settings.Tick == 0 {
 			findings = findings.With(feed.FoundTick(s.Prices.Value(s.book.tick)))
+		}
+		if s.book.strays > 0 {
+			findings = findings.With(feed.StrayPrices(s.book.strays, s.Prices.Value(s.book.tick)))
 		}
 		fault = s.book.sink.Finish(event.Notes{Findings: findings})
 	}

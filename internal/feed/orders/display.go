@@ -3,6 +3,7 @@ package orders
 import (
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/internal/feed"
 )
 
 // batchRows is the most rows in a batch: few enough for its columns to stay in the processor's cache.
@@ -15,7 +16,8 @@ type display struct {
 	tick   int64 // in the vendor's unit
 	depth  int
 	sides  [2]ladder
-	grid   Grid
+	grid   feed.Grid // of tick
+	poll   Poll
 
 	nowNs, line int64 // of the record in hand
 
@@ -23,23 +25,20 @@ type display struct {
 	batch *event.Batch // lent while records are applied, with batchRows rows
 	rows  int          // those that are written
 
-	// After the first of these the sink gets no more rows.
-	offGrid *offGrid
-	sinkErr error
+	sinkErr error // after which it gets no more rows
+
+	strays     int64 // orders whose prices lay off the tick
+	firstStray struct{ price, line int64 }
 }
 
-// offGrid is the order that showed the tick to be wrong.
-type offGrid struct {
-	price, line int64
-	tick        int64 // the one that the prices up to it show
-}
-
-// rank returns where an order stands in its ladder. A bid that Grid sets aside is rounded down to the tick.
-func (d *display) rank(o *order) int64 {
-	if d.prices.subDollarBid(o.side, o.price) {
-		return o.price - o.price%d.tick
+// rank returns where an order stands in its ladder, and its price in ticks. One that lies off the tick is moved on to
+// it, away from the market. The order keeps its own price, since the next day may have another tick.
+func (d *display) rank(o *order) (rank, priceTicks int64) {
+	priceTicks, onGrid := d.grid.Ticks(o.price)
+	if !onGrid && o.side == book.Sell {
+		priceTicks++
 	}
-	return rankOf(o.side, o.price)
+	return rankOf(o.side, priceTicks*d.tick), priceTicks
 }
 
 // submit puts an order into the book.
@@ -48,18 +47,19 @@ func (d *display) submit(id int64, o *order) {
 		return
 	}
 	side := &d.sides[o.side&1]
-	rank := d.rank(o)
+	rank, priceTicks := d.rank(o)
 	price := rankOf(o.side, rank)
 	at, found := side.search(rank)
-	if !found || price != o.price {
-		d.checkPrice(o)
+	d.poll.Add(d.prices, o.side, o.price)
+	if price != o.price {
+		d.noteStray(o)
 	}
 	change := event.Resized
 	if found {
 		side.levels[at].Size += int64(o.shown)
 	} else {
 		change = event.Inserted
-		side.insert(at, rank, book.Level{PriceTicks: price / d.tick, Size: int64(o.shown)})
+		side.insert(at, rank, book.Level{PriceTicks: priceTicks, Size: int64(o.shown)})
 	}
 	d.writeEdit(change, o.side, side.depthOf(at), side.levels[at])
 	d.writeRow(event.Submit, o.side, id, price, o.shown)
@@ -72,7 +72,7 @@ func (d *display) take(kind event.Kind, id int64, o *order, size uint32) {
 		return
 	}
 	side := &d.sides[o.side&1]
-	rank := d.rank(o)
+	rank, _ := d.rank(o)
 	at, _ := side.search(rank)
 	depth := side.depthOf(at)
 	side.levels[at].Size -= int64(size)
@@ -94,12 +94,14 @@ func (d *display) announce(kind event.Kind, price int64, size uint32) {
 	d.writeRow(kind, book.Buy, 0, price, size)
 }
 
-func (d *display) checkPrice(o *order) {
-	before := d.grid
-	d.grid.Add(d.prices, o.side, o.price)
-	if d.grid != before && d.grid.Tick()%d.tick != 0 && d.offGrid == nil {
-		d.offGrid = &offGrid{price: o.price, line: d.line, tick: d.grid.Tick()}
+func (d *display) noteStray(o *order) {
+	if d.prices.subDollarBid(o.side, o.price) && !d.poll.Cheap {
+		return
 	}
+	if d.strays == 0 {
+		d.firstStray.price, d.firstStray.line = o.price, d.line
+	}
+	d.strays++
 }
 
 // writeEdit starts a row, which writeRow ends.
@@ -132,7 +134,7 @@ func (d *display) writeRow(kind event.Kind, side book.Side, id, price int64, siz
 
 // flush hands the written rows to the sink.
 func (d *display) flush() {
-	if d.rows > 0 && d.offGrid == nil && d.sinkErr == nil {
+	if d.rows > 0 && d.sinkErr == nil {
 		d.batch.Resize(d.rows)
 		d.sinkErr = d.sink.Add(d.batch)
 		d.batch.Resize(batchRows)

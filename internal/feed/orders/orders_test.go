@@ -231,7 +231,7 @@ func TestAFallBelowADollarAsksForAnotherReading(t *testing.T) {
 		records = append(records, record(Add, id, sell, 1, 10_100+100*id))
 	}
 	records = append(records, record(Add, -1, sell, 1, 9995), record(Add, -2, sell, 1, 9994))
-	finer, ok := errors.AsType[*FinerTick](play(t, stocks, event.Settings{}, records).Fault)
+	finer, ok := errors.AsType[*OtherTick](play(t, stocks, event.Settings{}, records).Fault)
 	if !ok || finer.Tick != 1 {
 		t.Errorf("the fault is %+v", finer)
 	}

@@ -66,6 +66,7 @@ func (g *Gzip) nextMember() error {
 }
 
 // skipHeader passes over the name, the time and the rest, none of which bears on the content.
+// If the header has a checksum of its own, that must match.
 func skipHeader(in *input) error {
 	const (
 		magicAndMethod = 0x088b1f
@@ -75,24 +76,32 @@ func skipHeader(in *input) error {
 		hasComment     = 16
 		reserved       = 0xe0
 	)
-	start := in.take(24)
-	flags := in.take(8)
+	var checksum uint32
+	take := func(bytes int) (value uint) {
+		for n := range bytes {
+			b := in.take(8)
+			checksum = crc32.Update(checksum, crc32.IEEETable, []byte{byte(b)})
+			value |= b << (8 * n)
+		}
+		return value
+	}
+	start, flags := take(3), take(1)
 	if start != magicAndMethod || flags&reserved != 0 {
 		return ErrHeader
 	}
-	in.take(32) // the time
-	in.take(16) // the level and the system
+	take(4) // the time
+	take(2) // the level and the system
 	if flags&hasExtra != 0 {
-		for range in.take(16) {
-			in.take(8)
+		for range take(2) {
+			take(1)
 		}
 	}
 	for _, hasText := range []uint{hasName, hasComment} {
-		for flags&hasText != 0 && in.take(8) != 0 && !in.overran() {
+		for flags&hasText != 0 && take(1) != 0 && !in.overran() {
 		}
 	}
-	if flags&hasChecksum != 0 {
-		in.take(16)
+	if flags&hasChecksum != 0 && in.take(16) != uint(uint16(checksum)) {
+		return ErrHeader
 	}
 	return nil
 }

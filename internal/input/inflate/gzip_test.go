@@ -3,7 +3,10 @@ package inflate
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/hex"
+	"hash/crc32"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -30,9 +33,7 @@ func gunzip(file []byte) (string, error) {
 var fullHeader = gzip.Header{Name: "day.csv", Comment: "a day", Extra: []byte("BC\x02\x00\x00\x01")}
 
 func TestMembersFollowEachOtherAcrossPadding(t *testing.T) {
-	const flagsAt, headerBytes = 3, 10
-	checked := slices.Insert(member(gzip.Header{}, "three"), headerBytes, 0x12, 0x34)
-	checked[flagsAt] |= 2
+	checked := withHeaderChecksum("three")
 	long := strings.Repeat("two ", outputBytes)
 	got, err := gunzip(slices.Concat(
 		member(fullHeader, "one "), member(gzip.Header{}, ""), make([]byte, inputBytes), member(fullHeader, long),
@@ -74,4 +75,47 @@ func TestTextAfterAMemberIsAnError(t *testing.T) {
 	if err != ErrHeader {
 		t.Error(err)
 	}
+}
+
+const plainHeaderBytes = 10
+
+func withHeaderChecksum(content string) []byte {
+	const flagsAt = 3
+	file := member(gzip.Header{}, content)
+	file[flagsAt] |= 2
+	sum := crc32.ChecksumIEEE(file[:plainHeaderBytes])
+	return slices.Insert(file, plainHeaderBytes, byte(sum), byte(sum>>8))
+}
+
+func TestAWrongHeaderChecksumIsAnError(t *testing.T) {
+	file := withHeaderChecksum("one")
+	file[plainHeaderBytes]++
+	if _, err := gunzip(file); err != ErrHeader {
+		t.Error(err)
+	}
+}
+
+// The two differ by design only in headers: ours passes over zeros between members, takes names of any length, and
+// refuses the reserved flags, as RFC 1952 asks.
+func FuzzGzipAgreesWithTheLibrary(f *testing.F) {
+	f.Add(slices.Concat(member(fullHeader, "one,one,one"), withHeaderChecksum("two")))
+	f.Add(member(gzip.Header{}, ""))
+	f.Fuzz(func(t *testing.T, file []byte) {
+		got, err := gunzip(file)
+		var want []byte
+		library, wantErr := gzip.NewReader(bytes.NewReader(file))
+		if wantErr == nil {
+			want, wantErr = io.ReadAll(library)
+		}
+		padded := bytes.HasSuffix(file, []byte{0}) || bytes.Contains(file, []byte{0, 0x1f, 0x8b})
+		reserved := regexp.MustCompile("1f8b08[2-9a-f]").MatchString(hex.EncodeToString(file))
+		switch {
+		case err == nil && wantErr == nil && got != string(want):
+			t.Errorf("got %q, want %q", got, want)
+		case err == nil && wantErr != nil && !((padded || len(file) > 512) && strings.HasPrefix(got, string(want))):
+			t.Errorf("took what the library refuses with %v", wantErr)
+		case err != nil && wantErr == nil && !(err == ErrHeader && reserved):
+			t.Errorf("refused what the library takes: %v", err)
+		}
+	})
 }

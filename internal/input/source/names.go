@@ -51,7 +51,7 @@ var (
 		`condition\.json|cachedir\.tag|calibrate)$`)
 	// ownName has the files that calibrate writes: results, stored orders, day records and indexes.
 	ownName = regexp.MustCompile(`^((params|fill_bins|impact_levels|history|probes|findings)|` +
-		`(quotes|simulation|paths|plan|backtest)(-[A-Z0-9._%]+)?(-buy|-sell)?(-fills|-orders)?)` +
+		`review-(orders|fills|left-out|summary)|(quotes|simulation|paths|plan|backtest|basket|basket-horizons)(-[A-Z0-9._%]+)?(-buy|-sell)?(-fills|-orders)?)` +
 		`\.(json|csv|parquet)$|^\d{4}-\d\d-\d\d_[0-9a-f]{12}_[0-9a-f]+\.|^[0-9a-f]{32}\.json$|^shares-\d+\.json$`)
 	// bareOwnName has those of them that a user might as well give to market data.
 	bareOwnName = regexp.MustCompile(`^(quotes|history)\b`)

@@ -34,7 +34,7 @@ func smallDay() (Key, *book.Day) {
 		Buckets: book.Buckets{Index: []int32{1800, 1802}, MidChangeHalfTicks: []int64{-1, 4}, Flows: []int64{1, -2, 3e15, -4e15, 5, 6, 0, 8}},
 		Quality: book.Quality{Rows: 12, FirstRow: 389 * time.Minute, LastRow: 391 * time.Minute, Close: 7 * time.Hour, Trades: 3},
 	}
-	return Key{day.Market, day.Symbol, day.Date, "settings", DigestOf("files")}, day
+	return Key{Market: day.Market, Symbol: day.Symbol, Date: day.Date, Settings: "settings", Content: DigestOf("files")}, day
 }
 
 // probedDay is the record in testdata/v2.parquet.
@@ -63,7 +63,13 @@ func TestRecordsComeBackExactly(t *testing.T) {
 	key, small := smallDay()
 	_, bare := smallDay()
 	bare.Buckets, bare.Blocks = book.Buckets{}, bare.Blocks[:1]
-	for _, day := range []*book.Day{small, bare, probedDay(), sample.Pair().Days(1, 1)[0]} {
+	taped := probedDay()
+	taped.Tape = []byte{1, 0, 255}
+	taped.Flow = book.Flow{
+		Signed: []float64{-0.5, 2}, Volume: []float64{0.5, 4}, MoveHalfTicks: []int64{book.NoMove, -3},
+		Trades: 3, PrintMinutes: []int64{1}, PrintSizes: []float64{3},
+	}
+	for _, day := range []*book.Day{small, bare, probedDay(), taped, sample.Pair().Days(1, 1)[0]} {
 		dir := stored(t, key, day)
 		if got, err := dir.Load(key); err != nil || !reflect.DeepEqual(got, day) {
 			t.Errorf("%s did not come back (%v)", day.Symbol, err)
@@ -108,6 +114,7 @@ func TestProbesAreStoredOnce(t *testing.T) {
 
 func TestReleasedFormatsOpen(t *testing.T) {
 	key, small := smallDay()
+	key.Earlier = true
 	for path, want := range map[string]*book.Day{"testdata/v1.parquet": small, "testdata/v2.parquet": probedDay()} {
 		data, err := os.ReadFile(path)
 		if err != nil {
@@ -136,7 +143,7 @@ func TestEveryDamageIsNoticed(t *testing.T) {
 		t.Error("a record was taken for that of other files")
 	}
 	later, _ := encode(formatVersion+1, key, day)
-	if _, err := decode(later, key.name()); err == nil || !strings.Contains(err.Error(), "record version 3") {
+	if _, err := decode(later, key.name()); err == nil || !strings.Contains(err.Error(), "record version 4") {
 		t.Errorf("a later release's record gave %v", err)
 	}
 }

@@ -58,7 +58,7 @@ func TestEverySettingIsInTheKey(t *testing.T) {
 		case reflect.Float64:
 			field.SetFloat(field.Float() + 1e-9)
 		default:
-			field.SetInt(field.Int() + 1)
+			field.SetInt(field.Int() + 2)
 		}
 		if SettingsText(settings) == before {
 			t.Errorf("%s does not change the key", name)

@@ -70,7 +70,7 @@ func TestPruningGoesByLastUse(t *testing.T) {
 				t.Errorf("set %d is %+v, want %+v", n, sets[n], want)
 			}
 		}
-		if sets[0].Settings != "settings" || sets[0].Symbols != 1 || sets[0].Format != 2 || sets[1].Settings != "other" {
+		if sets[0].Settings != "settings" || sets[0].Symbols != 1 || sets[0].Format != formatVersion || sets[1].Settings != "other" {
 			t.Errorf("the sets are labelled %+v", sets)
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"strconv"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/feed"
 )
 
 // MaxPrice bounds the size of a price, so that every price lies between the two that mark empty levels.
@@ -38,41 +37,4 @@ func (p Prices) cent() int64 { return p.PerUnit / 100 }
 // subDollarBid reports whether an order may lie off the grid of a stock that trades above a dollar.
 func (p Prices) subDollarBid(side book.Side, price int64) bool {
 	return price < p.PerUnit && side == book.Buy && p.USStock
-}
-
-// Grid finds the largest tick that the prices of resting orders share.
-//
-// Dear stocks attract bids such as $0.0001, which say nothing of their tick. So a US stock's bids under a dollar
-// count only if it is also offered at a dollar or less.
-type Grid struct {
-	Step          int64 // the greatest common divisor of the prices, bar those bids; 0 before the first
-	SubDollarStep int64 // that of those bids
-	Cheap         bool  // a US stock was offered at a dollar or less
-}
-
-// Add takes the price of a resting order.
-func (g *Grid) Add(prices Prices, side book.Side, price int64) {
-	if prices.subDollarBid(side, price) {
-		g.SubDollarStep = feed.GCD(g.SubDollarStep, price)
-		return
-	}
-	g.Step = feed.GCD(g.Step, price)
-	if price <= prices.PerUnit && side == book.Sell && prices.USStock {
-		g.Cheap = true
-	}
-}
-
-// Merge takes all the prices that another Grid has seen.
-func (g *Grid) Merge(other Grid) {
-	g.Step = feed.GCD(g.Step, other.Step)
-	g.SubDollarStep = feed.GCD(g.SubDollarStep, other.SubDollarStep)
-	g.Cheap = g.Cheap || other.Cheap
-}
-
-// Tick returns the tick in the vendor's unit, or 0 if no price shows it.
-func (g *Grid) Tick() int64 {
-	if g.Cheap {
-		return feed.GCD(g.Step, g.SubDollarStep)
-	}
-	return g.Step
 }
