@@ -19,7 +19,7 @@ func parsePOV(name, share string) (Policy, error) {
 	if !isPercent || err != nil || !(percent > 0 && percent <= 100) {
 		return Policy{}, usagef("--policy %q: give the share of the volume as a percentage, such as pov:10%%", name)
 	}
-	return Fixed(name, replay.POV(percent/100)), nil
+	return plain(name, replay.POV(percent/100)), nil
 }
 
 // prepareVWAP follows the volume of each half hour in the estimates.

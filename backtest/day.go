@@ -147,8 +147,8 @@ func (j *job) store(d *day, sink *daySink) error {
 	record := *sink.recorder.Day()
 	record.Buckets = book.Buckets{}
 	stored := storedDay{
-		Header: sink.Header(), Settings: sink.prepared.orders, Orders: sink.Orders(),
-		Trace: sink.Trace(), Record: record, Interrupted: sink.Interrupted(),
+		storedRows{Header: sink.Header(), Orders: sink.Orders()},
+		storedRest{Settings: sink.prepared.orders, Trace: sink.Trace(), Record: record, Interrupted: sink.Interrupted()},
 	}
 	if model := sink.prepared.impact; model != nil {
 		stored.Impact = sink.prepared.impactName

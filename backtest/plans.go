@@ -71,7 +71,7 @@ func planned(name string, order plan.Order, pick func(*plan.Plan) (replay.Policy
 		}
 		return prepared, err
 	}
-	return Policy{Name: name, NeedsEstimates: true, Prepare: prepare}
+	return Policy{Name: name, NeedsEstimates: true, bestOnly: name != adaptiveName, Prepare: prepare}
 }
 
 // sharedPlans lets the policies of one preparation make their plan once.

@@ -21,7 +21,8 @@ type Policy struct {
 	Name           string
 	NeedsEstimates bool
 	// Simple says that it is one that a plan must beat.
-	Simple bool
+	Simple   bool
+	bestOnly bool // see replay.Strategy
 	// Prepare is called once for each symbol, or with Request.TrainDays for each day, from many goroutines.
 	Prepare func(context.Context, Brief) (Prepared, error)
 }
@@ -52,13 +53,20 @@ func Fixed(name string, policy replay.Policy) Policy {
 	}}
 }
 
+// plain is Fixed for a policy that looks only at the best prices.
+func plain(name string, policy replay.Policy) Policy {
+	p := Fixed(name, policy)
+	p.bestOnly = true
+	return p
+}
+
 const touchName = "touch"
 
 // Touch returns the policy that joins the best price.
-func Touch() Policy { return Fixed(touchName, replay.Touch()) }
+func Touch() Policy { return plain(touchName, replay.Touch()) }
 
 // Market returns the policy that crosses the spread at an even pace.
-func Market() Policy { return Fixed("market", replay.Market()) }
+func Market() Policy { return plain("market", replay.Market()) }
 
 // Paper returns the policy that quotes at the depths of solve. It needs estimates unless the overrides
 // give lambda and k; whatever else they lack is then the paper's.
@@ -92,7 +100,7 @@ func Paper(overrides handoff.Overrides) Policy {
 		promised := replay.Forecast{ShortfallTicks: forecast.ShortfallTicks, PassiveShare: forecast.FilledShare}
 		return Prepared{Start: start, Forecast: &promised, Findings: forecast.Findings}, nil
 	}
-	return Policy{Name: "paper", NeedsEstimates: needsEstimates, Prepare: prepare}
+	return Policy{Name: "paper", NeedsEstimates: needsEstimates, bestOnly: true, Prepare: prepare}
 }
 
 // paperOrder follows the impact that the model gives its own quotes, on which a transient policy depends.
@@ -137,9 +145,9 @@ func ParsePolicy(name string, paper handoff.Overrides, planned plan.Order) (Poli
 	case touchName:
 		return Touch(), nil
 	case "twap":
-		return Fixed(name, replay.TWAP()), nil
+		return plain(name, replay.TWAP()), nil
 	case "vwap":
-		return Policy{Name: name, NeedsEstimates: true, Simple: true, Prepare: prepareVWAP}, nil
+		return Policy{Name: name, NeedsEstimates: true, Simple: true, bestOnly: true, Prepare: prepareVWAP}, nil
 	case "paper":
 		return Paper(paper), nil
 	case "plan":
@@ -160,5 +168,5 @@ func ParsePolicy(name string, paper handoff.Overrides, planned plan.Order) (Poli
 			usagef("--policy %q: use adaptive, plan, paper, simple, touch, market, twap, vwap, "+
 				"pov:N%% for a share of the volume, or depth:D for D ticks from the mid", name)
 	}
-	return Fixed(name, replay.Depth(depthTicks)), nil
+	return plain(name, replay.Depth(depthTicks)), nil
 }

@@ -2,6 +2,7 @@ package backtest
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/gob"
 	"encoding/json"
 	"fmt"
@@ -17,13 +18,23 @@ import (
 
 // storedDay is all that is kept of a replayed day.
 type storedDay struct {
-	Header      event.Header
+	storedRows
+	storedRest
+}
+
+// storedRows is what the files of orders and fills are written from. It is read back for each of those.
+type storedRows struct {
+	Header   event.Header
+	Orders   storedOrders
+	Policies []storedPolicy
+}
+
+// storedRest follows it in the file.
+type storedRest struct {
 	Settings    replay.Settings
-	Orders      storedOrders
 	Interrupted int
 	Impact      string // the model behind the orders' ImpactTicks, if there is one
 	Trace       []replay.Moment
-	Policies    []storedPolicy
 	Record      book.Day // without its buckets
 }
 
@@ -59,7 +70,8 @@ func newSpill() (*spill, error) {
 
 func (s *spill) put(day *storedDay) (extent, error) {
 	var data bytes.Buffer
-	err := gob.NewEncoder(&data).Encode(day)
+	encoder := gob.NewEncoder(&data)
+	err := cmp.Or(encoder.Encode(&day.storedRows), encoder.Encode(&day.storedRest))
 	if err != nil {
 		return extent{}, err
 	}
@@ -72,9 +84,15 @@ func (s *spill) put(day *storedDay) (extent, error) {
 	return at, nil
 }
 
-func (s *spill) get(at extent) (*storedDay, error) {
+// get leaves out the rest of a day, unless it is to be whole.
+func (s *spill) get(at extent, whole bool) (*storedDay, error) {
 	day := new(storedDay)
-	return day, gob.NewDecoder(io.NewSectionReader(s.file, at.offset, at.length)).Decode(day)
+	decoder := gob.NewDecoder(io.NewSectionReader(s.file, at.offset, at.length))
+	err := decoder.Decode(&day.storedRows)
+	if err == nil && whole {
+		err = decoder.Decode(&day.storedRest)
+	}
+	return day, err
 }
 
 func (s *spill) close() {

@@ -18,11 +18,11 @@ func TestStoredOrdersComeBackWhole(t *testing.T) {
 	defer s.close()
 	comesBack := func(first, second replay.Order) bool {
 		orders := storedOrders{&first, &second}
-		at, err := s.put(&storedDay{Orders: orders})
+		at, err := s.put(&storedDay{storedRows: storedRows{Orders: orders}})
 		if err != nil {
 			t.Fatal(err)
 		}
-		day, err := s.get(at)
+		day, err := s.get(at, true)
 		return err == nil && reflect.DeepEqual(day.Orders, orders)
 	}
 	err = quick.Check(comesBack, &quick.Config{MaxCount: 20, Rand: rand.New(rand.NewSource(1))})

@@ -68,7 +68,7 @@ func (m *summing) addDay(d *day) error {
 		b.Skipped = append(b.Skipped, params.SkippedDay{Date: d.date, Reason: d.fault.Error()})
 		return nil
 	}
-	stored, err := m.spill.get(d.stored)
+	stored, err := m.spill.get(d.stored, true)
 	if err != nil {
 		return err
 	}
@@ -178,7 +178,7 @@ func (j *job) replayed(s *symbol) func(yield func(report.ReplayedDay, error) boo
 			if d.fault != nil {
 				continue
 			}
-			stored, err := j.spill.get(d.stored)
+			stored, err := j.spill.get(d.stored, false)
 			day := report.ReplayedDay{Header: stored.Header, Orders: slices.DeleteFunc(stored.Orders, unasked)}
 			for _, policy := range stored.Policies {
 				day.Forecasts = append(day.Forecasts, policy.Forecast)

@@ -209,7 +209,7 @@ func (j *job) prepare(
 		}
 		prepared.Findings = ownFindings(prepared.Findings, estimates)
 		p.policies = append(p.policies, prepared)
-		p.strategies = append(p.strategies, replay.Strategy{Name: policy.Name, Start: prepared.Start})
+		p.strategies = append(p.strategies, replay.Strategy{Name: policy.Name, Start: prepared.Start, BestOnly: policy.bestOnly})
 	}
 	return p, nil
 }

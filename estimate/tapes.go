@@ -13,9 +13,7 @@ import (
 // as many fills in two days as a slow one in twenty.
 const (
 	mostTapes     = 20
-	mostTapeBytes = 600 << 10
-	// A second day shows how much days differ, so it may pass that limit, up to this one.
-	mostBytesOfTwo = 2 << 20
+	mostTapeBytes = 640 << 10
 )
 
 // addTapes keeps the newest days that were probed as the last one was.
@@ -27,7 +25,7 @@ func (f *fitter) addTapes() {
 		}
 		bytes += len(day.Tape)
 		kept := len(f.result.Tapes)
-		if kept == mostTapes || kept >= 2 && bytes > mostTapeBytes || kept >= 1 && bytes > mostBytesOfTwo {
+		if kept == mostTapes || kept >= 2 && bytes > mostTapeBytes {
 			break
 		}
 		f.result.Tapes = append(f.result.Tapes, params.Tape{Date: day.Date, Steps: day.Tape})

@@ -62,10 +62,12 @@ func NewBacktester(header event.Header, settings Settings, strategies []Strategy
 		return nil, err
 	}
 	start := settings.Window.Start - settings.Horizon
-	return newBacktester(header, settings.UnitSize, func() (Trial, bool) {
+	b := newBacktester(header, settings.UnitSize, func() (Trial, bool) {
 		start += settings.Horizon
 		return Trial{Start: start, Settings: settings, Strategies: strategies}, start+settings.Horizon <= settings.Window.End
-	}), nil
+	})
+	b.desk.narrowFor(strategies)
+	return b, nil
 }
 
 // NewTrials returns a sink that works orders of any starts, sizes and lengths, which may overlap.
@@ -75,13 +77,19 @@ func NewTrials(header event.Header, unitSize float64, trials []Trial) *Backteste
 	slices.SortStableFunc(trials, func(a, b Trial) int {
 		return cmp.Compare(a.Start-a.Settings.Latency, b.Start-b.Settings.Latency)
 	})
-	return newBacktester(header, unitSize, func() (next Trial, exists bool) {
+	var strategies []Strategy
+	for _, trial := range trials {
+		strategies = append(strategies, trial.Strategies...)
+	}
+	b := newBacktester(header, unitSize, func() (next Trial, exists bool) {
 		if len(trials) == 0 {
 			return next, false
 		}
 		next, trials = trials[0], trials[1:]
 		return next, true
 	})
+	b.desk.narrowFor(strategies)
+	return b
 }
 
 func newBacktester(header event.Header, unitSize float64, upcoming func() (Trial, bool)) *Backtester {

@@ -89,13 +89,19 @@ func (f *fading) add(timeNs int64, amount float64) {
 type observer struct {
 	feed       *feed
 	flow, move fading
+	levels     int // of a side
 }
 
 func newObserver(f *feed) *observer {
-	o := &observer{feed: f}
+	o := &observer{feed: f, levels: MarketLevels}
 	f.traded = o.addTrade
 	f.moved = o.move.add
 	return o
+}
+
+// narrow leaves out what no Strategy that is BestOnly looks at.
+func (o *observer) narrow() {
+	o.feed.traded, o.feed.moved, o.levels = nil, nil, 1
 }
 
 func (o *observer) addTrade(timeNs int64, resting book.Side, size float64) {
@@ -117,7 +123,7 @@ func (o *observer) look(nowNs int64, m *MarketView) bool {
 	for _, side := range bothSides {
 		levels := f.lastValid(side)
 		shown := m.Levels[side][:0]
-		for _, level := range levels[:min(len(levels), MarketLevels)] {
+		for _, level := range levels[:min(len(levels), o.levels)] {
 			if mirror(side)*level.PriceTicks == book.NoAskTicks {
 				break
 			}

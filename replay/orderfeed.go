@@ -65,8 +65,12 @@ func (f *feed) lookAtBook() {
 // invalid belongs to an auction, and during a halt nothing trades.
 func (f *feed) takeSubmission(batch *event.Batch, n int) {
 	ours := 1 - batch.Side[n]&1
-	reachedTicks, _ := f.ticksAtOrBelow(ours, batch.Price[n])
-	if reachedTicks >= f.queues.nearest[ours] && !f.halted && f.touchAfter(batch, n).valid() {
+	nearest := f.queues.nearest[ours]
+	if nearest == nowhere || mirror(ours)*batch.Price[n] < nearest*f.header.StepsPerTick {
+		return // as nearly all do, which spares them a division
+	}
+	if !f.halted && f.touchAfter(batch, n).valid() {
+		reachedTicks, _ := f.ticksAtOrBelow(ours, batch.Price[n])
 		f.queues.offer(batch.TimeNs[n], ours, reachedTicks, float64(batch.Size[n]))
 	}
 }

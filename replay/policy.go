@@ -102,6 +102,9 @@ type Strategy struct {
 	Name string
 	// Start returns the policy of a new order. It is called from many goroutines.
 	Start func(side book.Side) Policy
+	// BestOnly promises that its policies look at no more of the market than its best prices and its volume.
+	// A backtest of only such strategies is a fifth faster.
+	BestOnly bool
 }
 
 // Always returns a strategy whose orders all share one policy, which must be safe for concurrent use.

@@ -2,6 +2,7 @@ package replay
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
@@ -44,11 +45,19 @@ type place struct {
 type desk struct {
 	matcher  *Matcher
 	observer *observer
+	narrow   bool // no policy asks for its place in the queue
 	spare    []*look
 }
 
 func newDesk(matcher *Matcher) *desk {
 	return &desk{matcher: matcher, observer: newObserver(matcher.feed)}
+}
+
+func (d *desk) narrowFor(strategies []Strategy) {
+	d.narrow = !slices.ContainsFunc(strategies, func(s Strategy) bool { return !s.BestOnly })
+	if d.narrow {
+		d.observer.narrow()
+	}
 }
 
 func (d *desk) newRound(task Task, latency time.Duration) *round {
@@ -84,7 +93,9 @@ func (r *round) lookIfDue(now time.Duration) {
 	l.known = d.observer.look(int64(now), &l.market)
 	l.places = l.places[:0]
 	for _, s := range r.seats {
-		l.places = append(l.places, place{s.worker.placed, s.account.AheadSize()})
+		if !d.narrow {
+			l.places = append(l.places, place{s.worker.placed, s.account.AheadSize()})
+		}
 	}
 	r.looks = append(r.looks, l)
 }
@@ -93,7 +104,7 @@ func (r *round) lookIfDue(now time.Duration) {
 func (r *round) decide(now time.Duration, open bool) {
 	r.due = r.after(now)
 	l := r.looks[0]
-	r.looks = append(r.looks[:0], r.looks[1:]...)
+	r.looks = r.looks[:copy(r.looks, r.looks[1:])]
 	present := r.desk.matcher.feed.touch
 	sight := Sight{Open: open, BidTicks: present.bidTicks, AskTicks: present.askTicks}
 	if l.known {
@@ -103,7 +114,9 @@ func (r *round) decide(now time.Duration, open bool) {
 		if s.worker.Done() {
 			continue
 		}
-		sight.AheadSize = l.aheadOf(n, s.worker)
+		if !r.desk.narrow {
+			sight.AheadSize = l.aheadOf(n, s.worker)
+		}
 		s.account.Refresh()
 		s.worker.Decide(now, sight)
 		s.drain()

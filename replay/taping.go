@@ -17,6 +17,9 @@ const (
 	behindEvery = 2 * time.Minute
 	// mostPrints is how many of a day's largest trades are kept.
 	mostPrints = 128
+	// dayBytes is about the most that a day's tape takes. A busier day is taped in stretches of stretchSteps, spread
+	// over its window: a plan learns more from parts of several days than from the whole of one.
+	dayBytes, stretchSteps = 150 << 10, 600
 )
 
 // taping writes a Prober's day as a tape, and sums its flow by the minute.
@@ -25,6 +28,8 @@ type taping struct {
 	writer *tape.Writer
 	step   tape.Step // the one under way
 	breaks int
+	steps  int64 // in the window
+	paused bool  // between two stretches
 
 	decidedNs, behindNs int64 // the last decision, and when the levels behind are next taped
 
@@ -40,6 +45,7 @@ func newTaping(f *feed, window book.Window, requote time.Duration) *taping {
 	minutes := (window.End - window.Start + time.Minute - 1) / time.Minute
 	t := &taping{
 		feed: f, writer: tape.NewWriter(header), step: tape.Step{Index: -1}, decidedNs: math.MinInt64,
+		steps:    int64((window.End - window.Start) / requote),
 		behindNs: int64(window.Start), startNs: int64(window.Start), minuteNs: int64(window.Start),
 		flow: book.Flow{Signed: make([]float64, minutes), Volume: make([]float64, minutes)},
 	}
@@ -55,7 +61,12 @@ func (t *taping) decide(nowNs int64, quoted bool) {
 	if nowNs >= t.minuteNs {
 		t.endMinutes(nowNs)
 	}
-	if f.lastBookNs <= t.decidedNs && s.Traded == [3]int64{} && quoted == s.Open && f.breaks == t.breaks {
+	if t.paused && !t.mayResume() {
+		s.Open = f.open()
+		return
+	}
+	pauses := s.Index%stretchSteps == 0 && t.overBudget()
+	if !pauses && !t.paused && f.lastBookNs <= t.decidedNs && s.Traded == [3]int64{} && quoted == s.Open && f.breaks == t.breaks {
 		t.decidedNs = nowNs
 		return
 	}
@@ -68,14 +79,30 @@ func (t *taping) decide(nowNs int64, quoted bool) {
 		}
 	}
 	s.Open = f.open()
-	s.Broken = f.breaks != t.breaks
+	s.Broken = f.breaks != t.breaks || t.paused
 	s.Age = t.ageOfBest(nowNs)
 	if s.Open && nowNs >= t.behindNs && f.header.Depth > 1 {
 		s.Behind = [2][]book.Level{t.behind(book.Buy), t.behind(book.Sell)}
 		t.behindNs = nowNs + int64(behindEvery)
 	}
-	t.writer.Add(s, !quoted && s.Open)
-	t.begin(nowNs, quoted)
+	t.writer.Add(s, (pauses || !quoted) && s.Open)
+	t.paused = pauses
+	t.begin(nowNs, quoted && !pauses)
+}
+
+// overBudget allows a fifth of the day's bytes in advance, since the open is the busiest time.
+func (t *taping) overBudget() bool {
+	return int64(len(t.writer.Bytes())) > dayBytes/5+dayBytes*t.step.Index/max(t.steps, 1)
+}
+
+// mayResume reports whether a stretch begins. What happened during the pause is then forgotten.
+func (t *taping) mayResume() bool {
+	s := &t.step
+	if s.Index%stretchSteps != 0 || t.overBudget() {
+		return false
+	}
+	s.Traded = [3]int64{}
+	return true
 }
 
 // ageOfBest is for trying a latency. Where a book has many levels, only the moves of its best prices are timed.
@@ -104,6 +131,10 @@ func (t *taping) begin(nowNs int64, quoted bool) {
 	f, s := t.feed, &t.step
 	t.decidedNs = nowNs
 	t.breaks = f.breaks
+	f.queues.taped = &s.Sides
+	if t.paused {
+		f.queues.taped = nil
+	}
 	s.Behind = [2][]book.Level{}
 	s.Traded = [3]int64{}
 	for _, side := range bothSides {
@@ -125,9 +156,12 @@ func (t *taping) finish() {
 	if s.Index < 0 || !s.Open || t.writer.LastIndex() == s.Index {
 		return
 	}
-	last := tape.Step{Index: s.Index, Open: true, Best: s.Best}
-	for side, best := range s.Best {
-		last.Sides[side].Ahead = best.Size
+	last := tape.Step{Index: s.Index, Open: true, Broken: t.paused, Best: s.Best}
+	for _, side := range bothSides {
+		if t.paused { // the day's last price is wanted all the same
+			last.Best[side] = t.feed.lastValid(side)[0]
+		}
+		last.Sides[side].Ahead = last.Best[side].Size
 	}
 	t.writer.Add(&last, true)
 }
@@ -204,6 +238,6 @@ func (t *taping) fill(day *book.Day) {
 	flow := t.flow
 	minutes := len(flow.MoveHalfTicks)
 	flow.Signed, flow.Volume = flow.Signed[:minutes], flow.Volume[:minutes]
-	day.Tape = slices.Clone(t.writer.Bytes())
+	day.Tape = slices.Clone(t.writer.Bytes()) // without its spare room
 	day.Flow = flow
 }

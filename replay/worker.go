@@ -182,6 +182,9 @@ func (w *Worker) allows(priceTicks int64) bool {
 
 // follow turns a policy's action into a wish.
 func (w *Worker) follow(action Action, left float64, present touch) {
+	if action == (Action{Move: Wait}) {
+		return
+	}
 	side := w.task.Side
 	var usualCross float64
 	if action.Move == Cross {

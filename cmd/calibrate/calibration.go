@@ -88,9 +88,9 @@ func (c *calibration) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	err = run.Publish(ctx, result)
-	if err != nil {
-		return err
+	pageErr := run.Publish(ctx, result)
+	if pageErr != nil && !errors.Is(pageErr, report.ErrPage) {
+		return pageErr
 	}
 	err = report.Print(c.stdout, result.Document, c.output.format, c.output.by)
 	if err != nil {
@@ -98,7 +98,7 @@ func (c *calibration) run(ctx context.Context) error {
 	}
 	c.explain(result)
 	c.log.Infof("wrote %s", strings.Join(result.Written, " and "))
-	return c.output.verdict(result)
+	return errors.Join(c.output.verdict(result), pageErr)
 }
 
 // From these numbers on, the records take most of a run's memory: those of the symbols that one file has open at

@@ -17,6 +17,9 @@ func BenchmarkUsualWork(b *testing.B) {
 		{"databento", "databento --days 4 --adverse", "databento --no-cache"},
 		{"itch", "itch --days 4 --gzip", "itch --no-cache"},
 		{"backtest", "lobster --days 4 --adverse", "backtest --size 500 --horizon 5m --policy market,touch,depth:2"},
+		{"fx backtest", "fx --days 10", "backtest --size 5 --horizon 5m"},
+		{"ticks", "ticks --days 4", "ticks --no-cache"},
+		{"walk", "ticks --days 4", "backtest --size 500 --horizon 5m --train-days 2 --no-cache"},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			data := b.TempDir()

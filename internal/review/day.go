@@ -97,6 +97,7 @@ func (d *day) trialOf(ctx context.Context, p *parent, unitSize float64, requote 
 		return nil, nil
 	}
 	strategies := []replay.Strategy{replay.Always(policyNames[0], replay.TWAP()), replay.Always(policyNames[1], replay.Touch())}
+	strategies[0].BestOnly, strategies[1].BestOnly = true, true
 	policy, forecastTicks, err := d.symbol.plans.policyFor(ctx, size, horizon)
 	if policy != nil {
 		strategies = append(strategies, replay.Always(policyNames[2], policy))

@@ -7,6 +7,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"math/bits"
+	"slices"
 	"time"
 
 	"passiveimpact/book"
@@ -84,7 +86,8 @@ type Writer struct {
 
 // NewWriter returns the writer of a tape with no steps.
 func NewWriter(h Header) *Writer {
-	data := []byte{version, 0}
+	const usualBytes = 64 << 10
+	data := append(make([]byte, 0, usualBytes), version, 0)
 	if h.OfOrders {
 		data[1] = 1
 	}
@@ -104,62 +107,75 @@ func sign(side book.Side) int64 { return 2*int64(side) - 1 }
 
 // usualAhead is what is mostly ahead of a quote at the old best price, given the new: so it need not be written.
 func usualAhead(side book.Side, before, after book.Level) int64 {
-	switch moved := sign(side) * (after.PriceTicks - before.PriceTicks); {
-	case moved > 0:
-		return 0
-	case moved < 0:
-		return before.Size
+	moved := sign(side) * (after.PriceTicks - before.PriceTicks)
+	ahead := min(before.Size, after.Size)
+	if moved < 0 {
+		ahead = before.Size
 	}
-	return min(before.Size, after.Size)
+	if moved > 0 {
+		ahead = 0
+	}
+	return ahead
 }
 
-func (w *Writer) maskOf(s *Step) (mask uint64) {
-	set := func(bit uint64, on bool) {
-		if on {
-			mask |= bit
-		}
-	}
-	for side := range book.Side(2) {
-		before, after := w.last.Best[side], s.Best[side]
-		set(hasPrice<<side, after.PriceTicks != before.PriceTicks)
-		set(hasSize<<side, after.Size != before.Size)
-		set(hasAhead<<side, w.last.Open && s.Sides[side].Ahead != usualAhead(side, before, after))
-		set(hasHits<<side, len(s.Sides[side].Hits) > 0)
-	}
-	set(hasTrades, s.Traded != [3]int64{})
-	set(isClosed, !s.Open)
-	set(isBroken, s.Broken)
-	set(hasBehind, s.Behind[book.Buy] != nil)
-	return mask
+// bitIf returns a bit if a value is not 0. Whether a part of a step changes is a coin's toss, so this and put
+// do without branches.
+func bitIf(bit uint64, value int64) uint64 { return bit & uint64((value|-value)>>63) }
+
+// put writes a varint under 2^56 and returns its length, or 0 if bit is. There must be room for eight bytes.
+func put(to []byte, value, bit uint64) int {
+	value = value&(1<<28-1) | value>>28<<32
+	value = value&0x3fff_0000_3fff | value&0x0fff_c000_0fff_c000<<2
+	value = value&0x007f_007f_007f_007f | value&0x3f80_3f80_3f80_3f80<<1
+	length := (bits.Len64(value|1) + 7) / 8
+	binary.LittleEndian.PutUint64(to, value|0x0080_8080_8080_8080>>(64-8*length))
+	return length & -int(min(bit, 1))
 }
 
 // Add writes a step, unless it shows no change and is not forced, as the last must be.
 // Behind, the levels behind the best, is nil where the last ones still stand for them.
 func (w *Writer) Add(s *Step, forced bool) {
-	mask := w.maskOf(s)
-	if mask&^isClosed == 0 && s.Open == w.last.Open && !forced {
+	last := &w.last
+	mask := bitIf(hasTrades, s.Traded[0]|s.Traded[1]|s.Traded[2]) | bitIf(hasBehind, int64(cap(s.Behind[book.Buy])))
+	for side := range book.Side(2) {
+		before, after := last.Best[side], s.Best[side]
+		mask |= bitIf(hasPrice<<side, after.PriceTicks-before.PriceTicks) | bitIf(hasSize<<side, after.Size-before.Size)
+		mask |= bitIf(hasHits<<side, int64(len(s.Sides[side].Hits)))
+		if last.Open {
+			mask |= bitIf(hasAhead<<side, s.Sides[side].Ahead-usualAhead(side, before, after))
+		}
+	}
+	if s.Broken {
+		mask |= isBroken
+	}
+	if mask == 0 && s.Open == last.Open && !forced {
 		return
 	}
-	gap := uint64(s.Index - w.last.Index - 1)
-	if gap > 0 {
-		mask |= hasGap
+	if !s.Open {
+		mask |= isClosed
 	}
-	data := binary.AppendUvarint(w.data, mask)
-	if gap > 0 {
-		data = binary.AppendUvarint(data, gap)
+	w.write(s, mask|bitIf(hasGap, s.Index-last.Index-1))
+	last.Index, last.Open, last.Best = s.Index, s.Open, s.Best
+}
+
+func (w *Writer) write(s *Step, mask uint64) {
+	const roomBytes, largest = 64, 1<<56 - 1 // for the parts of a side that are not lists
+	data := w.data
+	if cap(data)-len(data) < roomBytes {
+		data = slices.Grow(data, len(data)) // append would grow it by a quarter, and so copy it five times over
 	}
-	data = append(data, ageCode(s.Age, w.step))
+	at := len(data)
+	at += put(data[at:at+8], mask, 1)
+	at += put(data[at:at+8], uint64(s.Index-w.last.Index-1), mask&hasGap)
+	data = append(data[:at], ageCode(s.Age, w.step))
 	for side := range book.Side(2) {
 		before, after, queue := w.last.Best[side], s.Best[side], &s.Sides[side]
-		if mask&(hasPrice<<side) != 0 {
-			data = binary.AppendVarint(data, after.PriceTicks-before.PriceTicks)
-		}
-		if mask&(hasSize<<side) != 0 {
-			data = binary.AppendUvarint(data, uint64(after.Size))
-		}
-		if mask&(hasAhead<<side) != 0 {
-			data = binary.AppendUvarint(data, uint64(queue.Ahead))
-		}
+		moved := after.PriceTicks - before.PriceTicks
+		data, at = slices.Grow(data, roomBytes), len(data)
+		at += put(data[at:at+8], uint64(moved<<1^moved>>63), mask&(hasPrice<<side))
+		at += put(data[at:at+8], min(uint64(after.Size), largest), mask&(hasSize<<side))
+		at += put(data[at:at+8], min(uint64(queue.Ahead), largest), mask&(hasAhead<<side))
+		data = data[:at]
 		if mask&(hasHits<<side) != 0 {
 			data = appendHits(data, queue, sign(side)*before.PriceTicks)
 		}
@@ -173,7 +189,6 @@ func (w *Writer) Add(s *Step, forced bool) {
 		}
 	}
 	w.data = data
-	w.last.Index, w.last.Open, w.last.Best = s.Index, s.Open, s.Best
 }
 
 func appendHits(data []byte, queue *Side, bestTicks int64) []byte {

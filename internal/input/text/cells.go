@@ -22,7 +22,12 @@ const sniffLines = 200
 // Detect finds the format of some lines, such as a Scanner's first Window. Titles and headers may be among them.
 func Detect(lines []byte) Format {
 	var sample [][]byte
-	for len(lines) > 0 && len(sample) < sniffLines {
+	// Wide lines show as much in fewer, and every vendor looks at every file.
+	const fewestLines, enoughBytes = 24, 6 << 10
+	for all := len(lines); len(lines) > 0 && len(sample) < sniffLines; {
+		if len(sample) >= fewestLines && all-len(lines) > enoughBytes {
+			break
+		}
 		var line []byte
 		line, lines = CutLine(lines)
 		if !Blank(line) {
