@@ -10,12 +10,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
 	"github.com/ulikunitz/xz"
 	"github.com/ulikunitz/xz/lzma"
-
-	"passiveimpact/internal/input/inflate"
 )
 
 // MaxWindowBytes is the largest dictionary that a 7z or zstd stream may ask to have in memory.
@@ -76,9 +75,42 @@ func skipZeros(r *bufio.Reader) error {
 	}
 }
 
+// gzipMembers reads one member after another, with any padding between them.
+type gzipMembers struct {
+	*gzip.Reader
+	packed *bufio.Reader
+}
+
 func openGzip(packed *bufio.Reader) (io.ReadCloser, error) {
-	decoder, err := inflate.NewGzip(packed)
-	return io.NopCloser(decoder), err
+	decoder, err := gzip.NewReader(packed)
+	if err != nil {
+		return nil, err
+	}
+	decoder.Multistream(false)
+	return readCloser{gzipMembers{decoder, packed}, decoder.Close}, nil
+}
+
+func (g gzipMembers) Read(p []byte) (int, error) {
+	for {
+		n, err := g.Reader.Read(p)
+		if err == io.EOF {
+			err = g.nextMember()
+		}
+		if n > 0 || err != nil || len(p) == 0 {
+			return n, err
+		}
+	}
+}
+
+func (g gzipMembers) nextMember() error {
+	if err := skipZeros(g.packed); err != nil {
+		return err
+	}
+	if err := g.Reset(g.packed); err != nil {
+		return unexpectedEnd(err)
+	}
+	g.Multistream(false)
+	return nil
 }
 
 // unexpectedEnd is for a place where the input must not end.

@@ -13,7 +13,7 @@ import (
 	"os"
 	"slices"
 
-	"passiveimpact/internal/input/inflate"
+	"github.com/klauspost/compress/flate"
 )
 
 // zipEntry locates a member's packed bytes, so that opening it need not list the archive again.
@@ -29,7 +29,7 @@ const zipEndSignature = "PK\x05\x06"
 
 var zipMethods = map[uint16]func(*bufio.Reader) (io.ReadCloser, error){
 	zip.Store:   func(r *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(r), nil },
-	zip.Deflate: func(r *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(inflate.NewReader(r)), nil },
+	zip.Deflate: func(r *bufio.Reader) (io.ReadCloser, error) { return flate.NewReader(r), nil },
 	12:          openBzip2,
 	93:          openZstd,
 	95:          openXZ,
