@@ -3,6 +3,7 @@ package measure
 import (
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/internal/feed/idtable"
 	"passiveimpact/internal/feed/record"
 )
 
@@ -18,9 +19,9 @@ const (
 // It counts orders by price, and adds a price's exposure only when its count or the mid changes,
 // so the work for a row does not depend on the number of resting orders.
 type orderTracker struct {
-	orders  orderTable
-	queues  []priceQueue // queue 0 is unused
-	shown   [2][]int32   // by side, the queue of each level
+	orders  idtable.Table[trackedOrder] // with some that have been dropped
+	queues  []priceQueue                // queue 0 is unused
+	shown   [2][]int32                  // by side, the queue of each level
 	scratch []int32
 	tracked int
 
@@ -28,6 +29,12 @@ type orderTracker struct {
 	settledNs         int64                                  // the clock when every queue was last settled
 	bins              [2][2*trackedReachTicks + 2]trackedBin // by side and distance; the last takes all that is further
 	dropped, repeated int64                                  // orders
+}
+
+// trackedOrder is tracked for as long as its queue keeps the same generation.
+type trackedOrder struct {
+	queue      int32
+	generation uint32
 }
 
 // priceQueue counts the tracked orders at one displayed level.
@@ -46,7 +53,7 @@ type trackedBin struct {
 
 func newOrderTracker(depth int) *orderTracker {
 	t := &orderTracker{
-		orders: newOrderTable(1024), queues: make([]priceQueue, 1, 1+2*depth), scratch: make([]int32, depth),
+		queues: make([]priceQueue, 1, 1+2*depth), scratch: make([]int32, depth),
 	}
 	for _, side := range []book.Side{book.Buy, book.Sell} {
 		for range depth {
@@ -103,34 +110,45 @@ func (t *orderTracker) live(o trackedOrder) bool { return t.queues[o.queue].gene
 
 // add tracks a new order at level d.
 func (t *orderTracker) add(id int64, side book.Side, d int, clockNs int64) {
-	if t.orders.crowded() {
-		t.orders.sweep(t.live)
+	const mostDropped = 512 // beyond as many as are tracked
+	if t.orders.Len() > 2*t.tracked+mostDropped {
+		t.sweep()
 	}
-	slot := t.orders.find(id)
-	if t.orders.slots[slot].queue != 0 {
-		earlier := t.remove(id, clockNs)
-		if earlier != nil {
-			t.repeated++
-		}
-		slot = t.orders.find(id)
+	o, known := t.orders.Put(id)
+	if known && t.release(*o, clockNs) != nil {
+		t.repeated++
 	}
 	n := t.shown[side][d]
 	q := &t.queues[n]
 	t.settle(q, clockNs)
 	q.orders++
-	t.orders.slots[slot] = trackedOrder{id, n, q.generation}
-	t.orders.used++
+	*o = trackedOrder{n, q.generation}
 	t.tracked++
+}
+
+// sweep forgets the orders that have been dropped.
+func (t *orderTracker) sweep() {
+	var dropped []int64
+	for id, o := range t.orders.All() {
+		if !t.live(o) {
+			dropped = append(dropped, id)
+		}
+	}
+	for _, id := range dropped {
+		t.orders.Delete(id)
+	}
 }
 
 // remove stops tracking an order, and returns the bin that it was in, or nil if it was not tracked.
 func (t *orderTracker) remove(id, clockNs int64) *trackedBin {
-	slot := t.orders.find(id)
-	o := t.orders.slots[slot]
-	if o.queue == 0 {
+	o, known := t.orders.Delete(id)
+	if !known {
 		return nil
 	}
-	t.orders.remove(slot)
+	return t.release(o, clockNs)
+}
+
+func (t *orderTracker) release(o trackedOrder, clockNs int64) *trackedBin {
 	if !t.live(o) {
 		return nil
 	}
