@@ -17,6 +17,7 @@ func JudgeFiles(days []*book.Day) finding.List {
 	}
 	f := &fitter{days: days}
 	f.levels = days[0].Levels
+	f.result.Tick = days[0].Settings.Tick
 	f.result.Settings.Window = days[0].Settings.Window.String()
 	f.warnOfGrid(findGrid(days))
 	f.warnOfData()
