@@ -58,15 +58,33 @@ func (p *PolicyResult) total() replay.Cost {
 	return cost
 }
 
+// lead returns the plan to follow, or without one the cheapest policy.
+func (b *Backtest) lead() PolicyResult {
+	if first := b.shown()[0]; first.Forecast != nil {
+		return first
+	}
+	return slices.MinFunc(b.Policies, func(x, y PolicyResult) int { return cmp.Compare(x.total().Money, y.total().Money) })
+}
+
 // answer is the conclusion: what the leading policy cost, what it saved, and whether its forecast held.
 func (b *Backtest) answer() []string {
 	if len(b.Policies) == 0 {
 		return nil
 	}
-	lead := b.shown()[0]
-	if lead.Forecast == nil {
-		lead = slices.MinFunc(b.Policies, func(x, y PolicyResult) int { return cmp.Compare(x.total().Money, y.total().Money) })
+	answer, lead := b.costAndSaving(), b.lead()
+	if f := lead.Forecast; f != nil && f.ShortfallTicks != nil && lead.Policy != "paper" {
+		cell := func(ticks float64) table.Cell { return table.Number(ticks).Decimals(b.tickDecimals()) }
+		answer = append(answer, fmt.Sprintf("Its shortfall was %s ticks, against a forecast of %s.",
+			cell(lead.ShortfallTicks.Mean), cell(*f.ShortfallTicks)))
 	}
+	return answer
+}
+
+func (b *Backtest) costAndSaving() []string {
+	if len(b.Policies) == 0 {
+		return nil
+	}
+	lead := b.lead()
 	days := words.Count(b.Days, "day")
 	switch {
 	case b.DaysInFit == nil || b.Findings.Has("stale-estimates"):
@@ -88,11 +106,6 @@ func (b *Backtest) answer() []string {
 			other += " (" + s.Versus + ")"
 		}
 		answer = append(answer, "That "+savingWords(s.Ticks, chart.Value(b.Policies[b.indexOf(s.Versus)].TotalTicks), other, money))
-	}
-	if f := lead.Forecast; f != nil && f.ShortfallTicks != nil && lead.Policy != "paper" {
-		cell := func(ticks float64) table.Cell { return table.Number(ticks).Decimals(b.tickDecimals()) }
-		answer = append(answer, fmt.Sprintf("Its shortfall was %s ticks, against a forecast of %s.",
-			cell(lead.ShortfallTicks.Mean), cell(*f.ShortfallTicks)))
 	}
 	return answer
 }

@@ -33,7 +33,7 @@ func PrintPlan(w io.Writer, p *plan.Plan, format Format) error {
 // writeAnswer puts some sentences before tables: on lines of their own in a terminal, and else as the first title.
 func writeAnswer(w io.Writer, format Format, sentences []string, tables ...table.Table) error {
 	if format != table.Terminal {
-		tables[0].Title = strings.TrimSpace(strings.Join(append(sentences, tables[0].Title), " "))
+		tables[0].Title = strings.Join(strings.Fields(strings.Join(append(sentences, tables[0].Title), " ")), " ")
 		return table.Write(w, format, tables...)
 	}
 	for _, sentence := range append(sentences, "") {
@@ -215,9 +215,4 @@ func actionWord(action replay.Action) string {
 		return "touch"
 	}
 	return action.Move.String()
-}
-
-// PrintPlanAndReplay writes, on one screen, a plan's answer and how the policies of a backtest did.
-func PrintPlanAndReplay(w io.Writer, p *plan.Plan, b *Backtest, format Format) error {
-	return writeAnswer(w, format, slices.Concat(planAnswer(p), planAdvice(p), b.answer()), b.costTable())
 }

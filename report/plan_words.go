@@ -142,9 +142,18 @@ func planAdvice(p *plan.Plan) []string {
 	}
 	own, other := bestNames(p.Order.Side)
 	show := words.Amount(min(p.Order.Show, p.Order.Size), p.Traits.SizeUnit)
-	advice := []string{fmt.Sprintf("Show at most %s. %s", show, momentWords(a.Guide[min(1, len(a.Guide)-1)], own, other))}
-	if a.Guide[0].Steps[len(plan.Imbalances())/2] == plan.Take {
+	middle := len(plan.Imbalances()) / 2
+	waits := func(m plan.Moment) bool { return m.Steps[middle] == plan.Stand }
+	// The start may be a jump, and the end a rush. A wait between them is a matter of pace, which is said apart.
+	during := a.Guide[min(1, len(a.Guide)-1):max(min(2, len(a.Guide)), len(a.Guide)-2)]
+	usual := during[max(0, slices.IndexFunc(during, func(m plan.Moment) bool { return !waits(m) }))]
+	advice := []string{fmt.Sprintf("Show at most %s. %s", show, momentWords(usual, own, other))}
+	if a.Guide[0].Steps[middle] == plan.Take {
 		advice[0] = fmt.Sprintf("Start by taking the %s. %s", other, advice[0])
+	}
+	if half := a.Guide[len(a.Guide)/2]; slices.ContainsFunc(during, waits) && !waits(usual) {
+		advice = append(advice, fmt.Sprintf("Aim to have %s left after %s, and wait while you are ahead of that pace.",
+			words.Percent(half.MeanLeft/p.Order.Size), timeWords(half.Seconds)))
 	}
 	late := momentWords(a.Guide[max(0, len(a.Guide)-2)], own, other)
 	if !strings.HasSuffix(advice[0], late) {

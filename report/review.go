@@ -113,22 +113,7 @@ func reviewAnswer(r *review.Result) []string {
 			estimateWords(*t.CostMoney, strings.TrimSuffix(" "+r.Currency, " "), words.Money), words.Money(t.FeeMoney),
 			words.Money(t.Value), words.Count(t.Fills, "fill")),
 	}
-	if len(t.Alternatives) > 0 {
-		best := slices.MaxFunc(t.Alternatives, func(a, b review.Alternative) int { return cmp.Compare(a.SavingBPS.Mean, b.SavingBPS.Mean) })
-		verdict := "which may be chance"
-		if s := best.SavingBPS; s.Low != nil && (*s.Low > 0 || *s.High < 0) {
-			verdict = "which is not chance"
-		}
-		saved, outcome := best.SavingBPS, "less"
-		if saved.Mean < 0 {
-			saved, outcome = replay.Estimate{Mean: -saved.Mean}, "more"
-			if s := best.SavingBPS; s.Low != nil && s.High != nil {
-				saved.Low, saved.High = new(-*s.High), new(-*s.Low)
-			}
-		}
-		answer = append(answer, fmt.Sprintf("The best of the replayed policies, %s, would have cost %s %s, or %s, %s.",
-			best.Policy, moneyWords(math.Abs(best.SavingMoney), r.Currency), outcome, estimateWords(saved, " bps", threeDigits), verdict))
-	}
+	answer = append(answer, bestAlternativeWords(r)...)
 	if m := t.FillModel; m != nil && m.Ratio != nil {
 		answer = append(answer, fmt.Sprintf("Replayed, your %s fill %s the volume that they really did.",
 			words.Count(m.Orders, "limit order"), estimateWords(*m.Ratio, " times", threeDigits)))
@@ -143,6 +128,29 @@ func reviewAnswer(r *review.Result) []string {
 		answer = append(answer, fmt.Sprintf("That leaves out %s: %s-left-out.csv says why.", words.Count(r.Lines.LeftOut, "line"), reviewPrefix))
 	}
 	return answer
+}
+
+func bestAlternativeWords(r *review.Result) []string {
+	if len(r.Total.Alternatives) == 0 {
+		return nil
+	}
+	best := slices.MaxFunc(r.Total.Alternatives, func(a, b review.Alternative) int {
+		return cmp.Compare(a.SavingBPS.Mean, b.SavingBPS.Mean)
+	})
+	saved, outcome, verdict := best.SavingBPS, "less", "which may be chance"
+	bounded := saved.Low != nil && saved.High != nil
+	if bounded && (*saved.Low > 0 || *saved.High < 0) {
+		verdict = "which is not chance"
+	}
+	if saved.Mean < 0 {
+		outcome = "more"
+		saved.Mean = -saved.Mean
+		if bounded {
+			saved.Low, saved.High = new(-*saved.High), new(-*saved.Low)
+		}
+	}
+	return []string{fmt.Sprintf("The best of the replayed policies, %s, would have cost %s %s, or %s, %s.", best.Policy,
+		moneyWords(math.Abs(best.SavingMoney), r.Currency), outcome, estimateWords(saved, " bps", threeDigits), verdict)}
 }
 
 // estimateCells returns those of a mean and of its error.
@@ -185,9 +193,12 @@ func groupTable(r *review.Result, g review.Grouping) table.Table {
 func alternativesTable(r *review.Result) table.Table {
 	t := table.Table{
 		Title: "The same orders, replayed at their own times, sizes and lengths",
-		Columns: headings("policy", "orders", "shortfall|bps", "forecast|bps", "own impact|bps", "saves|bps", "error|± bps",
+		Columns: headings("policy", "orders", "shortfall|bps", "forecast|bps", "more impact|bps", "saves|bps", "error|± bps",
 			"saves|"+moneyUnit(r.Currency)),
-		Notes: []string{"Fees are left out of both. The market data hold your own trades, which a replay trades beside."},
+		Notes: []string{
+			"Fees are left out of both. The market data hold the impact of your real fills, so a replay is charged " +
+				"only for how much more or less its own would have been.",
+		},
 	}
 	for _, a := range r.Total.Alternatives {
 		t.Rows = append(t.Rows, slices.Concat([]table.Cell{

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -14,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/review"
 	"passiveimpact/plan"
 	"passiveimpact/report"
 )
@@ -29,10 +29,11 @@ func newDemoCommand(a *app) *cobra.Command {
 	var o demoOptions
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Run generated data through every stage; needs no files",
+		Short: "Plan, replay and review one order on generated data; needs no files",
 		Long: `Generates short days of two stocks and a currency pair under --out, and calibrates them with the readers
-that real files go through. It then plans an order, and replays the plan beside the paper's policy on days that
-the fit has not seen. Each step shows its command line, and under --verbose its messages.`,
+that real files go through. It plans an order, replays the plan on days that the fit has not seen, and reviews the
+fills of a desk that sends market orders instead. The paper's quotes for the same order are on the page.
+Each step shows its command line, and under --verbose its messages.`,
 		Example: `  calibrate demo
   calibrate demo --out tour --seed 7 --format json`,
 		Args: cobra.NoArgs,
@@ -65,16 +66,16 @@ func (o *demoOptions) run(ctx context.Context, a *app) error {
 	if err != nil {
 		return err
 	}
-	made, replayed, err := o.trade(ctx, a)
+	printTour, err := o.trade(ctx, a)
 	if err != nil {
 		return err
 	}
 	if format == report.FormatJSON || format == report.FormatCSV {
 		return o.printEstimates(a, format)
 	}
-	err = report.PrintPlanAndReplay(a.stdout, made, replayed, format)
+	err = printTour(format)
 	if err == nil && !o.noReport {
-		a.log.Infof("wrote %s, which has the estimates, the paper's quotes, the plan and the replay",
+		a.log.Infof("wrote %s, which has the plan, the replay and the review, and then the paper's results",
 			filepath.Join(o.out, report.PageFile))
 	}
 	return err
@@ -106,27 +107,37 @@ func (o *demoOptions) calibrate(ctx context.Context, a *app) error {
 	return nil
 }
 
-// trade takes one order through the paper's model, a plan and a replay.
-func (o *demoOptions) trade(ctx context.Context, a *app) (*plan.Plan, *report.Backtest, error) {
-	order := []string{"--params", o.out, "--symbol", "SMALL", "--size", "500", "--horizon", "5m", "--out", o.out}
-	var printed [][]byte
-	for _, step := range [][]string{
-		{"solve"}, {"simulate", "--compare"}, {"plan"},
-		{"backtest", "--data", o.dataDir(), "--days", demoReplayed, "--window", demoWindow},
-	} {
-		document, err := o.step(ctx, a, slices.Concat(step, order), step[0] == "backtest" && !o.noReport)
-		if err != nil {
-			return nil, nil, err
-		}
-		printed = append(printed, document)
-	}
+// trade takes one order through the paper's model, a plan, a replay and a review.
+func (o *demoOptions) trade(ctx context.Context, a *app) (printTour func(report.Format) error, err error) {
+	order := []string{"--symbol", "SMALL", "--size", "500", "--horizon", "5m"}
+	fitted := []string{"--params", o.out, "--out", o.out}
+	unseen := []string{"--data", o.dataDir(), "--days", demoReplayed, "--window", demoWindow}
+	desk := filepath.Join(o.out, "desk")
 	var made plan.Plan
 	var replayed report.Backtests
-	err := errors.Join(json.Unmarshal(printed[2], &made), json.Unmarshal(printed[3], &replayed))
-	if err != nil {
-		return nil, nil, err
+	var reviewed review.Result
+	for _, step := range []struct {
+		args   []string
+		result any // what its JSON is decoded into, if anything
+	}{
+		{slices.Concat([]string{"solve"}, order, fitted), nil},
+		{slices.Concat([]string{"simulate", "--compare"}, order, fitted), nil},
+		{slices.Concat([]string{"plan"}, order, fitted), &made},
+		{slices.Concat([]string{"backtest"}, order, unseen, fitted), &replayed},
+		{slices.Concat([]string{"backtest"}, order, unseen, []string{"--policy", "market", "--out", desk}), nil},
+		{slices.Concat([]string{"review", "--fills", filepath.Join(desk, "backtest-SMALL-fills.csv")}, unseen[:2], fitted), &reviewed},
+	} {
+		document, err := o.step(ctx, a, step.args, step.args[0] == "review" && !o.noReport)
+		if err == nil && step.result != nil {
+			err = json.Unmarshal(document, step.result)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	return &made, replayed.Backtests[0], nil
+	return func(format report.Format) error {
+		return report.PrintTour(a.stdout, &made, replayed.Backtests[0], &reviewed, format)
+	}, nil
 }
 
 func (o *demoOptions) printEstimates(a *app, format report.Format) error {

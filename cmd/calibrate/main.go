@@ -1,5 +1,5 @@
-// Calibrate measures fill decay and passive price impact from order-book files,
-// turns them into optimal passive quotes, and simulates those.
+// Calibrate says what an order will cost and how to work it, and tests that on real order flow and a desk's own
+// fills. It also measures fill decay and passive price impact, and solves for the paper's optimal quotes.
 package main
 
 import (
@@ -64,10 +64,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 func newRootCommand(a *app) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "calibrate",
-		Short: "Measure fill decay and passive impact, and turn them into optimal quotes",
+		Short: "Say what an order will cost and how to work it, and test that on real order flow",
 		Example: `  calibrate demo
-  calibrate lobster --data ./data --days 2016
-  calibrate solve --params calibration/params.json --symbol AMZN --inventory 20`,
+  calibrate ticks --data ./data
+  calibrate plan --symbol AMZN --size 5000 --horizon 20m
+  calibrate backtest --data ./data --symbol AMZN --size 5000 --horizon 20m --train-days 20
+  calibrate review --fills orders.csv --data ./data --params calibration`,
 		Version:       version.Release,
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -81,5 +83,6 @@ func newRootCommand(a *app) *cobra.Command {
 	for _, newCommand := range commands {
 		root.AddCommand(newCommand(a))
 	}
+	arrangeHelp(root)
 	return root
 }

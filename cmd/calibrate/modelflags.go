@@ -36,7 +36,7 @@ func bindModelFlags(flags *pflag.FlagSet) *modelFlags {
 		"the decay of impact with depth, per unit of price, or the letter k (paper: k)")
 	number(&o.Sigma, "sigma", "the volatility, in price per square root of a second (paper: 0.003)")
 	flags.StringVar(&f.target, "target", "",
-		"the `schedule` that --phi pulls the inventory towards: twap, or a CSV file of time,inventory")
+		"the `schedule` to follow (by --phi, in the paper's model): twap, or a CSV file of time,inventory")
 	return f
 }
 

@@ -154,6 +154,40 @@ func (t *Trail) DisplacementTicks(seconds float64) float64 {
 	return float64(t.Strength*math.Sqrt(t.stateAt(seconds))) + t.lastingTicks
 }
 
+// Trade is one fill of an order.
+type Trade struct {
+	Seconds, Size, DepthTicks float64
+}
+
+// BorneTicks returns how far a real order had displaced the price at the fills of a replay, for each size unit of
+// those. The market data hold that displacement, so the replay has paid it already. A fill in the same instant as
+// real ones pays what they did, so that a replay which repeats the order bears just the order's own cost.
+func (m Model) BorneTicks(real, replayed []Trade) float64 {
+	const instantSeconds = 1e-6
+	before := Trail{Model: m}
+	var size, borne float64
+	for _, fill := range replayed {
+		for len(real) > 0 && real[0].Seconds < fill.Seconds-instantSeconds {
+			before.Add(real[0].Seconds, real[0].Size, real[0].DepthTicks)
+			real = real[1:]
+		}
+		during := before
+		for _, one := range real {
+			if one.Seconds > fill.Seconds+instantSeconds {
+				break
+			}
+			during.Add(one.Seconds, one.Size, one.DepthTicks)
+		}
+		ticks := before.DisplacementTicks(fill.Seconds)
+		if during.size > before.size {
+			ticks = (during.paid - before.paid) / (during.size - before.size)
+		}
+		size += fill.Size
+		borne += float64(fill.Size * ticks)
+	}
+	return borne / size
+}
+
 // EvenPaceTicks returns what each size unit pays when market orders trade a size evenly over some time.
 //
 // Then J(t) = size/(rho T) * (1 - exp(-rho t)). With s = sqrt(1 - exp(-rho T)), the mean of its root is

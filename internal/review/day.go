@@ -21,7 +21,8 @@ var policyNames = [...]string{"twap", "touch", "adaptive"}
 // outcome is what a policy made of a parent order, in ticks.
 type outcome struct {
 	shortfallTicks             float64
-	impactTicks, forecastTicks float64 // NaN where there is none
+	impactTicks, forecastTicks float64        // NaN where there is none
+	trades                     []impact.Trade // until the real order's impact has been taken off
 }
 
 // day is the sink of one symbol-day, and then what it found.
@@ -104,17 +105,26 @@ func (d *day) trialOf(ctx context.Context, p *parent, unitSize float64, requote 
 	}
 	ended := func(orders []*replay.Order) {
 		for n, order := range orders {
-			p.replays[n] = &outcome{order.ShortfallTicks(), math.NaN(), math.NaN()}
-			if model := d.symbol.impact; model != nil {
-				trail := model.TrailOf(order)
-				p.replays[n].impactTicks = trail.CostTicks()
-			}
+			p.replays[n] = d.outcomeOf(order)
 		}
 		if policy != nil {
 			p.replays[2].forecastTicks = forecastTicks
 		}
 	}
 	return &replay.Trial{Start: p.arrival, Settings: settings, Strategies: strategies, Ended: ended}, err
+}
+
+func (d *day) outcomeOf(order *replay.Order) *outcome {
+	o := &outcome{shortfallTicks: order.ShortfallTicks(), impactTicks: math.NaN(), forecastTicks: math.NaN()}
+	if d.symbol.impact == nil {
+		return o
+	}
+	trail := d.symbol.impact.TrailOf(order)
+	o.impactTicks = trail.CostTicks()
+	for _, fill := range order.Fills {
+		o.trades = append(o.trades, impact.Trade{Seconds: (fill.Time - order.Start).Seconds(), Size: fill.Size})
+	}
+	return o
 }
 
 func (d *day) Add(batch *event.Batch) error {
@@ -167,10 +177,6 @@ func (d *day) price(p *parent) bool {
 	if size, meanTicks := t.Traded(p.arrival, p.end); size > 0 {
 		p.vwapTicks = meanTicks
 	}
-	var trail impact.Trail
-	if d.symbol.impact != nil {
-		trail.Model = *d.symbol.impact
-	}
 	var pastTicks float64 // sizes times their prices less the mid, which rounds less than their prices would
 	for _, e := range covered {
 		if e.Kind != blotter.Fill {
@@ -184,13 +190,31 @@ func (d *day) price(p *parent) bool {
 		p.size += e.Size
 		p.feeMoney += e.Fee
 		pastTicks += float64(e.Size * (d.ticksOf(e) - p.midTicks))
-		trail.Add((e.at - p.arrival).Seconds(), e.Size, f.keptTicks[0])
 	}
 	p.meanTicks = p.midTicks + pastTicks/p.size
 	if d.symbol.impact != nil && p.size > 0 {
-		p.displacementTicks = trail.DisplacementTicks((p.end - p.arrival).Seconds())
+		p.weighImpact(*d.symbol.impact)
 	}
 	return true
+}
+
+// weighImpact forecasts how far the real fills moved the price. Each replay ran on prices that they had moved, so
+// what it bore of that comes off its own impact: else it would pay for the order twice.
+func (p *parent) weighImpact(model impact.Model) {
+	trail := impact.Trail{Model: model}
+	var trades []impact.Trade
+	for _, f := range p.fills {
+		trade := impact.Trade{Seconds: (f.at - p.arrival).Seconds(), Size: f.Size, DepthTicks: f.keptTicks[after1s]}
+		trail.Add(trade.Seconds, trade.Size, trade.DepthTicks)
+		trades = append(trades, trade)
+	}
+	p.displacementTicks = trail.DisplacementTicks((p.end - p.arrival).Seconds())
+	for _, o := range p.replays {
+		if o != nil {
+			o.impactTicks -= model.BorneTicks(trades, o.trades)
+			o.trades = nil
+		}
+	}
 }
 
 // ticksOf returns a row's price, without the noise of dividing by a decimal tick.

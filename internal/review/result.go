@@ -76,7 +76,7 @@ type Alternative struct {
 	Policy       string          `json:"policy"`
 	Orders       int             `json:"orders"`
 	ShortfallBPS replay.Estimate `json:"shortfall_bps"`
-	// ImpactBPS is the own impact that its fills would have had, which the real shortfall holds already.
+	// ImpactBPS is the own impact that its fills would have had, less that of the real fills, which its shortfall holds.
 	ImpactBPS   *float64 `json:"impact_bps"`
 	ForecastBPS *float64 `json:"forecast_bps"` // of its shortfall
 	// The saving is the real shortfall less this one's and its impact.
