@@ -46,5 +46,13 @@ func units() map[string]string {
 		"kept":       "ticks (kept_1s, kept_10s, kept_60s)",
 		"unit_size":  "size units",
 		"multiplier": "money / (size unit * price unit)",
+
+		"last_price": "price units",
+		"rho":        "1 / second",
+		"day_sigma":  "ticks",
+		"day_volume": "size units",
+		"print_cap":  "size units",
+		"signed":     "size units",
+		"move":       "ticks (move, error, fitted)",
 	}
 }

@@ -66,7 +66,7 @@ func (p *Plan) Policy() (replay.Policy, error) {
 func (s *stage) addAdaptive(ctx context.Context, made *Plan, fixed *trial) error {
 	made.Order.Show = s.Show
 	if s.Show == 0 {
-		made.Order.Show = max(1, math.Round(s.tapes.TouchSize/s.tapes.Lot)) * s.tapes.Lot
+		made.Order.Show = roundLots(s.tapes.TouchSize/s.tapes.Lot) * s.tapes.Lot
 	}
 	simple, err := s.bestSimple(ctx, made)
 	if err != nil {
@@ -179,4 +179,13 @@ func (p *Plan) Summary() *Plan {
 		summary.Adaptive.Learnt = nil
 	}
 	return &summary
+}
+
+// roundLots keeps two digits of a number of lots, as a trader would, and at least one lot.
+func roundLots(lots float64) float64 {
+	step := 1.0
+	for lots >= 100*step {
+		step *= 10
+	}
+	return max(1, math.Round(lots/step)*step)
 }

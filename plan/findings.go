@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"passiveimpact/finding"
 	"passiveimpact/params"
 	"passiveimpact/replay"
@@ -33,7 +35,7 @@ func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
 	}
 	found = found.With(p.judgeReach(in.Probing)...).With(p.judgeTerms(made)...)
 	for _, f := range replay.StressPoints(in.Findings) {
-		if !ofPapersFills(f.Code) && p.impact.concerns(f.Code) {
+		if !ofPapersFills(f.Code) && p.impact.concerns(f.Code) && (f.Code != "day-drift" || marketDrifted(in)) {
 			found = found.With(f)
 		}
 	}
@@ -93,4 +95,11 @@ func ofPapersFills(code finding.Code) bool {
 		return true
 	}
 	return false
+}
+
+// marketDrifted reports whether more has drifted than the paper's own parameters.
+func marketDrifted(in *params.Instrument) bool {
+	return slices.ContainsFunc(in.Drift, func(d params.Drift) bool {
+		return !slices.Contains([]string{"lambda", "k", "xi", "ell", "eta", "m"}, d.Parameter)
+	})
 }

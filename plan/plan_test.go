@@ -294,8 +294,8 @@ func TestFindings(t *testing.T) {
 	in := sloped()
 	in.Xi = new(0.001)
 	found := planned(t, in, sale(500, 5*time.Minute)).Findings
-	if len(found) > 0 {
-		t.Errorf("an ordinary order has findings: %v", found)
+	if len(found) != 2 || !found.Has("papers-impact") || !found.Has("fixed-plan-only") {
+		t.Errorf("an ordinary order, on estimates with no tapes and no measured impact, has the findings %v", found)
 	}
 	in.Xi = nil
 	in.Probing.Touch.IndependentFills = 10
@@ -326,7 +326,8 @@ func TestRefusals(t *testing.T) {
 	for flag, order := range map[string]plan.Order{
 		"--size":      sale(math.NaN(), time.Minute),
 		"--horizon":   sale(100, time.Millisecond),
-		"--unit-size": sale(1e9, time.Hour),
+		"--show":      {Size: 100, Horizon: time.Minute, Show: -1},
+		"--impact":    {Size: 100, Horizon: time.Minute, Impact: "root:0"},
 		"--urgency":   {Size: 100, Horizon: time.Minute, Urgency: "now"},
 		"--maker-fee": {Size: 100, Horizon: time.Minute, Fees: replay.Fees{Maker: math.Inf(1)}},
 		"--target":    {Size: 500, Horizon: time.Minute, Target: solver.Schedule{{Units: 500}, {Seconds: 60}}},
@@ -399,7 +400,7 @@ func TestMarketOrdersBeyondThoseThatWerePriced(t *testing.T) {
 	in.Probing.Crossing[1].CostTicks = crossTicks + 1
 	in.Probing.CrossingDeviation = 2
 	p := planned(t, in, sale(1100, time.Second))
-	near(t, "the shortfall", p.Forecast.ShortfallTicks.Mean, (100*crossTicks+1000*(crossTicks+9))/1100.0, 1e-9)
+	near(t, "the shortfall", p.Forecast.ShortfallTicks.Mean, crossTicks+10, 1e-9)
 	if !p.Findings.Has("unprobed-size") {
 		t.Errorf("got %v", p.Findings)
 	}

@@ -27,7 +27,7 @@ func loadBacktestOrders(dir string, _ *params.Document, names page.Names) ([]sto
 				ID: names.Add(label), Title: b.Symbol, Details: "backtest of " + b.orderWords(),
 				Credit: fmt.Sprintf("replayed to %s", b.LastDay), Blocks: b.blocks,
 			},
-			Findings: b.Findings, Generated: b.Generated,
+			Findings: b.findingsBesidesPapers(), Generated: b.Generated,
 		}
 		for n, p := range b.shown() {
 			total := p.total()
@@ -55,6 +55,16 @@ func (b *Backtest) findingsOf(policy string) finding.List {
 		// The two plans rest on the same estimates, and a finding is listed for the first policy that has it.
 		return about != nil && about[1] != policy && !(about[1] == "plan" && policy == "adaptive")
 	})
+}
+
+func concernsPaper(f finding.Finding) bool {
+	about := aboutPolicy.FindStringSubmatch(f.Message)
+	return about != nil && about[1] == "paper"
+}
+
+// findingsBesidesPapers leaves out those about the paper's policy, which have a place of their own.
+func (b *Backtest) findingsBesidesPapers() finding.List {
+	return slices.DeleteFunc(slices.Clone(b.Findings), concernsPaper)
 }
 
 // dailyFigure draws each day's saving, and their sum. It is nil without a saving over several days.
@@ -101,6 +111,12 @@ func (b *Backtest) blocks() []page.Block {
 	blocks = append(blocks, page.Block{Table: new(b.fillTable()), Figure: b.keptFigure()})
 	if b.Example != nil {
 		blocks = append(blocks, page.Block{Figure: b.Example.figure()})
+	}
+	papers := slices.DeleteFunc(slices.Clone(b.Findings), func(f finding.Finding) bool { return !concernsPaper(f) })
+	if len(papers) > 0 {
+		found := &page.Findings{}
+		found.Add("", "", papers)
+		blocks = append(blocks, page.Block{Heading: "About the paper's policy alone", Findings: found})
 	}
 	return blocks
 }

@@ -72,12 +72,18 @@ func (b *Backtest) answer() []string {
 		return nil
 	}
 	answer, lead := b.costAndSaving(), b.lead()
-	if f := lead.Forecast; f != nil && f.ShortfallTicks != nil && lead.Policy != "paper" {
-		cell := func(ticks float64) table.Cell { return table.Number(ticks).Decimals(b.tickDecimals()) }
-		answer = append(answer, fmt.Sprintf("Its shortfall was %s ticks, against a forecast of %s.",
-			cell(lead.ShortfallTicks.Mean), cell(*f.ShortfallTicks)))
+	f := lead.Forecast
+	if f == nil || f.ShortfallTicks == nil || lead.Policy == "paper" {
+		return answer
 	}
-	return answer
+	// On the same terms: with the replay's fees, and with own impact in both or in neither.
+	missTicks := *f.ShortfallTicks - lead.ShortfallTicks.Mean
+	if f.ImpactTicks != nil && lead.ImpactTicks != nil {
+		missTicks += *f.ImpactTicks - *lead.ImpactTicks
+	}
+	pricing := replay.Pricing{Tick: b.Tick, Multiplier: b.Traits.Multiplier}
+	forecast := lead.total().Money + pricing.Cost(missTicks, b.Settings.Size).Money
+	return append(answer, "The forecast for those days was "+moneyWords(forecast, b.Settings.Currency)+".")
 }
 
 func (b *Backtest) costAndSaving() []string {
@@ -94,7 +100,8 @@ func (b *Backtest) costAndSaving() []string {
 		days += fmt.Sprintf(", of which the fit had seen %d", *b.DaysInFit)
 	}
 	name := cmp.Or(map[string]string{"adaptive": "the adaptive plan", "plan": "the fixed plan"}[lead.Policy], lead.Policy)
-	answer := []string{fmt.Sprintf("Replayed on %s, %s of %s cost %s under %s.", days, b.orderWords(), b.Symbol,
+	answer := []string{fmt.Sprintf("Replayed on %s, %s of %s in %s cost %s under %s.", days,
+		words.Amount(b.Settings.Size, b.Traits.SizeUnit), b.Symbol, timeWords(b.Settings.HorizonSeconds),
 		costWords(lead.total(), b.Settings.Currency), name)}
 	if s := b.Saving; s != nil && b.indexOf(s.Versus) >= 0 {
 		pricing := replay.Pricing{Tick: b.Tick, Multiplier: b.Traits.Multiplier}

@@ -130,7 +130,7 @@ func TestThePageOnAPhoneInABrowser(t *testing.T) {
 	tab.Resize(390, 844)
 	tab.CheckCharts(25)
 
-	if got := visible(tab, "main > h2"); !slices.Equal(got, []string{"Orders and their cost", "Findings", "Estimates"}) {
+	if got := visible(tab, "main > h2"); !slices.Equal(got, []string{"The paper's quotes", "The paper's estimates", "Findings"}) {
 		t.Errorf("the page opens with %q", got)
 	}
 	const cutOff = `[...document.querySelectorAll(".index th")]
@@ -159,7 +159,8 @@ func TestAFolderOfOrdersAloneGetsAPage(t *testing.T) {
 	if err := WritePage(dir); err != nil {
 		t.Fatal(err)
 	}
-	if html := folderContents(t, dir)[PageFile]; !strings.Contains(html, "Orders and their cost") || strings.Contains(html, ">Estimates<") {
+	html := folderContents(t, dir)[PageFile]
+	if !strings.Contains(html, "s quotes<") || strings.Contains(html, "s estimates<") {
 		t.Error("the page lacks its orders, or has estimates")
 	}
 }

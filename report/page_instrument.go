@@ -18,8 +18,7 @@ func instrumentBlocks(in *params.Instrument, origin params.Provenance, recap boo
 	if recap {
 		opening.Table = recapTable(in)
 	}
-	blocks := []page.Block{
-		opening,
+	papers := []page.Block{
 		{Heading: "The paper's fits"},
 		figureBlock(fillDecayFigure(in)),
 		figureBlock(fillSidesFigure(in)),
@@ -28,7 +27,7 @@ func instrumentBlocks(in *params.Instrument, origin params.Provenance, recap boo
 		{Table: binTable(in), Folded: true},
 		{Table: levelTable(in), Folded: true},
 	}
-	return slices.Concat(blocks, probeBlocks(in), stabilityBlocks(in), qualityBlocks(in, origin))
+	return slices.Concat([]page.Block{opening}, papers, probeBlocks(in), ownImpactBlocks(in), stabilityBlocks(in), qualityBlocks(in, origin))
 }
 
 // figureBlock spends a line, and not a row of empty frames, on a figure with nothing to draw.

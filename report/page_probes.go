@@ -170,6 +170,9 @@ func probeNotes(instruments []params.Instrument) []string {
 			"and keeps %s ticks after 10 s.", in.Symbol, words.Count(p.DepthTicks, "tick"),
 			scaled(probeRate(p.ProbeFills), 1), sizeUnitsOf(in).size,
 			table.Significant(paperRate(in, p.DepthTicks), 3), scaled(p.Kept10s, 1)))
+		if in.OwnImpact != nil {
+			notes[len(notes)-1] += " " + ownImpactWords(in.OwnImpact)
+		}
 	}
 	if notes != nil {
 		notes = append(notes, "For what an order will cost, run 'calibrate plan'.")

@@ -94,8 +94,8 @@ func TestPageInABrowser(t *testing.T) {
 	text := pagetest.Eval[string](tab, "document.body.innerText")
 	last := 0
 	for _, want := range []string{
-		"Generated data", "not calibrated: too few fills", awkward, "cut short",
-		fmt.Sprintf("%.3f\n%.3f to %.3f", *stock.K, stock.Intervals.K[0], stock.Intervals.K[1]),
+		"Generated data", fmt.Sprintf("%.3f\n%.3f to %.3f", *stock.K, stock.Intervals.K[0], stock.Intervals.K[1]),
+		"not calibrated: too few fills", awkward, "cut short",
 		"Fill intensity against distance", "within one bucket (10 s)", "What a fill keeps", "within one second",
 	} {
 		at := strings.Index(text[last:], want)

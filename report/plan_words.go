@@ -143,17 +143,28 @@ func planAdvice(p *plan.Plan) []string {
 	own, other := bestNames(p.Order.Side)
 	show := words.Amount(min(p.Order.Show, p.Order.Size), p.Traits.SizeUnit)
 	middle := len(plan.Imbalances()) / 2
-	waits := func(m plan.Moment) bool { return m.Steps[middle] == plan.Stand }
-	// The start may be a jump, and the end a rush. A wait between them is a matter of pace, which is said apart.
-	during := a.Guide[min(1, len(a.Guide)-1):max(min(2, len(a.Guide)), len(a.Guide)-2)]
-	usual := during[max(0, slices.IndexFunc(during, func(m plan.Moment) bool { return !waits(m) }))]
+	// The start may be a jump, and the end a rush. Between them, whether it waits is a matter of its pace.
+	var waiting, working []plan.Moment
+	for _, m := range a.Guide[min(1, len(a.Guide)-1):min(len(a.Guide), max(2, len(a.Guide)-2))] {
+		if m.Steps[middle] == plan.Stand {
+			waiting = append(waiting, m)
+		} else {
+			working = append(working, m)
+		}
+	}
+	usual := slices.Concat(working, waiting)[0]
+	otherwise := "ahead of that pace, wait"
+	if len(waiting) > len(working) && len(working) > 0 {
+		usual = waiting[0]
+		otherwise = "behind that pace, " + stepWords(working[0].Steps[middle], own, other)
+	}
 	advice := []string{fmt.Sprintf("Show at most %s. %s", show, momentWords(usual, own, other))}
 	if a.Guide[0].Steps[middle] == plan.Take {
 		advice[0] = fmt.Sprintf("Start by taking the %s. %s", other, advice[0])
 	}
-	if half := a.Guide[len(a.Guide)/2]; slices.ContainsFunc(during, waits) && !waits(usual) {
-		advice = append(advice, fmt.Sprintf("Aim to have %s left after %s, and wait while you are ahead of that pace.",
-			words.Percent(half.MeanLeft/p.Order.Size), timeWords(half.Seconds)))
+	if half := a.Guide[len(a.Guide)/2]; len(waiting) > 0 && len(working) > 0 {
+		advice = append(advice, fmt.Sprintf("Aim to have %s left after %s; while %s.",
+			words.Percent(half.MeanLeft/p.Order.Size), timeWords(half.Seconds), otherwise))
 	}
 	late := momentWords(a.Guide[max(0, len(a.Guide)-2)], own, other)
 	if !strings.HasSuffix(advice[0], late) {
@@ -162,12 +173,18 @@ func planAdvice(p *plan.Plan) []string {
 	return advice
 }
 
+func stepWords(step plan.Step, own, other string) string {
+	return map[plan.Step]string{
+		plan.Take:    "take the " + other,
+		plan.Improve: "improve on the " + own,
+		plan.Queue:   "stay in the queue at the " + own,
+		plan.Behind:  "rest behind the " + own,
+		plan.Stand:   "wait, with no quote",
+	}[step]
+}
+
 // momentWords puts one moment of a guide into a sentence: what to do at each extreme of the book, and otherwise.
 func momentWords(m plan.Moment, own, other string) string {
-	verbs := map[plan.Step]string{
-		plan.Take: "take the " + other, plan.Improve: "improve on the " + own, plan.Queue: "stay in the queue at the " + own,
-		plan.Behind: "rest behind the " + own, plan.Stand: "wait, with no quote",
-	}
 	ratios := plan.Imbalances()
 	middle := len(ratios) / 2
 	usual := m.Steps[middle]
@@ -184,9 +201,9 @@ func momentWords(m plan.Moment, own, other string) string {
 			at += end.inwards
 		}
 		clauses = append(clauses, fmt.Sprintf("%s thin and %s thick (1 to %.0f or more): %s",
-			end.thin, end.thick, max(ratios[at], 1/ratios[at]), verbs[step]))
+			end.thin, end.thick, max(ratios[at], 1/ratios[at]), stepWords(step, own, other)))
 	}
-	last := verbs[usual]
+	last := stepWords(usual, own, other)
 	if len(clauses) > 0 {
 		last = "otherwise " + last
 	}

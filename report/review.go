@@ -197,7 +197,7 @@ func alternativesTable(r *review.Result) table.Table {
 			"saves|"+moneyUnit(r.Currency)),
 		Notes: []string{
 			"Fees are left out of both. The market data hold the impact of your real fills, so a replay is charged " +
-				"only for how much more or less its own would have been.",
+				"only for how much more its own would have been, at the strength that your orders show.",
 		},
 	}
 	for _, a := range r.Total.Alternatives {

@@ -138,6 +138,15 @@ func (o Order) Over(ctx context.Context, in *params.Instrument, horizons []time.
 // rehearsals' noise, or the choice would be chance.
 func bestOf(plans []*plan.Plan) *plan.Plan {
 	const noise = 0.02
+	// A horizon in which the order would be much of the market has a cost that is known to be too low.
+	tooFast := func(p *plan.Plan) bool {
+		return slices.ContainsFunc(p.Findings, func(f finding.Finding) bool {
+			return f.Code == "large-order" && f.Severity == finding.Serious
+		})
+	}
+	if sound := slices.DeleteFunc(slices.Clone(plans), tooFast); len(sound) > 0 {
+		plans = sound
+	}
 	least := math.Inf(1)
 	for _, p := range plans {
 		least = min(least, p.BurdenTicks())

@@ -101,6 +101,8 @@ type ImpactTest struct {
 	Ratio  replay.Estimate `json:"ratio"` // 1 if the forecast holds
 	// Verdict is "too few", "holds", "higher" or "lower".
 	Verdict string `json:"verdict"`
+	// Scale is Ratio drawn towards 1 as far as it is uncertain. It multiplies the impact of the replayed policies.
+	Scale float64 `json:"scale"`
 }
 
 // Grouping is the totals by one column.

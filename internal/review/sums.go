@@ -110,10 +110,12 @@ func (c clustering) reviewOf(days []*day) *Review {
 			t.add(c, p, index, &p.fills[n])
 		}
 	}
-	r := &Review{
-		Sums: t.sums(), Alternatives: c.alternatives(parents), FillModel: c.fillModel(days), Impact: c.testImpact(parents),
-		Warnings: []string{},
+	r := &Review{Sums: t.sums(), FillModel: c.fillModel(days), Impact: c.testImpact(parents), Warnings: []string{}}
+	impactScale := 1.0
+	if r.Impact != nil {
+		impactScale = r.Impact.Scale
 	}
+	r.Alternatives = c.alternatives(parents, impactScale)
 	differs := func(d *day) bool { return d.symbol != days[0].symbol || d.header.Tick != days[0].header.Tick }
 	if len(days) == 0 || slices.ContainsFunc(days, differs) {
 		return r
@@ -133,7 +135,7 @@ func parentsIn(days []*day) (parents []*parent) {
 	return parents
 }
 
-func (c clustering) alternatives(parents []*parent) []Alternative {
+func (c clustering) alternatives(parents []*parent, impactScale float64) []Alternative {
 	all := []Alternative{}
 	for n, name := range policyNames {
 		a := Alternative{Policy: name}
@@ -151,9 +153,10 @@ func (c clustering) alternatives(parents []*parent) []Alternative {
 				}
 			}
 			add(&shortfall, o.shortfallTicks)
-			add(&impact, o.impactTicks)
+			impactTicks := impactScale * o.impactTicks
+			add(&impact, impactTicks)
 			add(&forecast, o.forecastTicks)
-			add(&saving, p.shortfallTicks()-o.shortfallTicks-*cmp.Or(known(o.impactTicks), new(0.0)))
+			add(&saving, p.shortfallTicks()-o.shortfallTicks-*cmp.Or(known(impactTicks), new(0.0)))
 		}
 		if e := shortfall.estimate(basisPoints); e != nil {
 			a.ShortfallBPS, a.SavingBPS, a.SavingMoney = *e, *saving.estimate(basisPoints), saving.total().x
@@ -217,6 +220,14 @@ func (c clustering) testImpact(parents []*parent) *ImpactTest {
 		return nil
 	}
 	test.Ratio = *slope.estimate(1)
+	test.Scale = 1
+	if high := test.Ratio.High; high != nil && test.Orders >= fewest {
+		// The posterior mean, if desks' ratios scatter about 1 by a half: w*ratio + (1-w), w = 0.25/(0.25 + error^2).
+		const scatter = 0.5
+		standardError := (*high - test.Ratio.Mean) / 1.96
+		weight := scatter * scatter / (scatter*scatter + float64(standardError*standardError))
+		test.Scale += float64(weight * (test.Ratio.Mean - 1))
+	}
 	switch low, high := test.Ratio.Low, test.Ratio.High; {
 	case test.Orders < fewest || low == nil:
 	case *low > 1:
