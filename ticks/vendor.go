@@ -28,10 +28,16 @@ import (
 	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/render/words"
 	"passiveimpact/internal/store/fileindex"
+	"passiveimpact/measure"
 )
 
 // Market names this vendor's instruments in results.
 const Market book.Market = "ticks"
+
+// DefaultSettings are those of the command. They leave the tick, the window and the unit to be found from the data.
+func DefaultSettings() measure.Settings {
+	return measure.Settings{Settings: book.Settings{Bucket: 10 * time.Second, Levels: 10}, ReachTicks: 50}
+}
 
 // Vendor finds and reads tables of quotes and trades. The zero value is ready for use.
 type Vendor struct {

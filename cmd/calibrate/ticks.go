@@ -2,13 +2,11 @@ package main
 
 import (
 	"cmp"
-	"time"
 
 	"github.com/spf13/pflag"
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/measure"
 	"passiveimpact/ticks"
 )
 
@@ -32,7 +30,7 @@ and takes a pipe as --data -. It finds each instrument's tick, hours and unit fr
 		Vendor: "tick table", Feed: book.LevelFeed, Clock: "--zone", SizeUnit: "shares, coins or contracts",
 		UnitSize: 1, Multiplier: 1,
 	},
-	settings:         measure.Settings{Settings: book.Settings{Bucket: 10 * time.Second, Levels: 10}},
+	settings:         ticks.DefaultSettings(),
 	reachPerDistance: 1,
 	overnight:        true,
 	wholeMarket:      true,

@@ -102,13 +102,12 @@ type counting struct {
 	ladder   []Rung
 	postures int
 
-	steps    []float64 // by regime
-	moves    []float32 // by regime, posture, whether it filled, and state
-	fills    [][sizeClasses]fillSums
-	offers   [][sizeClasses]offer // summed
-	extra    []fillSums
-	levels   []replay.Level
-	seenNext *rehearse.Frame
+	steps  []float64 // by regime
+	moves  []float32 // by regime, posture, whether it filled, and state
+	fills  [][sizeClasses]fillSums
+	offers [][sizeClasses]offer // summed
+	extra  []fillSums
+	levels []replay.Level
 }
 
 func (c *counting) states() int { return 2 * places * c.signal.regimes() }

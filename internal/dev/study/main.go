@@ -65,6 +65,7 @@ func main() {
 		run(os.Stdout, plans(), *samples, *truthDays),
 		studyRuns(os.Stdout, *instruments, *samples),
 		studyBreaks(os.Stdout, *samples),
+		studyImpact(os.Stdout, max(2, *samples/10)), // each is generated and read as files
 		timeYear(os.Stdout),
 	)
 	if err != nil {

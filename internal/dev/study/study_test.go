@@ -2,8 +2,10 @@ package main
 
 import (
 	"io"
+	"math"
 	"strings"
 	"testing"
+	"time"
 )
 
 // The study in small: fewer samples, of shorter and shallower days.
@@ -68,5 +70,27 @@ func TestShareOfRuns(t *testing.T) {
 	// The seventh instrument is in no whole run of two, and one run has two alarms.
 	if got := percentOfRuns([]bool{true, true, false, false, false, true, true}, 2); got != 200.0/3 {
 		t.Errorf("got %g%%, want two runs of three", got)
+	}
+}
+
+func TestAPlantedImpactIsFound(t *testing.T) {
+	const samples = 4
+	for _, p := range []plantedImpact{{0.05, 20 * time.Minute, 20}, {0.08, 80 * time.Minute, 20}} {
+		var strength, halfLife float64 // over the planted ones
+		for seed := range uint64(samples) {
+			fit, err := p.fit(seed + 1)
+			if err != nil {
+				t.Fatal(err)
+			}
+			strength += *fit.OwnImpact.RawY / p.y(fit.OwnImpact) / samples
+			halfLife += fit.OwnImpact.HalfLifeSeconds / p.halfLife.Seconds() / samples
+		}
+		if math.Abs(strength-1) > 0.1 || math.Abs(halfLife-1) > 0.2 {
+			t.Errorf("of %+v it finds %.2f times the strength and %.2f times the half-life", p, strength, halfLife)
+		}
+	}
+	fit, err := plantedImpact{0, time.Hour, 10}.fit(1)
+	if err != nil || !fit.Findings.Has("impact-unexplained") || fit.OwnImpact.Y != 0.75 {
+		t.Errorf("with no impact planted: %v, %+v and %v", err, fit.OwnImpact, fit.Findings)
 	}
 }
