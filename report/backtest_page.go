@@ -2,13 +2,13 @@ package report
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"time"
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
 	"passiveimpact/internal/render/chart"
+	"passiveimpact/internal/render/digest"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
@@ -45,22 +45,16 @@ func loadBacktestOrders(dir string, _ *params.Document, names page.Names) ([]sto
 	return orders, unread
 }
 
-// aboutPolicy matches the start of a finding that concerns one policy alone.
-var aboutPolicy = regexp.MustCompile(`^(?:first on \S+ )?for (\S+), `)
-
 // findingsOf leaves out those that concern another policy.
 func (b *Backtest) findingsOf(policy string) finding.List {
 	return slices.DeleteFunc(slices.Clone(b.Findings), func(f finding.Finding) bool {
-		about := aboutPolicy.FindStringSubmatch(f.Message)
+		about := digest.PolicyOf(f)
 		// The two plans rest on the same estimates, and a finding is listed for the first policy that has it.
-		return about != nil && about[1] != policy && !(about[1] == "plan" && policy == "adaptive")
+		return about != "" && about != policy && !(about == "plan" && policy == "adaptive")
 	})
 }
 
-func concernsPaper(f finding.Finding) bool {
-	about := aboutPolicy.FindStringSubmatch(f.Message)
-	return about != nil && about[1] == "paper"
-}
+func concernsPaper(f finding.Finding) bool { return digest.PolicyOf(f) == "paper" }
 
 // findingsBesidesPapers leaves out those about the paper's policy, which have a place of their own.
 func (b *Backtest) findingsBesidesPapers() finding.List {

@@ -149,3 +149,69 @@ func rowFiles[Row any](path string, schemaVersion int, batches iter.Seq2[[]Row, 
 		}},
 	}
 }
+
+type summaryRow struct {
+	Symbol               string   `parquet:"symbol"`
+	Policy               string   `parquet:"policy"`
+	Days                 int      `parquet:"days"`
+	Orders               int      `parquet:"orders"`
+	Ticks                float64  `parquet:"shortfall_ticks"`
+	TicksLow             *float64 `parquet:"shortfall_ticks_low"`
+	TicksHigh            *float64 `parquet:"shortfall_ticks_high"`
+	Money                float64  `parquet:"shortfall_money"`
+	BPS                  *float64 `parquet:"shortfall_bps"`
+	Versus               *float64 `parquet:"versus_touch_ticks"`
+	VersusLow            *float64 `parquet:"versus_touch_ticks_low"`
+	VersusHigh           *float64 `parquet:"versus_touch_ticks_high"`
+	PassiveShare         float64  `parquet:"passive_share"`
+	BeyondShare          float64  `parquet:"beyond_share"`
+	SecondsToFinish      float64  `parquet:"seconds_to_finish"`
+	Kept1s               *float64 `parquet:"kept_1s"`
+	Kept10s              *float64 `parquet:"kept_10s"`
+	Kept60s              *float64 `parquet:"kept_60s"`
+	QuotesPerFill        *float64 `parquet:"quotes_per_fill"`
+	ForecastTicks        *float64 `parquet:"forecast_shortfall_ticks"`
+	ForecastPassiveShare *float64 `parquet:"forecast_passive_share"`
+	VersusVWAP           *float64 `parquet:"versus_vwap_ticks"`
+	Interrupted          int      `parquet:"interrupted_orders"`
+	ImpactTicks          *float64 `parquet:"impact_ticks"`
+	ForecastImpactTicks  *float64 `parquet:"forecast_impact_ticks"`
+	TotalTicks           *float64 `parquet:"total_ticks"`
+}
+
+func (all *Backtests) summaryRows() (rows []summaryRow) {
+	for _, b := range all.Backtests {
+		for _, p := range b.Policies {
+			rows = append(rows, newSummaryRow(b, p))
+		}
+	}
+	return rows
+}
+
+func newSummaryRow(b *Backtest, s PolicyResult) summaryRow {
+	forecast := s.Forecast
+	row := summaryRow{
+		Symbol: b.Symbol, Policy: s.Policy, Days: b.Days, Orders: s.Orders,
+		Ticks: s.ShortfallTicks.Mean, TicksLow: s.ShortfallTicks.Low, TicksHigh: s.ShortfallTicks.High,
+		Money: s.ShortfallMoney.Mean, PassiveShare: s.PassiveShare, BeyondShare: s.BeyondShare,
+		SecondsToFinish: s.SecondsToFinish, Kept1s: s.Kept1s, Kept10s: s.Kept10s, Kept60s: s.Kept60s,
+		QuotesPerFill: s.QuotesPerFill, Interrupted: b.InterruptedOrders, ImpactTicks: s.ImpactTicks, TotalTicks: s.TotalTicks,
+	}
+	if s.VersusVWAPTicks != nil {
+		row.VersusVWAP = &s.VersusVWAPTicks.Mean
+	}
+	if s.ShortfallBPS != nil {
+		row.BPS = &s.ShortfallBPS.Mean
+	}
+	if s.VersusTouchTicks != nil {
+		row.Versus = &s.VersusTouchTicks.Mean
+		row.VersusLow = s.VersusTouchTicks.Low
+		row.VersusHigh = s.VersusTouchTicks.High
+	}
+	if forecast != nil {
+		row.ForecastTicks = forecast.ShortfallTicks
+		row.ForecastImpactTicks = forecast.ImpactTicks
+		row.ForecastPassiveShare = &forecast.PassiveShare
+	}
+	return row
+}

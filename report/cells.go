@@ -1,10 +1,13 @@
 package report
 
 import (
+	"math"
+	"slices"
 	"strings"
 
 	"passiveimpact/internal/render/table"
 	"passiveimpact/params"
+	"passiveimpact/replay"
 )
 
 // headings returns columns for people, each given as "heading" or "heading|unit".
@@ -38,3 +41,53 @@ func yesNo(b bool) table.Cell {
 	}
 	return table.Text("no")
 }
+
+// tickDecimals returns the decimals that show a tenth of a large cost in ticks and a thousandth of a small one.
+func tickDecimals(ticks float64) int {
+	if math.Abs(ticks) < 1 {
+		return 3
+	}
+	return 2
+}
+
+// marginOf returns half the width of an estimate's interval.
+func marginOf(e replay.Estimate) table.Cell {
+	if e.High == nil {
+		return table.Optional(nil)
+	}
+	return table.Number(*e.High - e.Mean)
+}
+
+// moneyCell shows cents, or two digits of a sum that would round to none.
+func moneyCell(sum *float64) table.Cell {
+	if sum != nil && math.Abs(*sum) < 0.1 && *sum != 0 {
+		return table.Optional(sum).Digits(2)
+	}
+	return table.Optional(sum).Decimals(2)
+}
+
+func intervalOf(e replay.Estimate) *params.Interval {
+	if e.Low == nil || e.High == nil {
+		return nil
+	}
+	return &params.Interval{*e.Low, *e.High}
+}
+
+func orZero(value *float64) float64 {
+	if value == nil {
+		return 0
+	}
+	return *value
+}
+
+// dropColumn takes out the first column with a heading, which must be there.
+func dropColumn(t *table.Table, heading string) {
+	at := slices.IndexFunc(t.Columns, func(c table.Column) bool { return c.Heading == heading })
+	t.Columns = slices.Delete(t.Columns, at, at+1)
+	for n, row := range t.Rows {
+		t.Rows[n] = slices.Delete(row, at, at+1)
+	}
+}
+
+// blankCell is a number that does not apply, where a missing one is not known.
+func blankCell() table.Cell { return table.Optional(nil).Or("") }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -128,12 +127,4 @@ func (c orderCost) row(label string) []table.Cell {
 		scaled(c.PassiveShare, 100).Decimals(0),
 		table.Text(c.Order),
 	}
-}
-
-// moneyCell shows cents, or two digits of a sum that would round to none.
-func moneyCell(sum *float64) table.Cell {
-	if sum != nil && math.Abs(*sum) < 0.1 && *sum != 0 {
-		return table.Optional(sum).Digits(2)
-	}
-	return table.Optional(sum).Decimals(2)
 }

@@ -48,13 +48,6 @@ func loadPlanOrders(dir string, doc *params.Document, names page.Names) ([]store
 	return orders, unread
 }
 
-func intervalOf(e replay.Estimate) *params.Interval {
-	if e.Low == nil || e.High == nil {
-		return nil
-	}
-	return &params.Interval{*e.Low, *e.High}
-}
-
 // planFindings adds to a plan's own that its instrument has other estimates by now.
 func planFindings(p *plan.Plan, doc *params.Document) finding.List {
 	outdated := slices.ContainsFunc(doc.Instruments, func(in params.Instrument) bool {
@@ -106,14 +99,6 @@ func (t tiles) series(side string) (all []chart.Series) {
 		}
 	}
 	return all
-}
-
-// minutesOrSeconds returns the unit that suits a horizon, and its seconds.
-func minutesOrSeconds(horizonSeconds float64) (string, float64) {
-	if horizonSeconds >= 300 {
-		return "minutes", 60
-	}
-	return "seconds", 1
 }
 
 // guideFigure draws the adaptive plan's step by imbalance and time left, and its usual pace.

@@ -19,28 +19,26 @@ func PrintPlanAndReplay(w io.Writer, p *plan.Plan, b *Backtest, format Format) e
 
 // PrintTour is PrintPlanAndReplay, with the conclusion of a review if there is one.
 func PrintTour(w io.Writer, p *plan.Plan, b *Backtest, r *review.Result, format Format) error {
-	sentences := slices.Concat(planAnswer(p), planAdvice(p), []string{""}, b.costAndSaving())
 	money := moneyUnit(p.Order.Currency)
-	t := table.Table{Columns: headings("way", "forecast|"+money, "replayed|"+money, "replayed|bps", "by quotes|%")}
-	for n, way := range waysOf(p) {
-		policy := way.Policy
-		if p.Adaptive != nil && p.BestSimple != nil {
-			policy = []string{"adaptive", "plan", "simple"}[n]
-		}
-		at := b.indexOf(policy)
+	t := table.Table{
+		Title:   fmt.Sprintf("The same order, replayed %d times on %s", b.orders(), b.daysWords()),
+		Columns: headings("policy", "forecast|"+money, "replayed|"+money, "replayed|bps", "by quotes|%"),
+	}
+	for _, way := range waysOf(p) {
+		at := b.indexOf(way.Policy)
 		if at < 0 {
 			continue
 		}
 		replayed := b.Policies[at]
+		cost := replayed.total()
 		t.Rows = append(t.Rows, []table.Cell{
-			table.Text(way.Policy), table.Number(way.Cost.Money).Decimals(2),
-			table.Number(replayed.total().Money).Decimals(2), table.Optional(replayed.total().BPS).Digits(3),
-			table.Number(100 * replayed.PassiveShare).Decimals(0),
+			table.Text(strings.TrimPrefix(policyName(way.Policy), "the ")), moneyCell(&way.Cost.Money),
+			moneyCell(&cost.Money), scaled(cost.BPS, 1), table.Number(100 * replayed.PassiveShare).Decimals(0),
 		})
 	}
 	if r != nil {
 		reviewed := fmt.Sprintf("A review of a desk's own fills, in %s.", words.Count(r.Total.Orders, "parent order"))
 		t.Notes = []string{strings.Join(append([]string{reviewed}, bestAlternativeWords(r)...), " ")}
 	}
-	return writeAnswer(w, format, sentences, t)
+	return writeAnswer(w, format, slices.Concat(planAnswer(p), []string{""}, planAdvice(p)), t)
 }

@@ -12,9 +12,11 @@ import (
 
 	"passiveimpact/backtest"
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/handoff"
 	"passiveimpact/internal/basket"
 	"passiveimpact/internal/cli/console"
+	"passiveimpact/internal/render/digest"
 	"passiveimpact/params"
 	"passiveimpact/pipeline"
 	"passiveimpact/report"
@@ -101,7 +103,7 @@ func (f *backtestFlags) run(ctx context.Context, a *app) error {
 	defer result.Close()
 	found := []console.Found{{Findings: result.Findings}}
 	for _, b := range result.Backtests.Backtests {
-		found = append(found, console.Found{Subject: b.Symbol, Findings: b.Findings})
+		found = append(found, console.Found{Subject: b.Symbol, Findings: f.foldPapers(a, b.Findings)})
 	}
 	err = f.publish(a,
 		func() ([]string, error) { return f.folder.SaveBacktests(ctx, &result.Backtests) },
@@ -114,6 +116,19 @@ func (f *backtestFlags) run(ctx context.Context, a *app) error {
 		return withStatus(exitIncomplete, errors.New("the results leave out a day, a file or a symbol"))
 	}
 	return err
+}
+
+// foldPapers puts the findings about the paper's policy on one line, where that policy is there only by default.
+// Spelt out, they would bury those that concern the answer.
+func (f *backtestFlags) foldPapers(a *app, found finding.List) finding.List {
+	others := slices.DeleteFunc(slices.Clone(found), func(one finding.Finding) bool {
+		return digest.PolicyOf(one) == "paper" && one.Severity != finding.Note
+	})
+	if len(f.policies) > 0 || a.verbose || len(others) == len(found) {
+		return found
+	}
+	return others.With(finding.New("paper-policy", finding.Caution,
+		"there are doubts about the policy paper, and about that alone: add --verbose to see them"))
 }
 
 // request returns all of the request but its data.

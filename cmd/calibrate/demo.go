@@ -112,7 +112,9 @@ func (o *demoOptions) trade(ctx context.Context, a *app) (printTour func(report.
 	order := []string{"--symbol", "SMALL", "--size", "500", "--horizon", "5m"}
 	fitted := []string{"--params", o.out, "--out", o.out}
 	unseen := []string{"--data", o.dataDir(), "--days", demoReplayed, "--window", demoWindow}
+	usd := []string{"--currency", "USD"}
 	desk := filepath.Join(o.out, "desk")
+	fills := filepath.Join(desk, "backtest-SMALL-fills.csv")
 	var made plan.Plan
 	var replayed report.Backtests
 	var reviewed review.Result
@@ -122,10 +124,10 @@ func (o *demoOptions) trade(ctx context.Context, a *app) (printTour func(report.
 	}{
 		{slices.Concat([]string{"solve"}, order, fitted), nil},
 		{slices.Concat([]string{"simulate", "--compare"}, order, fitted), nil},
-		{slices.Concat([]string{"plan"}, order, fitted), &made},
-		{slices.Concat([]string{"backtest"}, order, unseen, fitted), &replayed},
+		{slices.Concat([]string{"plan"}, order, fitted, usd), &made},
+		{slices.Concat([]string{"backtest"}, order, unseen, fitted, usd), &replayed},
 		{slices.Concat([]string{"backtest"}, order, unseen, []string{"--policy", "market", "--out", desk}), nil},
-		{slices.Concat([]string{"review", "--fills", filepath.Join(desk, "backtest-SMALL-fills.csv")}, unseen[:2], fitted), &reviewed},
+		{slices.Concat([]string{"review", "--fills", fills, "--data", o.dataDir()}, fitted, usd), &reviewed},
 	} {
 		document, err := o.step(ctx, a, step.args, step.args[0] == "review" && !o.noReport)
 		if err == nil && step.result != nil {

@@ -121,3 +121,14 @@ func Remedy(flags []string) string {
 	}
 	return strings.Join(words, " ")
 }
+
+// aboutPolicy matches the start of a backtest's finding that concerns one policy alone.
+var aboutPolicy = regexp.MustCompile(`^(?:first on \S+ )?for (\S+), `)
+
+// PolicyOf returns the one policy of a backtest that a finding concerns, or "" if it concerns them all.
+func PolicyOf(f finding.Finding) string {
+	if about := aboutPolicy.FindStringSubmatch(f.Message); about != nil {
+		return about[1]
+	}
+	return ""
+}
