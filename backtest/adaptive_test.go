@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -197,5 +198,37 @@ func TestNoRowChangesADecisionBeforeIt(t *testing.T) {
 		if kept == 0 || lost == 0 {
 			t.Errorf("a change at %s tests nothing: %d decisions come before it, and %d differ", at, kept, lost)
 		}
+	}
+}
+
+func TestAPartOfAUnitIsForecastAsItReplays(t *testing.T) {
+	t.Parallel()
+	stock := stockWith(0)
+	stock.TouchSize = 200 // so that a whole unit would go past the book
+	data := generate(t, stock, "2026-01-05", 4)
+	settings := ticks.DefaultSettings()
+	settings.Probes.UnitSize = 5000
+	data.Measure = func(string) measure.Settings { return settings }
+	b := replayed(t, backtest.Request{
+		Data: []pipeline.Request{data}, TrainDays: 2, Size: 20, Horizon: 20 * time.Second, Impact: "none",
+		Policies: policiesNamed(t, "plan"),
+	})
+	forecast, cost := *b.Policies[0].Forecast.ShortfallTicks, b.Policies[0].ShortfallTicks.Mean
+	if math.Abs(forecast-cost) > 0.1 {
+		t.Errorf("the forecast is %.2f ticks, and the replay %.2f", forecast, cost)
+	}
+}
+
+// BenchmarkWalkForward plans and replays 116 days, each from the 20 before it, starting from the files.
+func BenchmarkWalkForward(b *testing.B) {
+	stock := stockWith(1)
+	stock.MovesPerSecond, stock.QuotesPerSecond, stock.TradesPerSecond = 0.01, 0.1, 0.03
+	data := generate(b, stock, "2026-01-05", 136)
+	for b.Loop() {
+		data.Cache = b.TempDir()
+		replayed(b, backtest.Request{
+			Data: []pipeline.Request{data}, TrainDays: 20, Size: 5000, Horizon: 15 * time.Minute,
+			Policies: policiesNamed(b, "adaptive", "plan", "simple", "touch", "market"),
+		})
 	}
 }

@@ -1,9 +1,11 @@
-// Planstudy generates markets with adverse selection, walks a plan forward through them, and prints the table of
-// docs/plan.md. It fails if a forecast misses its replay, or if the plan is dearer than it should be.
+// Planstudy walks the plans forward through generated markets, and through real ones where their files are at hand.
+// It prints the tables of docs/plan.md and docs/evidence.md, and fails if a forecast misses its replay, or if a plan is
+// dearer than it should be.
 package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -13,51 +15,56 @@ import (
 )
 
 func main() {
-	var s study
-	flag.IntVar(&s.days, "days", 40, "the days to replay")
-	flag.IntVar(&s.trainDays, "train-days", 10, "the days before each that its plan is fitted on")
+	var generated study
+	var real realStudy
+	flag.IntVar(&generated.days, "days", 40, "the generated days to replay; 0 for none")
+	flag.IntVar(&generated.trainDays, "train-days", 10, "the days before each that its plan is fitted on")
+	flag.StringVar(&real.binary, "binary", "bin/calibrate", "the command that replays the real days")
+	flag.StringVar(&real.data, "data", "../shared/data", "the folder of the real sets")
+	flag.StringVar(&real.only, "only", "", "replay only this real symbol")
 	flag.Parse()
 	log.SetFlags(0)
-	err := s.print()
+	dir, err := os.MkdirTemp("", "calibrate-planstudy")
+	if err != nil {
+		log.Fatal(err)
+	}
+	ctx := context.Background()
+	if generated.days > 0 {
+		err = generated.print(ctx, dir)
+	}
+	err = errors.Join(err, real.print(ctx, dir), os.RemoveAll(dir))
 	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func (s study) print() error {
-	dir, err := os.MkdirTemp("", "calibrate-planstudy")
-	if err != nil {
-		return err
+// scorecard is a table whose last column names the promise that a row breaks.
+type scorecard struct {
+	table.Table
+	missed int
+}
+
+func newScorecard(title string, columns ...string) *scorecard {
+	s := &scorecard{Table: table.Table{Title: title}}
+	for _, name := range append(columns, "Misses") {
+		s.Columns = append(s.Columns, table.Column{Name: name})
 	}
-	defer os.RemoveAll(dir)
-	results, err := s.run(context.Background(), dir)
-	if err != nil {
-		return err
+	return s
+}
+
+func (s *scorecard) add(miss string, cells ...table.Cell) {
+	s.Rows = append(s.Rows, append(cells, table.Text(miss)))
+	if miss != "" {
+		s.missed++
 	}
-	t := table.Table{Title: fmt.Sprintf("%d days, each planned on the %d before it", s.days, s.trainDays)}
-	for _, name := range []string{
-		"Market", "Order", "Spread", "Forecast", "Replay", "±", "Touch", "Market orders",
-		"Passive, forecast", "Replayed", "Misses",
-	} {
-		t.Columns = append(t.Columns, table.Column{Name: name})
-	}
-	missed := 0
-	for _, r := range results {
-		row := []table.Cell{table.Text(r.market), table.Text(r.order)}
-		for _, value := range []float64{
-			r.spreadTicks, r.forecastTicks, r.planTicks, r.marginTicks, r.touchTicks,
-			r.marketTicks, r.forecastPassive, r.passive,
-		} {
-			row = append(row, table.Number(value).Decimals(2))
-		}
-		t.Rows = append(t.Rows, append(row, table.Text(r.miss())))
-		if r.miss() != "" {
-			missed++
-		}
-	}
-	err = table.Write(os.Stdout, table.Markdown, t)
-	if err == nil && missed > 0 {
-		return fmt.Errorf("%d of %d orders miss", missed, len(results))
+}
+
+func (s *scorecard) print() error {
+	err := table.Write(os.Stdout, table.Markdown, s.Table)
+	if err == nil && s.missed > 0 {
+		return fmt.Errorf("%s: %d of %d rows miss", s.Title, s.missed, len(s.Rows))
 	}
 	return err
 }
+
+func hundredths(value float64) table.Cell { return table.Number(value).Decimals(2) }

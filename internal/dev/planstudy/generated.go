@@ -13,10 +13,12 @@ import (
 	"passiveimpact/event"
 	"passiveimpact/fixtures"
 	"passiveimpact/fx"
+	"passiveimpact/internal/render/table"
 	"passiveimpact/lobster"
 	"passiveimpact/measure"
 	"passiveimpact/pipeline"
 	"passiveimpact/plan"
+	"passiveimpact/report"
 )
 
 type study struct {
@@ -48,29 +50,64 @@ func markets() []market {
 	}
 }
 
-// result sets one order's forecast beside its replay.
+// result sets the forecasts of one order beside their replays.
 type result struct {
-	market, order                         string
-	spreadTicks                           float64
-	forecastTicks, planTicks, marginTicks float64
-	touchTicks, marketTicks               float64
-	forecastPassive, passive              float64
+	market, order           string
+	spreadTicks             float64
+	adaptive, fixed         outcome
+	touchTicks, marketTicks float64
+}
+
+// outcome is one plan's.
+type outcome struct {
+	forecastTicks, ticks, marginTicks float64
+	forecastPassive, passive          float64
+}
+
+func outcomeOf(p report.PolicyResult) outcome {
+	shortfall := p.ShortfallTicks
+	return outcome{
+		forecastTicks: *p.Forecast.ShortfallTicks, ticks: shortfall.Mean, marginTicks: *shortfall.High - shortfall.Mean,
+		forecastPassive: p.Forecast.PassiveShare, passive: p.PassiveShare,
+	}
 }
 
 // miss names the first promise that a result breaks, if any.
 func (r result) miss() string {
-	allowed := max(0.1*r.spreadTicks, min(r.marginTicks, 0.2*r.spreadTicks))
-	switch {
-	case math.Abs(r.forecastTicks-r.planTicks) > allowed:
-		return "shortfall"
-	case math.Abs(r.forecastPassive-r.passive) > 0.1:
-		return "passive share"
-	case r.planTicks >= r.marketTicks:
-		return "dearer than market orders"
-	case r.planTicks >= r.touchTicks+0.05*r.spreadTicks:
-		return "dearer than the touch"
+	for _, o := range []outcome{r.fixed, r.adaptive} {
+		allowed := max(0.1*r.spreadTicks, min(o.marginTicks, 0.2*r.spreadTicks))
+		switch {
+		case math.Abs(o.forecastTicks-o.ticks) > allowed:
+			return "shortfall"
+		case math.Abs(o.forecastPassive-o.passive) > 0.1:
+			return "passive share"
+		case o.ticks >= r.marketTicks:
+			return "dearer than market orders"
+		case o.ticks >= r.touchTicks+0.05*r.spreadTicks:
+			return "dearer than the touch"
+		}
+	}
+	if r.adaptive.ticks >= r.fixed.ticks+0.05*r.spreadTicks {
+		return "dearer than the fixed plan"
 	}
 	return ""
+}
+
+func (s study) print(ctx context.Context, dir string) error {
+	results, err := s.run(ctx, dir)
+	if err != nil {
+		return err
+	}
+	card := newScorecard(fmt.Sprintf("%d generated days, each planned on the %d before it", s.days, s.trainDays),
+		"Market", "Order", "Spread", "Adaptive, forecast", "Replayed", "±", "Fixed plan, forecast", "Replayed", "±",
+		"Touch", "Market orders")
+	for _, r := range results {
+		card.add(r.miss(), table.Text(r.market), table.Text(r.order), hundredths(r.spreadTicks),
+			hundredths(r.adaptive.forecastTicks), hundredths(r.adaptive.ticks), hundredths(r.adaptive.marginTicks),
+			hundredths(r.fixed.forecastTicks), hundredths(r.fixed.ticks), hundredths(r.fixed.marginTicks),
+			hundredths(r.touchTicks), hundredths(r.marketTicks))
+	}
+	return card.print()
 }
 
 func (s study) run(ctx context.Context, dir string) (results []result, err error) {
@@ -127,19 +164,19 @@ func (s study) generate(ctx context.Context, dir string) error {
 func (s study) walkForward(ctx context.Context, data pipeline.Request, o order) (result, error) {
 	replayed, err := backtest.Run(ctx, backtest.Request{
 		Data: []pipeline.Request{data}, Size: o.size, Horizon: o.horizon, TrainDays: s.trainDays, Seed: 1,
-		Policies: []backtest.Policy{backtest.Plan(plan.Order{}), backtest.Touch(), backtest.Market()},
+		Impact: "none",
+		Policies: []backtest.Policy{
+			backtest.Adaptive(plan.Order{}), backtest.Plan(plan.Order{}), backtest.Touch(), backtest.Market(),
+		},
 	})
 	if err != nil {
 		return result{}, err
 	}
 	defer replayed.Close()
 	policies := replayed.Backtests.Backtests[0].Policies
-	planned := policies[0]
 	return result{
-		order:         fmt.Sprintf("%g in %g min", o.size, o.horizon.Minutes()),
-		forecastTicks: *planned.Forecast.ShortfallTicks, planTicks: planned.ShortfallTicks.Mean,
-		marginTicks: *planned.ShortfallTicks.High - planned.ShortfallTicks.Mean,
-		touchTicks:  policies[1].ShortfallTicks.Mean, marketTicks: policies[2].ShortfallTicks.Mean,
-		forecastPassive: planned.Forecast.PassiveShare, passive: planned.PassiveShare,
+		order:    fmt.Sprintf("%g in %g min", o.size, o.horizon.Minutes()),
+		adaptive: outcomeOf(policies[0]), fixed: outcomeOf(policies[1]),
+		touchTicks: policies[2].ShortfallTicks.Mean, marketTicks: policies[3].ShortfallTicks.Mean,
 	}, nil
 }
