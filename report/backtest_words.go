@@ -119,11 +119,16 @@ func (b *Backtest) answer() []string {
 	lead := b.lead()
 	why := b.replayedParts(lead).words(b.purse())
 	if lead.ImpactTicks == nil {
-		why = strings.TrimSpace(why + " A replay cannot see own impact, so that is left out.")
+		why = strings.TrimSpace(why + " " + impactUnseen)
 	}
-	opening := fmt.Sprintf("%s of %s in %s, replayed on %s.", words.Amount(b.Settings.Size, b.Traits.SizeUnit),
+	return append(sentences(b.subject()+".", b.costSentence(), why), b.savingWords()...)
+}
+
+const impactUnseen = "A replay cannot see own impact, so that is left out."
+
+func (b *Backtest) subject() string {
+	return fmt.Sprintf("%s of %s in %s, replayed on %s", words.Amount(b.Settings.Size, b.Traits.SizeUnit),
 		b.Symbol, timeWords(b.Settings.HorizonSeconds), b.daysWords())
-	return append(sentences(opening, b.costSentence(), why), b.savingWords()...)
 }
 
 func (b *Backtest) costSentence() string {

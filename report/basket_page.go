@@ -1,66 +1,112 @@
 package report
 
 import (
-	"cmp"
+	"math"
 	"slices"
 
 	"passiveimpact/internal/basket"
-	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 	"passiveimpact/plan"
+	"passiveimpact/replay"
 )
 
-// loadBasketOrders is the orderLoader of baskets and of horizons.
+// loadBasketOrders is the orderLoader of a basket. It also reports the unreadable files of horizons.
 func loadBasketOrders(dir string, _ *params.Document, names page.Names) (orders []storedOrder, unread []error) {
 	results, unread := loadStored(dir, basketPrefix, readBasket, basketPath)
 	for _, r := range results {
-		first := r.Plans[0]
-		order := storedOrder{Findings: r.Findings, Generated: first.Generated}
-		var blocks []page.Block
 		if r.Total == nil {
-			order.Label, order.Answer = first.Symbol+" horizons", horizonsAnswer(r)
-			order.Section = page.Section{Title: first.Symbol, Details: "cost against risk"}
-			blocks = []page.Block{{Table: new(horizonsTable(r)), Figure: horizonsFigure(r)}}
-		} else {
-			total := r.Total.Lead()
-			order.Label, order.Answer = "Basket", basketAnswer(r)
-			order.Section = page.Section{Title: "Basket", Details: words.Count(len(r.Plans), "order")}
-			order.Costs = []orderCost{{
-				Order: order.Section.Details, Basis: "forecast", BasisPoints: total.BPS, Money: &total.Money, Findings: r.Findings,
-			}}
-			blocks = []page.Block{{Table: new(basketTable(r))}}
+			continue
 		}
-		order.Section.ID = names.Add(order.Label)
-		order.Section.Blocks = func() []page.Block { return blocks }
-		orders = append(orders, order)
+		orders = append(orders, storedOrder{
+			Label: "Basket", Lead: basketLead(r), Findings: r.Findings, Generated: r.Plans[0].Generated,
+			Section: page.Section{
+				ID: names.Add("Basket"), Title: "Basket", Details: words.Count(len(r.Plans), "order") + ", the dearest first",
+				Blocks: func() []page.Block { return []page.Block{{Table: new(basketTable(r))}} },
+			},
+		})
 	}
 	return orders, unread
 }
 
-func horizonsFigure(r *basket.Result) *chart.Figure {
-	money := moneyUnit(r.Plans[0].Order.Currency)
-	frontier := chart.Chart{
-		X: chart.Axis{Label: "risk: one standard deviation, in " + money, Include: []float64{0}},
-		Y: chart.Axis{Label: "expected cost, in " + money, Include: []float64{0}},
+func basketLead(r *basket.Result) page.Lead {
+	total, currency := r.Total.Lead(), r.Total.Currency
+	lead := page.Lead{
+		Title: "A basket of " + words.Count(len(r.Plans), "order"), Bars: basketBars(r),
+		Headlines: []page.Headline{costHeadline("Expected cost", total.Cost, currency, "")},
 	}
-	line := chart.Series{Ink: chart.Muted, Thin: true}
-	plans := slices.SortedFunc(slices.Values(r.Plans), func(a, b *plan.Plan) int {
-		return cmp.Compare(a.Order.HorizonSeconds, b.Order.HorizonSeconds)
+	if simple := r.Total.BestSimple; simple != nil {
+		var saved basketSaving
+		for _, p := range r.Plans {
+			saved.add(p)
+		}
+		lead.Headlines = append(lead.Headlines, saved.sum(simple.Money).headlines("each order's own best", purse{1, currency})...)
+	}
+	lead.Headlines = append(lead.Headlines, page.Headline{
+		Name: "One basket in twenty costs over", Value: moneyWords(total.High, currency),
+		Note: "if the prices move independently, or " + words.Money(total.HighTogether) + " if they move as one",
 	})
-	for n, p := range plans {
-		f, cost := p.Lead()
-		line.X = append(line.X, chart.Value(inMoney(p, f.RiskTicks)))
-		line.Y = append(line.Y, cost.Money)
-		frontier.Series = append(frontier.Series, chart.Series{
-			Label: timeWords(p.Order.HorizonSeconds), Mark: chart.Dots, Ink: chart.Shade(n, len(plans)),
-			X: line.X[n : n+1], Y: line.Y[n : n+1],
-		})
+	if len(r.Refused) > 0 {
+		lead.Sentences = []string{"That leaves out " + words.Count(len(r.Refused), "row") + " that could not be priced."}
 	}
-	frontier.Series = slices.Insert(frontier.Series, 0, line)
-	return &chart.Figure{
-		Name: "horizons", Title: "Cost against risk", Columns: 1, Panels: []chart.Chart{frontier},
-		Caption: "A longer horizon lets impact decay and quotes fill, and leaves the price longer to move.",
+	return lead
+}
+
+// basketSaving adds up the orders' savings, in money. Orders in one symbol rest on the same days, so their errors
+// add. Those of different symbols are taken as independent, and add in squares.
+type basketSaving struct {
+	money   float64
+	symbols []string // in the order of the plans, so that the sum is the same on every run
+	margins []float64
+}
+
+func (s *basketSaving) add(p *plan.Plan) {
+	saved := planSaving(p)
+	if saved == nil || !saved.bounded() {
+		return
 	}
+	at := slices.Index(s.symbols, p.Symbol)
+	if at < 0 {
+		at = len(s.symbols)
+		s.symbols, s.margins = append(s.symbols, p.Symbol), append(s.margins, 0)
+	}
+	perTick := planPurse(p).perTick
+	s.money += saved.ticks.Mean * perTick
+	s.margins[at] += (*saved.ticks.High - saved.ticks.Mean) * perTick
+}
+
+// sum returns the saving with money in the place of ticks.
+func (s *basketSaving) sum(simpleMoney float64) saving {
+	var margin float64
+	for _, one := range s.margins {
+		margin = math.Hypot(margin, one)
+	}
+	return saving{replay.Estimate{Mean: s.money, Low: new(s.money - margin), High: new(s.money + margin)}, simpleMoney}
+}
+
+// basketBars sums each way over the orders. As in the totals, one with no adaptive plan counts with its fixed one.
+func basketBars(r *basket.Result) *page.Bars {
+	bars := costBars()
+	ways := []string{"adaptive", "plan", "simple"}
+	if !slices.ContainsFunc(r.Plans, func(p *plan.Plan) bool { return planSaving(p) != nil }) {
+		ways = []string{"plan"}
+	}
+	for n, policy := range ways {
+		bar := page.Bar{Label: policyLabel(policy), Parts: make([]float64, len(bars.Parts))}
+		var money float64
+		for _, p := range r.Plans {
+			way := waysOf(p)[0]
+			if planSaving(p) != nil {
+				way = waysOf(p)[n]
+			}
+			money += way.Cost.Money
+			for part, value := range partsOf(way.Forecast).inMoney(planPurse(p)) {
+				bar.Parts[part] += value
+			}
+		}
+		bar.Total = words.Money(money)
+		bars.Rows = append(bars.Rows, bar)
+	}
+	return bars
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,7 +47,7 @@ func SaveCharts(ctx context.Context, dir string, formats, symbols []string) (int
 	if err != nil {
 		return 0, err
 	}
-	sections := p.Sections
+	sections := p.Sections()
 	if len(symbols) > 0 {
 		sections = slices.DeleteFunc(sections, func(s page.Section) bool {
 			return !slices.ContainsFunc(symbols, func(symbol string) bool { return strings.EqualFold(symbol, s.Title) })
@@ -68,12 +69,12 @@ func loadPage(dir string) (*page.Page, error) {
 	// Instruments are named first, so that their anchors and chart files do not depend on the orders.
 	names := page.Names{}
 	calibrations := calibrationsOf(doc, names)
-	orders, unread := loadOrders(dir, doc, names, orderLoaders...)
-	papers, unreadPapers := loadOrders(dir, doc, names, loadQuoteOrders)
+	groups, unread := loadOrders(dir, doc, names)
+	papers, unreadPapers := loadQuoteOrders(dir, doc, names)
 	unread = append(unread, unreadPapers...)
 	switch {
-	case len(calibrations)+len(orders)+len(papers) > 0:
-		return newPage(doc, calibrations, orders, papers, unread), nil
+	case len(calibrations)+len(groups)+len(papers) > 0:
+		return newPage(doc, calibrations, groups, papers, unread), nil
 	case len(unread) > 0:
 		return nil, errors.Join(unread...)
 	}
@@ -84,56 +85,75 @@ func loadPage(dir string) (*page.Page, error) {
 const credit = `The model is that of Barzykin, Boyce, Neuman and Tuschmann, ` +
 	`"Optimal Execution with Passive Market Impact".`
 
-// newPage puts the trader's answer first: what the orders cost and what the plan saves. Then come the paper's
-// orders and estimates with the reasons to doubt them, and then the detail.
-func newPage(doc *params.Document, calibrations []calibration, orders, papers []storedOrder, unread []error) *page.Page {
-	p := &page.Page{Title: "Fill decay and passive impact", Footer: "Drawn by calibrate " + version.Release + ". " + credit}
-	all := slices.Concat(orders, papers)
-	p.Subtitle = words.Count(len(all), "order")
-	if len(doc.Instruments) > 0 {
-		p.Subtitle = words.Count(len(doc.Instruments), "instrument") + ", " + daysCovered(doc.Instruments)
+// newPage puts the trader's part first: what the orders cost, what the plan saves, and why. The estimates and the
+// paper's orders follow in a part of their own, with the reasons to doubt them.
+func newPage(doc *params.Document, calibrations []calibration, groups []orderGroup, papers []storedOrder,
+	unread []error,
+) *page.Page {
+	p := &page.Page{
+		Title:    "Fill decay and passive impact",
+		Subtitle: subtitle(doc, groups, len(papers)),
+		Footer:   "Drawn by calibrate " + version.Release + ". " + credit,
 	}
-	switch {
-	case len(orders) > 0:
+	models := modelPart(calibrations, papers)
+	if len(groups) > 0 {
 		p.Title = "What trading costs"
-	case len(calibrations) == 0:
+		p.Parts = append(p.Parts, ordersPart(groups))
+		models.Title, models.Closed = "The markets and the paper", true
+		models.Summary = slices.Insert(models.Summary, 0, page.Block{Text: modelsApart})
+	} else if len(calibrations) == 0 {
 		p.Title = "Optimal passive execution"
 	}
-	if anyGenerated(doc.Instruments) || slices.ContainsFunc(all, func(o storedOrder) bool { return o.Generated }) {
+	if len(calibrations)+len(papers) > 0 {
+		p.Parts = append(p.Parts, models)
+	}
+	p.Parts[0].Summary = slices.Concat(unreadBlocks(unread), p.Parts[0].Summary)
+
+	generated := func(o storedOrder) bool { return o.Generated }
+	if anyGenerated(doc.Instruments) || slices.ContainsFunc(slices.Concat(ordersOf(groups), papers), generated) {
 		p.Title += " (generated data)"
 		p.Banner = "Generated data. These numbers describe calibrate's own generator, not any market: " +
 			"do not trade on them."
 	}
-	for n, order := range all {
-		p.Sections = append(p.Sections, order.section(n >= mostConclusions))
+	return p
+}
+
+// subtitle counts what the folder holds.
+func subtitle(doc *params.Document, groups []orderGroup, papers int) string {
+	var held []string
+	for _, g := range groups {
+		held = append(held, words.Count(len(g.orders), g.noun))
+	}
+	if len(doc.Instruments) > 0 {
+		held = append(held, words.Count(len(doc.Instruments), "instrument")+", "+daysCovered(doc.Instruments))
+	}
+	return cmp.Or(strings.Join(held, " · "), words.Count(papers, "order"))
+}
+
+// modelPart has the paper's orders, and each instrument's estimates with their findings.
+func modelPart(calibrations []calibration, papers []storedOrder) (part page.Part) {
+	if len(papers) > 0 {
+		part.Summary = append(part.Summary, papersBlock(papers))
+	}
+	for _, order := range papers {
+		part.Sections = append(part.Sections, order.section(false))
 	}
 	found := &page.Findings{}
 	for _, c := range calibrations {
 		if c.in != nil {
-			p.Sections = append(p.Sections, c.section(len(doc.Instruments) > 1))
+			part.Sections = append(part.Sections, c.section(len(calibrations) > 1))
 		}
 		found.Add(c.label, c.anchor, c.findings)
 	}
-	p.Summary = slices.Concat(unreadBlocks(unread), conclusionBlocks(orders))
-	if slices.ContainsFunc(orders, func(o storedOrder) bool { return len(o.Costs) > 0 }) {
-		p.Summary = append(p.Summary, costsBlock("Costs", likeWithLike, orders))
-	}
-	if len(papers) > 0 {
-		p.Summary = append(p.Summary, costsBlock("The paper's quotes", papersTerms, papers))
-	}
-	p.Summary = append(p.Summary, estimateBlocks(calibrations)...)
+	part.Summary = append(part.Summary, estimateBlocks(calibrations)...)
 	if len(calibrations) > 0 {
-		p.Summary = append(p.Summary, page.Block{Heading: "Findings", Findings: found})
+		part.Summary = append(part.Summary, page.Block{Heading: "Findings", Findings: found})
 	}
-	return p
+	return part
 }
 
-const (
-	likeWithLike = "Shortfall is the spread and adverse selection. Cost adds fees and own impact. A replay cannot see " +
-		"own impact, so its figure is what the same model gives for the replayed fills."
-	papersTerms = "These are the paper's own figures, which take every fill at its quoted depth. " +
-		"On real flow they are often too hopeful: a plan's forecast is the one to trade on."
-)
+const modelsApart = "What was measured in each market, and what the paper's model makes of it. A plan rests on what " +
+	"a quote of our own would have got, and not on λ and k. Any finding that concerns an order stands beside it, above."
 
 func unreadBlocks(unread []error) []page.Block {
 	if len(unread) == 0 {

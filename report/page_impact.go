@@ -26,7 +26,7 @@ func ownImpactBlocks(in *params.Instrument) []page.Block {
 		X: chart.Axis{Label: "bought less sold in five minutes (" + sizeUnitsOf(in).size + ")"},
 		Y: chart.Axis{Label: "move of the mid (ticks)"},
 		Series: []chart.Series{
-			{Mark: chart.Horizontal, Ink: chart.Muted, Y: []float64{0}, Thin: true},
+			zeroLine(),
 			{
 				Label: "fitted on the earlier half", Ink: chart.Orange, X: signed,
 				Y: of(func(r params.Response) float64 { return r.FittedTicks }),

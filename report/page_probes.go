@@ -92,7 +92,7 @@ func probesFigure(in *params.Instrument) *chart.Figure {
 		X:     depths,
 		Y:     chart.Axis{Label: "gain over the later mid (ticks)"},
 		Series: slices.Concat(
-			[]chart.Series{{Mark: chart.Horizontal, Ink: chart.Muted, Y: []float64{0}, Thin: true}},
+			[]chart.Series{zeroLine()},
 			probeCurve(probes, keptAfter1s, "after 1 s", chart.Green, -apart),
 			probeCurve(probes, keptAfter10s, "10 s", chart.Blue, 0),
 			probeCurve(probes, keptAfter60s, "60 s", chart.Orange, apart),

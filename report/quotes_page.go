@@ -23,13 +23,11 @@ func loadQuoteOrders(dir string, doc *params.Document, names page.Names) ([]stor
 		if e.superseded {
 			label += ", simulated"
 		}
-		cost := e.cost()
-		cost.Findings = e.findings(doc)
 		orders = append(orders, storedOrder{
 			Label:     label,
 			Section:   section,
-			Costs:     []orderCost{cost},
-			Findings:  cost.Findings,
+			Cost:      e.cost(),
+			Findings:  e.findings(doc),
 			Generated: e.Source != nil && e.Source.Generated,
 		})
 	}
@@ -39,7 +37,7 @@ func loadQuoteOrders(dir string, doc *params.Document, names page.Names) ([]stor
 func (e *execution) cost() orderCost {
 	c := orderCost{
 		Order:       e.amount(float64(e.Model.Inventory)) + " in " + words.Duration(e.Model.Horizon),
-		Basis:       "the paper's model",
+		Policy:      "the paper's model",
 		BasisPoints: e.Cost.Bps, Money: e.Cost.Money, PassiveShare: e.FilledShare,
 	}
 	if e.simulation == nil || e.Tick == nil {

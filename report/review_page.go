@@ -1,7 +1,9 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"passiveimpact/book"
@@ -19,24 +21,49 @@ import (
 func loadReviewOrders(dir string, _ *params.Document, names page.Names) (orders []storedOrder, unread []error) {
 	results, unread := loadStored(dir, reviewPrefix, readReview, reviewPath)
 	for _, r := range results {
-		size := words.Count(r.Total.Orders, "parent order")
-		order := storedOrder{
-			Label: "Review", Answer: reviewAnswer(r), Findings: reviewFindings(r), Generated: r.Generated,
+		orders = append(orders, storedOrder{
+			Label: "Review", Lead: reviewLead(r), Findings: reviewFindings(r), Generated: r.Generated,
 			Section: page.Section{
-				ID: names.Add("Review"), Title: "Review", Details: size + " of the desk's own",
-				Credit: fmt.Sprintf("fills to %s", r.LastDay), Blocks: func() []page.Block { return reviewBlocks(r) },
+				ID: names.Add("Review"), Title: "Review",
+				Details: words.Count(r.Total.Orders, "parent order") + " of the desk's own",
+				Credit:  fmt.Sprintf("fills to %s", r.LastDay), Blocks: func() []page.Block { return reviewBlocks(r) },
 			},
-		}
-		if t := r.Total; t.CostBPS != nil && t.CostMoney != nil {
-			cost := orderCost{Order: size, Basis: "really traded", BasisPoints: &t.CostBPS.Mean, Money: &t.CostMoney.Mean, Findings: order.Findings}
-			if t.ShortfallTicks != nil {
-				cost.ShortfallTicks, cost.ShortfallInterval = &t.ShortfallTicks.Mean, intervalOf(*t.ShortfallTicks)
-			}
-			order.Costs = []orderCost{cost}
-		}
-		orders = append(orders, order)
+		})
 	}
 	return orders, unread
+}
+
+func reviewLead(r *review.Result) page.Lead {
+	t := r.Total
+	lead := page.Lead{Title: "A review of your own orders", Sentences: reviewAnswer(r)}
+	if t.CostBPS == nil || t.CostMoney == nil {
+		return lead
+	}
+	cost := replay.Cost{Money: t.CostMoney.Mean, BPS: &t.CostBPS.Mean}
+	lead.Headlines = []page.Headline{costHeadline("What they cost in all", cost, r.Currency, "against the mid at arrival")}
+	if len(t.Alternatives) > 0 {
+		best := slices.MaxFunc(t.Alternatives, func(a, b review.Alternative) int {
+			return cmp.Compare(a.SavingBPS.Mean, b.SavingBPS.Mean)
+		})
+		saved := replay.Cost{Money: best.SavingMoney, BPS: &best.SavingBPS.Mean}
+		verdict, tone := saving{ticks: best.SavingBPS}.verdict()
+		lead.Headlines = append(lead.Headlines,
+			costHeadline("The best replayed policy would have saved", saved, r.Currency, "under "+policyName(best.Policy)),
+			page.Headline{Name: "How sure", Value: capital(verdict), Tone: tone, Note: intervalWords(best.SavingBPS, " bps")})
+	}
+	if m := t.FillModel; m != nil && m.Ratio != nil {
+		lead.Headlines = append(lead.Headlines, page.Headline{
+			Name: "Replayed over real fills", Value: table.Significant(m.Ratio.Mean, 3), Note: intervalWords(*m.Ratio, ""),
+		})
+	}
+	return lead
+}
+
+func intervalWords(e replay.Estimate, unit string) string {
+	if e.Low == nil || e.High == nil {
+		return ""
+	}
+	return fmt.Sprintf("95%% interval: %s to %s%s", table.Significant(*e.Low, 3), table.Significant(*e.High, 3), unit)
 }
 
 func reviewFindings(r *review.Result) finding.List {
@@ -50,6 +77,9 @@ func reviewFindings(r *review.Result) finding.List {
 	return found
 }
 
+// mostDaysShown is a month of them. With more, their table is folded and their chart has no whiskers.
+const mostDaysShown = 23
+
 func reviewBlocks(r *review.Result) []page.Block {
 	titled := func(g review.Grouping) *table.Table {
 		t := groupTable(r, g)
@@ -60,7 +90,7 @@ func reviewBlocks(r *review.Result) []page.Block {
 	for _, g := range r.Groups[ownGroups:] {
 		blocks = append(blocks, page.Block{Table: titled(g)})
 	}
-	blocks = append(blocks, page.Block{Table: titled(r.Groups[2]), Folded: true})
+	blocks = append(blocks, page.Block{Table: titled(r.Groups[2]), Folded: len(r.Groups[2].Groups) > mostDaysShown})
 	if len(r.Total.Alternatives) > 0 {
 		blocks = append(blocks, page.Block{Table: new(alternativesTable(r))})
 	}
@@ -81,24 +111,32 @@ func markoutFigure(r *review.Result) *chart.Figure {
 	for n, e := range r.Total.MarkoutsBPS[:min(len(r.Total.MarkoutsBPS), len(review.MarkoutSeconds))] {
 		addEstimate(&markouts, review.MarkoutSeconds[n], e)
 	}
-	daily := chart.Series{Mark: chart.Dots, Ink: chart.Blue}
-	for _, g := range r.Groups[2].Groups {
-		if date, err := time.Parse(time.DateOnly, g.Name); err == nil && g.CostBPS != nil {
-			addEstimate(&daily, float64(book.DateOf(date)), replay.Estimate{Mean: g.CostBPS.Mean})
-		}
-	}
-	zero := chart.Series{Mark: chart.Horizontal, Ink: chart.Muted, Y: []float64{0}}
 	bps := chart.Axis{Label: "basis points", Include: []float64{0}}
-	return &chart.Figure{
-		Name: "markouts", Title: "Markouts, and each day's cost", Columns: 2,
-		Panels: []chart.Chart{
-			{Title: "What the fills kept", X: chart.Axis{Label: "seconds after the fill"}, Y: bps,
-				Series: []chart.Series{zero, {Ink: chart.Blue, X: markouts.X, Y: markouts.Y}, markouts}},
-			{Title: "Cost by day", X: chart.Axis{Scale: chart.Date}, Y: bps, Series: []chart.Series{zero, daily}},
-		},
+	f := &chart.Figure{
+		Name: "markouts", Title: "Markouts", Columns: 1,
+		Panels: []chart.Chart{{
+			Title: "What the fills kept", X: chart.Axis{Label: "seconds after the fill"}, Y: bps,
+			Series: []chart.Series{zeroLine(), {Ink: chart.Blue, X: markouts.X, Y: markouts.Y}, markouts},
+		}},
 		Caption: "A markout is by how much a fill's price beat the later mid, with its 95% interval. " +
 			"A curve that falls is adverse selection.",
 	}
+	daily := chart.Series{Mark: chart.Dots, Ink: chart.Blue}
+	for _, g := range r.Groups[2].Groups {
+		if date, err := time.Parse(time.DateOnly, g.Name); err == nil && g.CostBPS != nil {
+			addEstimate(&daily, float64(book.DateOf(date)), *g.CostBPS)
+		}
+	}
+	if len(daily.X) > mostDaysShown {
+		daily.Low, daily.High = nil, nil
+	}
+	if len(daily.X) > 1 {
+		f.Title, f.Columns = "Markouts, and each day's cost", 2
+		f.Panels = append(f.Panels, chart.Chart{
+			Title: "Cost by day", X: chart.Axis{Scale: chart.Date}, Y: bps, Series: []chart.Series{zeroLine(), daily},
+		})
+	}
+	return f
 }
 
 func worstTable(r *review.Result) *table.Table {

@@ -32,7 +32,7 @@ func PrintTour(w io.Writer, p *plan.Plan, b *Backtest, r *review.Result, format 
 		replayed := b.Policies[at]
 		cost := replayed.total()
 		t.Rows = append(t.Rows, []table.Cell{
-			table.Text(strings.TrimPrefix(policyName(way.Policy), "the ")), moneyCell(&way.Cost.Money),
+			table.Text(policyLabel(way.Policy)), moneyCell(&way.Cost.Money),
 			moneyCell(&cost.Money), scaled(cost.BPS, 1), table.Number(100 * replayed.PassiveShare).Decimals(0),
 		})
 	}

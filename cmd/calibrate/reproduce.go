@@ -98,7 +98,7 @@ func (o *reproduceOptions) draw(ctx context.Context, a *app, p *page.Page, chart
 	if err := atomicfile.Write(path, p.Write); err != nil {
 		return err
 	}
-	files, err := page.SaveCharts(ctx, dir, p.Sections, charts)
+	files, err := page.SaveCharts(ctx, dir, p.Sections(), charts)
 	if err == nil {
 		a.log.Infof("wrote %s, and %d chart files in %s", path, files, dir)
 	}

@@ -26,13 +26,15 @@ func (r *Reproduction) Page() *page.Page {
 	return &page.Page{
 		Title:    "The paper, reproduced",
 		Subtitle: `Barzykin, Boyce, Neuman and Tuschmann, "Optimal Execution with Passive Market Impact"`,
-		Summary: []page.Block{{Text: fmt.Sprintf("Of the paper's numbers, %d agree with ours and %d differ; "+
-			"the tables say which. The figures follow its captions, at the parameters of its tables. "+
-			"Prices are in dollars, and a unit is 1,000 shares.", verdicts[Agrees], verdicts[Differs])}},
-		Sections: []page.Section{
-			{ID: "paper", Title: "Figures", Blocks: r.figures},
-			{ID: "tables", Title: "Tables", Blocks: func() []page.Block { return tables }},
-		},
+		Parts: []page.Part{{
+			Summary: []page.Block{{Text: fmt.Sprintf("Of the paper's numbers, %d agree with ours and %d differ; "+
+				"the tables say which. The figures follow its captions, at the parameters of its tables. "+
+				"Prices are in dollars, and a unit is 1,000 shares.", verdicts[Agrees], verdicts[Differs])}},
+			Sections: []page.Section{
+				{ID: "paper", Title: "Figures", Blocks: r.figures},
+				{ID: "tables", Title: "Tables", Blocks: func() []page.Block { return tables }},
+			},
+		}},
 		Footer: "Drawn by calibrate " + version.Release + ".",
 	}
 }

@@ -2,7 +2,9 @@
 // and PDF files. A value that is NaN, infinite, or not positive on a logarithmic axis leaves a gap.
 package chart
 
-import "math"
+import (
+	"math"
+)
 
 // Figure is one or more panels that belong together. Saved, it is one image.
 type Figure struct {
@@ -39,6 +41,9 @@ type Axis struct {
 	Label   string // with the unit
 	Scale   Scale
 	Include []float64 // values to keep in range whatever the data, such as 0
+	// Names label 0, 1, 2 and so on, in place of numbers.
+	Names    []string
+	Reversed bool // the values fall from left to right, as time left does
 }
 
 // Mark is the way that a series is drawn.

@@ -81,6 +81,9 @@ func (a Axis) apply(axis *plot.Axis, e extent, padding float64, length, spacing 
 	if a.Scale == Log {
 		axis.Scale = plot.LogScale{}
 	}
+	if a.Reversed {
+		axis.Scale = plot.InvertedScale{Normalizer: axis.Scale}
+	}
 	ticks := a.ticks(axis.Min, axis.Max, max(4, int(length/spacing)))
 	axis.Tick.Marker = ticks
 	axis.Label.Text = shorten(a.Label, labelSize, length-lineHeight)
@@ -124,7 +127,9 @@ func layOutLegend(series []Series, width vg.Length) (keys []key, lines int) {
 			continue
 		}
 		s.Label = shorten(s.Label, tickSize, width-keyWidth-margin)
-		length := keyWidth + margin + textWidth(s.Label, tickSize)
+		// A browser that lacks our typeface may set the label in a wider one.
+		const widerFace = 1.12
+		length := keyWidth + margin + widerFace*textWidth(s.Label, tickSize)
 		if lines == 0 || x+length > width {
 			x = 0
 			lines = lines + 1

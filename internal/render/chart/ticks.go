@@ -38,6 +38,9 @@ func (a Axis) padded(e extent, share float64) (low, high float64) {
 
 // ticks returns at most about `most` labelled ticks from low to high.
 func (a Axis) ticks(low, high float64, most int) plot.ConstantTicks {
+	if a.Names != nil {
+		return multiples(0, float64(len(a.Names)-1), 1, func(v float64) string { return a.Names[int(v)] })
+	}
 	switch a.Scale {
 	case Unmarked:
 		return nil

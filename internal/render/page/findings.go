@@ -19,6 +19,13 @@ type Findings struct {
 	links map[string]string
 }
 
+// FindingsOf returns findings that need no subject, since they stand beside it.
+func FindingsOf(found finding.List) *Findings {
+	f := &Findings{}
+	f.Add("", "", found)
+	return f
+}
+
 // Add adds the findings about a subject, and the ID of its section. Both may be empty.
 func (f *Findings) Add(subject, link string, found finding.List) {
 	if f.links == nil {

@@ -22,7 +22,7 @@ import (
 	"passiveimpact/internal/render/table"
 )
 
-// MostOpen is the number of sections up to which all are shown at once. With more, each is stored
+// MostOpen is the number of sections in a part up to which all are shown at once. With more, each is stored
 // compressed and is unpacked when the reader opens it, so that the page loads as fast as its summary.
 const MostOpen = 12
 
@@ -31,7 +31,7 @@ const longList = 16
 
 // darkTheme is here because the style sheet needs it twice: for the system's preference and for the reader's.
 const darkTheme = "color-scheme: dark; --back: #10141b; --plain-back: #232a35; " +
-	"--warning: #f2b95e; --warning-back: #2b2414; --alert: #ff8f96; --alert-back: #331b1f; "
+	"--good: #45c9a2; --warning: #f2b95e; --warning-back: #2b2414; --alert: #ff8f96; --alert-back: #331b1f; "
 
 var (
 	//go:embed page.html
@@ -56,6 +56,9 @@ var templates = sync.OnceValue(func() *template.Template {
 		"sentence": sentence,
 		"anchor":   anchor,
 		"arranged": (*Findings).view,
+		"stacked":  (*Bars).view,
+		"serious":  (*Lead).serious,
+		"packed":   Part.packed,
 	}).Parse(layout))
 })
 
@@ -66,7 +69,6 @@ func anchor(heading string) string {
 
 type head struct {
 	*Page
-	Packed bool
 	Policy string
 	Style  template.CSS
 	Script template.JS
@@ -76,6 +78,7 @@ type sectionView struct {
 	*Section
 	Body   template.HTML
 	Packed template.HTMLAttr
+	Open   bool
 }
 
 // head holds the page's style and script, and a policy that lets a browser run or fetch nothing else.
@@ -88,7 +91,6 @@ func (p *Page) head() head {
 	const policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-%s'"
 	return head{
 		Page:   p,
-		Packed: len(p.Sections) > MostOpen,
 		Style:  template.CSS(inks.Replace(styleSheet)),
 		Script: template.JS(code),
 		Policy: fmt.Sprintf(policy, base64.StdEncoding.EncodeToString(sum[:])),
@@ -101,9 +103,23 @@ func (p *Page) Write(w io.Writer) error {
 	if err := templates().ExecuteTemplate(w, "top", h); err != nil {
 		return err
 	}
+	for _, part := range p.Parts {
+		if err := part.write(w); err != nil {
+			return err
+		}
+	}
+	return templates().ExecuteTemplate(w, "bottom", h)
+}
+
+func (p Part) packed() bool { return len(p.Sections) > MostOpen }
+
+func (p Part) write(w io.Writer) error {
+	if err := templates().ExecuteTemplate(w, "part", p); err != nil {
+		return err
+	}
 	for batch := range slices.Chunk(p.Sections, 8*runtime.GOMAXPROCS(0)) {
 		drawn := make([]bytes.Buffer, len(batch))
-		draw := func(i int) error { return batch[i].write(&drawn[i], h.Packed) }
+		draw := func(i int) error { return batch[i].write(&drawn[i], p) }
 		if err := forEach(context.Background(), len(batch), draw); err != nil {
 			return err
 		}
@@ -113,7 +129,7 @@ func (p *Page) Write(w io.Writer) error {
 			}
 		}
 	}
-	return templates().ExecuteTemplate(w, "bottom", h)
+	return nil
 }
 
 // forEach runs n jobs on all cores.
@@ -131,13 +147,13 @@ func forEach(ctx context.Context, n int, job func(i int) error) error {
 	return group.Wait()
 }
 
-func (s *Section) write(w io.Writer, packed bool) error {
+func (s *Section) write(w io.Writer, part Part) error {
 	var body bytes.Buffer
 	if err := templates().ExecuteTemplate(&body, "blocks", s.Blocks()); err != nil {
 		return err
 	}
-	view := sectionView{Section: s}
-	if packed {
+	view := sectionView{Section: s, Open: !part.packed() && !part.Closed}
+	if part.packed() {
 		view.Packed = template.HTMLAttr(`data-packed="` + pack(body.Bytes()) + `"`)
 	} else {
 		view.Body = template.HTML(body.String())

@@ -12,14 +12,29 @@ import (
 	"passiveimpact/internal/render/table"
 )
 
-// Page is a summary followed by sections.
+// Page is some parts, one after another.
 type Page struct {
 	Title    string
 	Subtitle string
 	Banner   string // what the reader must know before any number
+	Parts    []Part
+	Footer   string
+}
+
+// Part is a summary followed by sections.
+type Part struct {
+	Title    string // may be empty for the first
 	Summary  []Block
 	Sections []Section
-	Footer   string
+	Closed   bool // the sections wait until the reader opens them
+}
+
+// Sections returns those of every part.
+func (p *Page) Sections() (all []Section) {
+	for _, part := range p.Parts {
+		all = append(all, part.Sections...)
+	}
+	return all
 }
 
 // Section is the part of a page about one subject.
@@ -47,6 +62,7 @@ type Tone string
 // The tones.
 const (
 	Plain   Tone = "plain"
+	Good    Tone = "good"
 	Warning Tone = "warning"
 	Alert   Tone = "alert"
 )
@@ -62,18 +78,13 @@ type Block struct {
 	Heading  string
 	Lead     *Lead
 	Text     string
+	List     []string
 	Facts    []Fact
 	Findings *Findings
 	Table    *table.Table
 	Index    []Entry // one for each row of Table, which they make sortable and filterable
 	Folded   bool    // Table is behind its title until the reader asks for it
 	Figure   *chart.Figure
-}
-
-// Lead is a conclusion. Its first sentence stands out, and leads to a section.
-type Lead struct {
-	Link      string
-	Sentences []string
 }
 
 // Entry ties a row of a table to a section.
