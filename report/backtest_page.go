@@ -58,6 +58,7 @@ func (b *Backtest) leadCost() orderCost {
 		Money: &total.Money, BasisPoints: total.BPS, Currency: b.Settings.Currency,
 		ShortfallTicks: &p.ShortfallTicks.Mean, ShortfallInterval: intervalOf(p.ShortfallTicks.Estimate),
 		PassiveShare: &p.PassiveShare, ImpactTicks: p.ImpactTicks, Saving: b.saved(),
+		InSample: b.DaysInFit != nil && *b.DaysInFit > 0,
 	}
 	if c.Saving != nil {
 		c.SavingBasisPoints = b.Saving.BPS
@@ -72,6 +73,10 @@ func (b *Backtest) pageLead() page.Lead {
 		Headlines: []page.Headline{
 			costHeadline("Mean cost under "+policyName(p.Policy), p.total(), b.Settings.Currency, byQuotesWords(p.PassiveShare)),
 		},
+	}
+	if e := p.ShortfallTicks; e.High != nil && e.Low != nil {
+		lead.Sentences = append(lead.Sentences, fmt.Sprintf("Over these %d orders, the spread and adverse selection have "+
+			"a 95%% interval of %s to %s.", p.Orders, money.bare(*e.Low), money.bare(*e.High)))
 	}
 	if p.ImpactTicks == nil {
 		lead.Sentences = append(lead.Sentences, impactUnseen)

@@ -1,9 +1,9 @@
 package report
 
 import (
-	"math"
 	"slices"
 
+	"passiveimpact/finding"
 	"passiveimpact/internal/basket"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/words"
@@ -20,10 +20,10 @@ func loadBasketOrders(dir string, _ *params.Document, names page.Names) (orders 
 			continue
 		}
 		orders = append(orders, storedOrder{
-			Label: "Basket", Lead: basketLead(r), Findings: r.Findings, Generated: r.Plans[0].Generated,
+			Label: "Basket", Lead: basketLead(r), Findings: basketFindings(r), Generated: r.Plans[0].Generated,
 			Section: page.Section{
 				ID: names.Add("Basket"), Title: "Basket", Details: words.Count(len(r.Plans), "order") + ", the dearest first",
-				Blocks: func() []page.Block { return []page.Block{{Table: new(basketTable(r))}} },
+				Blocks: func() []page.Block { return basketBlocks(r) },
 			},
 		})
 	}
@@ -37,11 +37,9 @@ func basketLead(r *basket.Result) page.Lead {
 		Headlines: []page.Headline{costHeadline("Expected cost", total.Cost, currency, "")},
 	}
 	if simple := r.Total.BestSimple; simple != nil {
-		var saved basketSaving
-		for _, p := range r.Plans {
-			saved.add(p)
-		}
-		lead.Headlines = append(lead.Headlines, saved.sum(simple.Money).headlines("each order's own best", purse{1, currency})...)
+		saved := saving{basketSaving(r), simple.Money}
+		inMoney := purse{perTick: 1, currency: currency}
+		lead.Headlines = append(lead.Headlines, saved.headlines("each order's own best", inMoney)...)
 	}
 	lead.Headlines = append(lead.Headlines, page.Headline{
 		Name: "One basket in twenty costs over", Value: moneyWords(total.High, currency),
@@ -53,36 +51,54 @@ func basketLead(r *basket.Result) page.Lead {
 	return lead
 }
 
-// basketSaving adds up the orders' savings, in money. Orders in one symbol rest on the same days, so their errors
-// add. Those of different symbols are taken as independent, and add in squares.
-type basketSaving struct {
-	money   float64
-	symbols []string // in the order of the plans, so that the sum is the same on every run
-	margins []float64
+// basketSaving adds up the orders' savings, in money. Their errors add too, as if they were one: the plans rest on
+// the same days and the same model, so that to take them as independent would make a large basket look certain.
+func basketSaving(r *basket.Result) replay.Estimate {
+	var money, margin float64
+	for _, p := range r.Plans {
+		if saved := planSaving(p); saved != nil && saved.bounded() {
+			perTick := planPurse(p).perTick
+			money += saved.ticks.Mean * perTick
+			margin += (*saved.ticks.High - saved.ticks.Mean) * perTick
+		}
+	}
+	return replay.Estimate{Mean: money, Low: new(money - margin), High: new(money + margin)}
 }
 
-func (s *basketSaving) add(p *plan.Plan) {
-	saved := planSaving(p)
-	if saved == nil || !saved.bounded() {
-		return
+// basketFindings adds to a basket's own that some of its orders have theirs, which the total cannot show.
+func basketFindings(r *basket.Result) finding.List {
+	found := r.Findings
+	for _, severity := range []finding.Severity{finding.Serious, finding.Caution} {
+		var ids []string
+		for _, p := range r.Plans {
+			if len(p.Findings) > 0 && p.Findings[0].Severity == severity {
+				ids = append(ids, p.Order.ID)
+			}
+		}
+		kind := map[finding.Severity]string{finding.Serious: "a serious finding", finding.Caution: "a caution"}[severity]
+		if len(ids) > 0 {
+			found = found.With(finding.New("doubted-orders", severity,
+				"the total counts %s with %s: %s", words.Count(len(ids), "order"), kind, words.Brief(ids)))
+		}
 	}
-	at := slices.Index(s.symbols, p.Symbol)
-	if at < 0 {
-		at = len(s.symbols)
-		s.symbols, s.margins = append(s.symbols, p.Symbol), append(s.margins, 0)
-	}
-	perTick := planPurse(p).perTick
-	s.money += saved.ticks.Mean * perTick
-	s.margins[at] += (*saved.ticks.High - saved.ticks.Mean) * perTick
+	return found
 }
 
-// sum returns the saving with money in the place of ticks.
-func (s *basketSaving) sum(simpleMoney float64) saving {
-	var margin float64
-	for _, one := range s.margins {
-		margin = math.Hypot(margin, one)
+// plansFindings spells out those of several plans, each under its name.
+func plansFindings(heading string, plans []*plan.Plan, name func(*plan.Plan) string) []page.Block {
+	if !slices.ContainsFunc(plans, func(p *plan.Plan) bool { return len(p.Findings) > 0 }) {
+		return nil
 	}
-	return saving{replay.Estimate{Mean: s.money, Low: new(s.money - margin), High: new(s.money + margin)}, simpleMoney}
+	found := &page.Findings{}
+	for _, p := range plans {
+		found.Add(name(p), "", p.Findings)
+	}
+	return []page.Block{{Heading: heading, Findings: found}}
+}
+
+func basketBlocks(r *basket.Result) []page.Block {
+	name := func(p *plan.Plan) string { return p.Symbol + " (" + p.Order.ID + ")" }
+	return append([]page.Block{{Table: new(basketTable(r))}}, plansFindings("About single orders", r.Plans, name)...)
 }
 
 // basketBars sums each way over the orders. As in the totals, one with no adaptive plan counts with its fixed one.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"passiveimpact/finding"
 	"passiveimpact/internal/basket"
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
@@ -27,13 +28,28 @@ func loadHorizonOrders(dir string, _ *params.Document, names page.Names) (orders
 			Section: page.Section{
 				ID: names.Add(label), Title: best.Symbol, Details: "cost against risk",
 				Credit: fmt.Sprintf("data to %s", best.LastDay),
-				Blocks: func() []page.Block {
-					return []page.Block{{Table: new(horizonsTable(r)), Figure: horizonsFigure(r)}}
-				},
+				Blocks: func() []page.Block { return horizonsBlocks(r) },
 			},
 		})
 	}
 	return orders, nil
+}
+
+// horizonsBlocks leave the best horizon's findings to the section, which has them as its own.
+func horizonsBlocks(r *basket.Result) []page.Block {
+	var others []*plan.Plan
+	for _, p := range byHorizon(r) {
+		other := *p
+		other.Findings = slices.DeleteFunc(slices.Clone(p.Findings), func(f finding.Finding) bool {
+			return slices.Contains(r.Findings.Messages(), f.Message)
+		})
+		others = append(others, &other)
+	}
+	name := func(p *plan.Plan) string { return p.Symbol + " in " + timeWords(p.Order.HorizonSeconds) }
+	return slices.Concat(
+		[]page.Block{{Table: new(horizonsTable(r))}},
+		plansFindings("", others, name),
+		[]page.Block{{Figure: horizonsFigure(r)}})
 }
 
 func bestHorizon(r *basket.Result) *plan.Plan {

@@ -125,7 +125,10 @@ func subtitle(doc *params.Document, groups []orderGroup, papers int) string {
 		held = append(held, words.Count(len(g.orders), g.noun))
 	}
 	if len(doc.Instruments) > 0 {
-		held = append(held, words.Count(len(doc.Instruments), "instrument")+", "+daysCovered(doc.Instruments))
+		held = append(held, words.Count(len(doc.Instruments), "instrument"))
+	}
+	if len(groups) == 0 && len(held) > 0 {
+		return held[0] + ", " + daysCovered(doc.Instruments)
 	}
 	return cmp.Or(strings.Join(held, " · "), words.Count(papers, "order"))
 }

@@ -48,11 +48,19 @@ func ownImpactBlocks(in *params.Instrument) []page.Block {
 }
 
 func ownImpactWords(own *params.OwnImpact) string {
-	minutes := func(seconds float64) string { return table.Significant(seconds/60, 2) }
 	return fmt.Sprintf("Own impact has a strength Y of %.2f (95%%: %.2f to %.2f) and a half-life of %s min (%s to %s), "+
-		"which is ρ = %s a second.", own.Y, own.YInterval[0], own.YInterval[1], minutes(own.HalfLifeSeconds),
-		minutes(own.HalfLifeInterval[0]), minutes(own.HalfLifeInterval[1]), table.Significant(own.Rho, 2))
+		"which is ρ = %s a second.", own.Y, own.YInterval[0], own.YInterval[1], inMinutes(own.HalfLifeSeconds),
+		inMinutes(own.HalfLifeInterval[0]), inMinutes(own.HalfLifeInterval[1]), table.Significant(own.Rho, 2))
 }
+
+// fadingWords is ownImpactWords for the reader of a plan, who needs no symbols.
+func fadingWords(own *params.OwnImpact) string {
+	return fmt.Sprintf("An order pushes the price against itself, and half of that push fades in %s min (95%%: %s to %s). "+
+		"The model of it is fitted on how this market answers everyone's trades.", inMinutes(own.HalfLifeSeconds),
+		inMinutes(own.HalfLifeInterval[0]), inMinutes(own.HalfLifeInterval[1]))
+}
+
+func inMinutes(seconds float64) string { return table.Significant(seconds/60, 2) }
 
 func explainedWords(own *params.OwnImpact) string {
 	if own.R2Unseen == nil || own.LinearR2Unseen == nil {

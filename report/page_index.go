@@ -13,7 +13,7 @@ import (
 // overview is the conclusion of many orders. It gives medians and counts, since their currencies may differ.
 func (g orderGroup) overview() *page.Lead {
 	var costs, savings []float64
-	var compared, ahead, behind, doubted int
+	var compared, ahead, behind, doubted, inSample int
 	for _, order := range g.orders {
 		c := order.Cost
 		if c.BasisPoints != nil {
@@ -24,6 +24,9 @@ func (g orderGroup) overview() *page.Lead {
 		}
 		if c.Saving != nil {
 			compared++
+		}
+		if c.InSample {
+			inSample++
 		}
 		if c.Saving != nil && c.Saving.clear() {
 			if c.Saving.ticks.Mean > 0 {
@@ -54,6 +57,9 @@ func (g orderGroup) overview() *page.Lead {
 			Name: "Not to be traded on", Value: fmt.Sprintf("%d of %d", doubted, len(g.orders)), Tone: page.Alert,
 			Note: "have a serious finding, and count in these figures too",
 		})
+	}
+	if inSample > 0 {
+		lead.Sentences = []string{fmt.Sprintf("%d of them replay days that the fit had seen, which flatters a plan.", inSample)}
 	}
 	return lead
 }

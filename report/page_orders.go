@@ -49,6 +49,7 @@ type orderCost struct {
 	ImpactTicks        *float64
 	PassiveShare       *float64 // the part of the order that quotes fill, from 0 to 1
 	Saving             *saving
+	InSample           bool // it was replayed on days that its plan was fitted on
 	SavingBasisPoints  *float64
 }
 

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/table"
@@ -119,12 +120,15 @@ func planFigure(p *plan.Plan) *chart.Figure {
 		Name: "plan", Title: "The fixed plan", Columns: 1,
 		Panels: []chart.Chart{{
 			Title: "What it does", X: timeLeft, Y: chart.Axis{Label: p.Traits.SizeUnit + " left"},
-			Series: steps.series(o.Side, "rest next to the mid", "rest at a depth"),
 		}},
 		Caption: "It sees only the time and the amount left. An order starts at the top left, and works down. " +
 			"At the end it crosses with all that is left.",
 	}
-	if depths := depthSeries(p, left); steps[plan.Behind] != nil && len(depths) > 0 {
+	// Up to one tick, the map has told all.
+	deep := slices.ContainsFunc(p.Rules, func(r plan.Rule) bool { return orZero(r.DepthTicks) > 1 })
+	behind := map[bool]string{true: "rest at a depth", false: "rest a tick from the mid"}[deep]
+	f.Panels[0].Series = steps.series(o.Side, "rest next to the mid", behind)
+	if depths := depthSeries(p, left); deep && len(depths) > 0 {
 		f.Columns = 2
 		f.Panels = append(f.Panels, chart.Chart{
 			Title: "How deep it rests", Series: depths,

@@ -64,7 +64,7 @@ func planLead(p *plan.Plan) page.Lead {
 	f, cost := p.Lead()
 	money := planPurse(p)
 	lead := page.Lead{
-		Title: orderWords(p), Bars: costBars(), Sentences: sentences(whyWords(waysOf(p)[0].Policy, partsOf(f), money)),
+		Title: orderWords(p), Bars: costBars(), Sentences: sentences(whyWords(waysOf(p)[0].Policy, partsOf(f), money), errorWords(p)),
 		Headlines: []page.Headline{costHeadline("Expected cost", cost, p.Order.Currency, byQuotesWords(f.PassiveShare))},
 	}
 	if saved := planSaving(p); saved != nil {
@@ -84,6 +84,24 @@ func planLead(p *plan.Plan) page.Lead {
 	return lead
 }
 
+// errorWords says how well the cost itself is known, which is another matter than how one order turns out.
+func errorWords(p *plan.Plan) string {
+	f, _ := p.Lead()
+	money := planPurse(p)
+	var ranges []string
+	if e := f.ShortfallTicks; e.Low != nil && e.High != nil {
+		ranges = append(ranges, fmt.Sprintf("%s to %s for the spread and adverse selection", money.bare(*e.Low), money.bare(*e.High)))
+	}
+	if f.ImpactLow != nil && f.ImpactHigh != nil && *f.ImpactLow != *f.ImpactHigh {
+		ranges = append(ranges, fmt.Sprintf("%s to %s for own impact", money.bare(*f.ImpactLow), money.bare(*f.ImpactHigh)))
+	}
+	text := "This is a forecast from " + words.Count(p.Days, "day") + " of data"
+	if len(ranges) > 0 {
+		text += ", with 95% intervals of " + listWords(ranges)
+	}
+	return text + "."
+}
+
 // planBlocks say what it costs, what to do, and where its own impact comes from. in may be nil.
 func planBlocks(p *plan.Plan, in *params.Instrument) []page.Block {
 	advice := planAdvice(p)
@@ -94,8 +112,10 @@ func planBlocks(p *plan.Plan, in *params.Instrument) []page.Block {
 		blocks[1].Figure = guideFigure(p)
 	}
 	blocks = append(blocks, page.Block{Figure: planFigure(p)}, page.Block{Table: new(planActionTable(p)), Folded: true})
-	if in != nil && p.Order.Impact == "measured" {
-		blocks = append(blocks, ownImpactBlocks(in)...)
+	if in != nil && in.OwnImpact != nil && p.Order.Impact == "measured" {
+		impact := ownImpactBlocks(in)
+		impact[0].Text = fadingWords(in.OwnImpact) + " " + explainedWords(in.OwnImpact)
+		blocks = append(blocks, impact...)
 	}
 	return blocks
 }

@@ -58,6 +58,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"arranged": (*Findings).view,
 		"stacked":  (*Bars).view,
 		"serious":  (*Lead).serious,
+		"warnings": (*Lead).warnings,
 		"packed":   Part.packed,
 	}).Parse(layout))
 })

@@ -12,7 +12,7 @@ import (
 type Lead struct {
 	Title     string
 	Link      string       // the ID of the section that has the detail; may be empty
-	Findings  finding.List // are counted beside the title, and the serious are spelt out
+	Findings  finding.List // all but notes are counted beside the title, and the serious are spelt out
 	Headlines []Headline
 	Bars      *Bars
 	Sentences []string
@@ -37,15 +37,21 @@ type Bar struct {
 	Parts        []float64 // finite, and one for each of Bars.Parts
 }
 
+// downTo returns the findings that are at least so severe.
+func (l *Lead) downTo(least finding.Severity) finding.List {
+	return slices.DeleteFunc(slices.Clone(l.Findings), func(f finding.Finding) bool {
+		return f.Severity.Rank() > least.Rank()
+	})
+}
+
+func (l *Lead) warnings() finding.List { return l.downTo(finding.Caution) }
+
 // serious returns the findings that must be read with the figures, or nil.
 func (l *Lead) serious() *Findings {
-	serious := slices.DeleteFunc(slices.Clone(l.Findings), func(f finding.Finding) bool {
-		return f.Severity != finding.Serious
-	})
-	if len(serious) == 0 {
-		return nil
+	if serious := l.downTo(finding.Serious); len(serious) > 0 {
+		return FindingsOf(serious)
 	}
-	return FindingsOf(serious)
+	return nil
 }
 
 // A segment is one part of a bar, placed in percent of the track's width.
