@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"passiveimpact/finding"
-	"passiveimpact/internal/render/digest"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
@@ -37,7 +36,7 @@ func loadBacktestOrders(dir string, _ *params.Document, names page.Names) ([]sto
 func (b *Backtest) splitFindings() (leads, others finding.List) {
 	lead := b.lead().Policy
 	for _, f := range b.Findings {
-		about := digest.PolicyOf(f)
+		about := words.PolicyOf(f)
 		// The plans rest on the same estimates, and a finding is listed for the first policy that has it.
 		shared := about == "plan" && lead == "adaptive"
 		compared := b.Saving != nil && about == b.Saving.Versus

@@ -7,7 +7,6 @@ import (
 
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
-	"passiveimpact/internal/render/policychart"
 	"passiveimpact/internal/render/table"
 	"passiveimpact/internal/render/words"
 	"passiveimpact/simulate"
@@ -30,7 +29,7 @@ func (s *Simulation) blocks() []page.Block {
 	if len(s.SamplePaths) > 0 {
 		blocks = append(blocks, page.Block{Figure: &chart.Figure{
 			Name: "path", Title: "One simulated path", Columns: 1,
-			Panels: []chart.Chart{policychart.Path(s.SamplePaths[0])},
+			Panels: []chart.Chart{chart.Path(s.SamplePaths[0])},
 			Caption: "The resting order pushes the mid away from where it would have been. " +
 				"The quote stops when the last unit fills.",
 		}})
@@ -41,13 +40,13 @@ func (s *Simulation) blocks() []page.Block {
 	}
 	outcomes := &chart.Figure{
 		Name: "metrics", Title: "Outcomes over " + words.Count(s.Paths, "path"), Columns: 2,
-		Panels:  policychart.Histograms(s.Metrics),
+		Panels:  chart.Histograms(s.Metrics),
 		Caption: "The end bars also hold the one path in a thousand that lies beyond them.",
 	}
 	inventory := &chart.Figure{
 		Name: "inventory", Title: "Inventory over time", Columns: 1,
-		Panels:  []chart.Chart{policychart.Fan("", chart.Blue, s.Inventory, target)},
-		Caption: policychart.FanCaption,
+		Panels:  []chart.Chart{chart.Fan("", chart.Blue, s.Inventory, target)},
+		Caption: chart.FanCaption,
 	}
 	blocks = append(blocks, page.Block{Figure: outcomes}, page.Block{Figure: inventory})
 	if len(s.Comparison) == 0 {
@@ -63,11 +62,11 @@ func (s *Simulation) blocks() []page.Block {
 
 func (s *Solution) depthFigure() *chart.Figure {
 	panel := func(title string, curves []Curve, label func(Curve) string) chart.Chart {
-		var drawn []policychart.Curve
+		var drawn []chart.DepthCurve
 		for _, c := range curves {
-			drawn = append(drawn, policychart.Curve{Label: label(c), Depths: c.Depths})
+			drawn = append(drawn, chart.DepthCurve{Label: label(c), Depths: c.Depths})
 		}
-		c := policychart.Depths(title, s.Curves.Seconds, drawn, s.Tick)
+		c := chart.Depths(title, s.Curves.Seconds, drawn, s.Tick)
 		if s.Source != nil && s.Source.FittedTicks != nil {
 			fitted := chart.Series{
 				Label: "range on which k was fitted", Mark: chart.YSpan, Ink: chart.Muted,
@@ -95,14 +94,14 @@ func (s *Solution) depthFigure() *chart.Figure {
 
 func (s *Simulation) comparisonFigure() *chart.Figure {
 	panel := func(title, axis string, pick func(*simulate.Metrics[simulate.Estimate]) simulate.Estimate) chart.Chart {
-		var gaps []policychart.Gap
+		var gaps []chart.Gap
 		for _, a := range s.Comparison {
 			if a.Difference != nil {
 				label := cmp.Or(policyLabels[a.Policy], a.Policy)
-				gaps = append(gaps, policychart.Gap{Label: label, Estimate: pick(a.Difference)})
+				gaps = append(gaps, chart.Gap{Label: label, Estimate: pick(a.Difference)})
 			}
 		}
-		return policychart.Gaps(title, axis, gaps)
+		return chart.Gaps(title, axis, gaps)
 	}
 	type metrics = simulate.Metrics[simulate.Estimate]
 	return &chart.Figure{Name: "comparison", Title: "Other policies less the optimal one", Columns: 3,

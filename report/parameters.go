@@ -6,8 +6,8 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
-	"passiveimpact/internal/render/digest"
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 )
 
@@ -252,7 +252,7 @@ func intervalNotes(instruments []params.Instrument) []string {
 		symbols[reason] = append(symbols[reason], in.Symbol)
 	}
 	for _, reason := range reasons {
-		notes = append(notes, digest.Some(symbols[reason])+": "+strings.TrimSuffix(reason, ".")+".")
+		notes = append(notes, words.Some(symbols[reason])+": "+strings.TrimSuffix(reason, ".")+".")
 	}
 	return notes
 }

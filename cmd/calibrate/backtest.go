@@ -16,7 +16,7 @@ import (
 	"passiveimpact/handoff"
 	"passiveimpact/internal/basket"
 	"passiveimpact/internal/cli/console"
-	"passiveimpact/internal/render/digest"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 	"passiveimpact/pipeline"
 	"passiveimpact/report"
@@ -122,7 +122,7 @@ func (f *backtestFlags) run(ctx context.Context, a *app) error {
 // Spelt out, they would bury those that concern the answer.
 func (f *backtestFlags) foldPapers(a *app, found finding.List) finding.List {
 	others := slices.DeleteFunc(slices.Clone(found), func(one finding.Finding) bool {
-		return digest.PolicyOf(one) == "paper" && one.Severity != finding.Note
+		return words.PolicyOf(one) == "paper" && one.Severity != finding.Note
 	})
 	if len(f.policies) > 0 || a.verbose || len(others) == len(found) {
 		return found

@@ -5,7 +5,6 @@ import (
 
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
-	"passiveimpact/internal/render/policychart"
 	"passiveimpact/internal/version"
 	"passiveimpact/solver"
 )
@@ -49,8 +48,8 @@ func (r *Reproduction) figures() (blocks []page.Block) {
 	for t := 0.0; t <= m.Horizon; t++ {
 		seconds = append(seconds, t)
 	}
-	curve := func(label string, p *solver.Policy, units int, impact float64) policychart.Curve {
-		c := policychart.Curve{Label: label, Depths: make([]*float64, len(seconds))}
+	curve := func(label string, p *solver.Policy, units int, impact float64) chart.DepthCurve {
+		c := chart.DepthCurve{Label: label, Depths: make([]*float64, len(seconds))}
 		for i, t := range seconds {
 			if depth, quote := p.Depth(t, units, impact); quote {
 				c.Depths[i] = &depth
@@ -58,16 +57,16 @@ func (r *Reproduction) figures() (blocks []page.Block) {
 		}
 		return c
 	}
-	depths := func(curves []policychart.Curve) chart.Chart { return policychart.Depths("", seconds, curves, nil) }
+	depths := func(curves []chart.DepthCurve) chart.Chart { return chart.Depths("", seconds, curves, nil) }
 	sweep := func(parameter string, rows []publishedRow) chart.Chart {
-		var curves []policychart.Curve
+		var curves []chart.DepthCurve
 		for _, row := range rows {
 			v := variant{parameter, row.setting}
 			curves = append(curves, curve(v.String(), r.runs[v].Policy, m.Inventory, 0))
 		}
 		return depths(curves)
 	}
-	var byInventory, byImpact []policychart.Curve
+	var byInventory, byImpact []chart.DepthCurve
 	for units := 1; units <= m.Inventory; units++ {
 		byInventory = append(byInventory, curve(fmt.Sprint("q = ", units), base.Policy, units, 0))
 	}
@@ -77,16 +76,16 @@ func (r *Reproduction) figures() (blocks []page.Block) {
 	add("depth-by-inventory", "Optimal depth for each inventory", "Lighter curves have more units q left.",
 		1, depths(byInventory))
 	add("depth-by-eta", "Optimal depth for each strength of impact η", "With 20 units left.", 1, sweep("eta", etaRows))
-	add("path", "One simulated path", "Under the baseline policy.", 1, policychart.Path(r.path))
+	add("path", "One simulated path", "Under the baseline policy.", 1, chart.Path(r.path))
 	add("metrics", fmt.Sprintf("Outcomes over %d paths", r.Paths), "Under the baseline policy.",
-		2, policychart.Histograms(base.Metrics)...)
+		2, chart.Histograms(base.Metrics)...)
 	add("depth-by-m", "Optimal depth for each decay of impact m", "With 20 units left, and k = 48.",
 		1, sweep("m", mRows))
 	add("depth-by-impact", "Optimal depth for each impact state", "With 20 units left, and ρ = 0.01.",
 		1, depths(byImpact))
-	add("inventory", "Inventory over time", policychart.FanCaption, 3,
-		policychart.Fan("Permanent impact", chart.Blue, base.Inventory, nil),
-		policychart.Fan("Transient impact, ρ = 0.01", chart.Red, r.runs[transient].Inventory, nil),
-		policychart.Fan("TWAP target", chart.Green, r.runs[twap].Inventory, twap.model().Target.At))
+	add("inventory", "Inventory over time", chart.FanCaption, 3,
+		chart.Fan("Permanent impact", chart.Blue, base.Inventory, nil),
+		chart.Fan("Transient impact, ρ = 0.01", chart.Red, r.runs[transient].Inventory, nil),
+		chart.Fan("TWAP target", chart.Green, r.runs[twap].Inventory, twap.model().Target.At))
 	return blocks
 }

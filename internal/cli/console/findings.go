@@ -7,19 +7,18 @@ import (
 	"strings"
 
 	"passiveimpact/finding"
-	"passiveimpact/internal/render/digest"
 	"passiveimpact/internal/render/words"
 )
 
 // Found holds the findings about one subject, such as a symbol. Subject may be empty.
-type Found = digest.Found
+type Found = words.Found
 
 // mostFindingLines, with the line that counts what is left out, fits on one screen.
 const mostFindingLines = 18
 
 // findingLine is one line of findings. If they are not all worded alike, Case is an example of them.
 type findingLine struct {
-	digest.Case
+	words.Case
 	subjects []string
 	count    int
 }
@@ -27,19 +26,19 @@ type findingLine struct {
 // Findings writes each finding once, the serious first. A cause that many subjects share takes one line.
 // Unless verbose, notes are only counted, and so are the least serious causes if there are more than a screenful.
 func (c *Console) Findings(groups []Found, verbose bool) {
-	var causes []digest.Cause
+	var causes []words.Cause
 	notes := 0
-	for _, cause := range digest.Causes(groups) {
+	for _, cause := range words.Causes(groups) {
 		if cause.Severity() == finding.Note && !verbose {
 			notes += cause.Count()
 		} else {
 			causes = append(causes, cause)
 		}
 	}
-	lines := findingLines(causes, digest.Cause.Widespread)
+	lines := findingLines(causes, words.Cause.Widespread)
 	warnings := 0
 	if !verbose && len(lines) > mostFindingLines {
-		lines = findingLines(causes, func(digest.Cause) bool { return true })
+		lines = findingLines(causes, func(words.Cause) bool { return true })
 		shown := min(len(lines), mostFindingLines)
 		for _, line := range lines[shown:] {
 			warnings += line.count
@@ -53,7 +52,7 @@ func (c *Console) Findings(groups []Found, verbose bool) {
 }
 
 // findingLines gives each case a line, but only one to a cause that is to be gathered.
-func findingLines(causes []digest.Cause, gather func(digest.Cause) bool) []findingLine {
+func findingLines(causes []words.Cause, gather func(words.Cause) bool) []findingLine {
 	var lines []findingLine
 	for _, cause := range causes {
 		if gather(cause) {
@@ -70,9 +69,9 @@ func findingLines(causes []digest.Cause, gather func(digest.Cause) bool) []findi
 func (l findingLine) text(verbose bool) string {
 	text := strings.Join(strings.Fields(l.Message), " ")
 	if len(l.Flags) > 0 {
-		text += " [remedy: " + digest.Remedy(l.Flags) + "]"
+		text += " [remedy: " + words.Remedy(l.Flags) + "]"
 	}
-	subjects := digest.Some(l.subjects)
+	subjects := words.Some(l.subjects)
 	if verbose {
 		subjects = strings.Join(l.subjects, ", ")
 	}

@@ -8,14 +8,13 @@ import (
 	"strings"
 
 	"passiveimpact/finding"
-	"passiveimpact/internal/render/digest"
 	"passiveimpact/internal/render/words"
 )
 
 // Findings spells findings out: the serious first, gathered by cause, notes folded. Those of sections that do not
 // have their own belong in a block of the summary that is headed "Findings".
 type Findings struct {
-	found []digest.Found
+	found []words.Found
 	links map[string]string
 }
 
@@ -32,7 +31,7 @@ func (f *Findings) Add(subject, link string, found finding.List) {
 		f.links = map[string]string{}
 	}
 	f.links[subject] = link
-	f.found = append(f.found, digest.Found{Subject: subject, Findings: found})
+	f.found = append(f.found, words.Found{Subject: subject, Findings: found})
 }
 
 type findingsView struct {
@@ -60,7 +59,7 @@ type subjectView struct{ Name, Link string }
 func (f *Findings) view() findingsView {
 	var view findingsView
 	notes := 0
-	for _, cause := range digest.Causes(f.found) {
+	for _, cause := range words.Causes(f.found) {
 		if cause.Severity() == finding.Note {
 			view.Notes = append(view.Notes, f.causeView(cause))
 			notes += cause.Count()
@@ -73,7 +72,7 @@ func (f *Findings) view() findingsView {
 }
 
 // causeView shows one case of a widespread cause, and folds the others.
-func (f *Findings) causeView(cause digest.Cause) causeView {
+func (f *Findings) causeView(cause words.Cause) causeView {
 	view := causeView{Tone: toneOf(cause.Severity())}
 	for _, one := range cause.Cases {
 		shown := caseView{Finding: one.Finding}
@@ -96,7 +95,7 @@ func (f *Findings) causeView(cause digest.Cause) causeView {
 		others := slices.DeleteFunc(slices.Clone(cause.Subjects), isShown)
 		view.FoldedTitle = fmt.Sprintf("%d more like it", cause.Count()-len(shown))
 		if len(others) > 0 {
-			view.FoldedTitle += ": " + digest.Some(others)
+			view.FoldedTitle += ": " + words.Some(others)
 		}
 	}
 	return view

@@ -18,8 +18,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"passiveimpact/internal/render/chart"
-	"passiveimpact/internal/render/digest"
 	"passiveimpact/internal/render/table"
+	"passiveimpact/internal/render/words"
 )
 
 // MostOpen is the number of sections in a part up to which all are shown at once. With more, each is stored
@@ -52,7 +52,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"headings": headings,
 		"rows":     rows,
 		"tag":      findingsTag,
-		"remedy":   digest.Remedy,
+		"remedy":   words.Remedy,
 		"sentence": sentence,
 		"anchor":   anchor,
 		"arranged": (*Findings).view,

@@ -1,4 +1,5 @@
-// Package words writes sizes, money, times and shares of a whole as a trader reads them.
+// Package words writes sizes, money, times and shares of a whole as a trader reads them, and gathers the findings of
+// many subjects by cause, for the terminal and the page alike.
 package words
 
 import (

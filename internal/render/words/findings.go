@@ -1,5 +1,4 @@
-// Package digest ranks the findings of many subjects and gathers them by cause, for the terminal and the page alike.
-package digest
+package words
 
 import (
 	"cmp"
@@ -70,13 +69,13 @@ type causeKey struct {
 	wording  string
 }
 
-var number = regexp.MustCompile(`-?\d[\d.e+-]*`)
+var numeral = regexp.MustCompile(`-?\d[\d.e+-]*`)
 
 // keyOf knows a finding with no code, as files of format 1 hold them, by its words without its numbers.
 func keyOf(f finding.Finding) causeKey {
 	key := causeKey{severity: f.Severity, code: f.Code}
 	if f.Code == "" {
-		key.wording = number.ReplaceAllString(f.Message, "")
+		key.wording = numeral.ReplaceAllString(f.Message, "")
 	}
 	return key
 }
@@ -113,13 +112,13 @@ var plainWord = regexp.MustCompile(`^[\w.,:=+/@%-]+$`)
 
 // Remedy returns flags as they are typed into a shell.
 func Remedy(flags []string) string {
-	words := slices.Clone(flags)
-	for n, word := range words {
+	quoted := slices.Clone(flags)
+	for n, word := range quoted {
 		if !plainWord.MatchString(word) {
-			words[n] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+			quoted[n] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}
-	return strings.Join(words, " ")
+	return strings.Join(quoted, " ")
 }
 
 // aboutPolicy matches the start of a backtest's finding that concerns one policy alone.
