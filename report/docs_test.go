@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"passiveimpact/params"
+	"passiveimpact/plan"
 )
 
 func TestTheManualNamesEveryFieldAndColumn(t *testing.T) {
@@ -21,15 +22,17 @@ func TestTheManualNamesEveryFieldAndColumn(t *testing.T) {
 			check(typ.Elem(), tag)
 		case reflect.Struct:
 			for field := range typ.Fields() {
-				if name, _, _ := strings.Cut(field.Tag.Get(tag), ","); name != "" && !strings.Contains(string(manual), "`"+name+"`") {
+				if name, _, _ := strings.Cut(field.Tag.Get(tag), ","); name != "" && name != "-" && !strings.Contains(string(manual), "`"+name+"`") {
 					t.Errorf("docs/outputs.md does not describe %s of %s", name, typ)
 				}
 				check(field.Type, tag)
 			}
 		}
 	}
-	check(reflect.TypeFor[params.Document](), "json")
-	for _, row := range []any{paramRow{}, periodRow{}, binRow{}, levelRow{}, probeRow{}} {
+	for _, document := range []any{params.Document{}, plan.Plan{}, Backtests{}} {
+		check(reflect.TypeOf(document), "json")
+	}
+	for _, row := range []any{paramRow{}, periodRow{}, binRow{}, levelRow{}, probeRow{}, planRow{}, summaryRow{}, orderRow{}, fillRow{}} {
 		check(reflect.TypeOf(row), "parquet")
 	}
 }
