@@ -11,7 +11,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/feed/formats"
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/store/fileindex"
 )
@@ -94,7 +94,7 @@ func takeInventory(ctx context.Context, query event.Query, ahead *readAhead) (*i
 		}
 	}
 	if len(others) < len(files) {
-		inv.unread = append(inv.unread, source.Unclaimed(ctx, others, formats.Databento)...)
+		inv.unread = append(inv.unread, source.Unclaimed(ctx, others, format.Databento)...)
 	}
 	return &inv, ctx.Err()
 }

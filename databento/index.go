@@ -8,7 +8,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/feed/orders"
-	"passiveimpact/internal/input/watermark"
+	"passiveimpact/internal/input/format"
 )
 
 // indexVersion changes with the stored form of an index, and with anything that changes what one would say.
@@ -174,7 +174,7 @@ func (x *indexer) take(r record, m *message, depth int) bool {
 	isOrder := r.kind() == typeMBO
 	if x.Records == 0 {
 		x.OpensWhole = restates
-		x.Generated = isOrder && m.action == 'R' && r.int64At(orderIDAt) == watermark.FirstOrderID
+		x.Generated = isOrder && m.action == 'R' && r.int64At(orderIDAt) == format.GeneratedOrderID
 		x.Unnamed = x.Symbol == numberName(r.instrument())
 	}
 	x.Records++

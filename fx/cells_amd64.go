@@ -2,9 +2,9 @@
 
 package fx
 
-import "passiveimpact/internal/input/wordscan"
+import "passiveimpact/internal/input/text"
 
-var hasAVX2 = wordscan.HasAVX2()
+var hasAVX2 = text.HasAVX2()
 
 // afterBits lists, for each byte, the offsets that follow its set bits.
 var afterBits = func() (table [256][8]uint8) {

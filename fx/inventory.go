@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/feed/formats"
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/text"
 )
@@ -131,7 +131,7 @@ func (inv *inventory) accountForForeign(ctx context.Context, files []*indexedFil
 			foreign = append(foreign, f.File)
 		}
 	}
-	inv.unread = append(inv.unread, source.Unclaimed(ctx, foreign, formats.TickHistory)...)
+	inv.unread = append(inv.unread, source.Unclaimed(ctx, foreign, format.TickHistory)...)
 }
 
 // explain adds the files that could not be used, which are the likely cause of something missing.

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"unicode/utf8"
 
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/text"
-	"passiveimpact/internal/input/watermark"
 )
 
 const (
@@ -131,7 +131,7 @@ func (k *keyReader) generalKey(line []byte) (*knownRIC, int64, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	ric.generated = k.domain != absent && k.domain < len(cells) && is(cells[k.domain], watermark.Domain)
+	ric.generated = k.domain != absent && k.domain < len(cells) && is(cells[k.domain], format.GeneratedDomain)
 	timeNs, err := k.stamp(cells)
 	return ric, timeNs, err
 }

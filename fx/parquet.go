@@ -11,11 +11,11 @@ import (
 	"strings"
 	"time"
 
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/parquetcols"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
-	"passiveimpact/internal/input/watermark"
 )
 
 // openParquet reads a Parquet file's columns and its first rows, which are numbered from 1.
@@ -181,7 +181,7 @@ func (r *parquetRows) key(keys *keyReader) (*knownRIC, int64, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	ric.generated = is(r.text(r.domain), watermark.Domain)
+	ric.generated = is(r.text(r.domain), format.GeneratedDomain)
 	timeNs, err := r.utcNs()
 	return ric, timeNs, err
 }

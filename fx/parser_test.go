@@ -104,10 +104,12 @@ func FuzzQuickPaths(f *testing.F) {
 			line, rest = text.CutLine(rest)
 			in, ns, err := p.keys.key(line)
 			if err == nil {
-				var got, want [4]stampedRow
-				at := len(chunk) - len(rest)
-				if n := in.follow(chunk, at, got[:]); n > in.followPortably(chunk, at, want[:]) || !slices.Equal(got[:n], want[:n]) {
-					t.Fatalf("after %q come %v, want %v", line, got[:n], want)
+				var run [1]stampedRow
+				if in.follow(chunk, len(chunk)-len(rest), run[:]) == 1 {
+					next, _ := text.CutLine(rest)
+					if _, wantNs, err := p.keys.generalKey(next); err != nil || wantNs != run[0].timeNs {
+						t.Fatalf("%q follows %q at %d, want %d, %v", next, line, run[0].timeNs, wantNs, err)
+					}
 				}
 			}
 			generalIn, generalNs, generalErr := p.keys.generalKey(line)

@@ -11,7 +11,3 @@ func findCells(line []byte, delimiter byte, starts []int32, count int) bool {
 func (m *memo) recall(line []byte, starts []int32, columns []int, levels []book.Level, n int) int {
 	return m.recallPortably(line, starts, columns, levels, n)
 }
-
-func (r *knownRIC) follow(chunk []byte, offset int, rows []stampedRow) int {
-	return r.followPortably(chunk, offset, rows)
-}

@@ -8,9 +8,9 @@ type stampedRow struct {
 	end    int // the offset of its newline
 }
 
-// followPortably fills rows with those from offset on that match what has been learnt, and returns their number.
+// follow fills rows with those from offset on that match what has been learnt, and returns their number.
 // The chunk must end in a newline, and be followed by text.Slack readable bytes.
-func (r *knownRIC) followPortably(chunk []byte, offset int, rows []stampedRow) int {
+func (r *knownRIC) follow(chunk []byte, offset int, rows []stampedRow) int {
 	for n := range rows {
 		end := offset + bytes.IndexByte(chunk[offset:], '\n')
 		timeNs, ok := r.match(chunk[offset:max(end, offset)])

@@ -10,7 +10,6 @@ import (
 
 	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
-	"passiveimpact/internal/input/wordscan"
 )
 
 const dayNs = int64(24 * time.Hour)
@@ -98,11 +97,11 @@ func quickMinutes(s []byte) (ns int64, n int) {
 		return ns, 5
 	}
 	word := binary.LittleEndian.Uint64(padded[6:])
-	digits := wordscan.Count(word)
+	digits := text.CountDigits(word)
 	if digits == 0 {
 		return 0, 0
 	}
-	ns += wordscan.Value(word, digits) * wordscan.Pow10[9-digits]
+	ns += text.DigitsValue(word, digits) * text.Pow10[9-digits]
 	switch {
 	case digits < 8 || !isDigit(padded[14]):
 		return ns, 6 + digits

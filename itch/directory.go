@@ -7,8 +7,8 @@ import (
 	"io"
 
 	"passiveimpact/book"
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/source"
-	"passiveimpact/internal/input/watermark"
 )
 
 // ordersPastDirectory is how many orders are read before a day's stock directory is taken to be over.
@@ -51,7 +51,7 @@ func (f *dayFile) readDirectory(s *scanner, wanted map[string]bool) error {
 	var orders, found int
 	for m := s.next(); m != nil; m = s.next() {
 		if s.count == 1 {
-			f.generated = m.timeNs() == watermark.FirstOrderID
+			f.generated = m.timeNs() == format.GeneratedOrderID
 		}
 		symbol := m.stock()
 		if len(symbol) == 0 {

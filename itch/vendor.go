@@ -15,7 +15,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/feed/calendar"
-	"passiveimpact/internal/feed/formats"
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/source"
 )
 
@@ -105,7 +105,7 @@ func (v Vendor) openFiles(ctx context.Context, found []source.File, query event.
 		}
 	}
 	if len(files)+len(faults) > 0 {
-		faults = append(faults, source.Unclaimed(ctx, others, formats.ITCH)...)
+		faults = append(faults, source.Unclaimed(ctx, others, format.ITCH)...)
 	}
 	return files, faults, ctx.Err()
 }

@@ -9,7 +9,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/feed/formats"
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/text"
 )
@@ -96,7 +96,7 @@ func (d *delivery) unaccounted(ctx context.Context) []error {
 			faults = append(faults, c.fault)
 		}
 	}
-	return append(faults, source.Unclaimed(ctx, unknown, formats.LOBSTER)...)
+	return append(faults, source.Unclaimed(ctx, unknown, format.LOBSTER)...)
 }
 
 type dayKey struct {
@@ -181,7 +181,7 @@ func lookInside(ctx context.Context, candidates []*candidate) error {
 			known, content, err = source.Recognise(c.file, readers[0])
 		}
 		// A name such as LOBSTER gives outweighs columns that another vendor might have too.
-		if err == nil && known != nil && known != formats.LOBSTER && !formats.LOBSTER.Name.MatchString(c.file.Base()) {
+		if err == nil && known != nil && known != format.LOBSTER && !format.LOBSTER.Name.MatchString(c.file.Base()) {
 			c.role = noRole
 		} else if err == nil {
 			c.role, err = roleOfContent(c.name, c.file, content)

@@ -24,11 +24,11 @@ const (
 
 func (r role) other() role { return messageRole + orderbookRole - r }
 
-// format is what a file's extension promises.
-type format int8
+// fileKind is what a file's extension promises.
+type fileKind int8
 
 const (
-	textFormat format = iota
+	textFormat fileKind = iota
 	parquetFormat
 	unreadFormat // perhaps the data, as a workbook or an unfinished download
 	otherFormat  // something about the data, such as a checksum or a chart
@@ -38,7 +38,7 @@ const (
 // The times and the levels serve only to explain a fault, since names lie about them.
 type fileName struct {
 	role          role
-	format        format
+	format        fileKind
 	symbol        string
 	guess         bool // the symbol may be just a word, so a flag overrules it
 	dateText      string
@@ -139,7 +139,7 @@ func tickerWithin(stem string) (ticker string) {
 	return ticker
 }
 
-func cutFormat(base string) (stem string, f format) {
+func cutFormat(base string) (stem string, f fileKind) {
 	ext := path.Ext(base)
 	stem = strings.TrimSuffix(base, ext)
 	ext = strings.ToLower(ext)

@@ -2,12 +2,11 @@ package lobster
 
 import (
 	"slices"
-	"unsafe"
 
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/feed/record"
-	"passiveimpact/internal/input/wordscan"
+	"passiveimpact/internal/input/text"
 )
 
 // Successive book rows differ in a level or two, or in one side having moved by a place. So each level of the last row
@@ -37,22 +36,22 @@ const (
 func (e ending) byte() byte { return ',' ^ byte(e>>56) }
 
 // tailAt returns the eight bytes before end, with a comma in place of the ending.
-func (e ending) tailAt(p unsafe.Pointer, end int) uint64 { return wordscan.Load(p, end-8) ^ uint64(e) }
+func (e ending) tailAt(lines []byte, end int) uint64 { return text.WordAt(lines, end-8) ^ uint64(e) }
 
-// matches reports whether the rung's text is at p+at.
-func (r *rung) matches(p unsafe.Pointer, at int, e ending) bool {
-	return wordscan.Load(p, at) == r.head && e.tailAt(p, at+r.length) == r.tail
+// matches reports whether the rung's text is at lines[at:].
+func (r *rung) matches(lines []byte, at int, e ending) bool {
+	return text.WordAt(lines, at) == r.head && e.tailAt(lines, at+r.length) == r.tail
 }
 
 // learn keeps the text from start to end, if two words can cover it.
-func (r *rung) learn(p unsafe.Pointer, start, end int, e ending) {
+func (r *rung) learn(lines []byte, start, end int, e ending) {
 	length := end - start
 	if length < 8 || length > 16 {
 		return
 	}
 	r.length = length
-	r.head = wordscan.Load(p, start)
-	r.tail = e.tailAt(p, end)
+	r.head = text.WordAt(lines, start)
+	r.tail = e.tailAt(lines, end)
 	if length == 8 {
 		r.head = r.tail // it too must end in a comma
 	}
@@ -133,20 +132,20 @@ func (l *ladders) put(side book.Side, d int, level book.Level) *rung {
 	return r
 }
 
-// parsePlain updates the ladders from the line at p+at, and returns the start of the next line, or notPlain.
-func (r *bookReader) parsePlain(p unsafe.Pointer, at int) int {
+// parsePlain updates the ladders from the line at lines[at:], and returns the start of the next line, or notPlain.
+func (r *bookReader) parsePlain(lines []byte, at int) int {
 	bids := r.sides[book.Buy]
 	last := 2*len(bids) - 1
 	for n := 0; at != notPlain; n++ {
-		n, at = r.skipKnown(p, at, n)
+		n, at = r.skipKnown(lines, at, n)
 		side, d := placeOf(n)
 		switch {
 		case n < last:
-			at = r.parseLevel(side, d, p, at, comma)
-		case bids[d].matches(p, at, newline):
+			at = r.parseLevel(side, d, lines, at, comma)
+		case bids[d].matches(lines, at, newline):
 			return at + bids[d].length
 		default:
-			return r.parseLevel(side, d, p, at, newline)
+			return r.parseLevel(side, d, lines, at, newline)
 		}
 	}
 	return notPlain
@@ -157,13 +156,13 @@ func placeOf(n int) (side book.Side, d int) { return book.Sell - book.Side(n&1),
 
 // skipKnown passes the levels that are as in the last row. It starts at the nth, and stops at the last bid at the
 // latest. It calls nothing, so its loop stays in registers.
-func (l *ladders) skipKnown(p unsafe.Pointer, at, n int) (stoppedAt, offset int) {
+func (l *ladders) skipKnown(lines []byte, at, n int) (stoppedAt, offset int) {
 	bids := l.sides[book.Buy]
 	asks := l.sides[book.Sell][:len(bids)]
 	last := len(bids) - 1
 	side, d := placeOf(n)
 	if side == book.Buy {
-		if d == last || !bids[d].matches(p, at, comma) {
+		if d == last || !bids[d].matches(lines, at, comma) {
 			return n, at
 		}
 		at += bids[d].length
@@ -171,12 +170,12 @@ func (l *ladders) skipKnown(p unsafe.Pointer, at, n int) (stoppedAt, offset int)
 	}
 	for ; ; d++ {
 		ask := &asks[d]
-		if !ask.matches(p, at, comma) {
+		if !ask.matches(lines, at, comma) {
 			return 2 * d, at
 		}
 		at += ask.length
 		bid := &bids[d]
-		if d == last || !bid.matches(p, at, comma) {
+		if d == last || !bid.matches(lines, at, comma) {
 			return 2*d + 1, at
 		}
 		at += bid.length
@@ -185,13 +184,13 @@ func (l *ladders) skipKnown(p unsafe.Pointer, at, n int) (stoppedAt, offset int)
 
 // longPrice reads a price that has a sign or over eight digits, and the comma after it. It returns the offset of what
 // follows. A price that only an empty level can have is read as 0.
-func longPrice(p unsafe.Pointer, at int) (price int64, next int) {
-	negative := wordscan.Byte(p, at) == '-'
+func longPrice(lines []byte, at int) (price int64, next int) {
+	negative := lines[at] == '-'
 	if negative {
 		at++
 	}
-	price, digits := wordscan.Number(p, at)
-	if digits == 0 || wordscan.Byte(p, at+digits) != ',' {
+	price, digits := text.DigitsAt(lines, at)
+	if digits == 0 || lines[at+digits] != ',' {
 		return 0, notPlain
 	}
 	if negative || price >= dummyPrice {
@@ -201,34 +200,34 @@ func longPrice(p unsafe.Pointer, at int) (price int64, next int) {
 }
 
 // parseLevel parses "price,size" and its ending, and returns the offset of what follows, or notPlain.
-func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start int, e ending) int {
+func (r *bookReader) parseLevel(side book.Side, d int, lines []byte, start int, e ending) int {
 	rungs := r.sides[side]
-	movedUp := d+1 < len(rungs) && rungs[d+1].matches(p, start, e) && rungs[d].Size != 0
+	movedUp := d+1 < len(rungs) && rungs[d+1].matches(lines, start, e) && rungs[d].Size != 0
 	if movedUp {
 		r.remove(side, d)
 		return start + rungs[d].length
 	}
 
-	word := wordscan.Load(p, start)
-	digits := wordscan.Count(word)
-	price := wordscan.Value(word, digits)
+	word := text.WordAt(lines, start)
+	digits := text.CountDigits(word)
+	price := text.DigitsValue(word, digits)
 	at := start + digits + 1
-	if digits == 0 || wordscan.Byte(p, at-1) != ',' {
-		price, at = longPrice(p, start)
+	if digits == 0 || lines[at-1] != ',' {
+		price, at = longPrice(lines, start)
 		if at == notPlain {
 			return notPlain
 		}
 	}
-	word = wordscan.Load(p, at)
-	digits = wordscan.Count(word)
+	word = text.WordAt(lines, at)
+	digits = text.CountDigits(word)
 	at += digits
-	if digits == 0 || wordscan.Byte(p, at) != e.byte() {
+	if digits == 0 || lines[at] != e.byte() {
 		return notPlain
 	}
 	at++
 
 	ticks, onGrid := r.grid.Ticks(price)
-	level := book.Level{PriceTicks: ticks, Size: wordscan.Value(word, digits)}
+	level := book.Level{PriceTicks: ticks, Size: text.DigitsValue(word, digits)}
 	if level.Size == 0 {
 		level = book.Empty(side)
 	} else if price == 0 || !onGrid {
@@ -238,6 +237,6 @@ func (r *bookReader) parseLevel(side book.Side, d int, p unsafe.Pointer, start i
 	if rung == nil {
 		return notPlain
 	}
-	rung.learn(p, start, at, e)
+	rung.learn(lines, start, at, e)
 	return at
 }

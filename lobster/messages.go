@@ -2,11 +2,10 @@ package lobster
 
 import (
 	"time"
-	"unsafe"
 
 	"passiveimpact/book"
 	"passiveimpact/event"
-	"passiveimpact/internal/input/wordscan"
+	"passiveimpact/internal/input/text"
 )
 
 // LOBSTER's message types.
@@ -56,7 +55,7 @@ func (m message) store(b *event.Batch, row int) {
 	}
 }
 
-var hasAVX2 = wordscan.HasAVX2()
+var hasAVX2 = text.HasAVX2()
 
 // messageReader fills the message columns of batches.
 type messageReader struct {
@@ -114,7 +113,7 @@ func (r *messageReader) parse(row row) (message, error) {
 func (r *messageReader) fillPlain(b *event.Batch, from int) int {
 	scanner := r.table.lines()
 	window := scanner.Window()
-	p := unsafe.Pointer(unsafe.SliceData(window))
+	lines := window[:cap(window)] // a word may reach past the last newline
 	at := 0
 	row := from
 	for ; ; row++ {
@@ -124,7 +123,7 @@ func (r *messageReader) fillPlain(b *event.Batch, from int) int {
 		if row == b.Len() || at == len(window) {
 			break
 		}
-		end := r.parsePlain(b, row, p, at)
+		end := r.parsePlain(b, row, lines, at)
 		if end == notPlain {
 			break
 		}
@@ -136,30 +135,30 @@ func (r *messageReader) fillPlain(b *event.Batch, from int) int {
 
 // parsePlain reads a line of types 1 to 5, such as "34200.0174,1,16113575,18,5853300,-1", into a row.
 // It returns the start of the next line, or notPlain.
-func (r *messageReader) parsePlain(b *event.Batch, row int, p unsafe.Pointer, at int) int {
-	timeNs, at := plainTime(p, at)
+func (r *messageReader) parsePlain(b *event.Batch, row int, lines []byte, at int) int {
+	timeNs, at := plainTime(lines, at)
 	if at == notPlain || timeNs < r.lastNs {
 		return notPlain
 	}
-	kind := event.Kind(wordscan.Byte(p, at) - '0')
-	if kind < kindSubmit || kind > kindHidden || wordscan.Byte(p, at+1) != ',' {
+	kind := event.Kind(lines[at] - '0')
+	if kind < kindSubmit || kind > kindHidden || lines[at+1] != ',' {
 		return notPlain
 	}
 	at += 2
 	var numbers [3]int64 // the id, the size and the price
 	for n := range numbers {
-		value, digits := wordscan.Number(p, at)
-		if digits == 0 || wordscan.Byte(p, at+digits) != ',' {
+		value, digits := text.DigitsAt(lines, at)
+		if digits == 0 || lines[at+digits] != ',' {
 			return notPlain
 		}
 		numbers[n] = value
 		at += digits + 1
 	}
 	side := book.Buy
-	if wordscan.Byte(p, at) == '-' {
+	if lines[at] == '-' {
 		side = book.Sell
 	}
-	at = plainMessageEnd(p, at+int(side)) // book.Sell is 1, the width of the minus
+	at = plainMessageEnd(lines, at+int(side)) // book.Sell is 1, the width of the minus
 	if at == notPlain {
 		return notPlain
 	}
@@ -174,18 +173,18 @@ func (r *messageReader) parsePlain(b *event.Batch, row int, p unsafe.Pointer, at
 }
 
 // plainTime reads five digits, a point, up to nine decimals and a comma. It returns the offset of what follows.
-func plainTime(p unsafe.Pointer, at int) (ns int64, next int) {
+func plainTime(lines []byte, at int) (ns int64, next int) {
 	const secondDigits, nanoDigits = 5, 9
-	word := wordscan.Load(p, at)
-	if wordscan.Count(word) != secondDigits || wordscan.Byte(p, at+secondDigits) != '.' {
+	word := text.WordAt(lines, at)
+	if text.CountDigits(word) != secondDigits || lines[at+secondDigits] != '.' {
 		return 0, notPlain
 	}
 	at += secondDigits + 1
-	fraction, digits := wordscan.Number(p, at)
-	if digits == 0 || digits > nanoDigits || wordscan.Byte(p, at+digits) != ',' {
+	fraction, digits := text.DigitsAt(lines, at)
+	if digits == 0 || digits > nanoDigits || lines[at+digits] != ',' {
 		return 0, notPlain
 	}
-	ns = wordscan.Value(word, secondDigits)*int64(time.Second) + fraction*wordscan.Pow10[nanoDigits-digits]
+	ns = text.DigitsValue(word, secondDigits)*int64(time.Second) + fraction*text.Pow10[nanoDigits-digits]
 	if ns >= dayNs {
 		return 0, notPlain
 	}
@@ -193,18 +192,18 @@ func plainTime(p unsafe.Pointer, at int) (ns int64, next int) {
 }
 
 // plainMessageEnd passes the direction's 1, a participant code if there is one, and the line's end.
-func plainMessageEnd(p unsafe.Pointer, at int) int {
-	if wordscan.Byte(p, at) != '1' {
+func plainMessageEnd(lines []byte, at int) int {
+	if lines[at] != '1' {
 		return notPlain
 	}
 	at++
-	if wordscan.Byte(p, at) == ',' {
+	if lines[at] == ',' {
 		at++
-		for isLetter(wordscan.Byte(p, at)) {
+		for isLetter(lines[at]) {
 			at++
 		}
 	}
-	if wordscan.Byte(p, at) != '\n' {
+	if lines[at] != '\n' {
 		return notPlain
 	}
 	return at + 1

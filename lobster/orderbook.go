@@ -2,7 +2,6 @@ package lobster
 
 import (
 	"fmt"
-	"unsafe"
 
 	"passiveimpact/book"
 	"passiveimpact/event"
@@ -90,12 +89,12 @@ func (r *bookReader) fillPlain(b *event.Batch, rows int) int {
 func (r *bookReader) fillFromWindow(b *event.Batch, from int) (rows int, more bool) {
 	scanner := r.table.lines()
 	window := scanner.Window()
-	p := unsafe.Pointer(unsafe.SliceData(window))
+	lines := window[:cap(window)] // a word may reach past the last newline
 	firstLine := scanner.Line() + 1
 	at := 0
 	row := from
 	for ; !full(b, row) && at < len(window); row++ {
-		end := r.parsePlain(p, at)
+		end := r.parsePlain(lines, at)
 		if end == notPlain {
 			break
 		}

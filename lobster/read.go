@@ -13,8 +13,8 @@ import (
 	"passiveimpact/event"
 	"passiveimpact/internal/feed"
 	"passiveimpact/internal/feed/calendar"
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/source"
-	"passiveimpact/internal/input/watermark"
 )
 
 // dayRead is one day of a job, and what has been learnt of it.
@@ -173,7 +173,7 @@ func (d *dayRead) header(r *reader, first *event.Batch) event.Header {
 	tickUnits := r.books.grid.Step()
 	return event.Header{
 		Market: book.LOBSTER, Traits: book.TraitsOf(book.LOBSTER, book.Traits{}),
-		Symbol: d.pair.Symbol, Date: d.pair.Date, Generated: first.OrderID[0] == watermark.FirstOrderID,
+		Symbol: d.pair.Symbol, Date: d.pair.Date, Generated: first.OrderID[0] == format.GeneratedOrderID,
 		File: r.books.table.name(), Depth: r.books.form.levels,
 		Tick: dollars(tickUnits), UsualTick: dollars(centUnits), StepsPerTick: tickUnits, SizeScale: 1,
 		Halted: d.halted, Close: calendar.USEarlyClose(d.pair.Date),

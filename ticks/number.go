@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"passiveimpact/internal/input/text"
-	"passiveimpact/internal/input/wordscan"
 )
 
 // mostDecimals is how many a price or a size keeps. Prices count steps of that last decimal.
@@ -18,14 +17,14 @@ type amount int64
 
 func (a amount) decimals() int { return int(a & 15) }
 
-func (a amount) float() float64 { return float64(a>>4) / float64(wordscan.Pow10[a.decimals()]) }
+func (a amount) float() float64 { return float64(a>>4) / float64(text.Pow10[a.decimals()]) }
 
 // scaled returns the size in units of a last decimal, rounded up so that no size vanishes.
 func (a amount) scaled(decimals int) int64 {
 	if decimals >= a.decimals() {
-		return int64(a>>4) * wordscan.Pow10[decimals-a.decimals()]
+		return int64(a>>4) * text.Pow10[decimals-a.decimals()]
 	}
-	unit := wordscan.Pow10[a.decimals()-decimals]
+	unit := text.Pow10[a.decimals()-decimals]
 	return (int64(a>>4) + unit - 1) / unit
 }
 
@@ -52,22 +51,22 @@ func (n *numbers) plain(cell []byte) (digits int64, decimals int, ok bool) {
 	if cap(cell) < 2*8+1 {
 		return 0, 0, false
 	}
-	word := wordscan.Word(cell[:8])
-	whole := min(wordscan.Count(word), len(cell))
+	word := text.WordAt(cell, 0)
+	whole := min(text.CountDigits(word), len(cell))
 	if whole == 0 {
 		return 0, 0, false
 	}
-	digits = wordscan.Value(word, whole)
+	digits = text.DigitsValue(word, whole)
 	if whole == len(cell) {
 		return digits, 0, true
 	}
 	decimals = len(cell) - whole - 1
-	word = wordscan.Word(cell[whole+1 : whole+9])
+	word = text.WordAt(cell, whole+1)
 	pointed := n.DecimalMark == '.' || n.DecimalMark == 0 && n.Delimiter == ','
-	if cell[whole] != '.' || !pointed || decimals == 0 || whole+decimals > 8 || wordscan.Count(word) < decimals {
+	if cell[whole] != '.' || !pointed || decimals == 0 || whole+decimals > 8 || text.CountDigits(word) < decimals {
 		return 0, 0, false
 	}
-	return digits*wordscan.Pow10[decimals] + wordscan.Value(word, decimals), decimals, true
+	return digits*text.Pow10[decimals] + text.DigitsValue(word, decimals), decimals, true
 }
 
 // general reads any number, without the noise of the binary fraction that it may have been.
@@ -104,7 +103,7 @@ func trimmed(number text.Number) text.Number {
 func (n *numbers) price(cell []byte) (int64, error) {
 	digits, decimals, ok := n.plain(cell)
 	if places := mostDecimals - decimals - n.priceDigits; ok && places >= 0 {
-		return digits * wordscan.Pow10[places], nil
+		return digits * text.Pow10[places], nil
 	}
 	number, err := n.general(cell)
 	if err != nil {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/rows"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/stamp"
@@ -120,7 +121,7 @@ func (v Vendor) newScan(file source.File, table rows.Source, b *binding, w *want
 			Layout: b.name, Rank: b.rank + len(b.levels), SizeUnit: cmp.Or(b.sizeUnit, "shares"), Lots: b.lots,
 			Consolidated: b.consolidated, HasVenues: b.has(venueRole) || b.has(exchangeRole), Depth: max(1, len(b.levels)),
 			HasQuotes: b.hasQuotes() || b.has(typeRole) || b.has(snapshotRole) || len(b.levels) > 0,
-			Generated: slices.Contains(table.Names(), generatedColumn),
+			Generated: slices.Contains(table.Names(), format.GeneratedColumn),
 		},
 	}
 	if b.has(snapshotRole) {
@@ -146,9 +147,6 @@ func (v Vendor) newScan(file source.File, table rows.Source, b *binding, w *want
 	}
 	return c
 }
-
-// generatedColumn is an empty column by which generated tables are told from real ones.
-const generatedColumn = "generated"
 
 func (c *scan) name(cells, symbol, exchange string) *naming {
 	n := &naming{cells: cells, key: pieceKey{Symbol: strings.ToUpper(symbol), Exchange: strings.ToUpper(exchange)}}

@@ -21,7 +21,6 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/internal/feed"
-	_ "passiveimpact/internal/feed/formats" // whose files are not taken for tables of quotes
 	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/rows"
 	"passiveimpact/internal/input/source"

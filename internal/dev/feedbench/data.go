@@ -16,7 +16,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/internal/feed/encode"
-	"passiveimpact/internal/input/watermark"
+	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/store/atomicfile"
 )
 
@@ -69,10 +69,10 @@ func (d dataSet) write(file io.Writer, name string, day int) error {
 
 func (d dataSet) writeITCH(out *bufio.Writer) {
 	put := func(m encode.ITCH) { out.Write(m.Append(out.AvailableBuffer())) }
-	put(encode.ITCH{Type: 'S', Code: 'O', TimeNs: watermark.FirstOrderID})
+	put(encode.ITCH{Type: 'S', Code: 'O', TimeNs: format.GeneratedOrderID})
 	m := newMarket(d.stocks, d.messages, put)
 	for _, s := range m.stocks {
-		put(encode.ITCH{Type: 'R', Locate: s.locate, TimeNs: watermark.FirstOrderID, Stock: s.name, Code: 'P'})
+		put(encode.ITCH{Type: 'R', Locate: s.locate, TimeNs: format.GeneratedOrderID, Stock: s.name, Code: 'P'})
 	}
 	m.play(d.messages)
 	put(encode.ITCH{Type: 'S', Code: 'C', TimeNs: int64(20 * time.Hour)})

@@ -11,7 +11,6 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"passiveimpact/internal/feed/formats"
 	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/source/packtest"
 )
@@ -54,7 +53,7 @@ func TestLitterIsNotReported(t *testing.T) {
 		file("out/backtest-AMZN-fills.parquet", "PAR1"),
 		file("out/cache/lobster_A/2016-01-04_0123456789ab_0123456789abcdef0123.parquet", "PAR1"),
 	} {
-		if err := unclaimed(t, member, formats.LOBSTER, formats.TickHistory, formats.Databento, formats.ITCH); err != nil {
+		if err := unclaimed(t, member, format.LOBSTER, format.TickHistory, format.Databento, format.ITCH); err != nil {
 			t.Errorf("%q: %v", member.Name, err)
 		}
 	}
@@ -69,29 +68,29 @@ func TestAVendorsDataIsReportedOnlyToThatVendor(t *testing.T) {
 	}
 	const messages = "34200.017459617,5,0,1,2238200,-1\n34200.18960767,1,11885113,21,2238100,1\n"
 	for vendor, members := range map[*format.Format][]m{
-		formats.LOBSTER: {
+		format.LOBSTER: {
 			file("NOTE_2012-06-21_34200000_57600000_message_1.csv", messages), file("m.txt", messages),
 			file("b.csv", "2239500,100,2231800,100\n2239500,100,2238100,21\n"),
 			file("AMZN_2012-06-21_messages.log", messages),
 			file("b.csv", "ASKp1;ASKs1;BIDp1;BIDs1\n"),
 		},
-		formats.TickHistory: {
+		format.TickHistory: {
 			file("GBPUSD_2026-01-19_holiday.csv", "#RIC,Domain,Date-Time,Type,Price\n"),
 			packed("0x07b", packtest.Gzip([]byte("Title\nX.RIC,Date.Time,Price\n"))),
 			file("quotes.csv", "#RIC,Date[G],Time[G]\n"), parquetOf[depth](t, "RIC=GBP/part-0.parquet"),
 		},
-		formats.Databento: {
+		format.Databento: {
 			file("a.mbo.dbn", "DBN\x03"), packed("download", packtest.Zstd([]byte("DBN\x01\x00"))),
 			file("a.csv", "ts_recv,ts_event,rtype,action\n"), parquetOf[trade](t, "a.parquet"),
 			packed("a.zip", packtest.Zip(parquetOf[trade](t, "a.parquet"))),
 		},
-		formats.ITCH: {
+		format.ITCH: {
 			file("12302019.NASDAQ_ITCH50", "\x00\x0cS\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00O"),
 			packed("day.gz", packtest.Gzip([]byte("\x00\x00S\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00O"))),
 		},
 	} {
 		for _, member := range members {
-			for _, own := range []*format.Format{formats.LOBSTER, formats.TickHistory, formats.Databento, formats.ITCH} {
+			for _, own := range []*format.Format{format.LOBSTER, format.TickHistory, format.Databento, format.ITCH} {
 				err := unclaimed(t, member, own)
 				if own == vendor {
 					wantError(t, err, filepath.Base(member.Name), fmt.Sprintf("looks like %s data", own.Vendor))
@@ -146,7 +145,7 @@ func TestNamesSpareOpeningFiles(t *testing.T) {
 	if err := os.RemoveAll(dir); err != nil {
 		t.Fatal(err)
 	}
-	if faults := Unclaimed(t.Context(), files, formats.TickHistory); len(files) != 4 || len(faults) > 0 {
+	if faults := Unclaimed(t.Context(), files, format.TickHistory); len(files) != 4 || len(faults) > 0 {
 		t.Errorf("%d files gave %v", len(files), faults)
 	}
 }

@@ -10,7 +10,6 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/internal/input/text"
-	"passiveimpact/internal/input/wordscan"
 )
 
 // DayNs is the length of a day on a clock that does not change.
@@ -133,11 +132,11 @@ func (r *Reader) ofDay(count int64, digits int) int64 {
 	if digits < len("93000") || decimals > 9 {
 		return -1
 	}
-	clock, fraction := count/wordscan.Pow10[decimals], count%wordscan.Pow10[decimals]
+	clock, fraction := count/text.Pow10[decimals], count%text.Pow10[decimals]
 	if clock/100%100 > 59 || clock%100 > 59 {
 		return -1
 	}
-	return (clock/10000*3600+clock/100%100*60+clock%100)*1e9 + fraction*wordscan.Pow10[9-decimals]
+	return (clock/10000*3600+clock/100%100*60+clock%100)*1e9 + fraction*text.Pow10[9-decimals]
 }
 
 func (r *Reader) onDate(dateCell []byte, ns int64) (Time, error) {
@@ -226,11 +225,11 @@ func wholeNumber(cell []byte) (count int64, whole bool) {
 	}
 	rest := cell
 	for len(rest) >= 8 {
-		word := wordscan.Word(rest)
-		if wordscan.Count(word) < 8 {
+		word := text.WordAt(rest, 0)
+		if text.CountDigits(word) < 8 {
 			return 0, false
 		}
-		count = count*1e8 + wordscan.Value(word, 8)
+		count = count*1e8 + text.DigitsValue(word, 8)
 		rest = rest[8:]
 	}
 	for _, c := range rest {
@@ -252,12 +251,12 @@ func cutSeconds(cell []byte) (ns int64, rest []byte, ok bool) {
 	if len(rest) < 2 || rest[0] != '.' || cap(rest) < 9 {
 		return ns, rest, true
 	}
-	word := wordscan.Word(rest[1:9])
-	digits := min(wordscan.Count(word), len(rest)-1)
+	word := text.WordAt(rest, 1)
+	digits := min(text.CountDigits(word), len(rest)-1)
 	if digits == 0 {
 		return 0, nil, false
 	}
-	ns += wordscan.Value(word, digits) * wordscan.Pow10[9-digits]
+	ns += text.DigitsValue(word, digits) * text.Pow10[9-digits]
 	rest = rest[1+digits:]
 	if digits == 8 && len(rest) > 0 && isDigit(rest[0]) {
 		return ns + int64(rest[0]-'0'), rest[1:], true

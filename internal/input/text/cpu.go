@@ -1,4 +1,4 @@
-package wordscan
+package text
 
 import "golang.org/x/sys/cpu"
 

@@ -1,11 +1,8 @@
-package wordscan
+package text
 
-import (
-	"testing"
-	"unsafe"
-)
+import "testing"
 
-func FuzzNumber(f *testing.F) {
+func FuzzDigitsAt(f *testing.F) {
 	for _, seed := range []string{"", "0,", "2239500,", "12345678,", "123456789012345678", "12:4", "1/", "9\xff9", "\xb01"} {
 		f.Add([]byte(seed))
 	}
@@ -17,7 +14,7 @@ func FuzzNumber(f *testing.F) {
 		for ; digits < len(padded) && '0' <= padded[digits] && padded[digits] <= '9'; digits++ {
 			want = 10*want + int64(padded[digits]-'0')
 		}
-		if got, n := Number(unsafe.Pointer(&padded), 0); got != want || n != digits {
+		if got, n := DigitsAt(padded[:], 0); got != want || n != digits {
 			t.Errorf("%q: got %d in %d digits, want %d in %d", text, got, n, want, digits)
 		}
 	})

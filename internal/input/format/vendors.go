@@ -1,13 +1,9 @@
-// Package formats registers the four vendors whose files every program passes over, even one that imports only
-// another of them. Any further vendor registers from its own package, with event.RegisterFormat.
-package formats
+package format
 
 import (
 	"bytes"
 	"errors"
 	"regexp"
-
-	"passiveimpact/internal/input/format"
 )
 
 // Each pattern finds the names of columns that no other vendor has, in a header or in a Parquet footer.
@@ -24,9 +20,10 @@ var (
 	orderbookRow = regexp.MustCompile(`^(\d+ )?(\d{4,}[.,]?0? \d+[.,]?0? -?\d{3,}[.,]?0? \d+[.,]?0?( |$))+$`)
 )
 
-// The formats. Tick History's names are whatever its user chose.
+// The formats that every program passes over, even one that imports only one of their vendors. Any other vendor
+// registers from its own package, with event.RegisterFormat. Tick History's names are whatever its user chose.
 var (
-	Databento = format.Register(format.Format{
+	Databento = Register(Format{
 		Vendor:     "Databento",
 		Name:       regexp.MustCompile(`(?i)\.dbn$`),
 		Binary:     isDBN,
@@ -34,18 +31,18 @@ var (
 		Parquet:    databentoColumns.Match,
 		Unreadable: refuseJSON,
 	})
-	TickHistory = format.Register(format.Format{
+	TickHistory = Register(Format{
 		Vendor:  "Tick History",
 		Text:    func(lines []byte) bool { return headerMatches(lines, tickHistoryColumns) },
 		Parquet: tickHistoryColumns.Match,
 	})
-	LOBSTER = format.Register(format.Format{
+	LOBSTER = Register(Format{
 		Vendor:  "LOBSTER",
 		Name:    regexp.MustCompile(`(?i)_\d{4}-\d\d-\d\d_(\d+_\d+_)?(message|orderbook)_\d+.*\.(csv|tsv|txt)$`),
 		Text:    isLOBSTER,
 		Parquet: lobsterColumns.Match,
 	})
-	ITCH = format.Register(format.Format{
+	ITCH = Register(Format{
 		Vendor: "ITCH",
 		Name:   regexp.MustCompile(`(?i)itch[_-]?5\.?0$|\.itch$|^S\d{6}-v50\.txt$`),
 		Binary: isITCH,
@@ -54,12 +51,12 @@ var (
 
 func headerMatches(lines []byte, columns *regexp.Regexp) bool {
 	const headerRows = 5 // titles may have several cells too
-	rows := format.Rows(lines)
+	rows := Rows(lines)
 	return columns.Match(bytes.Join(rows[:min(len(rows), headerRows)], []byte("\n")))
 }
 
 func isLOBSTER(lines []byte) bool {
-	return format.MostMatch(format.Rows(lines), messageRow, orderbookRow) || headerMatches(lines, lobsterColumns)
+	return MostMatch(Rows(lines), messageRow, orderbookRow) || headerMatches(lines, lobsterColumns)
 }
 
 func isDBN(head []byte) bool {
