@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"passiveimpact/book"
 	"passiveimpact/finding"
 	"passiveimpact/internal/render/words"
 )
@@ -134,9 +135,12 @@ func (f *fitter) warnOfImpact() {
 	}
 	switch {
 	case f.levels < minImpactLevels:
-		f.warn(noImpactDecay, finding.Caution,
-			"%s: ell needs %d levels with a positive beta, and the fit has only %s; use deeper files or raise --levels",
-			outcome, minImpactLevels, words.Count(f.levels, "level"))
+		remedy := "raise --levels"
+		if slices.ContainsFunc(f.days, func(day *book.Day) bool { return day.Depth < minImpactLevels }) {
+			remedy = "that takes deeper files, and a plan does not need it"
+		}
+		f.warn(noImpactDecay, finding.Caution, "%s: ell needs %d levels with a positive beta, and the fit has only %s; %s",
+			outcome, minImpactLevels, words.Count(f.levels, "level"), remedy)
 	case !f.impact.ok():
 		f.warn(noImpactDecay, finding.Caution,
 			"%s: ell needs %d positive betas, and the %d levels give %d; add days or use a longer --bucket",

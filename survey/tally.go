@@ -111,7 +111,7 @@ func (t *tally) facts(findings finding.List) Facts {
 func (t *tally) doubts() (doubts finding.List) {
 	if len(t.ticks) > 1 {
 		doubts = append(doubts, finding.New(MixedTicks, finding.Caution,
-			"the days show different ticks, %v: see them with --by day, and state the tick with --tick",
+			"the days show different ticks, %v: see them with --by day, and calibrate on --days of one tick",
 			slices.Sorted(maps.Keys(t.ticks))))
 	}
 	var reasons []string

@@ -223,6 +223,7 @@ func (p *player) findings() (found finding.List) {
 		found = found.With(finding.New(code, severity, format, args...))
 	}
 	quotes := p.quotes()
+	found = p.doubts
 	if p.tickSteps != 0 {
 		found = found.With(feed.FoundTick(float64(p.tickSteps) / levels.StepsPerUnit))
 	}

@@ -40,7 +40,7 @@ const (
 // roleNames has each role's key in --columns, and then its usual names as text.Key spells them.
 var roleNames = [roles][2]string{
 	dateRole:    {"date", "date tradedate day"},
-	timeRole:    {"time", "time times timestamp datetime ts timeutc timestamputc tradetime quotetime eventtime"},
+	timeRole:    {"time", "time times timestamp datetime ts timeutc timestamputc tradetime quotetime eventtime gmttime localtime"},
 	symbolRole:  {"symbol", "symbol sym ticker symroot security instrument pair"},
 	typeRole:    {"type", "type typ ticktype eventtype"},
 	bidRole:     {"bid", "bid bidprice bidpx bestbid bestbidprice bp"},
@@ -65,6 +65,8 @@ var roleNames = [roles][2]string{
 
 // ownOrders are columns that show a table to be a trader's own orders, not the market's.
 var ownOrders = strings.Fields("order parent clordid account fee commission broker policy")
+
+func showsOwnOrders(name string) bool { return slices.Contains(ownOrders, key(name)) }
 
 func key(name string) string { return text.Key([]byte(name)) }
 
@@ -97,11 +99,20 @@ type binding struct {
 	levels [][4]int   // of a table of whole books: each level's bid, its size, its ask and that size
 	// joined says that the user has named both quotes and trades in one table, so that a row may hold both.
 	joined bool
+	named  []string // the keys of --columns that were of use
 }
 
 func (b *binding) has(r role) bool { return b.at[r] >= 0 }
 
 func (b *binding) hasQuotes() bool { return b.has(bidRole) && b.has(askRole) }
+
+// dateColumn returns the column that has the rows' dates, if any has.
+func (b *binding) dateColumn() int {
+	if b.has(dateRole) {
+		return b.at[dateRole]
+	}
+	return b.at[timeRole]
+}
 
 // wanted returns the columns that are read, the time first.
 func (b *binding) wanted() []int {
@@ -154,8 +165,10 @@ func bind(l *layout, names []string, given map[string]string) (*binding, error) 
 		return true
 	}
 	for _, meaning := range slices.Sorted(maps.Keys(given)) {
-		named := name(meaning, given[meaning])
-		b.joined = b.joined || named && key(meaning) == "price"
+		if name(meaning, given[meaning]) {
+			b.named = append(b.named, meaning)
+			b.joined = b.joined || key(meaning) == "price"
+		}
 	}
 	for item := range strings.SplitSeq(l.columns, ",") {
 		meaning, column, _ := strings.Cut(item, "=")
@@ -239,8 +252,13 @@ type unclearTable struct {
 	lacks     bool // some role has no column, so it may be no market data at all
 }
 
+func isNoNumber(name string) bool { return !text.IsNumber([]byte(name)) }
+
 func (e *unclearTable) Error() string {
 	const mostShown = 40
+	if numbers := slices.DeleteFunc(slices.Clone(e.names), isNoNumber); 2*len(numbers) >= len(e.names) {
+		return "it has no header: add a first line that names its columns, such as time,symbol,bid,ask,bid_size,ask_size"
+	}
 	var shown []string
 	for _, name := range e.names[:min(len(e.names), mostShown)] {
 		shown = append(shown, strings.Trim(text.Quote([]byte(name)), `"`))

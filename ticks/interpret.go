@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"hash/crc32"
+	"slices"
 
 	"passiveimpact/book"
 	"passiveimpact/internal/feed/levels"
@@ -13,7 +14,7 @@ import (
 // interpret adds what a line says to its piece. r has its time and its line.
 func (c *scan) interpret(cells [][]byte, r *row) error {
 	venue := c.cell(cells, venueRole)
-	if c.venue != "" && c.index.HasVenues && !isWord(venue, c.venue) && !isWord(c.cell(cells, exchangeRole), c.venue) {
+	if c.venue != "" && c.index.HasVenues && c.isElsewhere(venue, c.cell(cells, exchangeRole)) {
 		return nil
 	}
 	if c.has(suspiciousRole) && isWord(cells[c.at[suspiciousRole]], "1", "true") {
@@ -46,6 +47,21 @@ func (c *scan) interpret(cells [][]byte, r *row) error {
 	}
 	quote := *r
 	return cmp.Or(c.takeQuote(cells, &quote), c.takeTrade(cells, r))
+}
+
+// isElsewhere reports whether --venue keeps a row out. While it has kept out all, their venues are noted for the error.
+func (c *scan) isElsewhere(venue, exchange []byte) bool {
+	const mostNoted = 40
+	if isWord(venue, c.venue) || isWord(exchange, c.venue) {
+		return false
+	}
+	if noted := &c.index.OtherVenues; c.naming.piece.Rows == 0 && len(*noted) < mostNoted {
+		name := cmp.Or(string(venue), string(exchange))
+		if !slices.Contains(*noted, name) {
+			*noted = append(*noted, name)
+		}
+	}
+	return true
 }
 
 func (c *scan) drop(reason dropReason) error {
@@ -93,7 +109,7 @@ func (c *scan) takeQuote(cells [][]byte, r *row) error {
 		if err != nil {
 			return err
 		}
-		if r.price[side] == 0 && (c.zeroKeeps || isBlank(price) && isBlank(size)) {
+		if r.price[side] == 0 && (c.zeroKeeps || c.blankKeeps && isBlank(price) && isBlank(size)) {
 			r.kind &^= bidRow << side
 			r.size[side] = 0
 		}
@@ -181,7 +197,7 @@ func (c *scan) takeLevel(cells [][]byte, r *row) error {
 
 // takeBook takes a line of several levels as a snapshot of them.
 func (c *scan) takeBook(cells [][]byte, line *row) error {
-	line.order = c.naming.piece.Rows + 1
+	line.order = cmp.Or(line.order, line.timeNs)
 	for depth, at := range c.levels {
 		r := *line
 		r.kind = levelRow | inSnapshot

@@ -30,6 +30,7 @@ type layout struct {
 	lots         lotRule
 	consolidated bool // its quotes are already the best of all venues
 	zeroKeeps    bool // a side whose price is 0 is unchanged, not absent
+	blankKeeps   bool // and so is one whose cells are blank
 	summaries    bool // a trade may be several rows, of which one sums it up
 	offExchange  string
 	regular      func(condition []byte) bool // whether a trade could have hit a resting quote
@@ -90,7 +91,7 @@ var layouts = []*layout{
 	dailyTAQ("offerprice quotecondition", "", 0),
 	dailyTAQ("salecondition tradevolume", "condition=salecondition,correction=tradecorrectionindicator", 0),
 
-	{name: "usual names", summaries: true},
+	{name: "usual names", blankKeeps: true, summaries: true},
 }
 
 func leanEquity(file *regexp.Regexp, bare string) *layout {

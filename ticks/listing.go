@@ -3,6 +3,7 @@ package ticks
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,6 +12,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/event"
+	"passiveimpact/finding"
 	"passiveimpact/internal/feed"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/render/words"
@@ -29,6 +31,7 @@ type instrument struct {
 	byDate   map[book.Date][]part
 	ticks    map[book.Date]int64 // in steps
 	suited   event.Suited
+	doubts   finding.List // of its hours
 }
 
 // list makes the catalog of some files that have indexes.
@@ -50,7 +53,7 @@ func (s *search) list(files []*table) *event.Catalog {
 	}
 	for _, symbol := range s.query.Symbols {
 		if instruments[strings.ToUpper(symbol)] == nil && len(files) > 0 {
-			catalog.Absent[symbol] = absent(files, instruments)
+			catalog.Absent[symbol] = absent(symbol, files, instruments)
 		}
 	}
 	catalog.Suit = func(symbol string) event.Suited {
@@ -65,8 +68,15 @@ func (s *search) list(files []*table) *event.Catalog {
 
 var wholeDay = book.Window{End: 24 * time.Hour}
 
-func absent(files []*table, instruments map[string]*instrument) error {
-	names := slices.Collect(maps.Keys(instruments))
+// absent says why a symbol has no days.
+func absent(symbol string, files []*table, instruments map[string]*instrument) error {
+	names := slices.Sorted(maps.Keys(instruments))
+	listings := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+		return !strings.HasPrefix(name, strings.ToUpper(symbol)+"@")
+	})
+	if len(listings) > 0 {
+		return fmt.Errorf("it has a book at several exchanges: name one of %s", words.Brief(listings))
+	}
 	for _, t := range files {
 		names = append(names, t.index.Symbols...)
 	}
@@ -124,6 +134,7 @@ func (s *search) daysOf(in *instrument) (days []*day) {
 	}
 	in.suited = suit(all, in.ticks[dates[len(dates)-1]], asked)
 	window := in.suited.Window
+	in.doubts = doubtHours(all, in.suited)
 	for n, date := range dates {
 		days = s.appendDay(days, in, date)
 		if window.CrossesMidnight() && (n+1 == len(dates) || dates[n+1] != date+1) {
@@ -198,9 +209,12 @@ func (d *day) check() error {
 		kinds |= p.Kinds
 		switch {
 		case p.Fault != "":
-			return fmt.Errorf("%s", p.Fault)
+			return errors.New(p.Fault)
 		case d.Venue != "" && !index.HasVenues && index.Stream == nil:
 			return fmt.Errorf("%s does not give each venue's own rows: drop --venue", p.file)
+		case p.Backwards > 0 && p.Kinds&levelRow != 0:
+			return fmt.Errorf("%s: the levels of %s on %s are out of order, and each builds on those before it: "+
+				"use the file as it was delivered", p.file, d.name, p.Date)
 		case p.Backwards > 0 && p.Rows > maxSortedRows:
 			return fmt.Errorf("%s: the rows of %s on %s are out of order, and over %d, which is too many to sort here: "+
 				"sort the file by time", p.file, d.name, p.Date, maxSortedRows)
@@ -220,7 +234,7 @@ func (d *day) check() error {
 // a file gains other days.
 func (d *day) source() book.Source {
 	s := book.Source{Symbol: d.name, Date: d.date, Problem: d.problem}
-	s.Identity = fmt.Sprintf("%d %+v %d %d", indexVersion, d.traits(), d.tickSteps(), d.LotSize)
+	s.Identity = fmt.Sprintf("%d %+v %d %d %v", indexVersion, d.traits(), d.tickSteps(), d.LotSize, d.doubts)
 	for _, p := range d.parts {
 		f := p.file
 		s.Identity += fmt.Sprintf("\n%s %d %x %v %t", f.index.Layout, p.Rows, p.Digest, p.Dropped, f.index.Generated)

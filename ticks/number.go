@@ -3,6 +3,7 @@ package ticks
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"strconv"
 	"strings"
 
@@ -17,15 +18,17 @@ type amount int64
 
 func (a amount) decimals() int { return int(a & 15) }
 
-func (a amount) float() float64 { return float64(a>>4) / float64(text.Pow10[a.decimals()]) }
+func (a amount) digits() int64 { return int64(a >> 4) }
+
+func (a amount) float() float64 { return float64(a.digits()) / float64(text.Pow10[a.decimals()]) }
 
 // scaled returns the size in units of a last decimal, rounded up so that no size vanishes.
 func (a amount) scaled(decimals int) int64 {
 	if decimals >= a.decimals() {
-		return int64(a>>4) * text.Pow10[decimals-a.decimals()]
+		return a.digits() * text.Pow10[decimals-a.decimals()]
 	}
 	unit := text.Pow10[a.decimals()-decimals]
-	return (int64(a>>4) + unit - 1) / unit
+	return (a.digits() + unit - 1) / unit
 }
 
 // numbers reads the prices and sizes of one table.
@@ -46,7 +49,8 @@ func isBlank(cell []byte) bool {
 	return false
 }
 
-// plain reads a number as nearly all are written: up to eight digits and a point. It may look past the cell's end.
+// plain reads a number as nearly all are written: up to eight digits on each side of a point. It may look past the
+// cell's end. The decimals that it returns do not end in 0.
 func (n *numbers) plain(cell []byte) (digits int64, decimals int, ok bool) {
 	if cap(cell) < 2*8+1 {
 		return 0, 0, false
@@ -63,11 +67,19 @@ func (n *numbers) plain(cell []byte) (digits int64, decimals int, ok bool) {
 	decimals = len(cell) - whole - 1
 	word = text.WordAt(cell, whole+1)
 	pointed := n.DecimalMark == '.' || n.DecimalMark == 0 && n.Delimiter == ','
-	if cell[whole] != '.' || !pointed || decimals == 0 || whole+decimals > 8 || text.CountDigits(word) < decimals {
+	if cell[whole] != '.' || !pointed || decimals == 0 || text.CountDigits(word) < decimals {
 		return 0, 0, false
 	}
-	return digits*text.Pow10[decimals] + text.DigitsValue(word, decimals), decimals, true
+	// The low half of a digit's byte is its value, so the last decimal that is not 0 holds the highest bit.
+	values := word & 0x0f0f0f0f0f0f0f0f & (math.MaxUint64 >> ((64 - 8*uint(decimals)) & 63))
+	decimals = (bits.Len64(values) + 7) / 8
+	digits = digits*text.Pow10[decimals] + text.DigitsValue(values, decimals)
+	return digits, decimals, !mayBeNoise(digits, decimals)
 }
+
+// mayBeNoise reports whether a number has so many digits that they may be all that a 32-bit float holds,
+// as 158.850006 is of 158.85.
+func mayBeNoise(digits int64, decimals int) bool { return decimals >= 4 && digits >= 1e8 }
 
 // general reads any number, without the noise of the binary fraction that it may have been.
 func (n *numbers) general(cell []byte) (text.Number, error) {
@@ -76,18 +88,19 @@ func (n *numbers) general(cell []byte) (text.Number, error) {
 	}
 	number, err := n.Number(cell)
 	number = trimmed(number)
-	if err != nil || number.Exponent > -4 || number.Mantissa < 1e8 {
+	if err != nil || !mayBeNoise(number.Mantissa, -number.Exponent) {
 		return number, err
 	}
-	// With nine digits or more it may be all that a 32-bit float holds, as 158.850006 is of 158.85.
+	// If a 32-bit float agrees with every written digit, take the shortest number that gives that float.
+	// Otherwise keep twelve digits, which turns a 64-bit float's 10.020000000000001 into 10.02.
 	value := number.Float()
-	bits := 64
+	width := 64
 	precision := 11
 	if math.Abs(float64(float32(value))-value) <= max(0.51*math.Pow10(number.Exponent), 1e-15*value) {
-		bits, precision = 32, -1
+		width, precision = 32, -1
 	}
 	var buffer [32]byte
-	number, err = text.Format{DecimalMark: '.'}.Number(strconv.AppendFloat(buffer[:0], value, 'e', precision, bits))
+	number, err = text.Format{DecimalMark: '.'}.Number(strconv.AppendFloat(buffer[:0], value, 'e', precision, width))
 	return trimmed(number), err
 }
 
@@ -120,10 +133,6 @@ func (n *numbers) price(cell []byte) (int64, error) {
 func (n *numbers) size(cell []byte) (amount, error) {
 	digits, decimals, ok := n.plain(cell)
 	if ok {
-		for decimals > 0 && digits%10 == 0 {
-			digits /= 10
-			decimals--
-		}
 		return amount(digits<<4) | amount(decimals), nil
 	}
 	number, err := n.Number(cell)

@@ -11,7 +11,7 @@ import (
 )
 
 // indexVersion changes with the stored form of an index, and with anything that changes what one would say.
-const indexVersion = 1
+const indexVersion = 2
 
 const (
 	// slot is the length of the parts of a day in which rows are counted.
@@ -37,6 +37,10 @@ type fileIndex struct {
 	Depth        int     `json:"depth"`      // 0 for changes of single levels, which have none of their own
 	Unfiltered   bool    `json:"unfiltered"` // it has conditions, in codes that are not known
 	Generated    bool    `json:"generated"`
+	// Named has the keys of --columns whose columns the table has.
+	Named []string `json:"named"`
+	// OtherVenues are some of those that --venue kept out.
+	OtherVenues []string `json:"other_venues"`
 	// Stream says that it is an Arrow stream of events, with this header.
 	Stream *streamHeader `json:"stream,omitempty"`
 }
@@ -67,24 +71,47 @@ type piece struct {
 	Decimals       int     // of sizes
 	Venues         bool    // its quotes come from several
 	OpensWhole     bool    // its first level is of a snapshot
-	Summaries      bool
-	RoundLots      int64 // quotes whose bid is for a multiple of 100
+	Summaries      bool    // some trade sums up others
+	RoundLots      int64   // quotes whose bid is for a multiple of 100
 	Aggressors     [3]int64
-	LogSizes       float64 // of the trades, summed
 	Dropped        [dropReasons]int64
 
-	// At the first quote of each slot: the logarithms of the spread and of the mid's move, summed, and their counts.
-	LogSpreads, Spreads, LogMoves, Moves float64
+	// TradeSizes are in the table's unit. Spreads and Moves are in steps: the spread at the end of each slot, and the
+	// mid's move over it. A slot weighs as much as it has rows, so that the wide quotes of the night count for little.
+	TradeSizes, Spreads, Moves geometricMean
 
 	codec      rowCodec
 	pending    []byte
 	chunks     []chunk
-	touch      [2]int64
+	touch      [2]int64       // the last price of each side, or 0 while that side is absent
+	voted      [2]int64       // and the last that had its vote
+	unsure     feed.TickVotes // of the prices before the first valid book
 	slotMid    int64
 	slotEndNs  int64
 	slotAt     int
 	firstVenue uint32
 	inSnapshot bool // its last level was of one
+}
+
+// geometricMean is exp(Σ w·log x / Σ w). Unlike the plain mean, it is not swayed by one block trade.
+type geometricMean struct{ Logs, Weight float64 }
+
+func (g *geometricMean) add(value, weight float64) {
+	g.Logs += weight * math.Log(value)
+	g.Weight += weight
+}
+
+func (g *geometricMean) merge(other geometricMean) {
+	g.Logs += other.Logs
+	g.Weight += other.Weight
+}
+
+// value is 0 for no values.
+func (g *geometricMean) value() float64 {
+	if g.Weight == 0 {
+		return 0
+	}
+	return math.Exp(g.Logs / g.Weight)
 }
 
 // dropReason says why a row does not count.
@@ -113,7 +140,7 @@ func (p *piece) note(r *row) {
 		p.FirstNs = r.timeNs
 		p.OpensWhole = r.kind&clearsBook != 0
 		p.firstVenue = r.venue
-	} else if last := &p.codec.last; r.kind&levelRow == 0 && (r.timeNs < last.timeNs-slackNs || r.order < last.order) {
+	} else if r.precedes(&p.codec.last) {
 		p.Backwards++
 	}
 	p.Rows++
@@ -138,27 +165,26 @@ func (p *piece) note(r *row) {
 func (p *piece) enterSlot(timeNs int64) {
 	at := int(timeNs / int64(slot))
 	follows := at == p.slotAt+1
+	weight := float64(p.Quotes[p.slotAt]) + float64(p.Trades[p.slotAt])
 	p.slotAt = min(at, slots-1) // a day on which the clocks change can be longer
 	p.slotEndNs = int64(at+1) * int64(slot)
 	bid, ask := p.touch[book.Buy], p.touch[book.Sell]
 	if bid <= 0 || ask <= 0 {
 		return
 	}
-	if ask > bid && p.Kinds&levelRow == 0 && !p.Venues {
-		p.LogSpreads += math.Log(float64(ask - bid))
-		p.Spreads++
+	if ask > bid {
+		p.Spreads.add(float64(ask-bid), weight)
 	}
 	mid := bid/2 + ask/2
 	if follows && p.slotMid != 0 && mid != p.slotMid {
-		p.LogMoves += math.Log(math.Abs(float64(mid - p.slotMid)))
-		p.Moves++
+		p.Moves.add(math.Abs(float64(mid-p.slotMid)), weight)
 	}
 	p.slotMid = mid
 }
 
 func (p *piece) noteSize(size amount) {
 	p.Decimals = max(p.Decimals, size.decimals())
-	if float64(size>>4) > p.Largest {
+	if float64(size.digits()) > p.Largest { // the digits are never less than the size, and cost no division
 		p.Largest = max(p.Largest, size.float())
 	}
 }
@@ -172,8 +198,9 @@ func (p *piece) noteTrade(r *row) {
 	p.Highest = max(p.Highest, r.price[0])
 	p.noteSize(r.size[0])
 	if r.size[0] > 0 {
-		p.LogSizes += math.Log(r.size[0].float())
+		p.TradeSizes.add(r.size[0].float(), 1)
 	}
+	// In a table of trades alone, their prices stand in for the mid.
 	if p.Kinds&(bidRow|askRow) == 0 {
 		p.touch = [2]int64{r.price[0], r.price[0]}
 	}
@@ -184,7 +211,7 @@ func (p *piece) noteQuote(r *row) {
 		p.Quotes[p.slotAt]++
 	}
 	p.Venues = p.Venues || r.venue != p.firstVenue
-	if r.size[book.Buy]>>4%100 == 0 {
+	if r.size[book.Buy].digits()%100 == 0 {
 		p.RoundLots++
 	}
 	for side := range book.Side(2) {
@@ -192,11 +219,47 @@ func (p *piece) noteQuote(r *row) {
 			continue
 		}
 		p.noteSize(r.size[side])
-		if price := r.price[side]; price != p.touch[side] && price > 0 && r.size[side] > 0 {
-			p.touch[side] = price
-			p.Highest = max(p.Highest, price)
-			p.Votes.Add(price)
+		p.touch[side] = 0
+		if r.size[side] > 0 {
+			p.touch[side] = r.price[side]
+			p.Highest = max(p.Highest, r.price[side])
 		}
+	}
+	if p.touch != p.voted {
+		p.vote()
+	}
+}
+
+// vote lets the new prices of a valid book vote on the tick. Those of an auction's one-sided or crossed book may lie
+// on any grid: a stock at 1.04, in cents, is then offered at 0.988.
+func (p *piece) vote() {
+	bid, ask := p.touch[book.Buy], p.touch[book.Sell]
+	votes := &p.Votes
+	if p.showsTheMid() && (bid <= 0 || ask <= bid) {
+		if len(votes.Grids) > 0 {
+			return
+		}
+		p.voted = [2]int64{} // so that the first valid book votes with both its prices
+		votes = &p.unsure
+	}
+	for side, price := range p.touch {
+		if price > 0 && price != p.voted[side] {
+			votes.Add(price)
+		}
+	}
+	if votes == &p.Votes {
+		p.voted = p.touch
+	}
+}
+
+// showsTheMid reports whether the last prices are those of the market's touch. A level may lie deep in the book,
+// and one venue's quote may be stale.
+func (p *piece) showsTheMid() bool { return p.Kinds&levelRow == 0 && !p.Venues }
+
+// end settles the counts, after the last row.
+func (p *piece) end() {
+	if len(p.Votes.Grids) == 0 { // as when bids and asks come in separate tables
+		p.Votes = p.unsure
 	}
 }
 

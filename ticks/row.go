@@ -26,7 +26,7 @@ const (
 type row struct {
 	timeNs int64 // since midnight
 	line   int64
-	// order is the vendor's number of the row, or of the message that a level belongs to; else 0.
+	// order is the vendor's number of the row, or else 0. Of a level it is the time of the message that brought it.
 	order     int64
 	price     [2]int64  // by book.Side, in steps
 	size      [2]amount // likewise
@@ -38,6 +38,15 @@ type row struct {
 func (r *row) has(side book.Side) bool { return r.kind&(bidRow<<side) != 0 }
 
 func (r *row) isTrade() bool { return r.kind&tradeRow != 0 }
+
+// precedes reports whether a row is out of order after another. Tardis's levels are judged by when they were received,
+// since a snapshot's own time can be old.
+func (r *row) precedes(last *row) bool {
+	if r.kind&levelRow != 0 {
+		return r.order < last.order-slackNs
+	}
+	return r.timeNs < last.timeNs-slackNs || r.order < last.order
+}
 
 // rowCodec writes rows as their differences from the one before, in a fifth of their text's length.
 type rowCodec struct{ last row }

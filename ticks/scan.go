@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -47,7 +46,6 @@ type scan struct {
 	naming  *naming            // of the last row
 	scratch []byte
 	held    int // in the pieces' pending bytes
-
 }
 
 // naming is a symbol as a table writes it.
@@ -66,52 +64,6 @@ type wants struct {
 	keeps func(pieceKey) bool
 }
 
-// openTable reads a file's head. It returns rows.ErrNoTable for a file that is no table.
-func (v Vendor) openTable(file source.File, content io.Reader) (rows.Source, *binding, error) {
-	var bound *binding
-	var fault error
-	var table rows.Source
-	var err error
-	if slices.ContainsFunc(layouts, func(l *layout) bool { return l.file != nil && l.file.MatchString(file.Base()) }) &&
-		!strings.HasSuffix(file.Base(), ".parquet") {
-		table, err = rows.OpenBare(file.String(), content, func(first []string) ([]string, bool) {
-			l, names, isHeader := bareLayout(file.Base(), first)
-			bound, fault = bind(l, names, v.Columns)
-			return names, isHeader
-		})
-		if err == nil && fault != nil {
-			table.Close()
-			return nil, nil, fault
-		}
-		return table, bound, err
-	}
-	var widest []string
-	table, err = rows.Open(file, content, func(names []string) bool {
-		var unclear error
-		bound, unclear = bind(layoutOf(names), names, v.Columns)
-		if len(names) > len(widest) && len(names) > 2 {
-			widest, fault = names, unclear
-		}
-		return unclear == nil && !slices.ContainsFunc(names, func(name string) bool { return slices.Contains(ownOrders, key(name)) })
-	})
-	if errors.Is(err, rows.ErrNoTable) && fault != nil {
-		err = fault
-	}
-	return table, bound, err
-}
-
-// bareLayout returns the layout of a file whose name is that of one with no header, unless it has one.
-func bareLayout(base string, first []string) (l *layout, names []string, isHeader bool) {
-	startsWithDigit := len(first) > 0 && first[0] != "" && first[0][0] <= '9'
-	for _, l := range layouts {
-		names = strings.Split(l.bare, ",")
-		if startsWithDigit && l.file != nil && l.file.MatchString(base) && len(names) == len(first) {
-			return l, names, false
-		}
-	}
-	return layoutOf(first), first, true
-}
-
 func (v Vendor) newScan(file source.File, table rows.Source, b *binding, w *wants, s *spool) *scan {
 	c := &scan{
 		binding: b, table: table, columns: b.wanted(), numbers: numbers{table.Format(), b.priceDigits},
@@ -121,6 +73,7 @@ func (v Vendor) newScan(file source.File, table rows.Source, b *binding, w *want
 			Layout: b.name, Rank: b.rank + len(b.levels), SizeUnit: cmp.Or(b.sizeUnit, "shares"), Lots: b.lots,
 			Consolidated: b.consolidated, HasVenues: b.has(venueRole) || b.has(exchangeRole), Depth: max(1, len(b.levels)),
 			HasQuotes: b.hasQuotes() || b.has(typeRole) || b.has(snapshotRole) || len(b.levels) > 0,
+			Named:     b.named,
 			Generated: slices.Contains(table.Names(), format.GeneratedColumn),
 		},
 	}
@@ -136,12 +89,10 @@ func (v Vendor) newScan(file source.File, table rows.Source, b *binding, w *want
 	if len(amounts) > 0 {
 		c.numbers.DecimalMark = text.MarkOf(table.Sample(c.columns, amounts))
 	}
-	dates := b.at[timeRole]
 	if b.has(dateRole) {
-		dates = b.at[dateRole]
-		c.times.DateForm = table.TimeForm(dates)
+		c.times.DateForm = table.TimeForm(b.dateColumn())
 	}
-	c.times.Order = stamp.OrderOf(table.Sample(c.columns, []int{dates}), c.times.Date)
+	c.times.Order = stamp.OrderOf(table.Sample(c.columns, []int{b.dateColumn()}), c.times.Date)
 	if !b.has(symbolRole) {
 		c.naming = c.name("", symbolOfName(file, v.Symbol), "")
 	}
@@ -232,7 +183,7 @@ func (c *scan) take(cells [][]byte) error {
 		}
 		// A day's file begins with a snapshot whose own time can lie in the day before.
 		t.Ns = max(t.Ns, received.Ns-received.Ns%stamp.DayNs)
-		if c.has(snapshotRole) {
+		if c.has(snapshotRole) || len(c.levels) > 0 {
 			r.order = received.Ns
 		}
 	}
@@ -318,6 +269,9 @@ func (c *scan) finish() (*fileIndex, error) {
 	symbols := map[string]bool{}
 	for _, n := range c.symbols {
 		symbols[n.key.Symbol] = true
+	}
+	for _, p := range c.index.Pieces {
+		p.end()
 	}
 	c.index.Symbols = slices.Sorted(maps.Keys(symbols))
 	return c.index, c.flushAll()

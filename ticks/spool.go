@@ -8,7 +8,7 @@ import (
 )
 
 // spoolMemoryBytes is how much a spool holds before it needs a file.
-const spoolMemoryBytes = 32 << 20
+const spoolMemoryBytes = 8 << 20
 
 // spool keeps the rows that have been dealt out to symbols and days, until their day is read. So a file is read once,
 // however it is sorted, and quotes meet their trades without either being held in memory.

@@ -85,6 +85,11 @@ func TestEveryLayoutTellsTheSameStory(t *testing.T) {
 				"36001000,990000,100,0,0,P,1,1\n36002000,100100,300,0,0,K,1,0\n36002000,0,0,100300,200,K,1,0\n",
 			"abc/20240102_abc_Trade_Tick.csv": "36001500,100200,50,P,20000021,0\n36001600,100200,9,D,1,0\n36001700,100200,9,P,2000,0\n",
 		},
+		"Lean, after a spreadsheet": {
+			"abc/20240102_abc_Quote_Tick.csv": "sep=;\nIBM, exported\n36000000.0;100100.0;100.0;100200.0;200.0;P;1;0;\n" +
+				"36002000.0;100100.0;300.0;100300.0;200.0;K;1;0;\n",
+			"abc/20240102_abc_Trade_Tick.csv": "36001500.000;100200;50;P;1;0\n",
+		},
 		"WRDS": {
 			"q.csv": "DATE,TIME_M,EX,BID,BIDSIZ,ASK,ASKSIZ,SYM_ROOT,SYM_SUFFIX\n20240102,10:00:00,N,10.01,1,10.02,2,ABC,\n" +
 				"20240102,10:00:02,N,10.01,2,10.03,2,ABC,\n20240102,10:00:02,P,10.01,1,10.04,7,ABC,\n",
@@ -156,6 +161,7 @@ func TestTimesPricesAndVenues(t *testing.T) {
 	}{
 		"a zone":               {Vendor{Zone: dubai}, "2024-01-02T06:00:00Z,A,N,1,2,3,4\n2024-01-02 07:00:01+01:00,A,N,1,2,5,4\n", "0 [3@1][4@2]; 1 [5@1][4@2]"},
 		"seconds since 1970":   {Vendor{}, "1704189600,A,N,1,2,3,4\n1704189600.25,A,N,1,2,5,4\n", "0 [3@1][4@2]; 0.25 [5@1][4@2]"},
+		"ms with a fraction":   {Vendor{}, "1704189600000.0,A,N,1,2,3,4\n1704189600000.5,A,N,1,2,5,4\n", "0 [3@1][4@2]; 0.0005 [5@1][4@2]"},
 		"the newest first":     {Vendor{}, "13/01/2024 10:00:09,A,N,1,2,7,4\n13/01/2024 10:00:09,A,N,1,2,6,4\n13/01/2024 10:00:00,A,N,1,2,3,4\n", "0 [3@1][4@2]; 9 [7@1][4@2]"},
 		"prices in millions":   {Vendor{}, "2024-01-02 10:00:00,A,N,95000000,95001000,3,4\n", "0 [3@95000000][4@95001000]"},
 		"a venue, in lots":     {Vendor{Venue: "p", LotSize: 10}, "2024-01-02 10:00:00,A,P,1,3,3,4\n2024-01-02 10:00:01,A,N,2,3,1,1\n", "0 [30@1][40@3]"},
@@ -179,8 +185,12 @@ func TestFaultsAreNamedOnceWithTheirRemedy(t *testing.T) {
 		"which is the day and which the month":                                       {"a.csv": "time,bid,ask,bsize,asize\n01/02/2024 10:00:00,1,2,3,4\n"},
 		"has no date":                                                                {"a.csv": "time,bid,ask,bsize,asize\n10:00:00,1,2,3,4\n"},
 		"both hold A on 2024-01-02":                                                  {"a.csv": quotes, "more/a.csv": strings.Replace(quotes, ",3,", ",5,", 1)},
-		"add the day's quotes":                                                       {"a.csv": "time,price,size\n2024-01-02 10:00:00,1,2\n"},
-		"--columns price=COLUMN":                                                     {"a.csv": "time,bid,ask,bsize,asize,price\n2024-01-02 10:00:00,1,2,3,4,2\n"},
+		"it has no header":                                                           {"a.csv": odd[len("t,c1,c2,c3,c4\n"):]},
+		"A-trades-2024-01-02.csv: it has no header":                                  {"A-trades-2024-01-02.csv": "1,10.02,50,1704189601500\n"},
+		"each builds on those before it": {"a.csv": "exchange,symbol,timestamp,local_timestamp,is_snapshot,side,price,amount\n" +
+			"x,A,1704189609000000,1704189609000001,true,bid,1,1\nx,A,1704189600000000,1704189600000001,true,ask,2,1\n"},
+		"add the day's quotes":   {"a.csv": "time,price,size\n2024-01-02 10:00:00,1,2\n"},
+		"--columns price=COLUMN": {"a.csv": "time,bid,ask,bsize,asize,price\n2024-01-02 10:00:00,1,2,3,4,2\n"},
 	} {
 		catalog, err := Vendor{Insist: true}.Find(t.Context(), event.Query{Paths: []string{folder(t, files)}, SkipUnread: true})
 		if err != nil {
@@ -196,13 +206,113 @@ func TestFaultsAreNamedOnceWithTheirRemedy(t *testing.T) {
 	}
 }
 
-func TestHoursOfContinuousTrading(t *testing.T) {
-	fill := func(counts *[slots]float64, window string, count float64) {
-		w, _ := book.ParseWindow(window)
-		for n := w.Start / slot; n < w.End/slot; n++ {
-			counts[n] = count
+func TestAnOptionThatFitsNoTableIsRefused(t *testing.T) {
+	dir := folder(t, map[string]string{"q.csv": "time,sym,ex,bid,ask,bsize,asize\n" +
+		"2024-01-02 10:00:00,A,P,1,2,3,4\n2024-01-02 10:00:01,A,N,1,2,3,4\n"})
+	for want, v := range map[string]Vendor{
+		"--venue Q: no row is of that venue, so take one of N, P": {Venue: "q"},
+		"--columns bid=BidPx: no table has that column":           {Columns: map[string]string{"bid": "BidPx"}},
+	} {
+		_, err := v.Find(t.Context(), event.Query{Paths: []string{dir}})
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+}
+
+func TestASymbolOfSeveralExchangesIsChosenByItsFullName(t *testing.T) {
+	dir := folder(t, map[string]string{"q.csv": "exchange,symbol,timestamp,local_timestamp,ask_amount,ask_price,bid_price,bid_amount\n" +
+		"x,A,1704189600000000,1704189600000001,1,11,10,1\ny,A,1704189600000000,1704189600000001,1,12,10,1\n" +
+		"y,A,1704189601000000,1704189601000001,,,10,1\n"})
+	catalog := feedtest.Find(t, Vendor{}, dir, feedtest.WholeDay(), "a", "A@Y")
+	if err := catalog.Absent["a"]; err == nil || !strings.HasSuffix(err.Error(), "name one of A@X, A@Y") || catalog.Absent["A@Y"] != nil {
+		t.Errorf("got %v", catalog.Absent)
+	}
+	// Tardis leaves the cells of an empty side blank.
+	if got := story(feedtest.Read(t, catalog, feedtest.WholeDay(), 1)[0]); got != "0 [1@10][1@12]; 1 [1@10][]" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestALateDateSettlesDayAndMonth(t *testing.T) {
+	rows := "time,bid,ask,bsize,asize\n" + strings.Repeat("01/02/2024 10:00:00,1,2,3,4\n", 50_000)
+	for last, want := range map[string]string{"13/02/2024": "A 2024-02-01, A 2024-02-13", "01/13/2024": "A 2024-01-02, A 2024-01-13"} {
+		dir := folder(t, map[string]string{"a.csv": rows + last + " 10:00:00,1,2,3,4\n"})
+		if got := feedtest.Names(feedtest.Find(t, Vendor{}, dir, feedtest.WholeDay())); got != want {
+			t.Errorf("with %s the days are %s", last, got)
+		}
+	}
+}
+
+func TestOnlyValidBooksShowTheTick(t *testing.T) {
+	log := only(t, Vendor{}, map[string]string{"a.csv": `time,type,price,size
+2024-01-02 09:50:00,ASK,0.936,5
+2024-01-02 09:50:01,BID,1.03,5
+2024-01-02 10:00:00,ASK,1.04,5
+2024-01-02 14:45:06,BID,0,1
+2024-01-02 14:45:07,ASK,0.988,5
+`})
+	if log.Header.Tick != 0.01 {
+		t.Errorf("the auctions' books make the tick %g", log.Header.Tick)
+	}
+}
+
+// A stock with a spread of 3 cents by day and of 5 dollars by night has an ordinary tick.
+func TestTheNightsWideQuotesDoNotSpaceTheProbesOut(t *testing.T) {
+	rows := []string{"time,bid,ask,bsize,asize"}
+	for minute := 4 * 60; minute < 20*60; minute++ {
+		count, prices := 1, "97.51,102.54"
+		if 10*60 <= minute && minute < 15*60 {
+			count, prices = 40, "100.01,100.04"
+		}
+		for second := range count {
+			rows = append(rows, fmt.Sprintf("2024-01-02 %02d:%02d:%02d,%s,1,1", minute/60, minute%60, second, prices))
+		}
+	}
+	catalog := feedtest.Find(t, Vendor{}, folder(t, map[string]string{"a.csv": strings.Join(rows, "\n")}), feedtest.WholeDay())
+	if step := catalog.Suit("A").DepthStep; step != 1 {
+		t.Errorf("probes stand %d ticks apart", step)
+	}
+}
+
+func fill[Count float64 | uint16](counts *[slots]Count, window string, count Count) {
+	w, _ := book.ParseWindow(window)
+	for n := w.Start / slot; n < w.End/slot; n++ {
+		counts[n] = count
+	}
+}
+
+func TestClosedHoursInsideTheWindowEarnAFinding(t *testing.T) {
+	day := func(date, quoted string, traded ...string) part {
+		p := &piece{}
+		p.Date, _ = book.ParseDate(date)
+		fill(&p.Quotes, quoted, 500)
+		for _, window := range traded {
+			fill(&p.Quotes, window, 500)
+			fill(&p.Trades, window, 100)
+		}
+		return part{p, &table{index: &fileIndex{}}}
+	}
+	inUTC := []part{day("2024-02-01", "09:00-24:00", "14:30-21:00"), day("2024-04-01", "08:00-24:00", "13:30-20:00")}
+	for name, c := range map[string]struct {
+		parts        []part
+		window, want string
+	}{
+		"New York in UTC":               {inUTC, "", "trades 13:30-20:00 from March to October and 14:30-21:00 in the other months"},
+		"in the hours that both share":  {inUTC, "14:30-20:00", ""},
+		"a lunch break with quotes":     {[]part{day("2024-02-01", "09:00-15:00", "09:00-11:30", "12:30-15:00")}, "", "--window 09:00-11:30"},
+		"its morning alone":             {[]part{day("2024-02-01", "09:00-15:00", "09:00-11:30", "12:30-15:00")}, "09:00-11:30", ""},
+		"a break that is a gap as well": {[]part{day("2024-02-01", "09:00-11:30", "09:00-11:30", "12:30-15:00")}, "", ""},
+	} {
+		asked, _ := book.ParseWindow(c.window)
+		got := strings.Join(doubtHours(c.parts, suit(c.parts, 1, asked)).Messages(), "; ")
+		if !strings.Contains(got, c.want) || c.want == "" && got != "" {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestHoursOfContinuousTrading(t *testing.T) {
 	for want, spans := range map[string]map[string]float64{
 		"10:00-14:45": {"10:00-14:45": 3000, "14:55-15:00": 12000},
 		"09:30-16:00": {"04:00-09:30": 20, "09:30-10:00": 3000, "10:00-15:30": 700, "15:30-16:00": 4000, "16:00-20:00": 30},
@@ -287,6 +397,32 @@ func TestAWholeMarketGivesWhatItsSymbolsDoAlone(t *testing.T) {
 	}
 }
 
+// The hours are the exchanges' own, and the ticks those of their tables. Talabat's auctions have finer prices from
+// 2 October, and its continuous trading from the 16th.
+func TestRealTablesNeedNoFlag(t *testing.T) {
+	before, _ := book.ParseDate("2025-10-16")
+	for path, want := range map[string]string{
+		"uae-136-days/talabat.parquet":  "TALABAT 129 days 10:00-14:45 0.01 shares",
+		"us-5-days/equity/usa/tick/ibm": "IBM 5 days 09:30-16:00 0.01 shares",
+		"nexo-tardis":                   "NEXOUSDT 1 days 00:00-24:00 0.001 coins",
+	} {
+		catalog, err := Vendor{}.Find(t.Context(), event.Query{
+			Paths:    []string{feedtest.RealData(t, path)},
+			Keep:     func(date book.Date) bool { return date < before },
+			Settings: func(string) event.Settings { return event.Settings{} },
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		days := slices.DeleteFunc(slices.Clone(catalog.Days), func(day book.Source) bool { return day.Date >= before })
+		h := feedtest.Read(t, catalog, feedtest.WholeDay(), 0)[0].Header
+		got := fmt.Sprint(h.Symbol, " ", len(days), " days ", catalog.Suit(h.Symbol).Window, " ", h.Tick, " ", h.Traits.SizeUnit)
+		if got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
 func FuzzTable(f *testing.F) {
 	f.Add("a.csv", "time,sym,bid,ask,bsize,asize\n2024-01-02 10:00:00.5,A,1.25,1.5,3,4.5\n1704189602000,A,1.25,1.75,1e3,0\n")
 	f.Add("a.csv", "timestamp,type,price,volume\n2024-01-02 10:00:00,BID,1,2\n2024-01-02 10:00:00,ASK,2,2\n2024-01-02 09:00:00,TRADE,2,1\n")
@@ -294,6 +430,10 @@ func FuzzTable(f *testing.F) {
 	f.Add("a_20240102", "Time|Exchange|Symbol|Bid_Price|Bid_Size|Offer_Price|Offer_Size|Quote_Condition\n93000000|N|A|1|1|2|2|R\nEND|1\n")
 	f.Add("a.csv", "exchange,symbol,timestamp,local_timestamp,is_snapshot,side,price,amount\n"+
 		"x,A,1704189600000000,1704189600000001,true,bid,1,1\nx,A,1704189600000000,1704189600000001,true,ask,2,1\n")
+	f.Add("A-trades-2024-01-02.csv", "title\n1,10.02,50,501,1704189601500,false\n")
+	f.Add("a.csv", "exchange,symbol,timestamp,local_timestamp,asks[0].price,asks[0].amount,bids[0].price,bids[0].amount\n"+
+		"x,A,1704189600000000,1704189600000001,10.02,200,10.01,100\n")
+	f.Add("a.csv", "DATE,TIME_M,EX,BID,BIDSIZ,ASK,ASKSIZ,SYM_ROOT\n01/02/2024,9:30:00,N,1,1,2,2,A\n01/13/2024,9:30:00,P,1,1,3,2,A\n")
 	f.Fuzz(func(t *testing.T, name, content string) {
 		if !filepath.IsLocal(name) || strings.ContainsAny(name, "/\x00") || len(name) > 100 || name == "." {
 			t.Skip()
@@ -306,7 +446,7 @@ func FuzzTable(f *testing.F) {
 }
 
 func FuzzNumbersAgreeWithTheGeneralParser(f *testing.F) {
-	for _, cell := range []string{"1", "12345678", "1234.5678", "0.10", "1.", "12.5x", "123456789"} {
+	for _, cell := range []string{"1", "12345678", "1234.5678", "0.10", "1.", "12.5x", "123456789", "25.01000000", "7.00", "158.850006", "99999999.125"} {
 		f.Add(cell)
 	}
 	f.Fuzz(func(t *testing.T, cell string) {

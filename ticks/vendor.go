@@ -8,12 +8,11 @@ package ticks
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"math"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -24,6 +23,7 @@ import (
 	"passiveimpact/internal/input/format"
 	"passiveimpact/internal/input/rows"
 	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/render/words"
 	"passiveimpact/internal/store/fileindex"
@@ -119,9 +119,36 @@ func (v Vendor) Find(ctx context.Context, query event.Query) (*event.Catalog, er
 	if len(unread) > 0 && !query.SkipUnread {
 		return nil, unread[0]
 	}
+	err = v.checkOptionsApply(indexed)
+	if err != nil && len(unread) == 0 { // a file that was not read may have what the options name
+		return nil, err
+	}
 	catalog.AddUnread(unread...)
 	catalog.AddIgnored(ignored...)
 	return catalog, ctx.Err()
+}
+
+// checkOptionsApply refuses a column or a venue that no table has. A misspelt column would otherwise leave the usual
+// names to choose, without a word.
+func (v Vendor) checkOptionsApply(files []*table) error {
+	var named, otherVenues []string
+	hasRows := false
+	for _, t := range files {
+		named = append(named, t.index.Named...)
+		otherVenues = append(otherVenues, t.index.OtherVenues...)
+		hasRows = hasRows || slices.ContainsFunc(t.index.Pieces, func(p *piece) bool { return p.Rows > 0 })
+	}
+	for _, meaning := range slices.Sorted(maps.Keys(v.Columns)) {
+		if len(files) > 0 && !slices.Contains(named, meaning) {
+			return fmt.Errorf("--columns %s=%s: no table has that column, so mend its spelling", meaning, v.Columns[meaning])
+		}
+	}
+	if !hasRows && len(otherVenues) > 0 {
+		slices.Sort(otherVenues)
+		return fmt.Errorf("--venue %s: no row is of that venue, so take one of %s",
+			strings.ToUpper(v.Venue), strings.Join(slices.Compact(otherVenues), ", "))
+	}
+	return nil
 }
 
 func (t *table) mayHaveQuotes() bool { return t.index.HasQuotes }
@@ -215,7 +242,23 @@ func (s *search) scan(ctx context.Context, file source.File, content io.Reader, 
 		return nil, err
 	}
 	defer t.Close()
-	return s.newScan(file, t, bound, &wants{s.symbols, keeps}, s.spool).run(ctx)
+	w := &wants{s.symbols, keeps}
+	index, err := s.newScan(file, t, bound, w, s.spool).run(ctx)
+	if !errors.Is(err, stamp.ErrDayMonth) {
+		return index, err
+	}
+	// The first days of a month read both ways, and they can fill more than the sample that was judged.
+	order := s.orderOfDates(ctx, file)
+	if order == stamp.EitherOrder {
+		return nil, err
+	}
+	err = s.withTable(file, func(t rows.Source, bound *binding) error {
+		again := s.newScan(file, t, bound, w, s.spool)
+		again.times.Order = order
+		index, err = again.run(ctx)
+		return err
+	})
+	return index, err
 }
 
 // account returns the faults of the files that were not read. Tables with the same columns share one.
@@ -242,12 +285,11 @@ func (s *search) account(ctx context.Context, files []*table, anyRead bool) (unr
 		first := alike[header][0]
 		fault := text.Errorf(first.String(), 0, "%w", first.fault)
 		if more := len(alike[header]) - 1; more > 0 {
-			fault = text.Errorf(first.String(), 0, "%w (%s the same columns)", first.fault, cmp.Or(
-				map[int]string{1: "1 more file has"}[more], words.Count(more, "more file")+" have"))
+			fault = text.Errorf(first.String(), 0, "%w (and likewise %s)", first.fault, words.Count(more, "more file"))
 		}
 		unclear, _ := errors.AsType[*unclearTable](first.fault)
 		switch {
-		case !unclear.lacks || len(source.Unclaimed(ctx, []source.File{first.File})) > 0:
+		case !unclear.lacks || ownNames.MatchString(first.Base()) || len(source.Unclaimed(ctx, []source.File{first.File})) > 0:
 			unread = append(unread, fault)
 		case s.Insist && !anyRead:
 			ignored = append(ignored, fault)
@@ -263,8 +305,3 @@ func (s *search) account(ctx context.Context, files []*table, anyRead bool) (unr
 var ownFormat = event.RegisterFormat(event.Format{
 	Vendor: "tick table", Name: ownNames, Binary: startsStream, Text: isOwnText, Parquet: ownFooter.Match,
 })
-
-// nearestPower returns the power of ten that is nearest to a number, given its logarithm.
-func nearestPower(logarithm float64) float64 {
-	return math.Pow10(int(math.Round(logarithm / math.Ln10)))
-}

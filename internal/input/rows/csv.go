@@ -40,17 +40,21 @@ func (r *csvRows) setHeader(names []string) {
 	r.cells = make([][]byte, len(names))
 }
 
-func openCSV(name string, content io.Reader, isHeader func([]string) bool) (Source, error) {
+func openCSV(name string, content io.Reader, isHeader func([]string) bool, bareNames func([]string) []string) (Source, error) {
 	const headerLines = 10
 	r := newCSV(name, content)
 	isJSON := bytes.HasPrefix(r.scanner.Window(), []byte("{"))
 	for !isJSON && r.scanner.Line() < headerLines {
-		names := r.firstCells()
+		cells := r.firstCells()
+		if names := bareNames(cells); names != nil {
+			r.setHeader(names)
+			return r, nil
+		}
 		if !r.scanner.Next() {
 			break
 		}
-		if isHeader(names) {
-			r.setHeader(names)
+		if isHeader(cells) {
+			r.setHeader(cells)
 			return r, nil
 		}
 	}
@@ -60,26 +64,6 @@ func openCSV(name string, content io.Reader, isHeader func([]string) bool) (Sour
 		return nil, ErrNoTable
 	}
 	return nil, err
-}
-
-// OpenBare opens a CSV file that may have no header. namesOf gives the names of the columns from the first line's
-// cells, or nil for a file of another kind, and says whether that line is a header after all.
-func OpenBare(name string, content io.Reader, namesOf func(first []string) (names []string, isHeader bool)) (Source, error) {
-	r := newCSV(name, content)
-	names, isHeader := namesOf(r.firstCells())
-	err := r.scanner.Err()
-	if names == nil || err != nil {
-		r.Close()
-		if err == nil || errors.Is(err, text.ErrNotText) {
-			err = ErrNoTable
-		}
-		return nil, err
-	}
-	if isHeader {
-		r.scanner.Next()
-	}
-	r.setHeader(names)
-	return r, nil
 }
 
 func (r *csvRows) Names() []string { return r.header }

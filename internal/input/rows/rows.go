@@ -42,13 +42,21 @@ func (e *RowError) Unwrap() error { return e.error }
 // Open reads up to a table's first row. Its header is the first of the first few lines that isHeader accepts,
 // since a spreadsheet may put titles before it.
 func Open(file source.File, content io.Reader, isHeader func(names []string) bool) (Source, error) {
+	return OpenBare(file, content, isHeader, func([]string) []string { return nil })
+}
+
+// OpenBare is Open for a table that may have no header. bareNames returns the names of the columns if a line's cells
+// are a row of such a table, and otherwise nil.
+func OpenBare(
+	file source.File, content io.Reader, isHeader func(names []string) bool, bareNames func(cells []string) []string,
+) (Source, error) {
 	buffered := bufio.NewReader(content)
 	head, err := buffered.Peek(len(parquetcols.Magic))
 	if err != nil && err != io.EOF {
 		return nil, err
 	}
 	if !parquetcols.Is(head) {
-		return openCSV(file.String(), buffered, isHeader)
+		return openCSV(file.String(), buffered, isHeader, bareNames)
 	}
 	table, err := openParquet(file, buffered)
 	if err == nil && !isHeader(table.Names()) {

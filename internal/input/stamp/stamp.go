@@ -77,14 +77,18 @@ var errTime = errors.New("cannot be read: write it as 2026-01-31 09:30:00.123, o
 func (r *Reader) readInFull(dateCell, timeCell []byte) (Time, error) {
 	count, whole := wholeNumber(timeCell)
 	switch {
-	case r.TimeForm == Written || !whole:
+	case r.TimeForm == Written, bytes.Contains(timeCell, []byte(":")):
+	case r.TimeForm == MillisOfDay && !whole:
+		return r.readMillis(dateCell, timeCell)
+	case !whole:
+		return Time{}, errTime
 	case r.TimeForm == UTCNanos, r.TimeForm == LocalNanos:
 		if !plausible(count) {
 			return Time{}, errTime
 		}
 		return Time{count, r.TimeForm == UTCNanos}, nil
 	default:
-		return r.onDate(dateCell, r.ofDay(count, len(timeCell)))
+		return r.onDate(dateCell, r.ofDay(count, len(bytes.TrimSuffix(timeCell, []byte(".0")))))
 	}
 	if !bytes.Contains(timeCell, []byte(":")) {
 		return r.readNumber(dateCell, timeCell)
@@ -147,21 +151,28 @@ func (r *Reader) onDate(dateCell []byte, ns int64) (Time, error) {
 	return Time{Ns: midnightNs + ns}, err
 }
 
-// readNumber reads seconds with a fraction: since 1970, or since midnight.
+// readMillis reads milliseconds since midnight, with a fraction or an exponent.
+func (r *Reader) readMillis(dateCell, timeCell []byte) (Time, error) {
+	number, err := text.Format{Delimiter: ','}.Number(timeCell)
+	ns, _, fits := number.Scaled(6)
+	if err != nil || !fits || number.Exponent > 0 { // 3.6E+07 has lost its digits
+		return Time{}, errTime
+	}
+	return r.onDate(dateCell, ns)
+}
+
+// readNumber reads a count with a fraction: in any unit since 1970, or in seconds since midnight.
 func (r *Reader) readNumber(dateCell, timeCell []byte) (Time, error) {
 	number, err := text.Format{Delimiter: ','}.Number(timeCell)
 	if err != nil || number.Exponent >= 0 || number.Scientific && number.Mantissa < 1e12 {
 		return Time{}, errTime
 	}
-	ns, _, fits := number.Scaled(9)
-	if fits && plausible(ns) {
-		return Time{ns, true}, nil
-	}
-	if count, exact, _ := number.Scaled(0); exact && !fits {
-		if ns, ok := sinceEpoch(count); ok {
+	for places := 9; places >= 0; places -= 3 { // seconds, and then each smaller unit
+		if ns, _, fits := number.Scaled(places); fits && plausible(ns) {
 			return Time{ns, true}, nil
 		}
 	}
+	ns, _, fits := number.Scaled(9)
 	// With no column of dates it may as well be a spreadsheet's count of days, and under 1 it is its time of day.
 	if !fits || dateCell == nil && r.Date == 0 || ns < 1e9 {
 		return Time{}, errTime
@@ -217,8 +228,9 @@ func sinceEpoch(count int64) (ns int64, ok bool) {
 	return ns, count > 631e6 && plausible(ns)
 }
 
-// wholeNumber reads a cell that has only digits.
+// wholeNumber reads a cell that has only digits, or those and the ".0" that a column of floats gives a count.
 func wholeNumber(cell []byte) (count int64, whole bool) {
+	cell = bytes.TrimSuffix(cell, []byte(".0"))
 	if len(cell) > 18 && (len(cell) > 19 || cell[0] > '8') {
 		count, err := strconv.ParseUint(string(cell), 10, 63)
 		return int64(count), err == nil
