@@ -39,20 +39,24 @@ type terms struct{ name, flags string }
 
 func realSets() []realSet {
 	const usFees = " --maker-fee -0.002 --taker-fee 0.003"
+	ownImpact := terms{"own impact", "--impact measured"}
 	return []realSet{{
 		folder: "uae-136-days", flags: "--window 10:05-14:40 --max-gap 2h --horizon 15m --train-days 20",
 		stocks: []realStock{{"ADIB", 1000}, {"EMIRATES", 1000}, {"MULTIPLY", 10_000}},
-		terms:  []terms{{"none", ""}, {"1 s", "--latency 1s"}}, forecastSpreads: 0.05,
+		terms:  []terms{{"", ""}, {"1 s latency", "--latency 1s"}, ownImpact}, forecastSpreads: 0.05,
 	}, {
 		folder: "us-5-days", flags: "--window 10:00-15:30 --horizon 1m --train-days 2",
 		stocks: []realStock{{"IBM", 100}, {"BAC", 100}}, forecastSpreads: 0.1,
-		terms: []terms{{"none", ""}, {"50 ms", "--latency 50ms"}, {"fees", usFees}, {"50 ms, fees", "--latency 50ms" + usFees}},
+		terms: []terms{
+			{"", ""}, {"50 ms latency", "--latency 50ms"}, {"US fees", usFees},
+			{"both", "--latency 50ms" + usFees}, ownImpact,
+		},
 	}}
 }
 
 func (s realStudy) print(ctx context.Context, dir string) error {
 	card := newScorecard("Real days that the fit has not seen, in ticks a share",
-		"Stock", "Days", "Latency and fees", "Shortfall, forecast", "Replayed",
+		"Stock", "Days", "With", "Shortfall, forecast", "Replayed",
 		"Adaptive", "Fixed plan", "Best simple", "Which", "Saved", "±", "Saved, %")
 	for _, set := range realSets() {
 		_, err := os.Stat(filepath.Join(s.data, set.folder))
