@@ -5,8 +5,6 @@ import (
 	"math"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"passiveimpact/internal/rehearse"
 )
 
@@ -167,10 +165,20 @@ func (s *solver) rest(r, posture int, holding *curve) {
 	s.rested[at] = value
 }
 
-// follow returns the mean value of the states that some edges lead to.
+// follow returns the mean value of the states that some edges lead to. It is the solver's hottest loop, and
+// takes four edges at a time so that their products need not wait for one another.
 func (s *solver) follow(edges []edge) (value curve) {
+	for ; len(edges) >= 4; edges = edges[4:] {
+		a, b, c, d := edges[0], edges[1], edges[2], edges[3]
+		toA, toB, toC, toD := &s.arrived[a.to], &s.arrived[b.to], &s.arrived[c.to], &s.arrived[d.to]
+		for n := range value {
+			first := float64(a.chance*toA[n]) + float64(b.chance*toB[n])
+			second := float64(c.chance*toC[n]) + float64(d.chance*toD[n])
+			value[n] += first + second
+		}
+	}
 	for _, e := range edges {
-		floats.AddScaled(value[:], e.chance, s.arrived[e.to][:])
+		value.addTimes(&s.arrived[e.to], e.chance)
 	}
 	return value
 }
