@@ -97,6 +97,7 @@ func (m *summing) judge() finding.List {
 // judgeEstimates says when estimates are no fair stand-in for what a trader would have known on the replayed days.
 func (m *summing) judgeEstimates(in *params.Instrument) finding.List {
 	const priceFactor, spreadFactor = 1.3, 1.5
+	const longWeekend = 4 // days
 	var bookNs, spreadTickNs, midTickNs float64
 	for _, record := range m.records {
 		for _, block := range record.Blocks {
@@ -120,8 +121,11 @@ func (m *summing) judgeEstimates(in *params.Instrument) finding.List {
 	default:
 		return nil
 	}
-	return finding.List{finding.New("stale-estimates", finding.Serious,
-		"the estimates %s: calibrate on the days just before %s, or walk forward with --train-days", why, b.FirstDay)}
+	remedy := fmt.Sprintf("calibrate on the days just before %s, or walk forward with --train-days", b.FirstDay)
+	if in.LastDay < b.FirstDay && b.FirstDay-in.LastDay <= longWeekend {
+		remedy = "the market has changed since the fit, so expect its forecasts to miss, and calibrate again before you trade"
+	}
+	return finding.List{finding.New("stale-estimates", finding.Serious, "the estimates %s: %s", why, remedy)}
 }
 
 // passedOver names the files that were of no use.

@@ -2,6 +2,9 @@ package plan
 
 import (
 	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
 
 	"passiveimpact/book"
 	"passiveimpact/replay"
@@ -9,7 +12,8 @@ import (
 
 // Moment says what the adaptive plan does at one time, by the imbalance of the best prices. It is a picture of the
 // policy, which also heeds the spread, recent trades and the true size left: here those are the usual ones, and a
-// quote of the order's stands halfway up the queue.
+// quote of the order's stands halfway up the queue. It also says Take for the books in which the policy does most
+// of its crossing, though it may wait there for the flow to agree.
 type Moment struct {
 	Seconds  float64 `json:"seconds"`
 	SizeLeft float64 `json:"size_left"` // the mean, over the orders that have not finished
@@ -37,18 +41,70 @@ const (
 
 func (s *stage) guide(policy replay.Policy, tried *trial, show float64) (guide []Moment) {
 	const times = 10
+	timeShares := s.imbalanceShares()
 	for n := range times + 1 {
 		step := min(s.steps*n/times, s.steps-1)
 		if n > 0 && s.secondsAt(step) == guide[len(guide)-1].Seconds {
 			continue
 		}
 		at := s.leftAt(s.secondsAt(step), tried)
-		for _, imbalance := range Imbalances() {
-			at.Steps = append(at.Steps, s.stepOf(policy, at, imbalance, show))
+		takes := tried.takesIn(timeShares, at.Seconds, s.Horizon.Seconds()/times)
+		for class, imbalance := range Imbalances() {
+			step := s.stepOf(policy, at, imbalance, show)
+			if takes[class] {
+				step = Take
+			}
+			at.Steps = append(at.Steps, step)
 		}
 		guide = append(guide, at)
 	}
 	return guide
+}
+
+// imbalanceEdges lie halfway between Imbalances, in the logarithm.
+var imbalanceEdges = [...]float64{1.0 / 45, 1.0 / 9, 1.0 / 2, 2, 9, 45}
+
+// byImbalance has a value for each of Imbalances.
+type byImbalance[T any] [len(imbalanceEdges) + 1]T
+
+func classOf(imbalance float64) int { return sort.SearchFloat64s(imbalanceEdges[:], imbalance) }
+
+// imbalanceShares returns the share of the time for which the book is in each class.
+func (s *stage) imbalanceShares() (shares byImbalance[float64]) {
+	for n := range s.tapes.Own {
+		f := &s.tapes.Frames[n]
+		for side := range book.Side(2) {
+			shares[classOf(f.Imbalance(side))] += float64(f.Steps)
+		}
+	}
+	floats.Scale(1/floats.Sum(shares[:]), shares[:])
+	return shares
+}
+
+// takesIn marks the classes in which market orders, near some time, make up over twice as much of all trading as
+// the class does of the time. Asking the policy about one book misses those that it takes only as it falls behind.
+func (t *trial) takesIn(timeShares byImbalance[float64], seconds, reachSeconds float64) (takes byImbalance[bool]) {
+	const fewestCrosses = 10
+	var crossed, crosses byImbalance[float64]
+	var traded float64
+	for _, order := range t.orders {
+		for _, fill := range order.Fills {
+			if math.Abs(fill.Seconds-seconds) > reachSeconds {
+				continue
+			}
+			traded += fill.Size
+			if !fill.Passive {
+				crossed[classOf(fill.Imbalance)] += fill.Size
+				crosses[classOf(fill.Imbalance)]++
+			}
+		}
+	}
+	for class := len(takes) / 2; class < len(takes); class++ {
+		often := crosses[class] >= fewestCrosses && crossed[class] > 2*timeShares[class]*traded
+		// A bid that is worth taking is so when it is thinner too, though it then gives less volume.
+		takes[class] = often || takes[class-1]
+	}
+	return takes
 }
 
 func (s *stage) leftAt(seconds float64, tried *trial) Moment {

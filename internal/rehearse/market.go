@@ -75,6 +75,9 @@ func (f *Frame) SpreadTicks() int64 {
 	return f.Best[book.Sell].PriceTicks - f.Best[book.Buy].PriceTicks
 }
 
+// Imbalance returns the size at a side's best price over that at the other's.
+func (f *Frame) Imbalance(side book.Side) float64 { return f.Best[side].Size / f.Best[1-side].Size }
+
 // Quiet reports whether nothing happened to the queues in the frame's last step either.
 func (f *Frame) Quiet() bool { return f.sides == nil }
 

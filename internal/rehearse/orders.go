@@ -24,6 +24,7 @@ type Fill struct {
 	LostTicks  float64
 	DepthTicks float64 // the price less the mid of its time
 	BeyondSize float64
+	Imbalance  float64 // of the book that the policy saw: see Frame.Imbalance
 	Block      int16
 	Passive    bool
 }
@@ -204,6 +205,7 @@ func (s *stage) record(r *run, frame int, at int32, priceTicks float64, fill Fil
 	fill.Seconds = min(time.Duration(at-r.startAt)*s.Step, s.Task.Horizon).Seconds()
 	fill.LostTicks = float64(sign*s.Frames[later].MidTicks()) - priceTicks
 	fill.DepthTicks = priceTicks - float64(sign*s.Frames[frame].MidTicks())
+	fill.Imbalance = s.Frames[s.Frames[frame].Seen].Imbalance(r.side)
 	fill.Block = s.Frames[frame].Block
 	r.Fills = append(r.Fills, fill)
 	r.worker.Filled(sign*priceTicks, fill.Size)
