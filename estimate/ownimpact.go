@@ -108,7 +108,8 @@ func (f *flows) chooseHalfLife(terms [][]float64, spans int, own *params.OwnImpa
 	return chosen
 }
 
-// drawTowardsLaw weighs the logarithms of a fitted Y and of the law's by their precisions.
+// drawTowardsLaw weighs the logarithms of a fitted Y and of the law's by their precisions. With variances b of the
+// belief and v of the fit, the weight is w = b / (b + v), and Y = law * (fit / law)^w has the variance b * (1 - w).
 func drawTowardsLaw(fit slope, days int, own *params.OwnImpact) {
 	const belief = lawLogDeviation * lawLogDeviation
 	variance := fit.variance/(fit.value*fit.value) + dayLogDeviation*dayLogDeviation/float64(days)

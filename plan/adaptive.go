@@ -81,6 +81,7 @@ func (s *stage) addAdaptive(ctx context.Context, made *Plan, fixed *trial) error
 	if simple.objective() < best.objective() {
 		best, a.Follows = simple, followsSimple
 	}
+	// The fixed plan may stand in only if its quote is no larger than may show.
 	if fixed.objective() < best.objective() && min(s.unitSize, s.Size) <= made.Order.Show {
 		best, a.Follows = fixed, followsFixed
 	}

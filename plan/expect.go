@@ -85,12 +85,13 @@ func (p *problem) expect(choose rule, factors [spells][]float64) expected {
 			offer := p.forLot(lots, offers, c)
 			var traded float64
 			for spell := range spells {
+				// An old quote fills with this chance, and a new one with (1 - newLack) of it.
 				chance := min(1, offer.chance*factors[spell][c])
 				moved := float64(chance * (here.all[spell] - float64(offer.newLack*here.fresh[spell])))
 				movedFresh := float64(chance * (1 - offer.newLack) * here.fresh[spell])
 				here.all[spell] -= moved
 				here.fresh[spell] = (here.fresh[spell] - movedFresh) * staysNew
-				if c >= p.crossing() {
+				if c >= p.crossing() { // no quote stands, so the next one is new
 					here.fresh[spell] = here.all[spell]
 					movedFresh = moved
 				}
@@ -105,6 +106,7 @@ func (p *problem) expect(choose rule, factors [spells][]float64) expected {
 			e.add(p, c, offer, traded, p.lot(lots), p.exposure(lots))
 		}
 	}
+	// What is left at the horizon is one market order.
 	for lots := 1; lots <= p.lots; lots++ {
 		held := p.held(lots)
 		e.add(p, p.crossing(), p.crossingTerms(held), states[lots].total(), held, held/2)

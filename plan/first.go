@@ -29,6 +29,7 @@ func (m *market) firstUnits(probing *params.Probing) (units []firstUnit) {
 		for lag := range min(len(age.FirstKept), len(steady)) {
 			step := age.FirstKept[lag] - steady[lag] - measured
 			measured += step
+			// Each lag's step is believed by belief^2 / (belief^2 + noise / fills).
 			weight := fills / (fills + m.noiseAt(lag)/(belief*belief))
 			believed += float64(weight * step)
 			unit.variance += float64((1 - weight) * belief * belief)

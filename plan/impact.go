@@ -48,15 +48,19 @@ func (own ownImpact) concerns(code finding.Code) bool {
 // setImpact completes a forecast that has its shortfall, its fees and its time to finish.
 func (p *problem) setImpact(f *Forecast, ticks float64) {
 	f.CostTicks = f.ShortfallTicks.Mean + f.FeeTicks
-	for choice, beside := range map[impact.Choice]**float64{
-		{Kind: impact.Paper}: &f.PaperImpactTicks, {Kind: impact.Root, Y: impact.LawY}: &f.LawImpactTicks,
-	} {
-		if model, known := impact.Of(p.in, choice); choice == p.impact.choice && known {
-			*beside = &ticks
-		} else if known {
-			*beside = new(model.EvenPaceTicks(p.Size, f.SecondsToFinish))
+	// A model that the plan was not made for is priced at an even pace, since the pace hardly matters to either.
+	beside := func(choice impact.Choice) *float64 {
+		model, known := impact.Of(p.in, choice)
+		switch {
+		case !known:
+			return nil
+		case choice == p.impact.choice:
+			return &ticks
 		}
+		return new(model.EvenPaceTicks(p.Size, f.SecondsToFinish))
 	}
+	f.PaperImpactTicks = beside(impact.Choice{Kind: impact.Paper})
+	f.LawImpactTicks = beside(impact.Choice{Kind: impact.Root, Y: impact.LawY})
 	if !p.impact.known {
 		return
 	}

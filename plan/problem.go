@@ -84,6 +84,7 @@ func (p *problem) cut(probing *params.Probing) {
 	if p.units > p.steps {
 		p.crossUnits = min(p.units, ceilDiv(2*p.units, p.steps)) // so that it can finish in half its time
 	}
+	// The programme's time goes by steps * lots, so a long order has fewer lots.
 	p.unitsInLot = max(p.crossUnits, ceilDiv(p.units, max(fewestLots, min(states/p.steps, mostLots))))
 	p.lots = ceilDiv(p.units, p.unitsInLot)
 	p.lotSize = p.unitSize * float64(p.unitsInLot)

@@ -33,6 +33,7 @@ func fitQueue(ages []params.QueueAge, unitSize float64) queue {
 			explained += float64(newShare * newShare * age.OldVolume)
 			from = age.EndSeconds
 		}
+		// The least squares are at missed / explained, and gain is by how much that lowers their sum.
 		lack := max(0, min(missed/explained, 1))
 		gain := lack * (2*missed - float64(lack*explained))
 		if gain > bestGain {

@@ -49,7 +49,8 @@ func (p *problem) newStage() (*stage, error) {
 	return s, nil
 }
 
-// near accepts the frames of some time of day, and as far around it as it takes to have enough.
+// near accepts the frames of some time of day, and as far around it as it takes to have enough. Short tapes need give
+// only a quarter of theirs, and long ones at least a fiftieth. It returns nil if that takes the whole day.
 func (s *stage) near(from, length time.Duration, enough int) func(frame int) bool {
 	const day = 24 * time.Hour
 	for margin := 15 * time.Minute; margin < day/2; margin += margin / 2 {
@@ -151,7 +152,9 @@ func (t *trial) misses(sum func(blockSums) float64) []float64 {
 }
 
 // margin returns half the width of a 95% interval. Fills are grouped by where on the tapes they came, and not by
-// order, since rehearsed orders overlap and share them.
+// order, since rehearsed orders overlap and share them. With B blocks, the variance is
+//
+//	B / (B - 1) * sum of misses^2 + (dayDoubt * spread)^2 / days
 func (s *stage) margin(misses []float64) float64 {
 	blocks := float64(len(misses))
 	variance := math.Pow(dayDoubt*s.tapes.SpreadTicks, 2) / float64(s.tapes.Days)

@@ -57,6 +57,7 @@ func (m *market) moveToTimeOfDay(in *params.Instrument, raw []quoting, start, ho
 		fillsPerVolume := q.fills / (q.rate * in.Probing.Touch.Seconds)
 		fills := p.volume[q.column] * fillsPerVolume
 		expected := q.rate * p.seconds * fillsPerVolume
+		// A gamma prior of priorFills, centred on the day's rate, gives this mean.
 		q.rate *= (fills + priorFills) / (expected + priorFills)
 		q.rateError = max(q.rateError, 1/math.Sqrt(fills+priorFills))
 		if fills == 0 {

@@ -189,6 +189,7 @@ func (f *feed) ahead(side book.Side, index int) int64 {
 	}
 	shown := f.shownAt(side, q.priceTicks)
 	if q.ahead == unseen && shown != unseen {
+		// Its price has come into view: all that shows there is ahead, but for what came after us.
 		q.readSubmissions(f.queues.submissions[side], f.header.StepsPerTick)
 		shown = max(0, shown-q.behindSize)
 	}

@@ -139,15 +139,16 @@ func (p *Prober) decide(nowNs int64) (nextNs int64) {
 	f := p.feed
 	if p.step.quoted {
 		block := p.blockAt(p.step.startNs)
-		block.Steps += 2
+		block.Steps += 2 // one for each side
 		block.TradedVolume += (f.volume - p.volume) * f.header.SizeScale
 		p.spans.addStep(p.step.startNs - p.startNs)
 	}
 	p.volume = f.volume
 	last := nowNs+p.requoteNs > p.endNs
 	p.step = step{startNs: nowNs, quoted: f.open() && !last, age: p.ageNewcomer(nowNs)}
-	p.countFills(nowNs - longestLagNs)
+	p.countFills(nowNs - longestLagNs) // only these have all their markouts
 	p.taping.decide(nowNs, p.step.quoted)
+	// Every price follows from the touch, so while that stands still and nothing fills, every quote keeps its place.
 	if !p.step.quoted || f.changed {
 		p.requote(book.Buy)
 		p.requote(book.Sell)
@@ -197,7 +198,7 @@ func (p *Prober) requote(side book.Side) {
 
 // fill trades a probe for at most what is left of its unit.
 func (p *Prober) fill(timeNs int64, side book.Side, index int, size float64) {
-	if index == marker {
+	if index == marker { // it has no end of size, so that the tape serves a quote of any
 		p.taping.step.Sides[side].Reached += int64(size)
 		return
 	}

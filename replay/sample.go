@@ -75,6 +75,7 @@ func (s *sample) estimate(seed uint64) Estimate {
 	variance := s.squares / freedom / s.starts
 	if len(s.days) >= ResampledDays {
 		freedom = float64(len(s.days) - 1)
+		// A day's orders share its luck. Resampling n days understates the variance by (n - 1) / n.
 		variance = s.resampledVariance(seed) * (freedom + 1) / freedom
 	}
 	margin := distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975) * math.Sqrt(variance)

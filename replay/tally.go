@@ -86,7 +86,8 @@ func NewTally(strategy, touch int, fees Fees) *Tally {
 	return &Tally{strategy: strategy, touch: touch, fees: fees}
 }
 
-// AddDay takes a Backtester's orders.
+// AddDay takes a Backtester's orders. Those of one start and side lie together, by strategy, so an index finds
+// an order's twin.
 func (t *Tally) AddDay(header event.Header, orders []*Order) {
 	for n, order := range orders {
 		if order.Strategy == t.strategy {

@@ -66,7 +66,10 @@ func (t *taping) decide(nowNs int64, quoted bool) {
 		return
 	}
 	pauses := s.Index%stretchSteps == 0 && t.overBudget()
-	if !pauses && !t.paused && f.lastBookNs <= t.decidedNs && s.Traded == [3]int64{} && quoted == s.Open && f.breaks == t.breaks {
+	// A step in which nothing happened is left out, and the reader tells it from the gap.
+	quiet := f.lastBookNs <= t.decidedNs && s.Traded == [3]int64{}
+	unbroken := quoted == s.Open && f.breaks == t.breaks
+	if quiet && unbroken && !pauses && !t.paused {
 		t.decidedNs = nowNs
 		return
 	}

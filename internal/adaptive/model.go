@@ -1,13 +1,6 @@
 package adaptive
 
-import (
-	"math"
-	"slices"
-
-	"passiveimpact/book"
-	"passiveimpact/internal/rehearse"
-	"passiveimpact/replay"
-)
+import "slices"
 
 const (
 	// points is the number of amounts left, from none to the whole order, at which values are kept.
@@ -65,6 +58,7 @@ type edge struct {
 	chance float64
 }
 
+// stateOf numbers a regime, a place in the queue, and whether the bid is news.
 func stateOf(regime, place int, news bool) int {
 	state := 2 * (regime*places + place)
 	if news {
@@ -83,142 +77,13 @@ type offer struct {
 	costs        curve   // of a market order of each size
 }
 
-// fillSums add up the fills of one class.
-type fillSums struct{ count, size, lost, surprise float64 }
-
-func (s *fillSums) add(other fillSums) {
-	s.count += other.count
-	s.size += other.size
-	s.lost += other.lost
-	s.surprise += other.surprise
-}
-
-// counting is a model in the making. Each way of resting is tried for one step from every frame, so no quote has to
-// survive to be counted, and nothing favours the front of the queue.
-type counting struct {
-	*sample
-	order    *Order
-	signal   *Signal
-	ladder   []Rung
-	postures int
-
-	steps  []float64 // by regime
-	moves  []float32 // by regime, posture, whether it filled, and state
-	fills  [][sizeClasses]fillSums
-	offers [][sizeClasses]offer // summed
-	extra  []fillSums
-	levels []replay.Level
-}
-
-func (c *counting) states() int { return 2 * places * c.signal.regimes() }
-
-func (c *counting) movesOf(regime, posture, filled int) []float32 {
-	return c.moves[((regime*c.postures+posture)*2+filled)*c.states():][:c.states()]
-}
-
-func fitModel(d *sample, signal *Signal, order *Order) *model {
-	c := &counting{sample: d, order: order, signal: signal, ladder: ladderOf(d.Market)}
-	c.postures = places + len(c.ladder)
-	regimes := signal.regimes()
-	c.steps = make([]float64, regimes)
-	c.moves = make([]float32, regimes*c.postures*2*c.states())
-	c.fills = make([][sizeClasses]fillSums, regimes*c.postures)
-	c.offers = make([][sizeClasses]offer, regimes)
-	c.extra = make([]fillSums, regimes)
-	quiet := make([]float64, regimes)
-	for n := range d.Own - 1 {
-		if d.Frames[n].Last || !d.learns(n) {
-			continue
-		}
-		for side := range book.Side(2) {
-			regime := d.regimes[n][side]
-			c.steps[regime] += float64(d.Frames[n].Steps)
-			quiet[regime] += float64(d.Frames[n].Steps - 1)
-			c.countStep(n, side)
-		}
-	}
-	for regime, steps := range quiet {
-		for posture := range c.postures {
-			place := posture
-			if posture >= places {
-				place = waiting
-			}
-			c.movesOf(regime, posture, 0)[stateOf(regime, place, false)] += float32(steps)
-		}
-	}
-	return c.model()
-}
-
-// countStep tries every posture in a frame's last step.
-func (c *counting) countStep(n int, side book.Side) {
-	f, next := &c.Frames[n], &c.Frames[n+1]
-	seen, seenNext := &c.Frames[f.Seen], &c.Frames[next.Seen]
-	regime, nextRegime := int(c.regimes[n][side]), int(c.regimes[n+1][side])
-	sign := rehearse.Sign(side)
-	bid, nextBid := seen.Best[1-side], seenNext.Best[1-side]
-	news := nextRegime != regime || nextBid.PriceTicks != bid.PriceTicks || nextBid.Size > bid.Size
-	if news {
-		c.countOffer(n+1, side)
-	}
-	c.movesOf(regime, waiting, 0)[stateOf(nextRegime, waiting, news)]++
-	// A fill is valued by the drift that is foretold after it, which has little noise, and by the surprise on top,
-	// which has much, and is pooled.
-	foretold := float64(sign) * (next.MidTicks() + c.driftTicks[n+1])
-	surprise := float64(float64(sign)*c.laterTicks[n]) - foretold
-	for posture := atFront; posture < c.postures; posture++ {
-		priceTicks := sign*seen.Best[side].PriceTicks + pastTicksOf(posture, c.ladder, seen.SpreadTicks())
-		priceTicks = max(priceTicks, sign*f.Best[1-side].PriceTicks+1)
-		ahead := math.Inf(1)
-		if posture < joining {
-			ahead = aheadOfPlace[posture] * seen.Best[side].Size
-		}
-		volume, ahead := c.Reach(n, side, priceTicks, ahead)
-		filled := 0
-		if volume > 0 {
-			filled = 1
-			size := min(volume, c.order.Show) / c.order.Size
-			sums := &c.fills[regime*c.postures+posture][classOf(volume/c.order.Show)]
-			sums.add(fillSums{1, size, size * (foretold - float64(priceTicks)), size * surprise})
-		}
-		best := seenNext.Best[side]
-		place, further := placeOf(priceTicks-sign*best.PriceTicks, ahead, best.Size)
-		moves := c.movesOf(regime, posture, filled)
-		moves[stateOf(nextRegime, place, news)] += float32(1 - further)
-		if further > 0 {
-			moves[stateOf(nextRegime, place+1, news)] += float32(further)
-		}
-	}
-}
-
-// countOffer prices market orders at a frame: by the size that is seen, and on the book that is there.
-func (c *counting) countOffer(n int, side book.Side) {
-	f := &c.Frames[n]
-	seen := &c.Frames[f.Seen]
-	regime := c.regimes[n][side]
-	sign := float64(rehearse.Sign(side))
-	c.levels = f.Levels(1-side, c.levels[:0], math.MaxInt)
-	walk := newWalk(side, c.levels, f.MidTicks()+c.driftTicks[n], nil)
-	size := min(1, seen.Best[1-side].Size/c.order.Size)
-	sums := &c.offers[regime][classOf(size)]
-	sums.chance++
-	sums.size += size
-	atBest := walk
-	lostTicks := atBest.cost(size*c.order.Size) / (size * c.order.Size)
-	sums.bestTicks += float64(size * lostTicks)
-	for point := 1; point < points; point++ {
-		sums.costs[point] += walk.cost(c.order.Size*float64(point)/(points-1)) / c.order.Size
-	}
-	shownTicks := float64(seen.SpreadTicks())/2 + float64(sign*c.driftTicks[n])
-	surprise := sign * (c.laterTicks[n-1] - f.MidTicks() - c.driftTicks[n])
-	c.extra[regime].add(fillSums{1, size, size * (lostTicks - shownTicks), size * surprise})
-}
-
 // How many observations the pooled figures count as, beside a regime's own.
 const (
 	priorFills     = 3
 	priorSurprises = 60
 )
 
+// shrunk returns (count * mean + priorCount * prior) / (count + priorCount), where the mean is sum / weight.
 func shrunk(sum, weight, count, prior, priorCount float64) float64 {
 	if weight == 0 {
 		return prior
@@ -242,20 +107,25 @@ func (c *counting) model() *model {
 	return m
 }
 
+// setOffers turns sums into means. Each cost gains the fee, and the regime's surprise as far as that is believed.
 func (c *counting) setOffers(r int, to *regime) {
 	extra := c.extra[r]
 	// Offers within one settling time share their surprise.
 	sharing := max(1, float64(c.Settling)*extra.count/max(c.steps[r], 1)/3)
 	surprise := shrunk(extra.surprise, extra.size, extra.count/sharing, 0, 4*priorSurprises)
-	to.extraTicks = shrunk(extra.lost, extra.size, 1, 0, 0) + surprise + c.order.TakerTicks
+	onTopTicks := surprise + c.order.TakerTicks
+	to.extraTicks = onTopTicks
+	if extra.size > 0 {
+		to.extraTicks += extra.lost / extra.size
+	}
 	for _, o := range c.offers[r] {
 		if o.chance == 0 {
 			continue
 		}
-		o.bestTicks = o.bestTicks/o.size + surprise + c.order.TakerTicks
+		o.bestTicks = o.bestTicks/o.size + onTopTicks
 		o.size /= o.chance
 		for point := range o.costs {
-			o.costs[point] = o.costs[point]/o.chance + float64((surprise+c.order.TakerTicks)*float64(point)/(points-1))
+			o.costs[point] = o.costs[point]/o.chance + float64(onTopTicks*float64(point)/(points-1))
 		}
 		o.chance /= extra.count
 		to.offers = append(to.offers, o)
@@ -296,10 +166,13 @@ func (c *counting) cellOf(r, posture int) cell {
 		if pooled.count == 0 {
 			continue
 		}
+		// The prior is one fill of the class of spread, over the steps that one usually takes there.
 		priorSteps := alikeSteps / alikeFills
 		chance := (own.count + pooled.count/alikeFills) / (c.steps[r] + priorSteps)
-		lostTicks := shrunk(own.lost, own.size, own.count, pooled.lost/pooled.size, priorFills) +
-			shrunk(everywhere[class].surprise, everywhere[class].size, everywhere[class].count, usualSurprise, priorSurprises)
+		lostTicks := shrunk(own.lost, own.size, own.count, pooled.lost/pooled.size, priorFills)
+		// The surprise is too noisy for any one regime. It depends most on the size, since a large fill is a sweep.
+		sized := everywhere[class]
+		lostTicks += shrunk(sized.surprise, sized.size, sized.count, usualSurprise, priorSurprises)
 		result.fills = append(result.fills, fill{chance, pooled.size / pooled.count, lostTicks})
 		fillChance += chance
 	}
@@ -310,9 +183,11 @@ func (c *counting) cellOf(r, posture int) cell {
 	return result
 }
 
+// placeless returns edges to the same regimes and news, for a quote that has lost its place.
 func placeless(edges []edge) (merged []edge) {
 	for _, e := range edges {
-		e.to -= e.to % (2 * places) / 2 * 2
+		regime, news := int(e.to)/(2*places), e.to%2 == 1
+		e.to = int32(stateOf(regime, waiting, news))
 		n := slices.IndexFunc(merged, func(other edge) bool { return other.to == e.to })
 		if n < 0 {
 			merged = append(merged, e)
@@ -338,45 +213,4 @@ func edgesOf(counts []float32, chance float64, otherwise int) (edges []edge) {
 		}
 	}
 	return edges
-}
-
-// walk prices ever larger market orders against the bids.
-type walk struct {
-	levels      []replay.Level
-	taken       *replay.Taken // nil for none
-	sign        float64
-	laterTicks  float64 // the mid that they are valued against
-	beyondTicks float64
-	size, lost  float64 // of the levels that are used up
-}
-
-func newWalk(side book.Side, bids []replay.Level, laterTicks float64, taken *replay.Taken) walk {
-	sign := float64(rehearse.Sign(side))
-	return walk{
-		levels: bids, taken: taken, sign: sign, laterTicks: laterTicks,
-		beyondTicks: float64(bids[len(bids)-1].PriceTicks) - sign,
-	}
-}
-
-func (w *walk) left(level replay.Level) float64 {
-	if w.taken == nil {
-		return level.Size
-	}
-	return max(0, level.Size-w.taken.At(level.PriceTicks))
-}
-
-// cost returns the ticks times the size that an order loses. A further call must ask for no less.
-func (w *walk) cost(size float64) float64 {
-	priceTicks := w.beyondTicks
-	for ; len(w.levels) > 0; w.levels = w.levels[1:] {
-		level := w.levels[0]
-		left := w.left(level)
-		if w.size+left >= size {
-			priceTicks = float64(level.PriceTicks)
-			break
-		}
-		w.size += left
-		w.lost += float64(left * w.sign * (w.laterTicks - float64(level.PriceTicks)))
-	}
-	return w.lost + float64((size-w.size)*w.sign*(w.laterTicks-priceTicks))
 }

@@ -140,6 +140,7 @@ func (p *Policy) Act(s replay.State) replay.Action {
 	sign := rehearse.Sign(s.Side)
 	driftTicks := p.Signal.drift(v)
 	regime := p.Signal.regime(v.SpreadTicks(), float64(sign)*driftTicks)
+	// The values are those of the last knot at or under the steps left.
 	stepsLeft := int(math.Ceil((s.Horizon-s.Elapsed).Seconds()/p.StepSeconds - 1e-6))
 	knot := max(0, sort.SearchInts(p.Knots, stepsLeft+1)-1)
 	c := choices{sheet: p.Values[(knot*len(p.ExtraTicks)+regime)*sheetBytes:][:sheetBytes]}
@@ -147,6 +148,7 @@ func (p *Policy) Act(s replay.State) replay.Action {
 	if s.Quote.Size > 0 {
 		c.place, c.next = placeOf(sign*(s.Quote.PriceTicks-best.PriceTicks), s.Quote.AheadSize, best.Size)
 	}
+	// First it crosses, and then it rests with what that leaves.
 	var action replay.Action
 	if v.Open {
 		action.CrossSize = p.crossSize(&s, &c, driftTicks, p.ExtraTicks[regime])

@@ -137,13 +137,14 @@ func shrunkWeights(folds []moments, m *rehearse.Market) [features]float64 {
 	if !(outcome > 0) {
 		return [features]float64{}
 	}
+	// The slope's relative variance is squares / outcome^2, by the folds' own misses.
 	slope := outcome / itself
 	for _, fold := range each {
 		miss := fold[0] - float64(slope*fold[1])
 		squares += float64(miss * miss)
 	}
 	// James and Stein's factor: all of a slope that is sure, and none of one within two standard errors of 0.
-	trust := min(slope, 1) * max(0, 1-4*squares/(outcome*outcome))
+	trust := min(slope, 1) * max(0, 1-4*squares/(outcome*outcome)) // slope * (1 - (2 / t)^2)
 	weights := all.solve(penalty)
 	for n := range weights {
 		weights[n] *= trust
@@ -165,13 +166,15 @@ func (s *Signal) cutClasses(d *sample) {
 	}
 	sort.SliceStable(all, func(a, b int) bool { return all[a].spreadTicks < all[b].spreadTicks })
 	starts := []int{0}
-	for range 2 {
+	for _, classesLeft := range []int{3, 2} {
+		// A class ends after the spread that holds its equal part of the rest, since spreads are whole ticks.
 		from := starts[len(starts)-1]
-		wanted := all[from+(len(all)-from)/(4-len(starts))].spreadTicks
+		wanted := all[from+(len(all)-from)/classesLeft].spreadTicks
 		next := sort.Search(len(all), func(n int) bool { return all[n].spreadTicks > wanted })
-		if len(all)-next >= max(len(all)/20, 1) {
-			starts = append(starts, next)
+		if len(all)-next < max(len(all)/20, 1) {
+			break
 		}
+		starts = append(starts, next)
 	}
 	for class, from := range starts {
 		to := append(starts, len(all))[class+1]

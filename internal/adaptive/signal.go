@@ -6,7 +6,8 @@
 // At a decision the policy prices market orders from the real book against those values.
 //
 // All of it is written for a sale, and learnt from both sides. Costs are ticks against the mid some time later,
-// for each share of the whole order.
+// for each share of the whole order. A product inside float64(...) forbids a fused multiply-add, so that every
+// processor learns the same policy.
 package adaptive
 
 import (
@@ -45,6 +46,7 @@ func (s *Signal) describe(v *replay.MarketView) (x [features]float64) {
 	x[1] = squash((bid - ask) / 4)
 	x[2] = squash(bid+2) - squash(ask+2)
 	x[3] = squash(bid-0.5) - squash(ask-0.5)
+	// Signed volume and the mid's own moves, each over seconds and over a minute.
 	for n := range v.Flow {
 		x[4+n] = squash(v.Flow[n] / s.TouchSize)
 		x[6+n] = squash(v.MoveTicks[n] / s.SpreadTicks)

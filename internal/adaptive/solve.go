@@ -62,6 +62,7 @@ func (s *solver) solve(ctx context.Context, p *Policy) error {
 	s.arrived = make([]curve, 2*places*len(s.regimes))
 	s.rested = make([]curve, postures*len(s.regimes))
 	s.smaller = make([]uint16, len(s.rested))
+	// At the horizon all that is left is crossed, whatever the place.
 	for r := range s.regimes {
 		var last curve
 		for _, o := range s.regimes[r].offers {
@@ -99,6 +100,7 @@ func (s *solver) solve(ctx context.Context, p *Policy) error {
 				s.rested[n].addTimes(&gain, float64(stride-1))
 			}
 		}
+		// Values change ever more slowly with the time left, so ever fewer are kept. A pace keeps moving, though.
 		if left >= nextKnot {
 			p.keep(left, s)
 			nextKnot = left + max(1, left/4)
@@ -183,6 +185,7 @@ func (s *solver) follow(edges []edge) (value curve) {
 	return value
 }
 
+// costOfFills returns the sum over fills of chance * (size * loss + the value of what is then left).
 func (c *cell) costOfFills(left, shown float64, standing, gone *curve) (cost float64) {
 	for _, f := range c.fills {
 		size, after := f.size, standing
@@ -237,6 +240,7 @@ func (s *solver) arrive(r int) {
 			rested[point] = math.Min(rested[point], cost)
 		}
 		*otherwise = crossed(&rested, &stale)
+		// On news it sees which bid there is before it chooses, and may also take just what that shows.
 		*onNews = curve{}
 		for n := range offers {
 			best := crossed(&rested, &offers[n].costs)

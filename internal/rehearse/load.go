@@ -75,6 +75,7 @@ func (l *loader) addStep(steps int64) {
 	oldMid := f.MidTicks()
 	joins := len(m.Frames) == 0 || m.Frames[len(m.Frames)-1].Last
 	if joins && s.Open {
+		// Nobody could have traded the move over a night or a halt, so it is taken out.
 		l.shift = f.Best[book.Buy].PriceTicks - s.Best[book.Buy].PriceTicks
 		f.Flow, f.MoveTicks = [2]float64{}, [2]float64{}
 	}
@@ -85,7 +86,7 @@ func (l *loader) addStep(steps int64) {
 	scale := l.reader.SizeScale
 	for side, best := range s.Best {
 		f.Best[side] = replay.Level{PriceTicks: best.PriceTicks + l.shift, Size: float64(max(best.Size, 1)) * scale}
-		for size := best.Size; size > 0 && l.commonSize != 1; {
+		for size := best.Size; size > 0 && l.commonSize != 1; { // Euclid's algorithm
 			l.commonSize, size = size, l.commonSize%size
 		}
 	}

@@ -276,6 +276,7 @@ func (m *Market) measure() {
 	slices.Sort(sizes)
 	m.TouchSize = sizes[len(sizes)/2]
 	m.Sigma = math.Sqrt(squares / (float64(minute) * m.Step.Seconds()))
+	// A random walk takes (spread / sigma)^2 seconds to move by a spread.
 	const soonest, latest = 10, 300 // seconds
 	seconds := max(soonest, min(m.SpreadTicks*m.SpreadTicks/max(m.Sigma*m.Sigma, 1e-9), latest))
 	m.Settling = max(1, int(0.7*seconds/m.Step.Seconds()))

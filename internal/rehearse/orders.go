@@ -71,7 +71,7 @@ func (m *Market) Work(t Trial) (orders []Order) {
 	// Starts much closer than the market takes to settle would only repeat one another.
 	starts := max(fewestOrders, 4*int(length)/m.Settling)
 	for n := 1; n <= starts && s.wantsMore(len(orders), t.Decisions); n++ {
-		_, share := math.Modf(float64(n) * math.Phi)
+		_, share := math.Modf(float64(n) * math.Phi) // multiples of the golden ratio leave the most even gaps
 		at := int32(share * float64(length))
 		first := m.frameAt(at)
 		if t.Starts != nil && !t.Starts(first) {
