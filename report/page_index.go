@@ -59,7 +59,7 @@ func (g orderGroup) overview() *page.Lead {
 		})
 	}
 	if inSample > 0 {
-		lead.Sentences = []string{fmt.Sprintf("%d of them replay days that the fit had seen, which flatters a plan.", inSample)}
+		lead.Sentences = []string{fmt.Sprintf("In %d of them the fit had seen the replayed days, which flatters a plan.", inSample)}
 	}
 	return lead
 }

@@ -16,24 +16,28 @@ func loadPlanOrders(dir string, doc *params.Document, names page.Names) ([]store
 	plans, unread := loadStored(dir, planPrefix, plan.Load, planPath)
 	var orders []storedOrder
 	for _, p := range plans {
-		label := fmt.Sprintf("%s %s, plan", p.Symbol, p.Order.Side)
-		cost := planCost(p)
-		in, current := estimatesOf(p, doc)
-		found := p.Findings
-		if in != nil && !current {
-			in = nil
-			found = found.With(finding.New("out-of-date", finding.Caution, "the plan comes from other estimates "+
-				"(to %s) than those on this page: run 'calibrate plan' again", p.LastDay))
-		}
-		orders = append(orders, storedOrder{
-			Label: label, Lead: planLead(p), Cost: cost, Findings: found, Generated: p.Generated,
-			Section: page.Section{
-				ID: names.Add(label), Title: p.Symbol, Details: cost.Order,
-				Credit: fmt.Sprintf("data to %s", p.LastDay), Blocks: func() []page.Block { return planBlocks(p, in) },
-			},
-		})
+		orders = append(orders, planOrder(p, doc, names))
 	}
 	return orders, unread
+}
+
+func planOrder(p *plan.Plan, doc *params.Document, names page.Names) storedOrder {
+	label := fmt.Sprintf("%s %s, plan", p.Symbol, p.Order.Side)
+	cost := planCost(p)
+	in, current := estimatesOf(p, doc)
+	found := p.Findings
+	if in != nil && !current {
+		in = nil
+		found = found.With(finding.New("out-of-date", finding.Caution, "the plan comes from other estimates "+
+			"(to %s) than those on this page: run 'calibrate plan' again", p.LastDay))
+	}
+	return storedOrder{
+		Label: label, Lead: planLead(p), Cost: cost, Findings: found, Generated: p.Generated,
+		Section: page.Section{
+			ID: names.Add(label), Title: p.Symbol, Details: cost.Order,
+			Credit: fmt.Sprintf("data to %s", p.LastDay), Blocks: func() []page.Block { return planBlocks(p, in) },
+		},
+	}
 }
 
 // estimatesOf returns the folder's estimates of a plan's instrument, or nil, and whether the plan came from them.

@@ -19,6 +19,9 @@ const (
 	yTickSpacing = 28
 )
 
+// widerFace is how much more room a text may take in a browser that lacks our typeface.
+const widerFace = 1.12
+
 // draw fills area with the chart, leaving room for at least legendLines lines of legend.
 func (c *Chart) draw(area draw.Canvas, legendLines int) {
 	area = draw.Crop(area, margin, -2*margin, margin, -margin)
@@ -37,6 +40,10 @@ func (c *Chart) draw(area draw.Canvas, legendLines int) {
 		k.draw(area)
 	}
 	area.Max.Y -= vg.Length(max(lines, legendLines))*lineHeight + 1.5*margin
+
+	if c.X.Scale == Unmarked {
+		area.Min.Y += margin // with no labels below it, the lowest of the other axis would be cut off
+	}
 
 	p := plot.New()
 	p.BackgroundColor = nil
@@ -87,6 +94,9 @@ func (a Axis) apply(axis *plot.Axis, e extent, padding float64, length, spacing 
 	ticks := a.ticks(axis.Min, axis.Max, max(4, int(length/spacing)))
 	axis.Tick.Marker = ticks
 	axis.Label.Text = shorten(a.Label, labelSize, length-lineHeight)
+	if axis.Label.Text != a.Label {
+		axis.Label.Text = shorten(a.Label, labelSize, (length-2*lineHeight)/widerFace)
+	}
 	axis.Label.Padding = margin
 	restyle(&axis.Label.TextStyle, Muted, labelSize)
 	restyle(&axis.Tick.Label, Muted, tickSize)
@@ -127,8 +137,6 @@ func layOutLegend(series []Series, width vg.Length) (keys []key, lines int) {
 			continue
 		}
 		s.Label = shorten(s.Label, tickSize, width-keyWidth-margin)
-		// A browser that lacks our typeface may set the label in a wider one.
-		const widerFace = 1.12
 		length := keyWidth + margin + widerFace*textWidth(s.Label, tickSize)
 		if lines == 0 || x+length > width {
 			x = 0
