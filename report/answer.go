@@ -147,16 +147,23 @@ func (s saving) words(subject, simple string, money purse) []string {
 	if !s.bounded() {
 		return []string{size, "There are too few orders to say how sure that is."}
 	}
-	noun, low, high := "saving", *s.ticks.Low, *s.ticks.High
-	if s.ticks.Mean < 0 {
-		noun, low, high = "loss", -high, -low
+	noun, gap := "saving", s.ticks
+	if gap.Mean < 0 {
+		noun, gap = "loss", negated(gap)
 	}
 	verdict := "may be chance"
 	if s.clear() {
 		verdict = "is clear"
 	}
 	return []string{size, fmt.Sprintf("The %s %s: its 95%% interval is %s to %s.",
-		noun, verdict, money.bare(low), money.labelled(high))}
+		noun, verdict, money.bare(*gap.Low), money.labelled(*gap.High))}
+}
+
+func negated(e replay.Estimate) replay.Estimate {
+	if e.Low == nil || e.High == nil {
+		return replay.Estimate{Mean: -e.Mean}
+	}
+	return replay.Estimate{Mean: -e.Mean, Low: new(-*e.High), High: new(-*e.Low)}
 }
 
 // sentences drops those that are empty.

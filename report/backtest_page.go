@@ -78,6 +78,7 @@ func (b *Backtest) pageLead() page.Lead {
 			"a 95%% interval of %s to %s.", p.Orders, money.bare(*e.Low), money.bare(*e.High)))
 	}
 	if p.ImpactTicks == nil {
+		lead.Headlines[0].Name += ", before own impact"
 		lead.Sentences = append(lead.Sentences, impactUnseen)
 	}
 	if saved := b.saved(); saved != nil {

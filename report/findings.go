@@ -51,3 +51,7 @@ func pageFindings(in *params.Instrument, origin params.Provenance) finding.List 
 	}
 	return found
 }
+
+func anySerious(found finding.List) bool {
+	return slices.ContainsFunc(found, func(f finding.Finding) bool { return f.Severity == finding.Serious })
+}

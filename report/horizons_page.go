@@ -72,9 +72,13 @@ func horizonsLead(r *basket.Result) page.Lead {
 	lead.Bars = costBars()
 	for _, p := range byHorizon(r) {
 		f, cost := p.Lead()
-		lead.Bars.Rows = append(lead.Bars.Rows, page.Bar{
+		bar := page.Bar{
 			Label: timeWords(p.Order.HorizonSeconds), Total: words.Money(cost.Money), Parts: partsOf(f).inMoney(planPurse(p)),
-		})
+		}
+		if anySerious(p.Findings) {
+			bar.Label += " (in doubt)"
+		}
+		lead.Bars.Rows = append(lead.Bars.Rows, bar)
 	}
 	return lead
 }

@@ -156,7 +156,7 @@ func modelPart(calibrations []calibration, papers []storedOrder) (part page.Part
 }
 
 const modelsApart = "What was measured in each market, and what the paper's model makes of it. A plan rests on what " +
-	"a quote of our own would have got, and not on λ and k. Any finding that concerns an order stands beside it, above."
+	"a quote of our own would have got, and not on λ and k. The orders above carry their own findings."
 
 func unreadBlocks(unread []error) []page.Block {
 	if len(unread) == 0 {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"passiveimpact/finding"
 	"passiveimpact/internal/render/page"
 	"passiveimpact/internal/render/table"
 	"passiveimpact/internal/render/words"
@@ -35,7 +34,7 @@ func (g orderGroup) overview() *page.Lead {
 				behind++
 			}
 		}
-		if slices.ContainsFunc(order.Findings, func(f finding.Finding) bool { return f.Severity == finding.Serious }) {
+		if anySerious(order.Findings) {
 			doubted++
 		}
 	}
@@ -120,7 +119,7 @@ func (c orderCost) row(label string) []table.Cell {
 		table.Text(label),
 		scaled(c.BasisPoints, 1),
 		moneyCell(c.Money),
-		scaled(c.SavingBasisPoints, 1),
+		scaled(c.SavingBasisPoints, 1).Decimals(3),
 		table.Text(verdict),
 		within(scaled(c.ShortfallTicks, 1), c.ShortfallInterval),
 		scaled(c.ImpactTicks, 1),

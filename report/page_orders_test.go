@@ -131,6 +131,17 @@ func TestABasketsErrorsAddUp(t *testing.T) {
 	expectLines(t, "the first bar", []string{fmt.Sprint(lead.Bars.Rows[0])}, "{adaptive plan 60.00 [20 40 0]}")
 }
 
+func TestADeskThatBeatEveryPolicyIsToldSo(t *testing.T) {
+	r := madeUpReview("A")
+	r.Total.Alternatives[0].SavingBPS, r.Total.Alternatives[0].SavingMoney = around(-2, 1), -60
+	lead := reviewLead(r)
+	expectLines(t, "headlines", headlinesOf(&lead),
+		"90.00 | 3.00 bps, against the mid at arrival",
+		"60.00 more | 2.00 bps more, under twap",
+		"Clear | 95% interval: 1.00 to 3.00 bps",
+		"1.10 | 95% interval: 0.900 to 1.30")
+}
+
 func TestManyOrdersAreSummedUpAndListed(t *testing.T) {
 	dir := t.TempDir()
 	for n, savedTicks := range []float64{-2, 1, 2, 3} {
@@ -176,7 +187,7 @@ func TestOrdersInABrowser(t *testing.T) {
 	expectLines(t, "serious findings in the conclusions", visible(tab, ".lead .alert.cause"), []string{}...)
 	text := pagetest.Eval[string](tab, "document.body.innerText")
 	for _, want := range []string{
-		"Sell 1,000 shares of " + awkward, "35.00 " + awkward, "Cost by " + awkward, "it is most of the market",
+		"Sell 1,000 shares of " + awkward, "35.00 " + awkward, "Cost by " + awkward, "1 min (in doubt)", "it is most of the market",
 		"Cost by symbol", "Cost by side", "Cost by day", "The dearest orders", "Real against replayed fills",
 	} {
 		if !strings.Contains(text, want) {

@@ -101,7 +101,7 @@ func errorWords(p *plan.Plan) string {
 	}
 	text := "This is a forecast from " + words.Count(p.Days, "day") + " of data"
 	if len(ranges) > 0 {
-		text += ", with 95% intervals of " + listWords(ranges)
+		text += ". With 95% confidence, the mean is " + listWords(ranges)
 	}
 	return text + "."
 }

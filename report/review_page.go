@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -40,16 +41,16 @@ func reviewLead(r *review.Result) page.Lead {
 		return lead
 	}
 	cost := replay.Cost{Money: t.CostMoney.Mean, BPS: &t.CostBPS.Mean}
-	lead.Headlines = []page.Headline{costHeadline("What they cost in all", cost, r.Currency, "against the mid at arrival")}
+	against := "against the mid at arrival"
+	if cost.Money < 0 {
+		against = "a gain " + against
+	}
+	lead.Headlines = []page.Headline{costHeadline("What they cost in all", cost, r.Currency, against)}
 	if len(t.Alternatives) > 0 {
 		best := slices.MaxFunc(t.Alternatives, func(a, b review.Alternative) int {
 			return cmp.Compare(a.SavingBPS.Mean, b.SavingBPS.Mean)
 		})
-		saved := replay.Cost{Money: best.SavingMoney, BPS: &best.SavingBPS.Mean}
-		verdict, tone := saving{ticks: best.SavingBPS}.verdict()
-		lead.Headlines = append(lead.Headlines,
-			costHeadline("The best replayed policy would have saved", saved, r.Currency, "under "+policyName(best.Policy)),
-			page.Headline{Name: "How sure", Value: capital(verdict), Tone: tone, Note: intervalWords(best.SavingBPS, " bps")})
+		lead.Headlines = append(lead.Headlines, alternativeHeadlines(best, r.Currency)...)
 	}
 	if m := t.FillModel; m != nil && m.Ratio != nil {
 		lead.Headlines = append(lead.Headlines, page.Headline{
@@ -57,6 +58,25 @@ func reviewLead(r *review.Result) page.Lead {
 		})
 	}
 	return lead
+}
+
+// alternativeHeadlines say whether a policy would have cost less than the desk paid, or more, and how sure that is.
+func alternativeHeadlines(best review.Alternative, currency string) []page.Headline {
+	gap, outcome := best.SavingBPS, " less"
+	if gap.Mean < 0 {
+		gap, outcome = negated(gap), " more"
+	}
+	size := page.Headline{
+		Name:  "The best replayed policy would cost",
+		Value: moneyWords(math.Abs(best.SavingMoney), currency) + outcome,
+		Note:  bpsWords(gap.Mean) + outcome + ", under " + policyName(best.Policy),
+	}
+	// Unlike a plan's saving, a clear gap either way is no cause for cheer or alarm in itself.
+	verdict, tone := saving{ticks: gap}.verdict()
+	if tone == page.Good {
+		verdict, tone = "clear", ""
+	}
+	return []page.Headline{size, {Name: "How sure", Value: capital(verdict), Tone: tone, Note: intervalWords(gap, " bps")}}
 }
 
 func intervalWords(e replay.Estimate, unit string) string {
