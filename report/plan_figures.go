@@ -93,7 +93,8 @@ func guideFigure(p *plan.Plan) *chart.Figure {
 			Series: []chart.Series{even, pace},
 		}},
 		Caption: fmt.Sprintf("Towards the top the %s is thin, and likely to go. The map is for the usual spread and "+
-			"size left, with a quote halfway up the queue. The plan also heeds recent trades.", other),
+			"size left, with a quote halfway up the queue. It also marks the books in which the plan does "+
+			"most of its crossing, though there it may wait for recent trades to agree.", other),
 	}
 }
 

@@ -113,6 +113,7 @@ func (o *demoOptions) trade(ctx context.Context, a *app) (printTour func(report.
 	fitted := []string{"--params", o.out, "--out", o.out}
 	unseen := []string{"--data", o.dataDir(), "--days", demoReplayed, "--window", demoWindow}
 	usd := []string{"--currency", "USD"}
+	// The desk that is reviewed sends market orders, and a backtest writes its fills.
 	desk := filepath.Join(o.out, "desk")
 	fills := filepath.Join(desk, "backtest-SMALL-fills.csv")
 	var made plan.Plan
