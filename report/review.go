@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"passiveimpact/finding"
 	"passiveimpact/internal/input/text"
 	"passiveimpact/internal/render/table"
 	"passiveimpact/internal/render/words"
@@ -112,6 +113,13 @@ func reviewAnswer(r *review.Result) []string {
 		fmt.Sprintf("That is %s, with %s of fees, on %s traded in %s.",
 			estimateWords(*t.CostMoney, strings.TrimSuffix(" "+r.Currency, " "), words.Money), words.Money(t.FeeMoney),
 			words.Money(t.Value), words.Count(t.Fills, "fill")),
+	}
+	// Findings go to standard error, and whoever keeps only the answer must still learn that it is unsound.
+	for _, code := range []finding.Code{"clock-offset", "far-fills"} {
+		unsound := func(f finding.Finding) bool { return f.Code == code && f.Severity == finding.Serious }
+		if slices.ContainsFunc(r.Reviews, func(one *review.Review) bool { return slices.ContainsFunc(one.Findings, unsound) }) {
+			answer = append(answer, fmt.Sprintf("Do not rely on that: fills lie outside the quotes of their time (%s).", code))
+		}
 	}
 	answer = append(answer, bestAlternativeWords(r)...)
 	if m := t.FillModel; m != nil && m.Ratio != nil {

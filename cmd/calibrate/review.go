@@ -158,6 +158,17 @@ func (f *reviewFlags) readOwn() (err error) {
 	return err
 }
 
+// readWholeDays widens the default window of the vendors that list only the days with rows inside it. The hours
+// that suit a calibration say nothing of when a desk traded.
+func (f *reviewFlags) readWholeDays() {
+	for _, own := range f.reading.each {
+		listsByWindow := own.name == "fx" || own.name == "databento"
+		if listsByWindow && f.request.Estimates == nil && !own.set.Changed("window") {
+			own.set.Set("window", "00:00-24:00") // which every vendor takes
+		}
+	}
+}
+
 // marketRequests looks for the fills' own symbols and days, and for no others.
 func (f *reviewFlags) marketRequests(ctx context.Context, a *app) ([]pipeline.Request, error) {
 	q, reading := &f.request, f.reading
@@ -184,6 +195,7 @@ func (f *reviewFlags) marketRequests(ctx context.Context, a *app) ([]pipeline.Re
 	} else if days, err := pipeline.ParseDays(reading.days); err == nil {
 		q.Wanted = days.MayHold
 	}
+	f.readWholeDays()
 	requests, err := reading.requests(ctx, a)
 	if errors.Is(err, pipeline.ErrNotFound) {
 		err = fmt.Errorf("%w\nThe market data have none of the fills' symbols on their days: check --data, or give --symbol-map", err)

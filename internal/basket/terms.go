@@ -12,15 +12,26 @@ import (
 	"passiveimpact/book"
 )
 
+// The sides in words, once all but their letters are gone: "Sell Short", SELL_SHORT and sellshort are one.
+var (
+	sales     = regexp.MustCompile(`^((sell|sold|sale|sld|sl)(long|plus|short(exempt)?|(to)?(open|close))?|short(sell|sale)?|s|ss|sse|ssx|sshort|st[oc])$`)
+	purchases = regexp.MustCompile(`^((buy|bought|bot)(long|minus|(to)?(open|close|cover))?|purchase|cover|b|by|bc|bt[oc])$`)
+	wordGaps  = strings.NewReplacer(" ", "", "\u00a0", "", "_", "", "-", "", "(", "", ")", "")
+)
+
 // ParseSide reads a side as people and brokers write it. It leaves out FIX's 2, which only FIX's 1 explains.
 func ParseSide(text string) (side book.Side, known bool) {
-	switch strings.ToLower(strings.Join(strings.Fields(text), "")) {
-	case "sell", "s", "ss", "sld", "sold", "short", "sellshort", "shortsell", "sell_short", "-1":
+	switch text = strings.TrimSpace(text); text {
+	case "sell", "-1":
 		return book.Sell, true
-	case "buy", "b", "bot", "bought", "cover", "buytocover", "1", "+1":
+	case "buy", "1", "+1":
 		return book.Buy, true
 	}
-	return book.Sell, false
+	letters := wordGaps.Replace(strings.ToLower(text))
+	if purchases.MatchString(letters) {
+		return book.Buy, true
+	}
+	return book.Sell, sales.MatchString(letters)
 }
 
 // SetSize reads a number of size units, or a share of a day's volume such as 2%.

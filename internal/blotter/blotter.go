@@ -8,11 +8,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"time"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
+	"passiveimpact/internal/input/parquetcols"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/stamp"
 )
@@ -26,6 +29,7 @@ const (
 	New
 	Cancel
 	Replace // its Size is what then stands
+	dropped // no row that Read returns has it
 )
 
 // Liquidity says whether a fill rested or crossed, if that is known.
@@ -57,6 +61,21 @@ type Row struct {
 	Liquidity Liquidity
 }
 
+// largest is beyond any market's price, size or fee, and far from where their products would overflow.
+const largest = 1e15
+
+func (r *Row) check() error {
+	switch {
+	case r.Symbol == "":
+		return errors.New("it has no symbol: fill that in")
+	case r.Kind == Fill && (math.IsNaN(r.Price) || math.IsNaN(r.Size) || r.Size == 0):
+		return errors.New("a fill needs a price and a size: fill those in")
+	case math.Abs(r.Price) > largest || r.Size > largest || math.Abs(r.Fee) > largest || r.Size < 0:
+		return errors.New("its price, size or fee is beyond any market's: correct that")
+	}
+	return nil
+}
+
 // Place is where a row stands.
 type Place struct{ File, Line int32 }
 
@@ -85,11 +104,22 @@ type Blotter struct {
 	Faults []Fault
 	// Passed counts, by reason, the lines that rightly do not count.
 	Passed map[string]int
+	// Findings are the doubts about the files themselves.
+	Findings finding.List
 
 	Options
 	words map[string]string // so that a symbol's rows share its text
-	fix   fixReports
+	unsettled
 }
+
+// The reasons to pass a line over.
+const (
+	resent     = "resent reports"
+	noReport   = "lines that are no execution report"
+	noChange   = "reports that change no order"
+	busted     = "busted fills, and their busts"
+	correcting = "corrections, which were applied"
+)
 
 // Options say how to read.
 type Options struct {
@@ -117,9 +147,10 @@ func Read(paths []string, o Options) (*Blotter, error) {
 			return nil, err
 		}
 	}
-	b.settleReports()
+	b.settle()
 	b.words = nil
 	if len(b.Rows) > 0 {
+		b.Findings = b.Findings.With(slices.Concat(b.doubtFees(), b.doubtTimes(), b.doubtOverlap())...)
 		return b, nil
 	}
 	if len(b.Faults) > 0 {
@@ -143,13 +174,21 @@ func (b *Blotter) readFile(file source.File) error {
 	if err != nil && err != io.EOF {
 		return fmt.Errorf("%s: %w", file, err)
 	}
-	if bytes.Contains(bytes.ReplaceAll(head, []byte{0}, nil), fixStart) { // also in UTF-16
+	start, _ := findMessage(bytes.ReplaceAll(head, []byte{0}, nil)) // also in UTF-16
+	if start >= 0 && !parquetcols.Is(head) {
 		return b.readFIX(file.String(), buffered)
 	}
 	return b.readTable(file, buffered)
 }
 
 func (b *Blotter) here(line int) Place { return Place{int32(len(b.Files) - 1), int32(line)} }
+
+// refuse notes a line's fault, if it has one.
+func (b *Blotter) refuse(place Place, fault error) {
+	if fault != nil {
+		b.Faults = append(b.Faults, Fault{place, fault.Error()})
+	}
+}
 
 func (b *Blotter) word(cell []byte) string {
 	word, known := b.words[string(cell)]
@@ -158,14 +197,4 @@ func (b *Blotter) word(cell []byte) string {
 		b.words[word] = word
 	}
 	return word
-}
-
-// onClock gives a time that names no zone that of the options, if they have one.
-func (b *Blotter) onClock(t stamp.Time) stamp.Time {
-	if t.Zoned || b.Zone == nil {
-		return t
-	}
-	c := time.Unix(0, t.Ns).UTC()
-	local := time.Date(c.Year(), c.Month(), c.Day(), c.Hour(), c.Minute(), c.Second(), c.Nanosecond(), b.Zone)
-	return stamp.Time{Ns: local.UnixNano(), Zoned: true}
 }

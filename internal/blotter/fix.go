@@ -7,34 +7,14 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
+	"passiveimpact/book"
 	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
-)
-
-var fixStart = []byte("8=FIX")
-
-// The reasons to pass a line over.
-const (
-	resent     = "resent reports"
-	noReport   = "lines that are no execution report"
-	noChange   = "reports that change no order"
-	busted     = "busted fills, and their busts"
-	correcting = "corrections, which were applied"
-)
-
-// The tags that are read.
-const (
-	tagLength, tagChecksum, tagClOrdID, tagCommission, tagCommissionType = 9, 10, 11, 12, 13
-	tagCumQty, tagExecID, tagExecRefID, tagTransType, tagLastPx          = 14, 17, 19, 20, 31
-	tagLastQty, tagMsgType, tagOrderID, tagOrderQty, tagOrdType          = 32, 35, 37, 38, 40
-	tagOrigClOrdID, tagPrice, tagSender, tagSendingTime, tagSide         = 41, 44, 49, 52, 54
-	tagSymbol, tagTransactTime, tagOrigSendingTime, tagExecType          = 55, 60, 122, 150
-	tagLeavesQty, tagLiquidity                                           = 151, 851
 )
 
 // tagsByName are the names that --by takes in place of a tag's number.
@@ -42,301 +22,209 @@ var tagsByName = map[string]int{
 	"account": 1, "venue": 30, "broker": tagSender, "destination": 100, "algorithm": 847, "liquidity": tagLiquidity,
 }
 
-// message has the fields of one, until the next is cut.
-type message struct {
-	tags   []int
-	values [][]byte
-}
-
-func (m *message) get(tag int) []byte {
-	if n := slices.Index(m.tags, tag); n >= 0 {
-		return m.values[n]
-	}
-	return nil
-}
-
-func (m *message) is(tag int, values ...string) bool {
-	return slices.Contains(values, string(m.get(tag)))
-}
-
-// cut takes the message that a text starts with, and returns what follows it. A FIX engine's library would refuse
-// a log whose lengths and checksums were spoilt by scrubbing, and would quote it in doing so.
-func (m *message) cut(line []byte) (rest []byte, whole bool) {
-	separator := []byte{1}
-	for _, other := range []string{"|", "^A"} {
-		if !bytes.Contains(line, separator) {
-			separator = []byte(other)
-		}
-	}
-	m.tags, m.values = m.tags[:0], m.values[:0]
-	length := len(line)
-	for len(line) > 0 {
-		var field []byte
-		field, line, _ = bytes.Cut(line, separator)
-		name, value, _ := bytes.Cut(field, []byte("="))
-		if tag, err := strconv.Atoi(string(name)); err == nil {
-			m.tags, m.values = append(m.tags, tag), append(m.values, value)
-			if tag == tagChecksum {
-				return line, true
-			}
-		}
-	}
-	// Some loggers drop the checksum. The stated length then tells a message that was cut short.
-	stated, _ := strconv.Atoi(string(m.get(tagLength)))
-	return nil, length >= stated
-}
-
-// fixReports holds what can only be settled once every log has been read, since reports come in any order.
-type fixReports struct {
-	seen       map[execution]bool
-	fills      map[execution][]int // the indexes in Rows of an id's fills, with no day
-	amendments []amendment
-	earlierIDs map[string]string // the ClOrdID that each one replaced
-	rows       []int             // the indexes of all that came from a log
-}
-
-// execution is an ExecID, which its sender may use again on another day.
-type execution struct {
-	sender, id string
-	day        int64
-}
-
-// amendment is a bust or a correction. Its row has the new price and size.
-type amendment struct {
-	Row
-	own, of execution
-	busts   bool
+// logReader reads the lines of one FIX log.
+type logReader struct {
+	*Blotter
+	message
+	by     []int // tags
+	joined []byte
 }
 
 func (b *Blotter) readFIX(name string, content io.Reader) error {
-	var by []int
+	r := &logReader{Blotter: b}
 	for _, column := range b.By {
-		tag, err := strconv.Atoi(column)
+		tag, _ := strconv.Atoi(column)
 		tag = cmp.Or(tag, tagsByName[strings.ToLower(column)])
-		if err != nil && tag == 0 {
+		if tag <= 0 {
 			return fmt.Errorf("%s: --by %s: %w; for a FIX log give a tag's number, or account, venue, broker, "+
 				"destination, algorithm or liquidity", name, column, ErrNoColumn)
 		}
-		by = append(by, tag)
-	}
-	if b.fix.seen == nil {
-		b.fix = fixReports{seen: map[execution]bool{}, fills: map[execution][]int{}, earlierIDs: map[string]string{}}
+		r.by = append(r.by, tag)
 	}
 	lines := text.NewScanner(name, content)
 	defer lines.Close()
-	var m message
 	for lines.Next() {
-		b.readLine(&m, lines.Bytes(), b.here(lines.Line()), by)
+		r.readLine(lines.Bytes(), b.here(lines.Line()))
 	}
 	return lines.Err()
 }
 
-func (b *Blotter) readLine(m *message, line []byte, place Place, by []int) {
-	if !bytes.Contains(line, fixStart) && len(text.Trim(line)) > 0 {
-		b.Passed[noReport]++
+// strayReport matches an execution report that has lost its start.
+var strayReport = regexp.MustCompile(`\b35=8\b`)
+
+func (r *logReader) readLine(line []byte, place Place) {
+	start, separator := findMessage(line)
+	switch {
+	case start >= 0 || len(text.Trim(line)) == 0:
+	case strayReport.Match(line):
+		r.refuse(place, errors.New("the report does not start with 8=FIX: repair the line"))
+	default:
+		r.Passed[noReport]++
 	}
-	for start := bytes.Index(line, fixStart); start >= 0; start = bytes.Index(line, fixStart) {
+	for ; start >= 0; start, separator = findMessage(line) {
 		var whole bool
-		var err error
-		line, whole = m.cut(line[start:])
+		line, whole = r.cut(line[start:], separator)
 		switch {
-		case m.get(tagMsgType) != nil && !m.is(tagMsgType, "8"):
-			b.Passed[noReport]++
-		case !whole || m.get(tagMsgType) == nil:
-			err = errors.New("the message is cut short")
+		case r.has(tagMsgType) && !r.is(tagMsgType, "8"):
+			r.Passed[noReport]++
+		case !whole || !r.has(tagMsgType):
+			r.refuse(place, errors.New("the message is cut short: repair the line, or add a log that has it whole"))
 		default:
-			err = b.addReport(m, place, by)
-		}
-		if err != nil {
-			b.Faults = append(b.Faults, Fault{place, err.Error()})
+			r.refuse(place, r.addReport(place))
 		}
 	}
 }
 
-// report is what an execution report does.
-type report uint8
-
-const (
-	changesNothing report = iota
-	addsRow
-	busts
-	corrects
-)
-
-// reportOf follows FIX 4.2's ExecTransType where there is one, and else 4.4's ExecType alone.
-func reportOf(m *message) (report, Kind) {
+// effectOf follows FIX 4.2's ExecTransType where that amends or reports, and else the ExecType.
+func effectOf(m *message) (effect, Kind) {
 	switch {
-	case m.is(tagTransType, "3") || m.is(tagExecType, "I"):
-		return changesNothing, Fill
-	case m.is(tagTransType, "1") || m.is(tagExecType, "H"):
+	case m.is(tagTransType, "1"):
 		return busts, Cancel
-	case m.is(tagTransType, "2") || m.is(tagExecType, "G"):
+	case m.is(tagTransType, "2"):
 		return corrects, Fill
-	case m.is(tagExecType, "F", "1", "2"):
+	case m.is(tagTransType, "3"):
+		return changesNothing, Fill
+	}
+	switch string(m.get(tagExecType)) {
+	case "H":
+		return busts, Cancel
+	case "G":
+		return corrects, Fill
+	case "F", "1", "2":
 		return addsRow, Fill
-	case m.is(tagExecType, "0"):
+	case "0":
 		return addsRow, New
-	case m.is(tagExecType, "4", "C", "3"):
+	case "4", "C", "3": // cancelled, expired, and done for the day
 		return addsRow, Cancel
-	case m.is(tagExecType, "5"):
+	case "5":
 		return addsRow, Replace
 	}
 	return changesNothing, Fill
 }
 
-func (b *Blotter) addReport(m *message, place Place, by []int) error {
-	does, kind := reportOf(m)
-	if m.get(tagExecType) == nil && does == changesNothing && m.get(tagTransType) == nil {
-		return errors.New("the report has no tag 150")
+func (r *logReader) addReport(place Place) error {
+	does, kind := effectOf(&r.message)
+	if does == changesNothing && !r.has(tagExecType) && !r.is(tagTransType, "3") {
+		return errors.New("the report has no tag 150, which says whether it is a fill: use a log of FIX 4.2 or later")
 	}
 	if does == changesNothing {
-		b.Passed[noChange]++
+		r.Passed[noChange]++
 		return nil
 	}
-	row, err := b.rowOf(m, kind, does == addsRow)
+	row, err := r.rowOf(does, kind)
 	if err != nil {
 		return err
 	}
 	row.Place = place
-	var tags []byte
-	for _, tag := range by {
-		tags = append(append(tags, m.get(tag)...), tagSeparator...)
+	r.joined = r.joined[:0]
+	for _, tag := range r.by {
+		r.joined = append(append(r.joined, r.get(tag)...), tagSeparator...)
 	}
-	row.tags = b.word(tags)
-	f := &b.fix
-	own := execution{sender: b.word(m.get(tagSender)), id: string(m.get(tagExecID))}
-	today := execution{own.sender, own.id, row.Time.Ns / stamp.DayNs}
-	if own.id != "" && own.id != "0" && f.seen[today] {
-		b.Passed[resent]++
-		return nil
-	}
-	f.seen[today] = true
-	if earlier := string(m.get(tagOrigClOrdID)); earlier != "" && earlier != row.Order {
-		f.earlierIDs[row.Order] = earlier
+	row.tags = r.word(r.joined)
+
+	n := int32(len(r.Rows))
+	r.Rows = append(r.Rows, row)
+	id := executionID(r.get(tagExecID))
+	r.remember(n, report{
+		id: id, effect: does, sender: uint32(hashOf(r.get(tagSender))), ofLog: true,
+		timedBySending: !r.has(tagTransactTime) && !r.has(tagOrigSendingTime),
+	})
+	if earlier := r.get(tagOrigClOrdID); len(earlier) > 0 && string(earlier) != row.Order {
+		r.replacements = append(r.replacements, replacement{n, string(earlier)})
 	}
 	if does != addsRow {
-		of := execution{sender: own.sender, id: string(m.get(tagExecRefID))}
-		f.amendments = append(f.amendments, amendment{row, own, of, does == busts})
-		return nil
+		sentNs, _ := r.timeIn(tagOrigSendingTime, tagSendingTime)
+		r.amendments = append(r.amendments, amendment{
+			row: n, of: executionID(r.get(tagExecRefID)), sender: uint32(hashOf(r.get(tagSender))),
+			busts: does == busts, sentNs: sentNs,
+		})
 	}
-	if kind == Fill {
-		f.fills[own] = append(f.fills[own], len(b.Rows))
-	}
-	f.rows = append(f.rows, len(b.Rows))
-	b.Rows = append(b.Rows, row)
 	return nil
 }
 
 // rowOf reads a report. A bust or a correction need not repeat the order's own fields.
-func (b *Blotter) rowOf(m *message, kind Kind, whole bool) (row Row, err error) {
+func (r *logReader) rowOf(does effect, kind Kind) (row Row, err error) {
 	number := func(tag int, otherwise float64) float64 {
-		if len(m.get(tag)) == 0 {
+		cell := r.get(tag)
+		if len(cell) == 0 {
 			return otherwise
 		}
-		value, fault := strconv.ParseFloat(string(m.get(tag)), 64)
+		value, fault := strconv.ParseFloat(string(cell), 64)
 		if fault != nil || math.IsNaN(value) || math.IsInf(value, 0) {
-			err = fmt.Errorf("tag %d is not a number", tag)
+			err = fmt.Errorf("tag %d is not a number: repair the line", tag)
 		}
 		return value
 	}
-	row = Row{
-		Kind: kind, Symbol: b.word(m.get(tagSymbol)), Order: cmp.Or(string(m.get(tagClOrdID)), string(m.get(tagOrderID))),
-		Price: number(tagPrice, math.NaN()), Size: number(tagLeavesQty, number(tagOrderQty, 0)-number(tagCumQty, 0)),
-		Liquidity: liquidityOf(m.get(tagLiquidity)),
-	}
-	if m.is(tagOrdType, "1") {
-		row.Price = math.NaN()
+	row = Row{Kind: kind, Symbol: r.symbol(), Order: string(r.get(tagClOrdID)), Liquidity: liquidityOf(r.get(tagLiquidity))}
+	if row.Order == "" {
+		row.Order = string(r.get(tagOrderID))
 	}
 	if kind == Fill {
-		row.Price, row.Size, row.Fee = number(tagLastPx, math.NaN()), number(tagLastQty, 0), number(tagCommission, 0)
-		switch string(m.get(tagCommissionType)) {
+		row.Price = number(tagLastPx, math.NaN())
+		row.Size = number(tagLastQty, math.NaN())
+		row.Fee = number(tagCommission, 0)
+		switch string(r.get(tagCommissionType)) {
 		case "1": // for each unit
 			row.Fee *= row.Size
 		case "2": // as a share of the value
 			row.Fee *= row.Size * row.Price
 		}
+	} else {
+		row.Price = number(tagPrice, math.NaN())
+		row.Size = number(tagLeavesQty, number(tagOrderQty, 0)-number(tagCumQty, 0))
+		if r.is(tagOrdType, "1", "3", "4", "5", "B") { // a market order, or one that waits for a stop or the close
+			row.Price = math.NaN()
+		}
 	}
-	at, known := timeOf(m)
-	row.Time = stamp.Time{Ns: at.UnixNano(), Zoned: true}
-	if !known {
-		return row, errors.New("the report has no time that can be read in tag 60 or 52")
-	}
-	row.Side, known = sideOf(m.get(tagSide))
+	// When it happened is preferred to when it was first sent, and that to when it was sent again.
+	timeNs, timed := r.timeIn(tagTransactTime, tagOrigSendingTime, tagSendingTime)
+	row.Time = stamp.Time{Ns: timeNs, Zoned: true}
+	side, sided := fixSide(r.get(tagSide))
+	row.Side = side
 	switch {
-	case !whole && kind == Fill && (math.IsNaN(row.Price) || row.Size < 0):
-		return row, errors.New("a correction needs tags 31 and 32")
-	case !whole:
+	case err != nil:
 		return row, err
-	case !known:
-		return row, errors.New("tag 54 is no purchase or sale")
+	case !timed:
+		return row, errors.New("the report has no time that can be read in tag 60 or 52: repair the line")
+	case does == corrects && !(row.Size >= 0 && row.Size < largest && math.Abs(row.Price)+math.Abs(row.Fee) < largest):
+		return row, errors.New("a correction needs the new price and size in tags 31 and 32: repair the line")
+	case does != addsRow:
+		return row, nil
+	case !sided:
+		return row, errors.New("tag 54 is no purchase or sale: repair the line")
 	}
-	return row, cmp.Or(err, row.check())
+	return row, row.check()
 }
 
-// timeOf prefers when it happened to when it was first sent, and that to when it was sent again.
-func timeOf(m *message) (time.Time, bool) {
-	for _, tag := range []int{tagTransactTime, tagOrigSendingTime, tagSendingTime} {
+// symbol adds any suffix, since a preferred share is not the common stock whose name it bears.
+func (r *logReader) symbol() string {
+	name := r.get(tagSymbol)
+	if len(name) == 0 || string(name) == "[N/A]" {
+		name = r.get(tagSecurityID)
+	}
+	if suffix := r.get(tagSymbolSuffix); len(suffix) > 0 && len(name) > 0 {
+		name = bytes.Join([][]byte{name, suffix}, []byte("."))
+	}
+	return r.word(name)
+}
+
+func fixSide(value []byte) (side book.Side, known bool) {
+	switch string(value) {
+	case "1", "3":
+		return book.Buy, true
+	case "2", "4", "5", "6":
+		return book.Sell, true
+	}
+	return side, false
+}
+
+// timeIn reads the first of some tags that the message has. FIX's times are in UTC.
+func (m *message) timeIn(tags ...int) (ns int64, known bool) {
+	for _, tag := range tags {
 		if value := m.get(tag); len(value) > 0 {
-			at, err := time.Parse("20060102-15:04:05", string(value))
-			return at, err == nil && at.Year() >= stamp.FirstYear && at.Year() <= stamp.LastYear
+			at, err := time.Parse("20060102-15:04:05", string(bytes.TrimSuffix(value, []byte("Z"))))
+			return at.UnixNano(), err == nil && at.Year() >= stamp.FirstYear && at.Year() <= stamp.LastYear
 		}
 	}
-	return time.Time{}, false
-}
-
-// settleReports names each order by its first ClOrdID, and applies the busts and corrections.
-func (b *Blotter) settleReports() {
-	f := &b.fix
-	for _, n := range f.rows {
-		b.Rows[n].Order = f.firstID(b.Rows[n].Order)
-	}
-	slices.SortStableFunc(f.amendments, func(x, y amendment) int { return cmp.Compare(x.Time.Ns, y.Time.Ns) })
-	// One may name a correction, and not the fill itself.
-	for range 2 {
-		for _, a := range f.amendments {
-			if !a.busts && f.fills[a.own] == nil {
-				f.fills[a.own] = f.fills[a.of]
-			}
-		}
-	}
-	for _, a := range f.amendments {
-		fill := b.amended(a)
-		switch {
-		case fill == nil:
-			b.Faults = append(b.Faults, Fault{a.Place, "it busts or corrects a fill that is not in the log: add that day's log"})
-		case fill.Size == 0:
-			b.Passed[busted]++
-		case a.busts || a.Size == 0:
-			fill.Size = 0
-			b.Passed[busted] += 2
-		default:
-			fill.Price, fill.Size, fill.Fee = a.Price, a.Size, cmp.Or(a.Fee, fill.Fee)
-			b.Passed[correcting]++
-		}
-	}
-	b.Rows = slices.DeleteFunc(b.Rows, func(r Row) bool { return r.Kind == Fill && r.Size == 0 })
-	b.fix = fixReports{}
-}
-
-// firstID follows a chain of replacements back, and shortens it for the next time.
-func (f *fixReports) firstID(id string) string {
-	first := id
-	for steps := 0; f.earlierIDs[first] != "" && steps <= len(f.earlierIDs); steps++ {
-		first = f.earlierIDs[first]
-	}
-	if first != id {
-		f.earlierIDs[id] = first
-	}
-	return first
-}
-
-// amended returns the fill that an amendment names: of those with its id, the nearest in time.
-func (b *Blotter) amended(a amendment) (fill *Row) {
-	apart := func(r *Row) time.Duration { return time.Duration(r.Time.Ns - a.Time.Ns).Abs() }
-	for _, n := range b.fix.fills[a.of] {
-		if fill == nil || apart(&b.Rows[n]) < apart(fill) {
-			fill = &b.Rows[n]
-		}
-	}
-	return fill
+	return 0, false
 }

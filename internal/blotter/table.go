@@ -1,128 +1,65 @@
 package blotter
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"passiveimpact/book"
-	"passiveimpact/internal/basket"
+	"passiveimpact/finding"
 	"passiveimpact/internal/input/rows"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/stamp"
 	"passiveimpact/internal/input/text"
 )
 
-type role int
-
-const (
-	timeRole role = iota
-	symbolRole
-	priceRole
-	sizeRole
-	sideRole
-	dateRole
-	orderRole
-	parentRole
-	eventRole
-	feeRole
-	liquidityRole
-	arrivalRole
-	parentSizeRole
-	executionRole
-	// Those of a backtest's fills:
-	secondsRole
-	startRole
-	policyRole
-	passiveRole
-	roles
-)
-
-// namesOf has each role's names as text.Key gives them. Where a file has several, the earlier wins:
-// a fill's own price goes before an order's.
-var namesOf = [roles]string{
-	timeRole:       "time filltime exectime executiontime tradetime transacttime timestamp datetime ts timeutc",
-	symbolRole:     "symbol ticker sym instrument security contract pair ric",
-	priceRole:      "fillprice execprice executionprice lastpx tradeprice tprice price px",
-	sizeRole:       "fillqty fillquantity fillsize execqty lastqty lastshares size qty quantity shares filledqty volume",
-	sideRole:       "side buysell bs direction action",
-	dateRole:       "date tradedate",
-	orderRole:      "order orderid clordid childid childorder childorderid",
-	parentRole:     "parent parentid parentorder parentorderid",
-	eventRole:      "event eventtype exectype",
-	feeRole:        "fee fees commission commissions",
-	liquidityRole:  "liquidity lastliquidityind liquidityflag makertaker",
-	arrivalRole:    "arrival arrivaltime",
-	parentSizeRole: "parentsize parentqty parentquantity",
-	executionRole:  "execid executionid fillid",
-	secondsRole:    "timeseconds", startRole: "startseconds", policyRole: "policy", passiveRole: "passive",
-}
-
-// layout has the column of each role, or -1.
-type layout [roles]int
-
-func indexOf(header []string, key string) int {
-	return slices.IndexFunc(header, func(name string) bool { return text.Key([]byte(name)) == key })
-}
-
-func layoutOf(header []string) (l layout) {
-	for role, names := range namesOf {
-		l[role] = -1
-		for name := range strings.FieldsSeq(names) {
-			if l[role] < 0 {
-				l[role] = indexOf(header, name)
-			}
-		}
-	}
-	if l[timeRole] < 0 && !l.ofBacktest() { // then the dates must hold the times too
-		l[timeRole], l[dateRole] = l[dateRole], -1
-	}
-	return l
-}
-
-func (l *layout) ofBacktest() bool {
-	return min(l[dateRole], l[secondsRole], l[startRole], l[policyRole], l[passiveRole]) >= 0
-}
-
-func (l layout) whole() bool {
-	return min(l[symbolRole], l[priceRole], l[sizeRole]) >= 0 && (l[timeRole] >= 0 || l.ofBacktest())
-}
-
 // tableReader reads the rows of one table.
 type tableReader struct {
 	*Blotter
 	at              layout
-	by              []int
+	wanted, by      []int // columns
 	numbers         text.Format
 	times, arrivals stamp.Reader
-	executions      map[string]bool
-	cells           [][]byte
-	joined          []byte
+	zone            *time.Location // of times that name none; nil for the market's own clock
+
+	// What has been read so far. A column of words has few, and each is looked into once.
+	sides  map[string]book.Side
+	kinds  map[string]Kind
+	signed bool // a size was below 0
+
+	cells  [][]byte
+	joined []byte
 }
+
+var errNoFills = errors.New("this is no FIX log, and no table of fills: " +
+	"a table needs a header such as time,symbol,side,price,size")
 
 func (b *Blotter) readTable(file source.File, content io.Reader) error {
 	table, err := rows.Open(file, content, func(header []string) bool { return layoutOf(header).whole() })
 	if errors.Is(err, rows.ErrNoTable) {
-		return text.Errorf(file.String(), 1, "this is no FIX log, and no table of fills: "+
-			"a table needs a header such as time,symbol,side,price,size")
+		b.refuse(b.here(1), errNoFills)
+		return nil
 	}
 	if err != nil {
 		return err
 	}
 	defer table.Close()
-	r, wanted, err := b.newTableReader(table)
+	r, err := b.newTableReader(table, dateOfName(file.Base()))
 	if err != nil {
 		return fmt.Errorf("%s: %w", file, err)
 	}
+	before := len(b.Rows)
 	for {
-		r.cells, err = table.Next(wanted)
+		r.cells, err = table.Next(r.wanted)
 		switch {
 		case err == io.EOF:
+			b.Findings = b.Findings.With(r.assumptions(file.String(), table.Names(), b.Rows[before:])...)
 			return nil
 		case errors.As(err, new(*rows.RowError)):
 			err = errors.New("the line does not have the header's cells: repair it")
@@ -131,41 +68,95 @@ func (b *Blotter) readTable(file source.File, content io.Reader) error {
 		default:
 			err = r.add(b.here(table.Line()))
 		}
-		if err != nil {
-			b.Faults = append(b.Faults, Fault{b.here(table.Line()), err.Error()})
-		}
+		b.refuse(b.here(table.Line()), err)
 	}
 }
 
-func (b *Blotter) newTableReader(table rows.Source) (r *tableReader, wanted []int, err error) {
-	r = &tableReader{Blotter: b, at: layoutOf(table.Names()), numbers: table.Format(), executions: map[string]bool{}}
+// assumptions tells the user of any that decided what a table's rows are.
+func (r *tableReader) assumptions(name string, header []string, read []Row) (found finding.List) {
+	if r.at[sideRole] < 0 && !r.signed && len(read) > 0 {
+		found = found.With(finding.New("assumed-columns", finding.Caution,
+			"%s has no column of sides and no size below 0, so every row is taken as a purchase: "+
+				"if some are sales, name that column side", name))
+	}
+	column := r.at[eventRole]
+	if column != layoutOf(header)[eventRole] && slices.ContainsFunc(read, func(row Row) bool { return row.Kind != Fill }) {
+		found = found.With(finding.New("assumed-columns", finding.Caution,
+			"%s: the column %s is read as each row's event, so some rows are no fills: if all are, remove that column",
+			name, text.Quote([]byte(header[column]))))
+	}
+	return found
+}
+
+var dateInName = regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)(?:\D|$)`)
+
+// dateOfName returns the date in a file's name, or 0 unless it has just one.
+func dateOfName(name string) book.Date {
+	parts := dateInName.FindStringSubmatchIndex(name)
+	if parts == nil || dateInName.MatchString(name[parts[7]:]) {
+		return 0
+	}
+	date, _ := book.ParseDate(string(dateInName.ExpandString(nil, "$1-$2-$3", name, parts)))
+	return date
+}
+
+func (b *Blotter) newTableReader(table rows.Source, named book.Date) (*tableReader, error) {
+	header := table.Names()
+	r := &tableReader{
+		Blotter: b, at: layoutOf(header), numbers: table.Format(), zone: b.Zone,
+		sides: map[string]book.Side{}, kinds: map[string]Kind{},
+	}
 	for _, name := range b.By {
-		n := cmp.Or(slices.Index(table.Names(), name)+1, indexOf(table.Names(), text.Key([]byte(name)))+1) - 1
+		n := slices.Index(header, name)
 		if n < 0 {
-			return nil, nil, fmt.Errorf("--by %s: %w; it has %s", name, ErrNoColumn, strings.Join(table.Names(), ", "))
+			n = slices.IndexFunc(header, func(one string) bool { return text.Key([]byte(one)) == text.Key([]byte(name)) })
+		}
+		if n < 0 {
+			return nil, fmt.Errorf("--by %s: %w; it has %s", name, ErrNoColumn, strings.Join(header, ", "))
 		}
 		r.by = append(r.by, n)
 	}
-	wanted = slices.DeleteFunc(slices.Concat(r.at[:], r.by), func(n int) bool { return n < 0 })
-	slices.Sort(wanted)
-	wanted = slices.Compact(wanted)
+	vague := vagueColumns(header)
+	r.wanted = slices.DeleteFunc(slices.Concat(r.at[:], r.by, vague), func(n int) bool { return n < 0 })
+	slices.Sort(r.wanted)
+	r.wanted = slices.Compact(r.wanted)
+	for _, column := range vague {
+		r.at.adopt(column, table.Sample(r.wanted, []int{column}))
+	}
+
 	// Only amounts show the decimal mark: a user's text may hold any commas.
-	amounts := slices.DeleteFunc([]int{r.at[priceRole], r.at[sizeRole], r.at[feeRole], r.at[secondsRole]}, func(n int) bool { return n < 0 })
-	r.numbers.DecimalMark = cmp.Or(text.MarkOf(table.Sample(wanted, amounts)), r.numbers.DecimalMark)
-	dates := r.at[timeRole]
-	if dates >= 0 {
-		r.times.TimeForm = table.TimeForm(dates)
+	amounts := r.at.columns(priceRole, sizeRole, feeRole, commissionRole, secondsRole)
+	r.numbers.DecimalMark = cmp.Or(text.MarkOf(table.Sample(r.wanted, amounts)), r.numbers.DecimalMark)
+
+	r.times.Date = named
+	r.times.Order = stamp.OrderOf(table.Sample(r.wanted, r.at.columns(dateRole, timeRole)[:1]), named)
+	if column := r.at[dateRole]; column >= 0 {
+		r.times.DateForm = table.TimeForm(column)
 	}
-	if r.at[dateRole] >= 0 {
-		dates = r.at[dateRole]
-		r.times.DateForm = table.TimeForm(dates)
-	}
-	r.times.Order = stamp.OrderOf(table.Sample(wanted, []int{dates}), 0)
 	r.arrivals = r.times
-	if r.at[arrivalRole] >= 0 {
-		r.arrivals.TimeForm = table.TimeForm(r.at[arrivalRole])
+	if column := r.at[timeRole]; column >= 0 {
+		r.times.TimeForm = table.TimeForm(column)
+		if _, inUTC := keyOf(header[column]); inUTC {
+			r.zone = time.UTC
+		}
 	}
-	return r, wanted, nil
+	if column := r.at[arrivalRole]; column >= 0 {
+		r.arrivals.TimeForm = table.TimeForm(column)
+		// To many desks the arrival is a price, which would pass for seconds since midnight.
+		if r.at[timeRole] >= 0 && r.arrivals.TimeForm == stamp.Written &&
+			r.hasSmallNumber(table, column) && !r.hasSmallNumber(table, r.at[timeRole]) {
+			r.at[arrivalRole] = -1
+		}
+	}
+	return r, nil
+}
+
+// hasSmallNumber reports whether a column has a number that is too small for a count since 1970.
+func (r *tableReader) hasSmallNumber(table rows.Source, column int) bool {
+	return slices.ContainsFunc(table.Sample(r.wanted, []int{column}), func(cell []byte) bool {
+		value, err := r.numbers.Float(cell)
+		return err == nil && value < 1e8
+	})
 }
 
 // cell returns nil for a role that the table lacks.
@@ -176,43 +167,26 @@ func (r *tableReader) cell(role role) []byte {
 	return r.cells[r.at[role]]
 }
 
-// number reads a cell that may be empty.
-func (r *tableReader) number(role role, name string, otherwise float64) (float64, error) {
-	if len(r.cell(role)) == 0 {
-		return otherwise, nil
-	}
-	value, err := r.numbers.Float(r.cell(role))
-	if err != nil {
-		return 0, fmt.Errorf("the %s %w", name, err)
-	}
-	return value, nil
-}
-
-func (r *tableReader) add(place Place) error {
-	row := Row{Place: place, Symbol: r.word(r.cell(symbolRole)), Order: string(r.cell(orderRole)), Parent: r.word(r.cell(parentRole))}
-	var faults [6]error
-	row.Price, faults[0] = r.number(priceRole, "price", math.NaN())
-	row.Size, faults[1] = r.number(sizeRole, "size", 0)
-	row.Fee, faults[2] = r.number(feeRole, "fee", 0)
-	row.ParentSize, faults[3] = r.number(parentSizeRole, "parent's size", 0)
-	row.Kind, faults[4] = kindOf(r.cell(eventRole))
-	row.Liquidity = liquidityOf(r.cell(liquidityRole))
-	if r.at.ofBacktest() {
-		faults[5] = r.readBacktestTimes(&row)
-	} else {
-		faults[5] = r.readTimes(&row)
-	}
-	err := cmp.Or(cmp.Or(faults[:]...), r.readSide(&row), row.check())
+func (r *tableReader) add(place Place) (err error) {
+	row := Row{Place: place, Liquidity: liquidityOf(r.cell(liquidityRole))}
+	row.Kind, err = r.readKind()
 	if err != nil {
 		return err
 	}
-	if id := r.cell(executionRole); len(id) > 0 && row.Kind == Fill {
-		key := fmt.Sprint(row.Time.Ns/stamp.DayNs, row.Symbol, row.Side, string(id))
-		if r.executions[key] {
-			r.Passed[resent]++
-			return nil
-		}
-		r.executions[key] = true
+	if row.Kind == dropped {
+		r.Passed[noChange]++
+		return nil
+	}
+	row.Symbol = r.word(r.cell(symbolRole))
+	row.Parent = r.word(r.cell(parentRole))
+	row.Order = string(r.cell(orderRole))
+	readTimes := r.readTimes
+	if r.at.ofBacktest() {
+		readTimes = r.readBacktestTimes
+	}
+	err = cmp.Or(r.readAmounts(&row), readTimes(&row), r.readSide(&row), row.check())
+	if err != nil {
+		return err
 	}
 	r.joined = r.joined[:0]
 	for _, column := range r.by {
@@ -220,30 +194,79 @@ func (r *tableReader) add(place Place) error {
 	}
 	row.tags = r.word(r.joined)
 	r.Rows = append(r.Rows, row)
-	return nil
-}
-
-func (r *Row) check() error {
-	const largest = 1e15
-	switch {
-	case r.Symbol == "":
-		return errors.New("it has no symbol")
-	case r.Kind == Fill && (math.IsNaN(r.Price) || r.Size == 0):
-		return errors.New("a fill needs a price and a size")
-	case math.Abs(r.Price) > largest || r.Size > largest || math.Abs(r.Fee) > largest || r.Size < 0:
-		return errors.New("its price, size or fee is beyond any market's")
+	if row.Kind == Fill {
+		r.remember(int32(len(r.Rows)-1), report{id: executionID(r.cell(executionRole)), effect: addsRow})
 	}
 	return nil
 }
 
-func (r *tableReader) readTimes(row *Row) (err error) {
-	row.Time, err = r.times.Read(r.cell(dateRole), r.cell(timeRole))
-	row.Time = r.onClock(row.Time)
-	if err == nil && len(r.cell(arrivalRole)) > 0 {
-		row.Arrival, err = r.arrivals.Read(r.cell(dateRole), r.cell(arrivalRole))
-		row.Arrival = r.onClock(row.Arrival)
+func (r *tableReader) readKind() (kind Kind, err error) {
+	if r.at[eventRole] < 0 {
+		return Fill, nil
+	}
+	cell := r.cell(eventRole)
+	kind, known := r.kinds[string(cell)]
+	if !known {
+		if kind, err = kindOf(cell); err == nil {
+			r.kinds[string(cell)] = kind
+		}
+	}
+	return kind, err
+}
+
+func (r *tableReader) readAmounts(row *Row) (err error) {
+	number := func(role role, name string, otherwise float64) float64 {
+		if len(r.cell(role)) == 0 {
+			return otherwise
+		}
+		value, fault := r.numbers.Float(r.cell(role))
+		if fault != nil && err == nil {
+			err = fmt.Errorf("the %s %w", name, fault)
+		}
+		return value
+	}
+	row.Price = number(priceRole, "price", math.NaN())
+	row.Size = number(sizeRole, "size", 0)
+	row.ParentSize = math.Abs(number(parentSizeRole, "parent's size", 0))
+	if row.Kind == Fill {
+		row.Fee = number(feeRole, "fee", 0) + number(commissionRole, "commission", 0)
+	} else {
+		row.Price = number(limitRole, "price", row.Price)
+		row.Size = number(leavesRole, "size", row.Size)
 	}
 	return err
+}
+
+func (r *tableReader) readTimes(row *Row) error {
+	at, err := r.times.Read(r.cell(dateRole), r.cell(timeRole))
+	if err != nil {
+		return err
+	}
+	row.Time = r.inZone(at)
+	if len(r.cell(arrivalRole)) == 0 {
+		return nil
+	}
+	// An arrival that has only a time of day is on its row's date. The reader remembers the last row's, so it is
+	// made anew for another.
+	if date := book.Date(at.Ns / stamp.DayNs); date != r.arrivals.Date {
+		r.arrivals = stamp.Reader{Order: r.arrivals.Order, TimeForm: r.arrivals.TimeForm, Date: date}
+	}
+	at, err = r.arrivals.Read(nil, r.cell(arrivalRole))
+	if err != nil {
+		return fmt.Errorf("in the column of arrivals, %w", err)
+	}
+	row.Arrival = r.inZone(at)
+	return nil
+}
+
+// inZone gives a time that names no zone that of the table, if it has one.
+func (r *tableReader) inZone(t stamp.Time) stamp.Time {
+	if t.Zoned || r.zone == nil {
+		return t
+	}
+	c := time.Unix(0, t.Ns).UTC()
+	local := time.Date(c.Year(), c.Month(), c.Day(), c.Hour(), c.Minute(), c.Second(), c.Nanosecond(), r.zone)
+	return stamp.Time{Ns: local.UnixNano(), Zoned: true}
 }
 
 // readBacktestTimes also names the parent, which is a date, a policy, a side and a start.
@@ -259,7 +282,7 @@ func (r *tableReader) readBacktestTimes(row *Row) error {
 	r.joined = append(append(append(r.joined[:0], r.cell(policyRole)...), ' '), r.cell(startRole)...)
 	row.Parent = r.word(r.joined)
 	row.Liquidity = Taker
-	if bytes.EqualFold(r.cell(passiveRole), []byte("true")) {
+	if passive := string(r.cell(passiveRole)); passive == "1" || strings.EqualFold(passive, "true") {
 		row.Liquidity = Maker
 	}
 	return cmp.Or(timeErr, startErr)
@@ -269,58 +292,25 @@ func (r *tableReader) readBacktestTimes(row *Row) error {
 func (r *tableReader) readSide(row *Row) error {
 	negative := row.Size < 0
 	row.Size = math.Abs(row.Size)
+	r.signed = r.signed || negative
 	if r.at[sideRole] < 0 {
-		row.Side = map[bool]book.Side{true: book.Sell, false: book.Buy}[negative]
+		row.Side = book.Buy
+		if negative {
+			row.Side = book.Sell
+		}
 		return nil
 	}
-	var known bool
-	row.Side, known = sideOf(r.cell(sideRole))
-	switch {
-	case !known:
-		return fmt.Errorf("the side %s is not buy or sell", text.Quote(r.cell(sideRole)))
-	case negative && row.Side == book.Buy:
+	cell := r.cell(sideRole)
+	side, known := r.sides[string(cell)]
+	if !known {
+		if side, known = sideOf(cell); !known {
+			return fmt.Errorf("the side %s is not buy or sell: write one of those", text.Quote(cell))
+		}
+		r.sides[string(cell)] = side
+	}
+	row.Side = side
+	if negative && side == book.Buy {
 		return errors.New("it is a purchase of a size below 0: correct the side or the sign")
 	}
 	return nil
-}
-
-func sideOf(cell []byte) (book.Side, bool) {
-	switch string(cell) {
-	case "buy", "3":
-		return book.Buy, true
-	case "sell", "2", "4", "5", "6":
-		return book.Sell, true
-	}
-	return basket.ParseSide(string(cell))
-}
-
-func kindOf(cell []byte) (Kind, error) {
-	if cell == nil {
-		return Fill, nil
-	}
-	switch text.Key(cell) {
-	case "fill", "filled", "partialfill", "partial", "partiallyfilled", "trade", "execution", "exec":
-		return Fill, nil
-	case "new", "submit", "submitted", "place", "placed":
-		return New, nil
-	case "cancel", "cancelled", "canceled", "expire", "expired":
-		return Cancel, nil
-	case "replace", "replaced", "amend", "amended", "modify", "modified":
-		return Replace, nil
-	}
-	return Fill, fmt.Errorf("the event %s is not new, fill, cancel or replace", text.Quote(cell))
-}
-
-// liquidityOf leaves a venue's own codes unknown.
-func liquidityOf(cell []byte) Liquidity {
-	if len(cell) == 0 {
-		return Unknown
-	}
-	switch text.Key(cell) {
-	case "maker", "m", "a", "add", "added", "passive", "1":
-		return Maker
-	case "taker", "t", "r", "remove", "removed", "taken", "take", "aggressive", "2":
-		return Taker
-	}
-	return Unknown
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"passiveimpact/book"
@@ -21,8 +22,20 @@ func (r *Result) sumUp(q *Request, symbols []*symbol) error {
 	dates := map[book.Date]bool{}
 	for _, s := range symbols {
 		faults = append(faults, s.account(&r.Lines)...)
-		s.days = slices.DeleteFunc(s.days, func(d *day) bool { return len(d.entries) == 0 })
 		slices.SortFunc(s.days, func(a, b *day) int { return int(a.header.Date - b.header.Date) })
+		ofClock := s.judgeClock()
+		if ofClock == nil { // a wrong clock would explain far prices
+			s.findings = s.findings.With(s.judgePrices()...)
+		}
+		s.days = slices.DeleteFunc(s.days, func(d *day) bool { return len(d.entries) == 0 })
+		for _, f := range ofClock {
+			if len(s.days) > 0 {
+				s.findings = s.findings.With(f)
+			} else { // the symbol will have no review of its own
+				f.Message = s.name + ": " + f.Message
+				r.Findings = r.Findings.With(f)
+			}
+		}
 		r.days = append(r.days, s.days...)
 	}
 	for _, d := range r.days {
@@ -31,9 +44,18 @@ func (r *Result) sumUp(q *Request, symbols []*symbol) error {
 		r.FirstDay, r.LastDay = min(cmp.Or(r.FirstDay, d.header.Date), d.header.Date), max(r.LastDay, d.header.Date)
 	}
 	r.listFaults(q.Blotter, faults)
-	if len(r.days) == 0 {
-		return errors.New(append(r.Findings.Messages(), "no row is of a selected symbol and day")[0])
+	if len(r.days) == 0 && len(r.Findings) == 0 {
+		return errors.New("no row is of a selected symbol and day: check --symbols and --days")
 	}
+	if len(r.days) == 0 {
+		var reasons []string
+		for _, f := range r.Findings {
+			reasons = append(reasons, strings.Join(append([]string{f.Message}, f.Flags...), "; try "))
+		}
+		return errors.New(strings.Join(reasons, "\n"))
+	}
+	r.Findings = r.Findings.With(q.Blotter.Findings...)
+	formCohorts(parentsIn(r.days))
 	c := clustering{byDay: len(dates) >= replay.ResampledDays}
 	for _, s := range symbols {
 		if len(s.days) > 0 {
@@ -95,7 +117,6 @@ func (r *Result) listFaults(b *blotter.Blotter, faults []blotter.Fault) {
 		numbers = append(numbers, int(f.Line))
 	}
 	r.Lines.LeftOut, r.Lines.Some = len(faults), append([]LeftOut{}, r.Lines.all[:min(len(faults), mostInJSON)]...)
-	r.Findings = finding.List{}
 	if len(faults) == 0 {
 		return
 	}
@@ -110,7 +131,7 @@ func (r *Result) listFaults(b *blotter.Blotter, faults []blotter.Fault) {
 // judge returns the reasons to doubt a symbol's review, or the model for it.
 func (s *symbol) judge(r *Review) finding.List {
 	const fewOrders, farOff = 20, 1.25
-	found := s.findings.With(judgeClock(s.days, s.Shift)...)
+	found := s.findings
 	if r.Orders < fewOrders {
 		found = found.With(finding.New("few-orders", finding.Note,
 			"there are only %s, so the mean cost is mostly the market's own moves", words.Count(r.Orders, "parent order")))

@@ -29,7 +29,9 @@ type outcome struct {
 type day struct {
 	symbol    *symbol
 	header    event.Header
+	clock     clock
 	entries   []entry
+	sampled   []entry // of symbol.sample, on the day and around it
 	parents   []*parent
 	stints    []*stint
 	uncovered []entry
@@ -52,7 +54,9 @@ func (s *symbol) newDay(ctx context.Context, header event.Header) (*day, error) 
 	if err != nil {
 		return nil, err
 	}
-	d.entries = s.entriesOn(clock)
+	d.clock = clock
+	d.entries = clock.entriesOf(s.rows, 0)
+	d.sampled = clock.entriesOf(s.sample, longestShift)
 	d.parents = parentsOf(d.entries, func(row *blotter.Row) (time.Duration, bool) {
 		at := clock.since(row.Arrival)
 		return at, row.Arrival.Ns != 0 && at >= clock.first
@@ -128,7 +132,7 @@ func (d *day) outcomeOf(order *replay.Order) *outcome {
 }
 
 func (d *day) Add(batch *event.Batch) error {
-	if len(d.entries) == 0 {
+	if len(d.entries)+len(d.sampled) == 0 {
 		return nil
 	}
 	return cmp.Or(d.resting.Add(batch), d.trials.Add(batch))
@@ -141,7 +145,7 @@ func (d *day) Finish(notes event.Notes) error {
 		return err
 	}
 	d.inPoints = notes.Findings.Has("no-multiplier")
-	d.agreement = agreementOf(d.entries, d.timeline, d.header.Tick)
+	d.agreement = d.agreementOf(d.timeline)
 	for _, e := range d.entries {
 		if e.Kind == blotter.Fill && !d.timeline.Covers(e.at) {
 			d.uncovered = append(d.uncovered, e)
@@ -152,7 +156,7 @@ func (d *day) Finish(notes event.Notes) error {
 		s.account = nil
 		return !d.timeline.Covers(s.from + 1)
 	})
-	d.resting, d.timeline, d.trials = nil, nil, nil
+	d.resting, d.timeline, d.trials, d.sampled = nil, nil, nil, nil
 	return nil
 }
 

@@ -3,95 +3,132 @@ package review
 import (
 	"math"
 	"slices"
+	"sort"
 	"time"
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
 	"passiveimpact/internal/blotter"
+	"passiveimpact/internal/input/stamp"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/replay"
 )
 
 // shifts are the errors of a clock that are looked for, from the smallest: seconds, minutes, and zones.
 var shifts = func() []time.Duration {
 	all := []time.Duration{0}
-	for _, series := range [][2]time.Duration{{time.Second, time.Minute}, {time.Minute, time.Hour}, {15 * time.Minute, 14 * time.Hour}} {
-		for shift := all[len(all)-1].Abs() + series[0]; shift <= series[1]; shift += series[0] {
+	for _, series := range []struct{ step, last time.Duration }{
+		{time.Second, time.Minute}, {time.Minute, time.Hour}, {15 * time.Minute, longestShift},
+	} {
+		for shift := all[len(all)-1].Abs() + series.step; shift <= series.last; shift += series.step {
 			all = append(all, shift, -shift)
 		}
 	}
 	return all
 }()
 
-// agreement counts, of a sample of fills, those that lie within the quotes of their time under each of shifts.
+// longestShift is that between Sydney and New York.
+const longestShift = 16 * time.Hour
+
+// sampleFills picks those by which the clock is judged: about as many from each date, spread over it.
+func (s *symbol) sampleFills() {
+	const mostOfDate = 200
+	for kind, rows := range s.rows {
+		for len(rows) > 0 {
+			nextNs := (rows[0].Time.Ns/stamp.DayNs + 1) * stamp.DayNs
+			count := sort.Search(len(rows), func(n int) bool { return rows[n].Time.Ns >= nextNs })
+			fills := slices.DeleteFunc(slices.Clone(rows[:count]), func(row *blotter.Row) bool { return row.Kind != blotter.Fill })
+			for n := 0; n < len(fills); n += 1 + len(fills)/mostOfDate {
+				s.sample[kind] = append(s.sample[kind], fills[n])
+			}
+			rows = rows[count:]
+		}
+	}
+}
+
+// agreement counts the sampled fills that lie within a day's quotes under each of shifts.
 type agreement struct {
-	fills  float64
+	fills  float64 // that lie on the day with no shift
 	within []float64
 }
 
-// allWell is the share within the quotes above which no shift is looked for.
-const allWell = 0.9
-
-func agreementOf(entries []entry, timeline *replay.Timeline, tick float64) (a agreement) {
-	const mostSampled = 200
-	fills := slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return e.Kind != blotter.Fill })
-	every := 1 + len(fills)/mostSampled
+// agreementOf also tries the fills of the hours around the day, since a wrong zone moves some across midnight.
+func (d *day) agreementOf(timeline *replay.Timeline) (a agreement) {
+	const allWell = 0.9 // with that share within the quotes, no shift is looked for
 	a.within = make([]float64, len(shifts))
-	for n, shift := range shifts {
-		a.fills = 0
-		for at := 0; at < len(fills); at += every {
+	for _, e := range d.sampled {
+		if d.clock.first <= e.at && e.at < d.clock.first+24*time.Hour {
 			a.fills++
-			if liesWithin(fills[at], shift, timeline, tick) {
+		}
+	}
+	for n, shift := range shifts {
+		for _, e := range d.sampled {
+			if d.liesWithin(e, shift, timeline) {
 				a.within[n]++
 			}
 		}
-		if a.within[0] >= allWell*a.fills {
+		if a.fills > 0 && a.within[0] >= allWell*a.fills {
 			break
 		}
 	}
 	return a
 }
 
-// liesWithin allows for clocks that differ a little, and for a market order that walks the book.
-func liesWithin(e entry, shift time.Duration, timeline *replay.Timeline, tick float64) bool {
+// liesWithin allows for clocks that differ a little, for times that were cut to the second, and for a market order
+// that walks the book.
+func (d *day) liesWithin(e entry, shift time.Duration, timeline *replay.Timeline) bool {
 	const slack, spreadsWalked = 500 * time.Millisecond, 3
 	at := e.at + shift
 	if !timeline.Covers(at) {
 		return false
 	}
-	bid, ask := timeline.Span(at-slack, at+slack)
+	until := at + slack
+	if e.Time.Ns%int64(time.Second) == 0 {
+		until = at + time.Second
+	}
+	bid, ask := timeline.Span(at-slack, until)
 	walked := spreadsWalked * (ask - bid)
 	if e.Liquidity == blotter.Taker && e.Side == book.Sell {
 		bid -= walked
 	} else if e.Liquidity == blotter.Taker {
 		ask += walked
 	}
-	ticks := math.Round(e.Price/tick*1e4) / 1e4
+	ticks := d.ticksOf(e)
 	return float64(bid) <= ticks && ticks <= float64(ask)
 }
 
+// The shares of fills within the quotes below which the clock is doubted, and below which it is surely wrong.
+const doubtful, hopeless = 0.8, 0.5
+
 // judgeClock returns the finding clock-offset, with the shift that mends it if one does.
-func judgeClock(days []*day, given time.Duration) finding.List {
+func (s *symbol) judgeClock() finding.List {
+	const fewest, clearGain = 3, 0.15
 	total := agreement{within: make([]float64, len(shifts))}
-	for _, d := range days {
+	for _, d := range s.days {
 		total.fills += d.agreement.fills
 		for n, within := range d.agreement.within {
 			total.within[n] += within
 		}
 	}
-	const fewest, doubtful, hopeless = 3, 0.8, 0.5
-	share := total.within[0] / total.fills
-	if total.fills < fewest || share >= doubtful {
-		return nil
+	astray := total.fills == 0 // every fill is on a date that has no data
+	if astray {
+		total.fills = float64(len(s.sample[0]) + len(s.sample[1]))
 	}
 	best := slices.Index(total.within, slices.Max(total.within))
-	mended := total.within[best] / total.fills
-	if mended >= doubtful && mended > share+0.15 {
-		f := finding.New("clock-offset", finding.Serious,
+	share := total.within[0] / total.fills
+	mended := total.within[best] / max(total.fills, total.within[best]) // it may bring in fills from other dates
+	switch {
+	case total.fills < fewest:
+		return nil
+	case share >= doubtful:
+		return s.judgeDaysClocks()
+	case mended >= doubtful && mended > share+clearGain:
+		return finding.List{finding.New("clock-offset", finding.Serious,
 			"%.0f%% of the fills lie outside the quotes of their time, so every figure is suspect, and with %s added to "+
 				"their times only %.0f%% do: check the zone of the file, and give --fills-zone or --time-shift",
-			100*(1-share), shifts[best], 100*(1-mended))
-		f.Flags = []string{"--time-shift=" + (given + shifts[best]).String()}
-		return finding.List{f}
+			100*(1-share), shifts[best], 100*(1-mended)).MendedBy("--time-shift=" + (s.Shift + shifts[best]).String())}
+	case astray:
+		return nil
 	}
 	severity := finding.Caution
 	if share < hopeless {
@@ -100,4 +137,43 @@ func judgeClock(days []*day, given time.Duration) finding.List {
 	return finding.List{finding.New("clock-offset", severity,
 		"%.0f%% of the fills lie outside the quotes of their time, and no one shift of the clock mends that: "+
 			"check the file's zone (--fills-zone), its prices, and that the market data are of the same venue", 100*(1-share))}
+}
+
+// judgeDaysClocks finds the few wrong days among many right ones, as in the weeks when only one country has
+// changed its clocks.
+func (s *symbol) judgeDaysClocks() finding.List {
+	const fewest = 10
+	var dates []book.Date
+	for _, d := range s.days {
+		if a := d.agreement; a.fills >= fewest && a.within[0] < hopeless*a.fills {
+			dates = append(dates, d.header.Date)
+		}
+	}
+	if len(dates) == 0 {
+		return nil
+	}
+	return finding.List{finding.New("clock-offset", finding.Serious,
+		"on %s (%s) most fills lie outside the quotes of their time: if the clocks changed then, give the file's "+
+			"zone with --fills-zone; or leave them out with --days", words.Count(len(dates), "day"), words.Brief(dates))}
+}
+
+// judgePrices finds the few fills that are far from the market, too few to put the clock in doubt. One slip of
+// a decimal point outweighs a year of real costs.
+func (s *symbol) judgePrices() finding.List {
+	const farShare, farTicks = 0.03, 20 // it must be both
+	var far []blotter.Place
+	for _, p := range parentsIn(s.days) {
+		for _, f := range p.fills {
+			if math.Abs(f.keptTicks[0]) > max(farTicks, farShare*math.Abs(p.midTicks)) {
+				far = append(far, f.Place)
+			}
+		}
+	}
+	if len(far) == 0 {
+		return nil
+	}
+	return finding.List{finding.New("far-fills", finding.Serious,
+		"the price of %s, such as %s, is over %.0f%% from the mid of its time, and counts as it is: check its "+
+			"currency and its decimal point, and that it is not adjusted for a split",
+		words.Count(len(far), "fill"), s.Blotter.Where(far[0]), 100*farShare)}
 }

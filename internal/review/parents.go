@@ -41,6 +41,7 @@ type parent struct {
 	vwapTicks, lastMidTicks float64 // NaN where there is none
 	displacementTicks       float64 // that was forecast at the end; NaN without estimates
 	replays                 [len(policyNames)]*outcome
+	cohort                  int64 // see formCohorts
 }
 
 func (p *parent) sign() float64 { return 2*float64(p.side) - 1 }

@@ -57,6 +57,7 @@ type symbol struct {
 	name   string
 	market *Market
 	rows   [2][]*blotter.Row // in order of time: those on the market's clock, and those with a zone
+	sample [2][]*blotter.Row // likewise: the fills by which the clock is judged
 
 	estimates *params.Instrument
 	impact    *impact.Model
@@ -111,6 +112,7 @@ func (q *Request) symbols(r *Result) []*symbol {
 	symbols := slices.SortedFunc(maps.Values(byName), func(a, b *symbol) int { return cmp.Compare(a.name, b.name) })
 	shared := q.countParents(symbols) > mostExactPlans
 	for _, s := range symbols {
+		s.sampleFills()
 		s.findEstimates(shared)
 	}
 	return symbols
@@ -291,12 +293,15 @@ func (s *symbol) clockOf(header event.Header) (c clock, err error) {
 	return c, nil
 }
 
-func (s *symbol) entriesOn(c clock) (entries []entry) {
-	for _, rows := range s.rows {
+// entriesOf returns those of a symbol's rows that lie on the day, or within a margin of it.
+func (c clock) entriesOf(all [2][]*blotter.Row, margin time.Duration) (entries []entry) {
+	for _, rows := range all {
 		from := func(at time.Duration) int {
 			return sort.Search(len(rows), func(n int) bool { return c.since(rows[n].Time) >= at })
 		}
-		for _, row := range rows[from(c.first):from(c.first+24*time.Hour)] {
+		rows = rows[from(c.first-margin):from(c.first+24*time.Hour+margin)]
+		entries = slices.Grow(entries, len(rows))
+		for _, row := range rows {
 			entries = append(entries, entry{row, c.since(row.Time)})
 		}
 	}

@@ -12,25 +12,6 @@ import (
 
 const basisPoints = 1e4
 
-// clustering says which figures are taken to be independent. With enough days those are whole days, since one
-// day's orders share its drift. With fewer, costs go by parent and markouts by five minutes.
-type clustering struct{ byDay bool }
-
-func (c clustering) ofParent(p *parent, index int) int64 {
-	if c.byDay {
-		return int64(p.day.header.Date)
-	}
-	return int64(index)
-}
-
-func (c clustering) ofMoment(d *day, at time.Duration) int64 {
-	const blocksInDay = 1000 // and some to spare
-	if c.byDay {
-		return int64(d.header.Date)
-	}
-	return int64(d.header.Date)*blocksInDay + int64(at/(5*time.Minute))
-}
-
 // tally adds up some fills, in money.
 type tally struct {
 	Sums
@@ -40,7 +21,7 @@ type tally struct {
 	markouts   [len(MarkoutSeconds)]ratio
 }
 
-func (t *tally) add(c clustering, p *parent, index int, f *fill) {
+func (t *tally) add(c clustering, p *parent, f *fill) {
 	if p != t.lastParent {
 		t.Orders++
 		t.lastParent = p
@@ -53,7 +34,7 @@ func (t *tally) add(c clustering, p *parent, index int, f *fill) {
 	t.Volume += f.Size
 	t.Value += value
 	t.FeeMoney += f.Fee
-	cluster := c.ofParent(p, index)
+	cluster := c.ofParent(p)
 	t.cost.add(cluster, lost+f.Fee, value)
 	t.shortfall.add(cluster, lost, perTick)
 	if !math.IsNaN(p.vwapTicks) {
@@ -80,13 +61,13 @@ func (t *tally) sums() Sums {
 // groupBy sums the fills by a name, in order of that.
 func (c clustering) groupBy(column string, parents []*parent, nameOf func(*parent, *fill) string) Grouping {
 	tallies := map[string]*tally{}
-	for index, p := range parents {
+	for _, p := range parents {
 		for n := range p.fills {
 			name := nameOf(p, &p.fills[n])
 			if tallies[name] == nil {
 				tallies[name] = &tally{}
 			}
-			tallies[name].add(c, p, index, &p.fills[n])
+			tallies[name].add(c, p, &p.fills[n])
 		}
 	}
 	g := Grouping{Column: column, Groups: []Group{}}
@@ -105,9 +86,9 @@ func (c clustering) groupBy(column string, parents []*parent, nameOf func(*paren
 func (c clustering) reviewOf(days []*day) *Review {
 	var t tally
 	parents := parentsIn(days)
-	for index, p := range parents {
+	for _, p := range parents {
 		for n := range p.fills {
-			t.add(c, p, index, &p.fills[n])
+			t.add(c, p, &p.fills[n])
 		}
 	}
 	r := &Review{Sums: t.sums(), FillModel: c.fillModel(days), Impact: c.testImpact(parents), Warnings: []string{}}
@@ -140,13 +121,13 @@ func (c clustering) alternatives(parents []*parent, impactScale float64) []Alter
 	for n, name := range policyNames {
 		a := Alternative{Policy: name}
 		var shortfall, impact, forecast, saving ratio
-		for index, p := range parents {
+		for _, p := range parents {
 			o := p.replays[n]
 			if o == nil {
 				continue
 			}
 			a.Orders++
-			cluster, perTick := c.ofParent(p, index), p.size*p.day.tickMoney()
+			cluster, perTick := c.ofParent(p), p.size*p.day.tickMoney()
 			add := func(r *ratio, ticks float64) {
 				if !math.IsNaN(ticks) {
 					r.add(cluster, perTick*ticks, perTick*math.Abs(p.midTicks))
@@ -207,14 +188,14 @@ func (c clustering) testImpact(parents []*parent) *ImpactTest {
 	const fewest = 20
 	var slope ratio
 	test := &ImpactTest{Verdict: "too few"}
-	for index, p := range parents {
+	for _, p := range parents {
 		if !(p.displacementTicks > 0) || p.midTicks == 0 {
 			continue
 		}
 		test.Orders++
 		forecast, moved := p.displacementTicks/math.Abs(p.midTicks), p.sign()*(p.midTicks-p.lastMidTicks)/math.Abs(p.midTicks)
 		weight := forecast / max(p.end-p.arrival, time.Minute).Seconds()
-		slope.add(c.ofParent(p, index), weight*moved, weight*forecast)
+		slope.add(c.ofParent(p), weight*moved, weight*forecast)
 	}
 	if test.Orders == 0 {
 		return nil
