@@ -15,12 +15,12 @@ import sys
 
 
 def price(basket, folder):
-    """Returns the basket's plans. Status 3 means that a row was refused, and the rest are priced."""
+    """Returns the priced basket. Status 3 means that a row was refused, and the rest are priced."""
     command = ["calibrate", "plan", "--orders", basket, "--out", folder, "--format", "json"]
     run = subprocess.run(command, stdout=subprocess.PIPE, text=True)
     if run.returncode not in (0, 3):
         sys.exit(run.returncode)
-    return json.loads(run.stdout)["plans"]
+    return json.loads(run.stdout)
 
 
 def books(path):
@@ -88,14 +88,15 @@ def work(follower, broker, feed):
 
 
 def main(basket, quotes, folder="calibration"):
-    plans = price(basket, folder)
+    priced = price(basket, folder)
+    plans = priced["plans"]
     for plan in plans:
         order = plan["order"]
         cost = (plan.get("adaptive") or plan)["cost"]
         print(f"{order['id']}: {order['side']} {order['size']:g} {plan['symbol']} should cost {cost['money']:.2f}")
 
     order = plans[0]["order"]
-    stored = pathlib.Path(folder, "basket-orders", f"plan-{order['id']}.json")
+    stored = pathlib.Path(folder, "basket-orders", priced["plan_files"][0])
     command = ["calibrate", "follow", "--plan", stored, "--record", pathlib.Path(folder, "fills.csv")]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as follower:
         broker = Broker(order["side"])

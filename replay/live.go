@@ -170,7 +170,7 @@ func (l *Live) send(in Instruction) {
 	l.order.Send(m)
 }
 
-// tidy drops the noise of binary fractions from a size.
+// tidy drops the noise of binary fractions from a size, by keeping eleven digits.
 func tidy(size float64) float64 {
 	scale := math.Pow(10, 11-math.Ceil(math.Log10(max(size, 1e-9))))
 	return math.Round(size*scale) / scale
@@ -253,12 +253,31 @@ func (l *Live) Fill(t time.Time, price, size float64) error {
 	case !(size > 0 && size < largest && math.Abs(price) < largest):
 		return errors.New("a fill needs a price, and a size above 0")
 	}
-	// Decisions that are overdue should know of it.
 	priceTicks, _ := l.ticksOf(price)
+	l.withdrawUnlessExplained(priceTicks, size, own)
+	// Decisions that are overdue should know of it.
 	l.count(priceTicks, size)
 	l.advance(own)
 	l.drain()
 	return nil
+}
+
+// withdrawUnlessExplained cancels the quote before a fill is counted that it cannot be sure to have made: one that
+// is reported after its acknowledgement, or that was traded by hand. The ledger would take that off the quote,
+// which would then stand for more than it knows, and perhaps for more than is left. The next decision quotes anew.
+func (l *Live) withdrawUnlessExplained(priceTicks, size float64, own time.Duration) {
+	if l.seat == nil {
+		return
+	}
+	w := l.seat.worker
+	quoteTicks, quoteSize := w.Quote()
+	tooLarge := feedSize(size, l.order.SizeStep) > w.working()+dust*w.size
+	elsewhere := len(w.pending) == 0 && priceTicks != float64(quoteTicks)
+	if quoteSize > 0 && (tooLarge || elsewhere) {
+		l.at = max(l.now, own)
+		w.wish = wish{requotes: true}
+		l.seat.drain()
+	}
 }
 
 // Acknowledge reports that an instruction has taken effect, and that all its fills have been reported: those of
@@ -280,7 +299,7 @@ func (l *Live) Acknowledge(t time.Time, id int) error {
 
 // drain sends what the last decision had to wait with, unless the book has gone bad since.
 func (l *Live) drain() {
-	if l.seat != nil && l.feed.valid && l.fresh(l.now) {
+	if l.seat != nil && l.feed.valid && !(l.holding && !l.heldIsValid()) && l.fresh(l.now) {
 		l.seat.drain()
 	}
 }

@@ -69,7 +69,7 @@ func (l *Live) holdSide(side book.Side, given []PriceLevel) {
 	count := 0
 	for _, level := range given[:min(len(given), liveDepth)] {
 		ticks, _ := l.ticksOf(level.Price)
-		if level.Size == 0 {
+		if level.Size == 0 || count == 0 && level.Price == 0 { // as feeds write a side that is empty
 			break
 		}
 		if count > 0 && mirror(side)*(int64(ticks)-levels[count-1].PriceTicks) <= 0 {
@@ -82,6 +82,10 @@ func (l *Live) holdSide(side book.Side, given []PriceLevel) {
 	for n := count; n < liveDepth; n++ {
 		levels[n] = book.Empty(side)
 	}
+}
+
+func (l *Live) heldIsValid() bool {
+	return touch{l.held.side(book.Buy)[0].PriceTicks, l.held.side(book.Sell)[0].PriceTicks}.valid()
 }
 
 // release passes on the book that was held.

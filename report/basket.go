@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"os"
 	"path/filepath"
@@ -51,6 +50,7 @@ type costRow struct {
 	SimpleMoney    *float64 `parquet:"best_simple_money"`
 	Currency       string   `parquet:"currency"`
 	Worst          string   `parquet:"worst_finding"`
+	PlanFile       string   `parquet:"plan_file"` // in a basket's folder
 }
 
 func costRowOf(p *plan.Plan) costRow {
@@ -60,6 +60,9 @@ func costRowOf(p *plan.Plan) costRow {
 		Price: p.Pricing().Price, Policy: waysOf(p)[0].Policy, Money: cost.Money, BPS: cost.BPS,
 		ShortfallTicks: f.ShortfallTicks.Mean, ImpactTicks: f.ImpactTicks, FeeTicks: f.FeeTicks, RiskTicks: f.RiskTicks,
 		PassiveShare: f.PassiveShare, VolumeShare: p.VolumeShare, FixedMoney: p.Cost.Money, Currency: p.Order.Currency,
+	}
+	if p.Order.ID != "" {
+		row.PlanFile = basket.PlanFile(p.Order.ID)
 	}
 	row.Low, row.High = outcomeRange(p, f)
 	if p.BestSimple != nil {
@@ -109,6 +112,13 @@ func basketAnswer(r *basket.Result) []string {
 		answer = append(answer, fmt.Sprintf("Under the fixed plans it would cost %s, and under the best simple policies %s.",
 			words.Money(r.Total.Money), words.Money(simple.Money)))
 	}
+	doubted := slices.DeleteFunc(slices.Clone(r.Plans), func(p *plan.Plan) bool {
+		return len(p.Findings) == 0 || p.Findings[0].Severity != finding.Serious
+	})
+	if len(doubted) > 0 {
+		answer = append(answer, fmt.Sprintf("There is a serious finding on %s, which the total counts all the same.",
+			words.Count(len(doubted), "order")))
+	}
 	if len(r.Refused) > 0 {
 		answer = append(answer, fmt.Sprintf("That leaves out %s that could not be priced.", words.Count(len(r.Refused), "row")))
 	}
@@ -142,11 +152,22 @@ func horizonsAnswer(r *basket.Result) []string {
 	p := r.Plans[0]
 	order := fmt.Sprintf("To %s %s of %s", p.Order.Side, words.Amount(p.Order.Size, p.Traits.SizeUnit), p.Symbol)
 	best := timeWords(r.BestHorizonSeconds)
+	answer := []string{fmt.Sprintf("%s at %s urgency, the best of these horizons is %s.", order, p.Order.Urgency, best)}
 	if p.Order.Urgency == plan.None {
-		return []string{fmt.Sprintf("%s, the cheapest of these horizons is %s. "+
+		answer = []string{fmt.Sprintf("%s, the best of these horizons is %s. "+
 			"That gives risk no weight: --urgency low, medium or high does.", order, best)}
 	}
-	return []string{fmt.Sprintf("%s at %s urgency, the best of these horizons is %s.", order, p.Order.Urgency, best)}
+	var tooFast []string
+	for _, one := range r.Plans {
+		if basket.TooFast(one) {
+			tooFast = append(tooFast, timeWords(one.Order.HorizonSeconds))
+		}
+	}
+	if len(tooFast) > 0 {
+		answer = append(answer, fmt.Sprintf("In %s the order would be too much of the market, and would cost more than is shown.",
+			words.Brief(tooFast)))
+	}
+	return answer
 }
 
 // inMoney converts a plan's ticks, if there are any.
@@ -161,16 +182,17 @@ func horizonsTable(r *basket.Result) table.Table {
 	money := moneyUnit(r.Plans[0].Order.Currency)
 	t := table.Table{
 		Columns: headings("horizon", "cost|"+money, "cost|bps", "shortfall|"+money, "own impact|"+money, "risk|± "+money,
-			"by quotes|%", "of volume|%"),
-		Notes: []string{"Risk is the standard deviation of the cost, from the price's own moves."},
+			"with risk|"+money, "by quotes|%", "of volume|%"),
+		Notes: []string{"Risk is the standard deviation of the cost, from the price's own moves. The best horizon is the " +
+			"shortest whose cost, with what the urgency charges for risk, is within 2% of the least."},
 	}
 	for _, p := range r.Plans {
 		f, cost := p.Lead()
 		t.Rows = append(t.Rows, []table.Cell{
 			table.Text(timeWords(p.Order.HorizonSeconds)), moneyCell(&cost.Money), scaled(cost.BPS, 1),
 			moneyCell(inMoney(p, &f.ShortfallTicks.Mean)), moneyCell(inMoney(p, f.ImpactTicks)),
-			moneyCell(inMoney(p, f.RiskTicks)), table.Number(100 * f.PassiveShare).Decimals(0),
-			scaled(p.VolumeShare, 100).Decimals(1),
+			moneyCell(inMoney(p, f.RiskTicks)), moneyCell(inMoney(p, new(p.BurdenTicks()))),
+			table.Number(100 * f.PassiveShare).Decimals(0), scaled(p.VolumeShare, 100).Decimals(1),
 		})
 	}
 	return t
@@ -208,12 +230,7 @@ func SaveBasket(dir string, r *basket.Result, plans string) ([]string, error) {
 
 // KeepPlan writes one plan of a basket into a folder, under its id.
 func KeepPlan(dir string, p *plan.Plan) error {
-	const longest = 60 // and three times that once it is escaped
-	id := strings.ToUpper(p.Order.ID)
-	if len(id) > longest {
-		id = fmt.Sprintf("%s_%X", id[:longest], crc32.ChecksumIEEE([]byte(id)))
-	}
-	path := executionPath(dir, planPrefix, &Source{Symbol: id}, solver.Sell) + ".json"
+	path := filepath.Join(dir, basket.PlanFile(p.Order.ID))
 	return atomicfile.WriteDisposable(path, func(w io.Writer) error { return writeIndented(w, p) })
 }
 

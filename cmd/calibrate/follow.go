@@ -35,7 +35,7 @@ func newFollowCommand(a *app) *cobra.Command {
 		Long: `Reads books, trades, the order's own fills, acknowledgements and the clock on standard input, and writes
 quote, cancel and cross on standard output. It runs the very code of a backtest. It opens no connection, and sends
 no order itself. It never has more working than is left. It cancels on a stale or invalid book, on a line that it
-cannot read, on a signal, and when its input ends. docs/live.md has the lines.`,
+cannot read, on a signal, and when its input ends. docs/follow.md has the lines.`,
 		Example: `  calibrate follow --plan calibration/plan-AMZN.json --start 2026-01-30T10:00:00-05:00 --record fills.csv
   calibrate follow --plan calibration/plan-AMZN.json --simulate`,
 		Args: cobra.NoArgs,
@@ -75,7 +75,7 @@ func (f *followFlags) run(ctx context.Context, a *app) error {
 	}
 	a.log.Findings([]console.Found{{Subject: made.Symbol, Findings: found}}, a.verbose)
 	if f.record != "" {
-		session.Record = &follow.Record{Symbol: made.Symbol, Side: made.Order.Side, Parent: made.Order.ID}
+		session.Record = &follow.Record{Symbol: made.Symbol, Side: made.Order.Side, Parent: made.Order.ID, ParentSize: made.Order.Size}
 		err = session.Record.Open(f.record)
 		if err != nil {
 			return fmt.Errorf("--record: %w", err)

@@ -201,6 +201,12 @@ func (f *planFlags) runBasket(
 		Find:    func(symbol, market string) (*params.Instrument, error) { return f.find(doc, symbol, market) },
 		Keep:    func(made *plan.Plan) error { return report.KeepPlan(kept, made) },
 		Workers: f.workers,
+		Priced: func(count int) {
+			const every = 100 // under a minute's work
+			if count%every == 0 && count < len(file.Orders) {
+				a.log.Infof("priced %d of %d orders", count, len(file.Orders))
+			}
+		},
 	}.Price(ctx, file)
 	if err != nil {
 		return nil, err

@@ -5,14 +5,15 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
+	"fmt"
+	"hash/crc32"
+	"net/url"
 	"runtime"
 	"slices"
-	"time"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
-	"passiveimpact/book"
 	"passiveimpact/finding"
 	"passiveimpact/params"
 	"passiveimpact/plan"
@@ -36,6 +37,8 @@ type Result struct {
 	SchemaVersion int          `json:"schema_version"`
 	Plans         []*plan.Plan `json:"plans"`
 	Total         *Total       `json:"total,omitempty"` // of a basket
+	// PlanFiles has, for each of a basket's plans, its name in the folder of the stored ones.
+	PlanFiles []string `json:"plan_files,omitempty"`
 	// BestHorizonSeconds is, of several horizons, the best for the order's urgency.
 	BestHorizonSeconds float64      `json:"best_horizon,omitempty"`
 	Refused            []Refusal    `json:"refused"`
@@ -63,7 +66,7 @@ func (t *Total) Lead() Sum { return *cmp.Or(t.Adaptive, &t.Sum) }
 // Sum is what some orders are expected to cost together.
 type Sum struct {
 	replay.Cost
-	// Nine baskets in ten cost between Low and High, if their prices move independently.
+	// Nine baskets in ten cost between Low and High, if their symbols' prices move independently.
 	Low  float64 `json:"low"`
 	High float64 `json:"high"`
 	// HighTogether is High if all prices move against their orders as one.
@@ -73,88 +76,34 @@ type Sum struct {
 // Plan makes the plan of one order. With Auto it also returns the horizons that it chose from.
 func (o Order) Plan(ctx context.Context, in *params.Instrument, workers int) (*plan.Plan, *Result, error) {
 	if !o.Auto {
-		order, err := o.sized(in)
-		if err != nil {
-			return nil, nil, err
-		}
-		made, err := plan.Make(ctx, in, order)
+		made, err := o.make(ctx, in)
 		return made, nil, err
 	}
-	tried, err := o.Over(ctx, in, horizonsFor(in), workers)
+	tried, err := o.Over(ctx, in, o.horizonsFor(in), workers)
 	if err != nil {
 		return nil, nil, err
 	}
 	return bestOf(tried.Plans), tried, nil
 }
 
-func (o Order) sized(in *params.Instrument) (_ plan.Order, err error) {
+func (o Order) make(ctx context.Context, in *params.Instrument) (made *plan.Plan, err error) {
 	if o.ShareOfDay > 0 {
 		o.Size, err = plan.ShareOfDay(in, o.ShareOfDay)
 	}
-	return o.Order, err
-}
-
-// horizonsFor returns the round horizons that fit in the calibration's window.
-func horizonsFor(in *params.Instrument) (horizons []time.Duration) {
-	longest := 24 * time.Hour
-	if window, err := book.ParseOvernightWindow(in.Settings.Window); err == nil {
-		longest = window.End - window.Start
+	if err == nil {
+		made, err = plan.Make(ctx, in, o.Order)
 	}
-	for _, minutes := range []time.Duration{1, 2, 5, 15, 30, 60, 120, 240} {
-		if minutes*time.Minute <= longest && (in.Probing == nil || 60*float64(minutes) >= in.Probing.RequoteSeconds) {
-			horizons = append(horizons, minutes*time.Minute)
-		}
-	}
-	if len(horizons) == 0 {
-		return []time.Duration{longest}
-	}
-	return horizons
-}
-
-// Over plans an order for each of some horizons.
-func (o Order) Over(ctx context.Context, in *params.Instrument, horizons []time.Duration, workers int) (*Result, error) {
-	order, err := o.sized(in)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{SchemaVersion: Version, Plans: make([]*plan.Plan, len(horizons)), Refused: []Refusal{}}
-	faults := make([]error, len(horizons))
-	each(len(horizons), workers, func(n int) {
-		one := order
-		one.Horizon = horizons[n]
-		r.Plans[n], faults[n] = plan.Make(ctx, in, one)
-	})
-	err = cmp.Or(faults...)
-	if err != nil {
-		return nil, err
+	// Costs are forecast in ticks, which hold only near the prices that they were measured at.
+	if mean := in.MeanPrice; o.Price != nil && mean != nil && *mean > 0 && (*o.Price > 2**mean || *o.Price < *mean/2) {
+		made.Findings = made.Findings.With(finding.New("far-price", finding.Caution,
+			"the price of %g is far from the %.4g of the calibration, whose ticks and sizes the cost rests on: "+
+				"check the price, or calibrate on newer days", *o.Price, *mean))
+		made.Warnings = made.Findings.Messages()
 	}
-	best := bestOf(r.Plans)
-	r.BestHorizonSeconds = best.Order.HorizonSeconds
-	r.Findings, r.Warnings = best.Findings, best.Warnings
-	return r, nil
-}
-
-// bestOf returns the plan whose cost and risk are least together. A longer horizon must win by more than the
-// rehearsals' noise, or the choice would be chance.
-func bestOf(plans []*plan.Plan) *plan.Plan {
-	const noise = 0.02
-	// A horizon in which the order would be much of the market has a cost that is known to be too low.
-	tooFast := func(p *plan.Plan) bool {
-		return slices.ContainsFunc(p.Findings, func(f finding.Finding) bool {
-			return f.Code == "large-order" && f.Severity == finding.Serious
-		})
-	}
-	if sound := slices.DeleteFunc(slices.Clone(plans), tooFast); len(sound) > 0 {
-		plans = sound
-	}
-	least := math.Inf(1)
-	for _, p := range plans {
-		least = min(least, p.BurdenTicks())
-	}
-	near := slices.DeleteFunc(slices.Clone(plans), func(p *plan.Plan) bool {
-		return p.BurdenTicks() > least+noise*math.Abs(least)
-	})
-	return slices.MinFunc(near, func(a, b *plan.Plan) int { return cmp.Compare(a.Order.HorizonSeconds, b.Order.HorizonSeconds) })
+	return made, nil
 }
 
 func each(count, workers int, do func(n int)) {
@@ -176,6 +125,8 @@ type Pricer struct {
 	// Keep is given each whole plan, from many goroutines. The result has them without their actions and policies,
 	// so that its memory stays small.
 	Keep func(*plan.Plan) error
+	// Priced, if set, is told how many orders have been, from many goroutines.
+	Priced func(count int)
 }
 
 // Price plans every order of a file that can be planned, and fails if none can.
@@ -183,11 +134,15 @@ func (p Pricer) Price(ctx context.Context, file *File) (*Result, error) {
 	plans := make([]*plan.Plan, len(file.Orders))
 	faults := make([]error, len(plans))
 	unkept := make([]error, len(plans))
+	var priced atomic.Int64
 	each(len(plans), p.Workers, func(n int) {
 		plans[n], faults[n] = p.plan(ctx, file.Orders[n])
 		if faults[n] == nil {
 			unkept[n] = p.Keep(plans[n])
 			plans[n] = plans[n].Summary()
+		}
+		if p.Priced != nil {
+			p.Priced(int(priced.Add(1)))
 		}
 	})
 	err := cmp.Or(ctx.Err(), cmp.Or(unkept...))
@@ -198,6 +153,7 @@ func (p Pricer) Price(ctx context.Context, file *File) (*Result, error) {
 	for n, made := range plans {
 		if faults[n] == nil {
 			r.Plans = append(r.Plans, made)
+			r.PlanFiles = append(r.PlanFiles, PlanFile(made.Order.ID))
 		} else {
 			r.Refused = append(r.Refused, file.refusal(file.Orders[n].Line, faults[n]))
 		}
@@ -207,9 +163,19 @@ func (p Pricer) Price(ctx context.Context, file *File) (*Result, error) {
 		return nil, errors.New("no order could be priced; the first: " + r.Refused[0].Reason)
 	}
 	r.Total = totalOf(r.Plans)
-	r.Findings = r.judge()
+	r.Findings = r.judge().With(file.Findings...)
 	r.Warnings = r.Findings.Messages()
 	return r, nil
+}
+
+// PlanFile returns the name under which an order's plan is stored. Ids that differ by more than their case have
+// names that do too, and none leads out of its folder.
+func PlanFile(id string) string {
+	const longest = 60 // and three times that once it is escaped
+	if len(id) > longest {
+		id = fmt.Sprintf("%s_%08x", id[:longest], crc32.ChecksumIEEE([]byte(id)))
+	}
+	return "plan-" + url.QueryEscape(id) + ".json"
 }
 
 func (p Pricer) plan(ctx context.Context, order Order) (*plan.Plan, error) {

@@ -1,6 +1,7 @@
 package basket
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -9,9 +10,11 @@ import (
 	"strings"
 
 	"passiveimpact/book"
+	"passiveimpact/finding"
 	"passiveimpact/internal/input/rows"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/text"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/plan"
 )
 
@@ -19,9 +22,10 @@ const mostOrders = 100_000
 
 // File is a basket as it was read.
 type File struct {
-	Name    string
-	Orders  []Order
-	Refused []Refusal
+	Name     string
+	Orders   []Order
+	Refused  []Refusal
+	Findings finding.List
 }
 
 func (f *File) refusal(line int, fault error) Refusal {
@@ -39,7 +43,7 @@ type column struct {
 
 func numberIn(to func(*Order, float64)) func(*Order, string, text.Format) error {
 	return func(o *Order, cell string, format text.Format) error {
-		value, err := format.Float([]byte(cell))
+		value, err := format.Amount([]byte(cell))
 		to(o, value)
 		return err
 	}
@@ -51,6 +55,8 @@ const (
 	sideColumn
 	sizeColumn
 	horizonColumn
+	limitColumn
+	priceColumn
 )
 
 var columns = []column{
@@ -58,7 +64,7 @@ var columns = []column{
 		o.Symbol = cell
 		return nil
 	}},
-	sideColumn: {[]string{"side", "direction", "buysell"}, func(o *Order, cell string, _ text.Format) error {
+	sideColumn: {[]string{"side", "direction", "buysell", "bs"}, func(o *Order, cell string, _ text.Format) error {
 		var known bool
 		if o.Side, known = ParseSide(cell); !known {
 			return errors.New("use sell or buy")
@@ -78,11 +84,13 @@ var columns = []column{
 		}
 		return err
 	}},
+	limitColumn: {[]string{"limit", "limitprice", "limitpx"}, numberIn(func(o *Order, v float64) { o.Limit = &v })},
+	priceColumn: {[]string{"price"}, numberIn(func(o *Order, v float64) { o.Price = &v })},
 	{[]string{"id", "orderid"}, func(o *Order, cell string, _ text.Format) error {
 		o.ID = cell
 		return nil
 	}},
-	{[]string{"at", "start"}, func(o *Order, cell string, _ text.Format) error {
+	{[]string{"at", "start", "starttime"}, func(o *Order, cell string, _ text.Format) error {
 		at, err := ParseTimeOfDay(cell)
 		o.At = &at
 		return err
@@ -95,8 +103,6 @@ var columns = []column{
 		o.Market = cell
 		return nil
 	}},
-	{[]string{"limit", "limitprice"}, numberIn(func(o *Order, v float64) { o.Limit = &v })},
-	{[]string{"price"}, numberIn(func(o *Order, v float64) { o.Price = &v })},
 	{[]string{"show"}, numberIn(func(o *Order, v float64) { o.Show = v })},
 }
 
@@ -137,7 +143,7 @@ func Read(path string, usual Order) (*File, error) {
 	if err != nil {
 		return nil, table.Errorf("%w", err)
 	}
-	f := &File{Name: path}
+	f := &File{Name: path, Findings: unread(table.Names(), at)}
 	err = f.readRows(table, at, usual)
 	if err == nil && len(f.Orders)+len(f.Refused) == 0 {
 		err = table.Errorf("the basket has no orders: add a row under the header")
@@ -145,9 +151,29 @@ func Read(path string, usual Order) (*File, error) {
 	return f, err
 }
 
+// unread names the columns that mean nothing here. Most are the user's own, but one may be a misspelt limit.
+func unread(header []string, at []int) finding.List {
+	var names []string
+	for n, name := range header {
+		if name != "" && !slices.Contains(at, n) {
+			names = append(names, text.Quote([]byte(name)))
+		}
+	}
+	if len(names) == 0 {
+		return nil
+	}
+	return finding.List{finding.New("unread-columns", finding.Caution,
+		"these columns are not read: %s; if one states a term, name it horizon, id, at, urgency, limit, price, show or market",
+		words.Brief(names))}
+}
+
 func (f *File) readRows(table rows.Source, at []int, usual Order) error {
 	wanted := slices.DeleteFunc(slices.Clone(at), func(n int) bool { return n < 0 })
 	lines := map[string]int{} // by id
+	// Only amounts show the decimal mark: an id may hold any commas.
+	format := table.Format()
+	amounts := slices.DeleteFunc([]int{at[sizeColumn], at[limitColumn], at[priceColumn]}, func(n int) bool { return n < 0 })
+	format.DecimalMark = cmp.Or(text.MarkOf(table.Sample(wanted, amounts)), format.DecimalMark)
 	for len(f.Orders)+len(f.Refused) < mostOrders {
 		cells, err := table.Next(wanted)
 		if err == io.EOF {
@@ -156,10 +182,13 @@ func (f *File) readRows(table rows.Source, at []int, usual Order) error {
 		if err != nil && !errors.As(err, new(*rows.RowError)) {
 			return err
 		}
+		if err == nil && isTotal(cells, at) {
+			continue
+		}
 		order := usual
 		order.Line, order.ID = table.Line(), strconv.Itoa(len(f.Orders)+len(f.Refused)+1)
 		if err == nil {
-			err = order.take(cells, at, table.Format())
+			err = order.take(cells, at, format)
 		}
 		// Each plan is stored under its id, and some file systems ignore case.
 		if line, taken := lines[strings.ToLower(order.ID)]; taken && err == nil {
@@ -173,6 +202,12 @@ func (f *File) readRows(table rows.Source, at []int, usual Order) error {
 		f.Orders = append(f.Orders, order)
 	}
 	return table.Errorf("the basket has over %d orders: split it", mostOrders)
+}
+
+// isTotal reports whether a row is a spreadsheet's sums. It has no side, as an order for a stock named TOTAL would.
+func isTotal(cells [][]byte, at []int) bool {
+	labelled := func(n int) bool { return n >= 0 && text.IsTotal(cells[n]) }
+	return len(cells[at[sideColumn]]) == 0 && slices.ContainsFunc(at, labelled)
 }
 
 // take reads a row. A sale may have its size below 0.
@@ -190,7 +225,9 @@ func (o *Order) take(cells [][]byte, at []int, format text.Format) error {
 		}
 		err := c.set(o, cell, format)
 		if err != nil {
-			return fmt.Errorf("the %s %s: %w", c.names[0], text.Quote([]byte(cell)), err)
+			// The faults of numbers quote their cell already.
+			quoted := text.Quote([]byte(cell))
+			return fmt.Errorf("the %s %s: %s", c.names[0], quoted, strings.Replace(err.Error(), quoted, "it", 1))
 		}
 	}
 	switch {

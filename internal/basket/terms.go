@@ -55,6 +55,10 @@ var unitWords = regexp.MustCompile(` *(?:(h)(?:ours?|rs?)?|(m)(?:inutes?|ins?)|(
 
 // ParseHorizon reads 300, 5m, "5 min", or a spreadsheet's 0:05:00.
 func ParseHorizon(text string) (time.Duration, error) {
+	// One colon could part hours from minutes, or minutes from seconds.
+	if strings.Count(text, ":") == 1 {
+		return 0, errors.New("it could be in hours or in minutes: write it as 30m or 0:30:00")
+	}
 	if seconds, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(seconds) < 1e9 {
 		return time.Duration(math.Round(seconds * 1e9)), nil
 	}

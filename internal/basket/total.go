@@ -26,22 +26,32 @@ func totalOf(plans []*plan.Plan) *Total {
 	return t
 }
 
-// sumOf adds variances across symbols. Orders in one symbol meet the same prices, so their deviations add instead.
+// sumOf adds the orders' costs, and takes the range of their sum to be normal. With d each order's standard deviation,
+// its variance is the sum over all pairs of d[i] * d[j] * correlation(i, j).
 func sumOf(plans []*plan.Plan, pick func(*plan.Plan) (plan.Forecast, replay.Cost)) (s Sum) {
 	const z90 = 1.6448536269514722
+	// A sale hedges a purchase of its symbol only if their fills keep pace, so the two sides count as independent.
+	type key struct{ symbol, side string }
 	var value, variance, together float64
-	bySymbol := map[string]float64{}
+	earlier := map[key][]exposure{}
 	for _, p := range plans {
 		forecast, cost := pick(p)
 		s.Money += cost.Money
-		value += float64(valueOf(p) * p.Order.Size)
+		value += float64(valueOf(p) * p.Order.Size) // the casts forbid fused multiply-adds, which differ by processor
 		if forecast.RiskTicks == nil {
 			continue
 		}
-		deviation := p.Pricing().Cost(*forecast.RiskTicks, p.Order.Size).Money
-		variance += float64(deviation * (deviation + float64(2*bySymbol[p.Symbol])))
-		bySymbol[p.Symbol] += deviation
-		together += deviation
+		own := exposure{
+			deviationMoney: p.Pricing().Cost(*forecast.RiskTicks, p.Order.Size).Money,
+			startSeconds:   startOf(p, plans), seconds: max(forecast.SecondsToFinish, p.Order.RequoteSeconds),
+		}
+		k := key{p.Symbol, p.Order.Side}
+		variance += float64(own.deviationMoney * own.deviationMoney)
+		for _, other := range earlier[k] {
+			variance += float64(2 * own.deviationMoney * other.deviationMoney * own.correlation(other))
+		}
+		earlier[k] = append(earlier[k], own)
+		together += own.deviationMoney
 	}
 	if value > 0 {
 		s.BPS = new(1e4 * s.Money / value)
@@ -49,6 +59,34 @@ func sumOf(plans []*plan.Plan, pick func(*plan.Plan) (plan.Forecast, replay.Cost
 	margin := float64(z90 * math.Sqrt(variance))
 	s.Low, s.High, s.HighTogether = s.Money-margin, s.Money+margin, s.Money+float64(z90*together)
 	return s
+}
+
+// exposure is an order's risk, which is taken to fall evenly from its start until it has finished.
+type exposure struct{ deviationMoney, startSeconds, seconds float64 }
+
+// correlation is that of two orders' costs on one random walk. With x(t) the share of each that is left, it is the
+// integral of x1*x2 over the root of those of x1^2 and x2^2, and each of those is a third of its order's length.
+func (e exposure) correlation(other exposure) float64 {
+	from := max(e.startSeconds, other.startSeconds)
+	to := min(e.startSeconds+e.seconds, other.startSeconds+other.seconds)
+	if to <= from {
+		return 0
+	}
+	both := func(t float64) float64 {
+		return float64((1 - (t-e.startSeconds)/e.seconds) * (1 - (t-other.startSeconds)/other.seconds))
+	}
+	integral := (to - from) / 6 * (both(from) + float64(4*both((from+to)/2)) + both(to)) // Simpson's, exact for a parabola
+	return 3 * integral / math.Sqrt(e.seconds*other.seconds)
+}
+
+// startOf returns an order's time of day. One that states none starts with the first in the file that does.
+func startOf(p *plan.Plan, plans []*plan.Plan) (seconds float64) {
+	at := p.Order.At
+	for n := 0; at == "" && n < len(plans); n++ {
+		at = plans[n].Order.At
+	}
+	start, _ := ParseTimeOfDay(at) // if none does, all start at 0
+	return start.Seconds()
 }
 
 // valueOf returns the money in one size unit, or NaN if the order has no positive price.
@@ -71,6 +109,10 @@ func (r *Result) judge() (found finding.List) {
 		found = found.With(finding.New("mixed-currencies", finding.Caution,
 			"the orders seem to be priced in several currencies, and the total adds them as they are: "+
 				"price each currency's orders as a basket of its own"))
+	}
+	if slices.ContainsFunc(r.Plans, func(p *plan.Plan) bool { return p.Forecast.RiskTicks == nil }) {
+		found = found.With(finding.New("no-range", finding.Caution,
+			"some orders' estimates have no volatility, so the total's range leaves their risk out: calibrate on more days"))
 	}
 	var repeated []string
 	seen := map[string]int{}

@@ -108,7 +108,8 @@ type Blotter struct {
 	Findings finding.List
 
 	Options
-	words map[string]string // so that a symbol's rows share its text
+	words  map[string]string // so that a symbol's rows share its text
+	tagged map[string]string // likewise
 	unsettled
 }
 
@@ -118,6 +119,7 @@ const (
 	noReport   = "lines that are no execution report"
 	noChange   = "reports that change no order"
 	busted     = "busted fills, and their busts"
+	totals     = "rows of totals"
 	correcting = "corrections, which were applied"
 )
 
@@ -136,7 +138,7 @@ func Read(paths []string, o Options) (*Blotter, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Blotter{Options: o, Passed: map[string]int{}, words: map[string]string{}}
+	b := &Blotter{Options: o, Passed: map[string]int{}, words: map[string]string{}, tagged: map[string]string{}}
 	for _, file := range source.Distinct(files) {
 		if file.Litter() && !slices.Contains(paths, file.String()) && !strings.Contains(file.Base(), ".log") {
 			continue
@@ -148,7 +150,7 @@ func Read(paths []string, o Options) (*Blotter, error) {
 		}
 	}
 	b.settle()
-	b.words = nil
+	b.words, b.tagged = nil, nil
 	if len(b.Rows) > 0 {
 		b.Findings = b.Findings.With(slices.Concat(b.doubtFees(), b.doubtTimes(), b.doubtOverlap())...)
 		return b, nil
@@ -188,6 +190,19 @@ func (b *Blotter) refuse(place Place, fault error) {
 	if fault != nil {
 		b.Faults = append(b.Faults, Fault{place, fault.Error()})
 	}
+}
+
+// tagsOf makes all white space alike, since names that look the same must not be two groups.
+func (b *Blotter) tagsOf(joined []byte) string {
+	if len(joined) == 0 {
+		return ""
+	}
+	tags, known := b.tagged[string(joined)]
+	if !known {
+		tags = strings.Join(strings.Fields(string(joined)), " ")
+		b.tagged[string(joined)] = tags
+	}
+	return tags
 }
 
 func (b *Blotter) word(cell []byte) string {

@@ -120,7 +120,7 @@ func (r *logReader) addReport(place Place) error {
 	for _, tag := range r.by {
 		r.joined = append(append(r.joined, r.get(tag)...), tagSeparator...)
 	}
-	row.tags = r.word(r.joined)
+	row.tags = r.tagsOf(r.joined)
 
 	n := int32(len(r.Rows))
 	r.Rows = append(r.Rows, row)

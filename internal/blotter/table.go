@@ -67,6 +67,10 @@ func (b *Blotter) readTable(file source.File, content io.Reader) error {
 			return err
 		default:
 			err = r.add(b.here(table.Line()))
+			if err != nil && slices.ContainsFunc(r.wanted, func(n int) bool { return text.IsTotal(r.cells[n]) }) && !r.sided() {
+				b.Passed[totals]++
+				continue
+			}
 		}
 		b.refuse(b.here(table.Line()), err)
 	}
@@ -159,6 +163,9 @@ func (r *tableReader) hasSmallNumber(table rows.Source, column int) bool {
 	})
 }
 
+// sided reports whether the row states a side, as a fill of a stock named TOTAL would and a row of sums does not.
+func (r *tableReader) sided() bool { return len(r.cell(sideRole)) > 0 }
+
 // cell returns nil for a role that the table lacks.
 func (r *tableReader) cell(role role) []byte {
 	if r.at[role] < 0 {
@@ -192,7 +199,7 @@ func (r *tableReader) add(place Place) (err error) {
 	for _, column := range r.by {
 		r.joined = append(append(r.joined, r.cells[column]...), tagSeparator...)
 	}
-	row.tags = r.word(r.joined)
+	row.tags = r.tagsOf(r.joined)
 	r.Rows = append(r.Rows, row)
 	if row.Kind == Fill {
 		r.remember(int32(len(r.Rows)-1), report{id: executionID(r.cell(executionRole)), effect: addsRow})
@@ -219,9 +226,9 @@ func (r *tableReader) readAmounts(row *Row) (err error) {
 		if len(r.cell(role)) == 0 {
 			return otherwise
 		}
-		value, fault := r.numbers.Float(r.cell(role))
+		value, fault := r.numbers.Amount(r.cell(role))
 		if fault != nil && err == nil {
-			err = fmt.Errorf("the %s %w", name, fault)
+			err = fmt.Errorf("the %s %w: correct it", name, fault)
 		}
 		return value
 	}

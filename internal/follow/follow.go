@@ -103,7 +103,7 @@ func (s *Session) take(number int, text []byte) bool {
 		return false
 	}
 	var l line
-	err := json.Unmarshal(text, &l)
+	err := l.read(text)
 	if err == nil {
 		err = s.apply(&l)
 	}
@@ -111,6 +111,10 @@ func (s *Session) take(number int, text []byte) bool {
 		s.stop(fmt.Errorf("line %d of the input cannot be read, so the order is cancelled: %w", number, err))
 	}
 	filled, meanPrice := s.live.Filled()
+	if filled > s.Order.Size*(1+1e-9) {
+		s.stop(fmt.Errorf("by line %d of the input %g is reported as filled, of an order of %g: "+
+			"check that no fill was sent twice, and check the position", number, filled, s.Order.Size))
+	}
 	if !s.told && s.live.Done() && (s.fault == nil || filled >= s.Order.Size) {
 		s.told = true
 		s.write(reply{Time: s.live.Now(), Action: "done", Filled: &filled, MeanPrice: meanPrice})

@@ -29,7 +29,36 @@ type line struct {
 	Price *float64 `json:"price"`
 	Size  float64  `json:"size"`
 	Side  string   `json:"side"`
-	ID    *int     `json:"id"`
+	// ID is that of an instruction on an ack or a fill. Other lines may have a feed's own, of any form.
+	ID any `json:"id"`
+}
+
+// read says what is wrong with a line in the caller's terms, and not in Go's.
+func (l *line) read(text []byte) error {
+	err := json.Unmarshal(text, l)
+	if mistyped, is := errors.AsType[*json.UnmarshalTypeError](err); is && mistyped.Field != "" {
+		return fmt.Errorf("its %q cannot be a JSON %s", mistyped.Field, mistyped.Value)
+	}
+	switch {
+	case err == nil || errors.Is(err, errLevel):
+		return err
+	case !json.Valid(text) || text[0] != '{':
+		return errors.New("it is not one JSON object")
+	}
+	return errTime // the only other field that reads itself
+}
+
+var (
+	errTime  = errors.New(`it needs a "time" with its zone, such as "2026-01-31T10:00:00.25-05:00"`)
+	errLevel = errors.New("a level must be [price, size]")
+)
+
+// instruction returns the id of the instruction that a line names, or 0.
+func (l *line) instruction() int {
+	if id, isNumber := l.ID.(float64); isNumber && id == float64(int32(id)) {
+		return max(0, int(id))
+	}
+	return 0
 }
 
 // level is [price, size], or an object of those.
@@ -45,7 +74,7 @@ func (l *level) UnmarshalJSON(text []byte) error {
 		pair = nil
 	}
 	if len(pair) < 2 || slices.Contains(pair[:2], nil) {
-		return errors.New("a level must be [price, size]")
+		return errLevel
 	}
 	*l = level{*pair[0], *pair[1]}
 	return nil
@@ -54,13 +83,13 @@ func (l *level) UnmarshalJSON(text []byte) error {
 func (s *Session) apply(l *line) error {
 	switch {
 	case l.Time.IsZero():
-		return errors.New(`it needs a "time", such as "2026-01-31T10:00:00.25-05:00"`)
+		return errTime
 	case l.Symbol != "" && !strings.EqualFold(l.Symbol, s.Symbol):
 		return fmt.Errorf("it is of another symbol than %s", s.Symbol)
 	case l.Price == nil && (l.Type == "trade" || l.Type == "fill"):
 		return errors.New(`it needs a "price"`)
-	case l.ID == nil && l.Type == "ack":
-		return errors.New(`it needs an "id"`)
+	case l.instruction() == 0 && l.Type == "ack":
+		return errors.New(`it needs the "id" of an instruction, as a number`)
 	}
 	switch l.Type {
 	case "book":
@@ -70,12 +99,12 @@ func (s *Session) apply(l *line) error {
 	case "fill":
 		err := s.live.Fill(l.Time, *l.Price, l.Size)
 		if err == nil {
-			s.Record.filled(l.Time, *l.Price, l.Size, l.ID)
+			s.Record.filled(l.Time, *l.Price, l.Size, l.instruction())
 		}
 		return err
 	case "ack":
-		s.Record.acknowledged(*l.ID)
-		return s.live.Acknowledge(l.Time, *l.ID)
+		s.Record.acknowledged(l.instruction())
+		return s.live.Acknowledge(l.Time, l.instruction())
 	case "clock":
 		return s.live.Clock(l.Time)
 	}
@@ -83,7 +112,7 @@ func (s *Session) apply(l *line) error {
 }
 
 func (s *Session) applyTrade(l *line) error {
-	if l.Side == "" {
+	if slices.Contains([]string{"", "n", "none", "unknown"}, strings.ToLower(l.Side)) {
 		return s.live.Trade(l.Time, *l.Price, l.Size, nil)
 	}
 	side, known := basket.ParseSide(l.Side)

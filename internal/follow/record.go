@@ -16,12 +16,18 @@ import (
 	"passiveimpact/replay"
 )
 
-var recordColumns = []string{"time", "symbol", "side", "event", "price", "size", "order", "parent", "liquidity", "arrival"}
+// recordVersion is the schema_version of a record's rows.
+const recordVersion = 1
+
+var recordColumns = []string{
+	"time", "symbol", "side", "event", "price", "size", "order", "parent", "liquidity", "arrival", "parent_size", "schema_version",
+}
 
 // Record writes an order's quotes and fills as review reads them. A nil Record writes nothing.
 type Record struct {
 	Symbol, Side string
 	Parent       string // if it is empty, the order's start names it
+	ParentSize   float64
 
 	file    *os.File
 	pending bytes.Buffer
@@ -53,8 +59,20 @@ func (r *Record) Open(path string) (err error) {
 	}
 	if length > 0 {
 		r.pending.Reset()
+		r.endLastLine()
 	}
 	return r.flush()
+}
+
+// endLastLine keeps half a row, which a crash has left, from spoiling the next one.
+func (r *Record) endLastLine() {
+	last := []byte{'\n'}
+	if info, err := r.file.Stat(); err == nil {
+		r.file.ReadAt(last, info.Size()-1) // a fault leaves the newline
+	}
+	if last[0] != '\n' {
+		r.pending.WriteByte('\n')
+	}
 }
 
 // Close ends the file.
@@ -79,7 +97,7 @@ func (r *Record) flush() error {
 }
 
 func (r *Record) write(at time.Time, event string, price, size float64, id int, liquidity string) {
-	start := r.live.Start().Format(time.RFC3339Nano)
+	start := cmp.Or(r.live.Start(), at).Format(time.RFC3339Nano) // a fill may come before the first book
 	for _, text := range []string{at.Format(time.RFC3339Nano), r.Symbol, r.Side, event} {
 		r.rows.Text(text)
 	}
@@ -92,6 +110,8 @@ func (r *Record) write(at time.Time, event string, price, size float64, id int, 
 	for _, text := range []string{order, cmp.Or(r.Parent, start), liquidity, start} {
 		r.rows.Text(text)
 	}
+	r.rows.Number(r.ParentSize)
+	r.rows.Number(recordVersion)
 }
 
 func (r *Record) sent(m replay.Message) {
@@ -125,12 +145,12 @@ func (r *Record) acknowledged(id int) {
 
 // filled puts a fill down to the instruction that it names. Failing that, it is the newest quote at its price,
 // or else the newest cross.
-func (r *Record) filled(at time.Time, price, size float64, id *int) {
+func (r *Record) filled(at time.Time, price, size float64, id int) {
 	if r == nil {
 		return
 	}
 	atPrice := func(s sent) bool { return s.Kind == replay.SendQuote && math.Abs(s.Price-price) < 1e-9 }
-	r.fill(at, price, size, func(s sent) bool { return id != nil && s.ID == *id }, atPrice, isCross)
+	r.fill(at, price, size, func(s sent) bool { return s.ID == id }, atPrice, isCross)
 }
 
 func isCross(s sent) bool { return s.Kind == replay.SendCross }
@@ -145,7 +165,11 @@ func (r *Record) fill(at time.Time, price, size float64, tests ...func(sent) boo
 	for _, test := range tests {
 		for _, s := range slices.Backward(r.working) {
 			if test(s) {
-				r.write(at, "fill", price, size, s.ID, map[bool]string{true: "taker", false: "maker"}[isCross(s)])
+				liquidity := "maker"
+				if isCross(s) {
+					liquidity = "taker"
+				}
+				r.write(at, "fill", price, size, s.ID, liquidity)
 				return
 			}
 		}

@@ -93,7 +93,13 @@ func (r *csvRows) next(wanted []int) ([][]byte, error) {
 		r.scanner.Skip(length, 1)
 		return r.cells, nil
 	}
-	for r.scanner.Next() {
+	for {
+		if cells := r.splitBroken(); cells != nil {
+			return cells, nil
+		}
+		if !r.scanner.Next() {
+			break
+		}
 		if text.Blank(r.scanner.Bytes()) {
 			continue
 		}
@@ -111,6 +117,31 @@ func (r *csvRows) next(wanted []int) ([][]byte, error) {
 		return nil, r.scanner.Err()
 	}
 	return nil, io.EOF
+}
+
+// splitBroken takes the next row if a quoted cell of it has line breaks, as a note in a spreadsheet may.
+// It returns nil unless the lines together have just the header's cells, so that a stray quote swallows no rows.
+func (r *csvRows) splitBroken() [][]byte {
+	const mostLines = 20
+	window := r.scanner.Window()
+	length, quotes, lines := 0, 0, 0
+	for line := range bytes.Lines(window) {
+		length += len(line)
+		quotes += bytes.Count(line, []byte{'"'})
+		if lines++; quotes%2 == 0 || lines == mostLines {
+			break
+		}
+	}
+	if lines < 2 {
+		return nil
+	}
+	cells, err := r.splitter.Split(bytes.TrimRight(window[:length], "\r\n"))
+	broken := slices.ContainsFunc(cells, func(cell []byte) bool { return bytes.Contains(cell, []byte("\n")) })
+	if err != nil || len(cells) != len(r.header) || !broken {
+		return nil
+	}
+	r.scanner.Skip(length, lines)
+	return cells
 }
 
 // splitPlain cuts the first of some lines into r.cells, and returns its length with its newline. It returns 0 unless
