@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -73,6 +75,11 @@ func (f *reviewFlags) run(ctx context.Context, a *app) error {
 	}
 	if err != nil {
 		return err
+	}
+	// The rows stay in memory to the end, and by default the collector lets as much again pile up beside them.
+	const manyRows, tighterPercent = 250_000, 50
+	if len(f.request.Blotter.Rows) > manyRows && os.Getenv("GOGC") == "" {
+		defer debug.SetGCPercent(debug.SetGCPercent(tighterPercent))
 	}
 	requests, err := f.marketRequests(ctx, a)
 	if err != nil {
@@ -174,8 +181,7 @@ func (f *reviewFlags) marketRequests(ctx context.Context, a *app) ([]pipeline.Re
 	q, reading := &f.request, f.reading
 	own := map[string]bool{}
 	dates := map[book.Date]bool{}
-	for n := range q.Blotter.Rows {
-		row := &q.Blotter.Rows[n]
+	for _, row := range q.Blotter.Rows {
 		own[row.Symbol] = true
 		dates[book.Date((row.Time.Ns+int64(q.Shift))/stamp.DayNs)] = true
 	}

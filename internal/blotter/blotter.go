@@ -46,19 +46,25 @@ func (l Liquidity) String() string { return [...]string{"", "maker", "taker"}[l]
 
 // Row is one event of an order.
 type Row struct {
-	Time, Arrival stamp.Time // the second is zero if it is not given
-	Price         float64    // NaN for an order that has none
-	Size          float64
-	Fee           float64 // paid for the whole fill
-	ParentSize    float64 // 0 if it is not given
-
-	Symbol, Order, Parent string
-	tags                  string // the cells of Options.By, joined
+	Time  stamp.Time
+	Price float64 // NaN for an order that has none
+	Size  float64
+	Fee   float64 // paid for the whole fill
+	Order string
+	*Labels
 
 	Place
 	Side      book.Side
 	Kind      Kind
 	Liquidity Liquidity
+}
+
+// Labels are what many rows have in common. Those share one copy, which nearly halves the memory of a row.
+type Labels struct {
+	Symbol, Parent string
+	Arrival        stamp.Time // of the parent; zero if it is not given
+	ParentSize     float64    // 0 if it is not given
+	tags           string     // the cells of Options.By, joined
 }
 
 // largest is beyond any market's price, size or fee, and far from where their products would overflow.
@@ -100,7 +106,7 @@ type Fault struct {
 // Blotter accounts for every line that was read: it is a row, a fault, or passed over.
 type Blotter struct {
 	Files  []string
-	Rows   []Row
+	Rows   []*Row
 	Faults []Fault
 	// Passed counts, by reason, the lines that rightly do not count.
 	Passed map[string]int
@@ -110,6 +116,9 @@ type Blotter struct {
 	Options
 	words  map[string]string // so that a symbol's rows share its text
 	tagged map[string]string // likewise
+	labels map[Labels]*Labels
+	spare  []Row  // rows are allocated in blocks, which are never copied as a growing slice would be
+	draft  Labels // those of the row being read
 	unsettled
 }
 
@@ -138,7 +147,10 @@ func Read(paths []string, o Options) (*Blotter, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Blotter{Options: o, Passed: map[string]int{}, words: map[string]string{}, tagged: map[string]string{}}
+	b := &Blotter{
+		Options: o, Passed: map[string]int{},
+		words: map[string]string{}, tagged: map[string]string{}, labels: map[Labels]*Labels{},
+	}
 	for _, file := range source.Distinct(files) {
 		if file.Litter() && !slices.Contains(paths, file.String()) && !strings.Contains(file.Base(), ".log") {
 			continue
@@ -150,7 +162,7 @@ func Read(paths []string, o Options) (*Blotter, error) {
 		}
 	}
 	b.settle()
-	b.words, b.tagged = nil, nil
+	b.words, b.tagged, b.labels = nil, nil, nil
 	if len(b.Rows) > 0 {
 		b.Findings = b.Findings.With(slices.Concat(b.doubtFees(), b.doubtTimes(), b.doubtOverlap())...)
 		return b, nil
@@ -184,6 +196,29 @@ func (b *Blotter) readFile(file source.File) error {
 }
 
 func (b *Blotter) here(line int) Place { return Place{int32(len(b.Files) - 1), int32(line)} }
+
+// newRow returns a row whose labels may be set until it is kept, or the next is begun.
+func (b *Blotter) newRow(place Place) *Row {
+	const block = 4096
+	if len(b.spare) == 0 {
+		b.spare = make([]Row, block)
+	}
+	b.draft = Labels{}
+	b.spare[0] = Row{Place: place, Labels: &b.draft}
+	return &b.spare[0]
+}
+
+// keep adds the row that newRow returned last, and returns its index.
+func (b *Blotter) keep(row *Row) int32 {
+	row.Labels = b.labels[b.draft]
+	if row.Labels == nil {
+		row.Labels = new(b.draft)
+		b.labels[b.draft] = row.Labels
+	}
+	b.spare = b.spare[1:]
+	b.Rows = append(b.Rows, row)
+	return int32(len(b.Rows) - 1)
+}
 
 // refuse notes a line's fault, if it has one.
 func (b *Blotter) refuse(place Place, fault error) {

@@ -11,8 +11,8 @@ import (
 // doubtFees notes fees that are all below 0. Many brokers write what they charge so, as cash that left the account.
 func (b *Blotter) doubtFees() finding.List {
 	var paid, earned, earnedByMakers int
-	for n := range b.Rows {
-		switch row := &b.Rows[n]; {
+	for _, row := range b.Rows {
+		switch {
 		case row.Fee > 0:
 			paid++
 		case row.Fee < 0 && row.Liquidity == Maker:
@@ -33,8 +33,8 @@ func (b *Blotter) doubtFees() finding.List {
 func (b *Blotter) doubtTimes() finding.List {
 	const fewest = 5 // below that, round times may be chance
 	fills, step := 0, time.Minute
-	for n := range b.Rows {
-		if row := &b.Rows[n]; row.Kind == Fill {
+	for _, row := range b.Rows {
+		if row.Kind == Fill {
 			fills++
 			if row.Time.Ns%int64(time.Second) != 0 {
 				return nil
@@ -62,21 +62,20 @@ func (b *Blotter) doubtOverlap() finding.List {
 	if len(b.Files) < 2 {
 		return nil
 	}
-	earlier := map[uint64]int32{}
+	earlier := map[uint64]Place{}
 	var repeats int
 	var first [2]Place
-	for n := range b.Rows {
-		row := &b.Rows[n]
+	for _, row := range b.Rows {
 		if row.Kind != Fill {
 			continue
 		}
 		key := hashOf(row.Symbol, uint64(row.Time.Ns), uint64(row.Side), math.Float64bits(row.Price), math.Float64bits(row.Size))
 		other, seen := earlier[key]
 		if !seen {
-			earlier[key] = int32(n)
-		} else if b.Rows[other].File != row.File {
+			earlier[key] = row.Place
+		} else if other.File != row.File {
 			if repeats == 0 {
-				first = [2]Place{row.Place, b.Rows[other].Place}
+				first = [2]Place{row.Place, other}
 			}
 			repeats++
 		}

@@ -111,19 +111,19 @@ func (r *logReader) addReport(place Place) error {
 		r.Passed[noChange]++
 		return nil
 	}
-	row, err := r.rowOf(does, kind)
+	row := r.newRow(place)
+	row.Kind = kind
+	err := r.readRow(row, does)
 	if err != nil {
 		return err
 	}
-	row.Place = place
 	r.joined = r.joined[:0]
 	for _, tag := range r.by {
 		r.joined = append(append(r.joined, r.get(tag)...), tagSeparator...)
 	}
 	row.tags = r.tagsOf(r.joined)
 
-	n := int32(len(r.Rows))
-	r.Rows = append(r.Rows, row)
+	n := r.keep(row)
 	id := executionID(r.get(tagExecID))
 	r.remember(n, report{
 		id: id, effect: does, sender: uint32(hashOf(r.get(tagSender))), ofLog: true,
@@ -142,8 +142,8 @@ func (r *logReader) addReport(place Place) error {
 	return nil
 }
 
-// rowOf reads a report. A bust or a correction need not repeat the order's own fields.
-func (r *logReader) rowOf(does effect, kind Kind) (row Row, err error) {
+// readRow reads a report. A bust or a correction need not repeat the order's own fields.
+func (r *logReader) readRow(row *Row, does effect) (err error) {
 	number := func(tag int, otherwise float64) float64 {
 		cell := r.get(tag)
 		if len(cell) == 0 {
@@ -155,11 +155,13 @@ func (r *logReader) rowOf(does effect, kind Kind) (row Row, err error) {
 		}
 		return value
 	}
-	row = Row{Kind: kind, Symbol: r.symbol(), Order: string(r.get(tagClOrdID)), Liquidity: liquidityOf(r.get(tagLiquidity))}
+	row.Symbol = r.symbol()
+	row.Liquidity = liquidityOf(r.get(tagLiquidity))
+	row.Order = string(r.get(tagClOrdID))
 	if row.Order == "" {
 		row.Order = string(r.get(tagOrderID))
 	}
-	if kind == Fill {
+	if row.Kind == Fill {
 		row.Price = number(tagLastPx, math.NaN())
 		row.Size = number(tagLastQty, math.NaN())
 		row.Fee = number(tagCommission, 0)
@@ -183,17 +185,17 @@ func (r *logReader) rowOf(does effect, kind Kind) (row Row, err error) {
 	row.Side = side
 	switch {
 	case err != nil:
-		return row, err
+		return err
 	case !timed:
-		return row, errors.New("the report has no time that can be read in tag 60 or 52: repair the line")
+		return errors.New("the report has no time that can be read in tag 60 or 52: repair the line")
 	case does == corrects && !(row.Size >= 0 && row.Size < largest && math.Abs(row.Price)+math.Abs(row.Fee) < largest):
-		return row, errors.New("a correction needs the new price and size in tags 31 and 32: repair the line")
+		return errors.New("a correction needs the new price and size in tags 31 and 32: repair the line")
 	case does != addsRow:
-		return row, nil
+		return nil
 	case !sided:
-		return row, errors.New("tag 54 is no purchase or sale: repair the line")
+		return errors.New("tag 54 is no purchase or sale: repair the line")
 	}
-	return row, row.check()
+	return row.check()
 }
 
 // symbol adds any suffix, since a preferred share is not the common stock whose name it bears.

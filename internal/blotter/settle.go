@@ -88,7 +88,7 @@ func (b *Blotter) remember(n int32, r report) {
 	if r.id == 0 {
 		return
 	}
-	row := &b.Rows[n]
+	row := b.Rows[n]
 	r.row, r.timeNs = n, row.Time.Ns
 	r.key = hashOf(row.Symbol, r.id, uint64(row.Side), uint64(row.Kind), uint64(r.effect))
 	if row.Kind != Fill { // some brokers give every acknowledgement the same id
@@ -101,7 +101,7 @@ func (b *Blotter) settle() {
 	b.dropRepeats()
 	b.nameOrders()
 	b.amend()
-	b.Rows = slices.DeleteFunc(b.Rows, func(r Row) bool { return r.Kind == dropped })
+	b.Rows = slices.DeleteFunc(b.Rows, func(r *Row) bool { return r.Kind == dropped })
 	b.unsettled = unsettled{}
 }
 
@@ -116,9 +116,9 @@ func (b *Blotter) dropRepeats() {
 	})
 	kept := b.reports[:0]
 	for _, r := range b.reports {
-		row := &b.Rows[r.row]
+		row := b.Rows[r.row]
 		for n := len(kept) - 1; n >= max(0, len(kept)-mostCompared) && kept[n].key == r.key && row.Kind != dropped; n-- {
-			first := &b.Rows[kept[n].row]
+			first := b.Rows[kept[n].row]
 			alike := row.Kind != Fill || row.Price == first.Price && row.Size == first.Size
 			switch {
 			case !r.repeats(kept[n], alike):
@@ -169,15 +169,14 @@ func (b *Blotter) nameOrders() {
 	}
 	births := map[orderKey][]birth{}
 	for _, r := range b.replacements {
-		row := &b.Rows[r.row]
+		row := b.Rows[r.row]
 		key := orderKey{row.Symbol, row.Order}
 		// An order's fills may each repeat its tag 41.
 		if known := births[key]; len(known) == 0 || row.Kind != Fill || known[len(known)-1].earlier != r.earlier {
 			births[key] = append(known, birth{timeNs: row.Time.Ns, earlier: r.earlier})
 		}
 	}
-	for n := range b.Rows {
-		row := &b.Rows[n]
+	for _, row := range b.Rows {
 		if key := (orderKey{row.Symbol, row.Order}); row.Kind == New && births[key] != nil {
 			births[key] = append(births[key], birth{timeNs: row.Time.Ns, first: row.Order})
 		}
@@ -199,8 +198,7 @@ func (b *Blotter) nameOrders() {
 		}
 		return born.first
 	}
-	for n := range b.Rows {
-		row := &b.Rows[n]
+	for _, row := range b.Rows {
 		row.Order = firstID(orderKey{row.Symbol, row.Order}, row.Time.Ns)
 	}
 }
@@ -223,7 +221,7 @@ func (b *Blotter) amend() {
 		superseded[target] = true
 	}
 	for _, a := range amendments {
-		own, fill := &b.Rows[a.row], b.fillBehind(a.row, targets)
+		own, fill := b.Rows[a.row], b.fillBehind(a.row, targets)
 		switch {
 		case fill == nil:
 			b.refuse(own.Place, errors.New("it busts or corrects a fill that is not in the files: add that day's log"))
@@ -249,7 +247,7 @@ func (b *Blotter) fillBehind(row int32, targets map[int32]int32) *Row {
 	for range len(targets) + 1 {
 		next, isAmendment := targets[row]
 		if !isAmendment {
-			return &b.Rows[row]
+			return b.Rows[row]
 		}
 		if row = next; row < 0 {
 			break
@@ -272,10 +270,10 @@ func (b *Blotter) targetsOf(amendments []amendment) map[int32]int32 {
 	}
 	targets := map[int32]int32{}
 	for _, a := range amendments {
-		own := &b.Rows[a.row]
+		own := b.Rows[a.row]
 		best, least := int32(-1), time.Duration(0)
 		for _, r := range named[a.of] {
-			row := &b.Rows[r.row]
+			row := b.Rows[r.row]
 			distance := apart(r.timeNs, own.Time.Ns)
 			switch {
 			case r.row == a.row || own.Symbol != "" && own.Symbol != row.Symbol:

@@ -77,14 +77,14 @@ func (b *Blotter) readTable(file source.File, content io.Reader) error {
 }
 
 // assumptions tells the user of any that decided what a table's rows are.
-func (r *tableReader) assumptions(name string, header []string, read []Row) (found finding.List) {
+func (r *tableReader) assumptions(name string, header []string, read []*Row) (found finding.List) {
 	if r.at[sideRole] < 0 && !r.signed && len(read) > 0 {
 		found = found.With(finding.New("assumed-columns", finding.Caution,
 			"%s has no column of sides and no size below 0, so every row is taken as a purchase: "+
 				"if some are sales, name that column side", name))
 	}
 	column := r.at[eventRole]
-	if column != layoutOf(header)[eventRole] && slices.ContainsFunc(read, func(row Row) bool { return row.Kind != Fill }) {
+	if column != layoutOf(header)[eventRole] && slices.ContainsFunc(read, func(row *Row) bool { return row.Kind != Fill }) {
 		found = found.With(finding.New("assumed-columns", finding.Caution,
 			"%s: the column %s is read as each row's event, so some rows are no fills: if all are, remove that column",
 			name, text.Quote([]byte(header[column]))))
@@ -175,7 +175,8 @@ func (r *tableReader) cell(role role) []byte {
 }
 
 func (r *tableReader) add(place Place) (err error) {
-	row := Row{Place: place, Liquidity: liquidityOf(r.cell(liquidityRole))}
+	row := r.newRow(place)
+	row.Liquidity = liquidityOf(r.cell(liquidityRole))
 	row.Kind, err = r.readKind()
 	if err != nil {
 		return err
@@ -187,11 +188,7 @@ func (r *tableReader) add(place Place) (err error) {
 	row.Symbol = r.word(r.cell(symbolRole))
 	row.Parent = r.word(r.cell(parentRole))
 	row.Order = string(r.cell(orderRole))
-	readTimes := r.readTimes
-	if r.at.ofBacktest() {
-		readTimes = r.readBacktestTimes
-	}
-	err = cmp.Or(r.readAmounts(&row), readTimes(&row), r.readSide(&row), row.check())
+	err = cmp.Or(r.readAmounts(row), r.readTimes(row), r.readSide(row), row.check())
 	if err != nil {
 		return err
 	}
@@ -200,9 +197,9 @@ func (r *tableReader) add(place Place) (err error) {
 		r.joined = append(append(r.joined, r.cells[column]...), tagSeparator...)
 	}
 	row.tags = r.tagsOf(r.joined)
-	r.Rows = append(r.Rows, row)
+	n := r.keep(row)
 	if row.Kind == Fill {
-		r.remember(int32(len(r.Rows)-1), report{id: executionID(r.cell(executionRole)), effect: addsRow})
+		r.remember(n, report{id: executionID(r.cell(executionRole)), effect: addsRow})
 	}
 	return nil
 }
@@ -245,6 +242,9 @@ func (r *tableReader) readAmounts(row *Row) (err error) {
 }
 
 func (r *tableReader) readTimes(row *Row) error {
+	if r.at.ofBacktest() {
+		return r.readBacktestTimes(row)
+	}
 	at, err := r.times.Read(r.cell(dateRole), r.cell(timeRole))
 	if err != nil {
 		return err

@@ -181,6 +181,7 @@ func (d *day) price(p *parent) bool {
 	if size, meanTicks := t.Traded(p.arrival, p.end); size > 0 {
 		p.vwapTicks = meanTicks
 	}
+	p.fills = make([]fill, 0, len(covered))
 	var pastTicks float64 // sizes times their prices less the mid, which rounds less than their prices would
 	for _, e := range covered {
 		if e.Kind != blotter.Fill {
@@ -194,6 +195,9 @@ func (d *day) price(p *parent) bool {
 		p.size += e.Size
 		p.feeMoney += e.Fee
 		pastTicks += float64(e.Size * (d.ticksOf(e) - p.midTicks))
+	}
+	if len(p.fills) < len(covered)/2 { // most rows were quotes and cancels
+		p.fills = slices.Clone(p.fills)
 	}
 	p.meanTicks = p.midTicks + pastTicks/p.size
 	if d.symbol.impact != nil && p.size > 0 {

@@ -89,8 +89,7 @@ func Run(ctx context.Context, q Request) (*Result, error) {
 
 func (q *Request) symbols(r *Result) []*symbol {
 	byName, byOwn := map[string]*symbol{}, map[string]*symbol{}
-	for n := range q.Blotter.Rows {
-		row := &q.Blotter.Rows[n]
+	for _, row := range q.Blotter.Rows {
 		s, known := byOwn[row.Symbol]
 		if !known {
 			name := q.Rename(row.Symbol)
