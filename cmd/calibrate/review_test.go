@@ -49,6 +49,23 @@ func TestAReviewOfABacktestsFillsGivesItsCostsBack(t *testing.T) {
 	}
 }
 
+func TestAReviewIsTheSameAtAnyNumberOfWorkers(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	mustRunIn(t, dir, "synth", "ticks", "--out=data", "--symbols=AAA,BBB", "--days=3", "--session=10:00-10:30")
+	mustRunIn(t, dir, "backtest", "--size=700", "--horizon=3m", "--policy=twap,touch", "--out=fills", "--no-report")
+	var printed [2]string
+	for n, workers := range []string{"1", "5"} {
+		printed[n] = mustRunIn(t, dir, "review", "--fills=fills/backtest-AAA-fills.csv", "--fills=fills/backtest-BBB-fills.parquet",
+			"--by=policy", "--format=json", "--no-report", "--workers="+workers).stdout.String()
+		rows, _ := os.ReadFile(filepath.Join(dir, "calibration/review-fills.csv"))
+		printed[n] += string(rows)
+	}
+	if printed[0] != printed[1] || !strings.Contains(printed[0], "\nBBB,2016-01-06,") {
+		t.Errorf("one worker gives\n%s\nand five\n%s", printed[0], printed[1])
+	}
+}
+
 func TestAReviewNamesTheShiftThatMendsAWrongClock(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()

@@ -173,7 +173,7 @@ func (f *File) readRows(table rows.Source, at []int, usual Order) error {
 	// Only amounts show the decimal mark: an id may hold any commas.
 	format := table.Format()
 	amounts := slices.DeleteFunc([]int{at[sizeColumn], at[limitColumn], at[priceColumn]}, func(n int) bool { return n < 0 })
-	format.DecimalMark = cmp.Or(text.MarkOf(table.Sample(wanted, amounts)), format.DecimalMark)
+	format.DecimalMark = cmp.Or(text.MarkOfAmounts(table.Sample(wanted, amounts)), format.DecimalMark)
 	for len(f.Orders)+len(f.Refused) < mostOrders {
 		cells, err := table.Next(wanted)
 		if err == io.EOF {

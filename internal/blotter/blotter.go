@@ -141,16 +141,20 @@ type Options struct {
 // ErrNoColumn is the cause of the error for one of Options.By that a file lacks.
 var ErrNoColumn = errors.New("no such column")
 
+func newBlotter(o Options) *Blotter {
+	return &Blotter{
+		Options: o, Passed: map[string]int{},
+		words: map[string]string{}, tagged: map[string]string{}, labels: map[Labels]*Labels{},
+	}
+}
+
 // Read reads every file under some paths.
 func Read(paths []string, o Options) (*Blotter, error) {
 	files, err := source.Find(paths)
 	if err != nil {
 		return nil, err
 	}
-	b := &Blotter{
-		Options: o, Passed: map[string]int{},
-		words: map[string]string{}, tagged: map[string]string{}, labels: map[Labels]*Labels{},
-	}
+	b := newBlotter(o)
 	for _, file := range source.Distinct(files) {
 		if file.Litter() && !slices.Contains(paths, file.String()) && !strings.Contains(file.Base(), ".log") {
 			continue

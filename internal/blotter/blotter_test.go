@@ -80,27 +80,8 @@ func TestFIXLogs(t *testing.T) {
 	}
 }
 
-func TestTables(t *testing.T) {
-	const at = "2026-01-30 10:00:00"
-	for name, content := range map[string]string{
-		"plain":       "time,symbol,side,price,size\n" + at + ",ABC,buy,10.5,1200\n" + at + ",ABC,sell,10.25,7\n",
-		"a broker's":  "Ticker,Side,Qty,Px,Timestamp\nABC,BOT,\"1,200\",10.5," + at + "\nABC,SLD,7,10.25," + at + "\n",
-		"signed":      "time,symbol,price,size\n" + at + ",ABC,10.5,1200\n" + at + ",ABC,10.25,-7\n",
-		"continental": "\uFEFFtime;symbol;side;price;size\r\n" + at + ";ABC;B;10,5;1200\r\n" + at + ";ABC;SS;10,25;7\r\n",
-	} {
-		b, err := read(t, "fills.csv", content)
-		if err != nil {
-			t.Fatalf("%s: %v", name, err)
-		}
-		if diff := cmp.Diff([]string{"buy 1200 10.5", "sell 7 10.25"}, fillsOf(b)); diff != "" || len(b.Faults) > 0 {
-			t.Errorf("%s: %s%v", name, diff, b.Faults)
-		}
-	}
-	b, err := read(t, "fills.csv", "time,symbol,side,price,size\n"+at+",ABC,buy,10,1\nnoon,ABC,buy,10,1\n"+at+",ABC,hold,10,1\n")
-	if err != nil || len(b.Rows) != 1 || len(b.Faults) != 2 || b.Faults[0].Line != 3 || b.Faults[1].Line != 4 {
-		t.Errorf("with two bad rows: %v, %+v", err, b)
-	}
-}
+// timed puts a time for each @.
+func timed(content string) string { return strings.ReplaceAll(content, "@", at) }
 
 func FuzzRead(f *testing.F) {
 	f.Add(fixLog("4.4", "150=F", "150=H", "150=G", "150=I"))

@@ -130,7 +130,7 @@ func (b *Blotter) newTableReader(table rows.Source, named book.Date) (*tableRead
 
 	// Only amounts show the decimal mark: a user's text may hold any commas.
 	amounts := r.at.columns(priceRole, sizeRole, feeRole, commissionRole, secondsRole)
-	r.numbers.DecimalMark = cmp.Or(text.MarkOf(table.Sample(r.wanted, amounts)), r.numbers.DecimalMark)
+	r.numbers.DecimalMark = cmp.Or(text.MarkOfAmounts(table.Sample(r.wanted, amounts)), r.numbers.DecimalMark)
 
 	r.times.Date = named
 	r.times.Order = stamp.OrderOf(table.Sample(r.wanted, r.at.columns(dateRole, timeRole)[:1]), named)

@@ -27,6 +27,7 @@ func (r *Result) sumUp(q *Request, symbols []*symbol) error {
 		if ofClock == nil { // a wrong clock would explain far prices
 			s.findings = s.findings.With(s.judgePrices()...)
 		}
+		ofClock = ofClock.With(s.judgeZone()...)
 		s.days = slices.DeleteFunc(s.days, func(d *day) bool { return len(d.entries) == 0 })
 		for _, f := range ofClock {
 			if len(s.days) > 0 {

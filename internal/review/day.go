@@ -50,10 +50,7 @@ func (d *day) tickMoney() float64 {
 
 func (s *symbol) newDay(ctx context.Context, header event.Header) (*day, error) {
 	d := &day{symbol: s, header: header}
-	clock, err := s.clockOf(header)
-	if err != nil {
-		return nil, err
-	}
+	clock := s.clockOf(header)
 	d.clock = clock
 	d.entries = clock.entriesOf(s.rows, 0)
 	d.sampled = clock.entriesOf(s.sample, longestShift)

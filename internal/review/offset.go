@@ -157,6 +157,26 @@ func (s *symbol) judgeDaysClocks() finding.List {
 			"zone with --fills-zone; or leave them out with --days", words.Count(len(dates), "day"), words.Brief(dates))}
 }
 
+// judgeZone says when the two clocks are joined by an assumption. It is a note only if the fills bear that out.
+func (s *symbol) judgeZone() finding.List {
+	const fewest = 10
+	if s.zone != nil || len(s.rows[1]) == 0 || len(s.days) == 0 {
+		return nil
+	}
+	var fills, within float64
+	for _, d := range s.days {
+		fills += d.agreement.fills
+		within += d.agreement.within[0]
+	}
+	severity := finding.Caution
+	if fills >= fewest && within >= doubtful*fills {
+		severity = finding.Note
+	}
+	return finding.List{finding.New("assumed-zone", severity,
+		"the fills' times have a zone and the market data's have none, so those are taken to be in UTC: "+
+			"if they are not, give their --zone")}
+}
+
 // judgePrices finds the few fills that are far from the market, too few to put the clock in doubt. One slip of
 // a decimal point outweighs a year of real costs.
 func (s *symbol) judgePrices() finding.List {

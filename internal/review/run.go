@@ -235,7 +235,7 @@ func (s *symbol) done(date book.Date, sink event.Sink, fault error) error {
 	switch {
 	case fault == nil:
 		s.days = append(s.days, sink.(*day))
-	case errors.Is(fault, context.Canceled), errors.Is(fault, errNoZone), errors.As(fault, new(plan.UsageError)):
+	case errors.Is(fault, context.Canceled), errors.As(fault, new(plan.UsageError)):
 		return fault
 	case !s.SkipBadDays:
 		return fmt.Errorf("%s %s: %w\nTo go on without its fills, add --skip-bad-days", s.name, date, fault)
@@ -263,8 +263,6 @@ func (s *symbol) untaken() []*blotter.Row {
 	return slices.DeleteFunc(slices.Concat(s.rows[:]...), func(row *blotter.Row) bool { return isTaken[row] })
 }
 
-var errNoZone = errors.New("the fills' times have a zone, and the market data's have none: say which that is with --zone")
-
 // clock turns times into those of one trading day.
 type clock struct {
 	midnightNs [2]int64      // as in symbol.rows, less the shift
@@ -278,18 +276,15 @@ func (c clock) since(t stamp.Time) time.Duration {
 	return time.Duration(t.Ns - c.midnightNs[0])
 }
 
-func (s *symbol) clockOf(header event.Header) (c clock, err error) {
+func (s *symbol) clockOf(header event.Header) (c clock) {
 	zone := book.TraitsOf(header.Market, header.Traits).Zone()
-	if zone == nil && len(s.rows[1]) > 0 {
-		return c, errNoZone
-	}
 	s.mu.Lock()
 	s.zone = zone
 	s.mu.Unlock()
 	c.first = min(0, s.market.Settings(s.name).Window.Start)
 	c.midnightNs[0] = int64(header.Date)*stamp.DayNs - int64(s.Shift)
 	c.midnightNs[1] = stamp.MidnightNs(header.Date, cmp.Or(zone, time.UTC)) - int64(s.Shift)
-	return c, nil
+	return c
 }
 
 // entriesOf returns those of a symbol's rows that lie on the day, or within a margin of it.

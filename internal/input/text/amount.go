@@ -27,6 +27,15 @@ func (f Format) Amount(cell []byte) (float64, error) {
 	return value, nil
 }
 
+// MarkOfAmounts is MarkOf for cells that may be money or percentages.
+func MarkOfAmounts(cells [][]byte) byte {
+	bare := make([][]byte, len(cells))
+	for n, cell := range cells {
+		bare[n] = Trim(bytes.Trim(cell, currencySigns+"%()-"))
+	}
+	return MarkOf(bare)
+}
+
 // IsTotal reports whether a cell labels the row of sums that a spreadsheet puts under a table.
 func IsTotal(cell []byte) bool {
 	switch Key(cell) {
