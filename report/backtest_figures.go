@@ -38,10 +38,14 @@ func (b *Backtest) dailyFigure() *chart.Figure {
 		Name: "daily", Columns: 2,
 		Title: fmt.Sprintf("What %s saved on %s, day by day", policyName(b.Saving.Policy), policyName(b.Saving.Versus)),
 		Panels: []chart.Chart{
-			{Title: "Each day", X: dates, Y: chart.Axis{Label: unit + " an order"}, Series: []chart.Series{zeroLine(), mean, each}},
+			{
+				Title: "Each day", X: dates, Y: chart.Axis{Label: unit + " an order"},
+				Series: []chart.Series{zeroLine(), mean, each},
+			},
 			{Title: "Cumulative", X: dates, Y: chart.Axis{Label: unit}, Series: []chart.Series{zeroLine(), sum}},
 		},
-		Caption: fmt.Sprintf("It was ahead on %d of %s. Over all %d replayed orders the saving is %s, with fees and own impact.",
+		Caption: fmt.Sprintf("It was ahead on %d of %s. Over all %d replayed orders the saving is %s, "+
+			"with fees and own impact.",
 			ahead, words.Count(len(b.Daily), "day"), b.orders(), moneyWords(total, b.Settings.Currency)),
 	}
 }

@@ -67,10 +67,12 @@ func (b *Backtest) leadCost() orderCost {
 
 func (b *Backtest) pageLead() page.Lead {
 	p, money := b.lead(), b.purse()
+	name := "Mean cost under " + policyName(p.Policy)
 	lead := page.Lead{
-		Title: b.subject(), Bars: costBars(), Sentences: sentences(whyWords(p.Policy, b.replayedParts(p), money)),
+		Title: b.subject(), Bars: costBars(),
+		Sentences: sentences(whyWords(p.Policy, b.replayedParts(p), money), b.limitWords()),
 		Headlines: []page.Headline{
-			costHeadline("Mean cost under "+policyName(p.Policy), p.total(), b.Settings.Currency, byQuotesWords(p.PassiveShare)),
+			costHeadline(name, p.total(), b.Settings.Currency, byQuotesWords(p.PassiveShare)),
 		},
 	}
 	if e := p.ShortfallTicks; e.High != nil && e.Low != nil {
@@ -98,9 +100,8 @@ func (b *Backtest) pageLead() page.Lead {
 		if b.Saving != nil && !slices.Contains([]string{p.Policy, "plan", b.Saving.Versus}, one.Policy) {
 			continue
 		}
-		lead.Bars.Rows = append(lead.Bars.Rows, page.Bar{
-			Label: policyLabel(one.Policy), Total: words.Money(one.total().Money), Parts: b.replayedParts(one).inMoney(money),
-		})
+		bar := b.replayedParts(one).bar(policyLabel(one.Policy), one.total(), money)
+		lead.Bars.Rows = append(lead.Bars.Rows, bar)
 	}
 	return lead
 }

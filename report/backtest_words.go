@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"passiveimpact/internal/render/table"
 	"passiveimpact/internal/render/words"
 	"passiveimpact/replay"
 )
@@ -121,7 +122,7 @@ func (b *Backtest) answer() []string {
 	if lead.ImpactTicks == nil {
 		why = strings.TrimSpace(why + " " + impactUnseen)
 	}
-	return append(sentences(b.subject()+".", b.costSentence(), why), b.savingWords()...)
+	return append(sentences(b.subject()+".", b.costSentence(), why, b.limitWords()), b.savingWords()...)
 }
 
 const impactUnseen = "A replay cannot see own impact, so that is left out."
@@ -142,6 +143,16 @@ func (b *Backtest) costSentence() string {
 		text += ", against a forecast of " + b.purse().labelled(*forecast)
 	}
 	return text + "."
+}
+
+// limitWords says what a limit kept from trading, since the cost is then not all that of real fills.
+func (b *Backtest) limitWords() string {
+	undone := b.lead().UnfilledShare
+	if b.Settings.Limit == nil || undone == 0 {
+		return ""
+	}
+	return fmt.Sprintf("The limit of %s left %s undone, which is priced as a market order at the end.",
+		table.Plain(*b.Settings.Limit), words.Percent(undone))
 }
 
 func (b *Backtest) savingWords() []string {

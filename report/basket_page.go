@@ -22,8 +22,9 @@ func loadBasketOrders(dir string, _ *params.Document, names page.Names) (orders 
 		orders = append(orders, storedOrder{
 			Label: "Basket", Lead: basketLead(r), Findings: basketFindings(r), Generated: r.Plans[0].Generated,
 			Section: page.Section{
-				ID: names.Add("Basket"), Title: "Basket", Details: words.Count(len(r.Plans), "order") + ", the dearest first",
-				Blocks: func() []page.Block { return basketBlocks(r) },
+				ID: names.Add("Basket"), Title: "Basket",
+				Details: words.Count(len(r.Plans), "order") + ", the dearest first",
+				Blocks:  func() []page.Block { return basketBlocks(r) },
 			},
 		})
 	}

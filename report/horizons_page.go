@@ -9,7 +9,6 @@ import (
 	"passiveimpact/internal/basket"
 	"passiveimpact/internal/render/chart"
 	"passiveimpact/internal/render/page"
-	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 	"passiveimpact/plan"
 )
@@ -72,9 +71,7 @@ func horizonsLead(r *basket.Result) page.Lead {
 	lead.Bars = costBars()
 	for _, p := range byHorizon(r) {
 		f, cost := p.Lead()
-		bar := page.Bar{
-			Label: timeWords(p.Order.HorizonSeconds), Total: words.Money(cost.Money), Parts: partsOf(f).inMoney(planPurse(p)),
-		}
+		bar := partsOf(f).bar(timeWords(p.Order.HorizonSeconds), cost, planPurse(p))
 		if anySerious(p.Findings) {
 			bar.Label += " (in doubt)"
 		}

@@ -58,7 +58,9 @@ func (g orderGroup) overview() *page.Lead {
 		})
 	}
 	if inSample > 0 {
-		lead.Sentences = []string{fmt.Sprintf("In %d of them the fit had seen the replayed days, which flatters a plan.", inSample)}
+		lead.Sentences = []string{
+			fmt.Sprintf("In %d of them the fit had seen the replayed days, which flatters a plan.", inSample),
+		}
 	}
 	return lead
 }

@@ -70,7 +70,14 @@ func (s saving) headlines(simple string, money purse) []page.Headline {
 
 // costBars will show what some costs are made of.
 func costBars() *page.Bars {
-	return &page.Bars{Title: "What the cost is made of:", Parts: []string{"spread and adverse selection", "own impact", "fees"}}
+	return &page.Bars{
+		Title: "What the cost is made of:",
+		Parts: []string{"spread and adverse selection", "own impact", "fees"},
+	}
+}
+
+func (c costParts) bar(label string, cost replay.Cost, money purse) page.Bar {
+	return page.Bar{Label: label, Total: words.Money(cost.Money), Parts: c.inMoney(money)}
 }
 
 // inMoney returns the parts in the order of costBars.

@@ -41,6 +41,24 @@ func TestAPlanLeadsWithItsCostItsSavingAndHowSure(t *testing.T) {
 		"[{adaptive plan 30.00 [10 20 0]} {fixed plan 50.00 [30 20 0]} {best simple policy 40.00 [20 20 0]}]")
 }
 
+func TestADearerPlanSaysWhatItPaysFor(t *testing.T) {
+	p := madeUpPlan("A")
+	p.Order.Urgency, p.Adaptive.SavingTicks = "high", around(-1, 0.5)
+	const why = "At high urgency, the plan pays more than the best simple policy in order to run less risk."
+	if !slices.Contains(planAnswer(p), why) || !slices.Contains(planLead(p).Sentences, why) {
+		t.Errorf("the answer is %q, and the page says %q", planAnswer(p), planLead(p).Sentences)
+	}
+}
+
+func TestABacktestSaysWhatItsLimitLeftUndone(t *testing.T) {
+	b := madeUpBacktest("A")
+	b.Settings.Limit, b.Policies[2].UnfilledShare = new(99.5), 0.25
+	const undone = "The limit of 99.5 left 25% undone, which is priced as a market order at the end."
+	if !slices.Contains(b.answer(), undone) || !slices.Contains(b.pageLead().Sentences, undone) {
+		t.Errorf("the answer is %q, and the page says %q", b.answer(), b.pageLead().Sentences)
+	}
+}
+
 func TestASavingIsNoSurerThanItsInterval(t *testing.T) {
 	for _, c := range []struct {
 		ticks          replay.Estimate

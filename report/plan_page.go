@@ -68,7 +68,8 @@ func planLead(p *plan.Plan) page.Lead {
 	f, cost := p.Lead()
 	money := planPurse(p)
 	lead := page.Lead{
-		Title: orderWords(p), Bars: costBars(), Sentences: sentences(whyWords(waysOf(p)[0].Policy, partsOf(f), money), errorWords(p)),
+		Title: orderWords(p), Bars: costBars(),
+		Sentences: sentences(whyWords(waysOf(p)[0].Policy, partsOf(f), money), premiumWords(p), errorWords(p)),
 		Headlines: []page.Headline{costHeadline("Expected cost", cost, p.Order.Currency, byQuotesWords(f.PassiveShare))},
 	}
 	if saved := planSaving(p); saved != nil {
@@ -81,9 +82,7 @@ func planLead(p *plan.Plan) page.Lead {
 		})
 	}
 	for _, way := range waysOf(p) {
-		lead.Bars.Rows = append(lead.Bars.Rows, page.Bar{
-			Label: policyLabel(way.Policy), Total: words.Money(way.Cost.Money), Parts: partsOf(way.Forecast).inMoney(money),
-		})
+		lead.Bars.Rows = append(lead.Bars.Rows, partsOf(way.Forecast).bar(policyLabel(way.Policy), way.Cost, money))
 	}
 	return lead
 }
@@ -92,12 +91,13 @@ func planLead(p *plan.Plan) page.Lead {
 func errorWords(p *plan.Plan) string {
 	f, _ := p.Lead()
 	money := planPurse(p)
+	between := func(low, high float64) string { return money.bare(low) + " to " + money.bare(high) }
 	var ranges []string
 	if e := f.ShortfallTicks; e.Low != nil && e.High != nil {
-		ranges = append(ranges, fmt.Sprintf("%s to %s for the spread and adverse selection", money.bare(*e.Low), money.bare(*e.High)))
+		ranges = append(ranges, between(*e.Low, *e.High)+" for the spread and adverse selection")
 	}
 	if f.ImpactLow != nil && f.ImpactHigh != nil && *f.ImpactLow != *f.ImpactHigh {
-		ranges = append(ranges, fmt.Sprintf("%s to %s for own impact", money.bare(*f.ImpactLow), money.bare(*f.ImpactHigh)))
+		ranges = append(ranges, between(*f.ImpactLow, *f.ImpactHigh)+" for own impact")
 	}
 	text := "This is a forecast from " + words.Count(p.Days, "day") + " of data"
 	if len(ranges) > 0 {

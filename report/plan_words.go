@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"passiveimpact/internal/render/table"
 	"passiveimpact/internal/render/words"
@@ -65,7 +66,16 @@ func planAnswer(p *plan.Plan) []string {
 	if p.Adaptive.Follows == "plan" {
 		answer = append(answer, "Watching the book does no better here, so the adaptive plan follows the fixed one.")
 	}
-	return append(answer, saved.words("The adaptive plan", simple, money)...)
+	return slices.Concat(answer, saved.words("The adaptive plan", simple, money), sentences(premiumWords(p)))
+}
+
+// premiumWords says why a plan that weighs risk was chosen though it is dearer. It is empty for any other.
+func premiumWords(p *plan.Plan) string {
+	if saved := planSaving(p); saved == nil || saved.ticks.Mean >= 0 || p.Order.Urgency == plan.None {
+		return ""
+	}
+	return fmt.Sprintf("At %s urgency, the plan pays more than the best simple policy in order to run less risk.",
+		p.Order.Urgency)
 }
 
 func simpleWords(p *plan.Plan) string {
