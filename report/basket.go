@@ -103,8 +103,12 @@ func PrintBasket(w io.Writer, r *basket.Result, format Format) error {
 
 func basketAnswer(r *basket.Result) []string {
 	total, currency := r.Total.Lead(), r.Total.Currency
+	orders := words.Count(len(r.Plans), "order")
+	if r.Plans[0].Generated {
+		orders += " (generated data)"
+	}
 	answer := []string{
-		fmt.Sprintf("The basket of %s is expected to cost %s.", words.Count(len(r.Plans), "order"), costWords(total.Cost, currency)),
+		fmt.Sprintf("The basket of %s is expected to cost %s.", orders, costWords(total.Cost, currency)),
 		fmt.Sprintf("Nine times in ten it costs from %s to %s if the prices move independently, "+
 			"and up to %s if they move as one.", words.Money(total.Low), words.Money(total.High), words.Money(total.HighTogether)),
 	}

@@ -107,6 +107,9 @@ func reviewAnswer(r *review.Result) []string {
 	if r.LastDay != r.FirstDay {
 		days = fmt.Sprintf("from %s to %s", r.FirstDay, r.LastDay)
 	}
+	if r.Generated {
+		days += " (generated data)"
+	}
 	answer := []string{
 		fmt.Sprintf("Your %s %s cost %s against the mid at arrival.", words.Count(t.Orders, "parent order"), days,
 			estimateWords(*t.CostBPS, " bps", threeDigits)),

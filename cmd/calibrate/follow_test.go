@@ -191,6 +191,7 @@ func TestFollowLeavesNoQuoteStanding(t *testing.T) {
 		"a fill with no price": {line: `{"time":"2026-01-30T10:00:00.1Z","type":"fill","size":5}`, status: exitFailed},
 		"another symbol":       {line: `{"time":"2026-01-30T10:00:00.1Z","type":"clock","symbol":"X"}`, status: exitFailed},
 		"an interrupt":         {signal: os.Interrupt, status: exitFailed},
+		"a termination":        {signal: syscall.SIGTERM, status: exitFailed},
 		"a hang-up":            {signal: syscall.SIGHUP, status: exitFailed},
 	} {
 		follower := exec.Command("calibrate", "follow", "--plan", "../../plan/testdata/v1.json")

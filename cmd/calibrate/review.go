@@ -100,6 +100,7 @@ func (f *reviewFlags) run(ctx context.Context, a *app) error {
 			Progress: func(totalBytes int64) (func(int64), func()) { return run.Log().Progress("reviewing", totalBytes) },
 		})
 	}
+	f.request.Planning = func(count int) { a.log.Infof("making adaptive plans for about %s", words.Count(count, "parent order")) }
 	result, err := review.Run(ctx, f.request)
 	if err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -286,7 +287,7 @@ func (r *tableReader) readBacktestTimes(row *Row) error {
 	start, startErr := r.numbers.Float(r.cell(startRole))
 	row.Time.Ns = int64(date)*stamp.DayNs + int64(math.Round(seconds*1e9))
 	row.Arrival.Ns = int64(date)*stamp.DayNs + int64(math.Round(start*1e9))
-	r.joined = append(append(append(r.joined[:0], r.cell(policyRole)...), ' '), r.cell(startRole)...)
+	r.joined = strconv.AppendFloat(append(append(r.joined[:0], r.cell(policyRole)...), ' '), start, 'f', -1, 64)
 	row.Parent = r.word(r.joined)
 	row.Liquidity = Taker
 	if passive := string(r.cell(passiveRole)); passive == "1" || strings.EqualFold(passive, "true") {

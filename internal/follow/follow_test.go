@@ -2,6 +2,7 @@ package follow
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -105,6 +106,38 @@ func TestAnUnreadableLineCancelsForGood(t *testing.T) {
 		if got != "quote 300 at 25, idle, cancel, idle" || err == nil ||
 			!strings.Contains(err.Error(), "line 3 ") || !strings.Contains(err.Error(), cause) {
 			t.Errorf("after %sit says %s, and %v", line, got, err)
+		}
+	}
+}
+
+// The input ends at each of its bytes in turn: between lines, in the middle of one, and with a signal.
+func TestWhereverTheInputStopsNoQuoteStands(t *testing.T) {
+	for length := len(opening); length <= len(wholeOrder); length++ {
+		for _, signalled := range []bool{false, true} {
+			ctx, signal := context.WithCancel(t.Context())
+			in, feed := io.Pipe()
+			go func() {
+				io.WriteString(feed, wholeOrder[:length])
+				if !signalled {
+					feed.Close()
+					return
+				}
+				feed.Write([]byte{' '}) // which is read only once the lines before it have been answered
+				signal()
+			}()
+			var out bytes.Buffer
+			err := sale().Run(ctx, in, &out)
+			signal()
+			feed.Close()
+			var last string
+			for _, r := range answersIn(t, &out) {
+				if r.Action == "quote" || r.Action == "cancel" {
+					last = r.Action
+				}
+			}
+			if last != "cancel" || err == nil && length < len(wholeOrder)-1 {
+				t.Fatalf("after %d bytes, and a signal (%v), it ends with a %s and %v", length, signalled, last, err)
+			}
 		}
 	}
 }

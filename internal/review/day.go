@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"passiveimpact/book"
@@ -67,19 +68,37 @@ func (s *symbol) newDay(ctx context.Context, header event.Header) (*day, error) 
 	}
 	d.resting = newResting(header, unitSize, d.entries)
 	d.timeline = d.resting.Timeline()
-	var trials []replay.Trial
 	for _, p := range d.parents {
 		p.day = d
-		trial, err := d.trialOf(ctx, p, unitSize, requote)
-		if err != nil {
-			return nil, err
-		}
+	}
+	trials, err := d.trialsOf(ctx, unitSize, requote)
+	if err != nil {
+		return nil, err
+	}
+	d.trials = replay.NewTrials(header, unitSize, trials)
+	return d, nil
+}
+
+// trialsOf makes the parents' plans side by side: they take far longer than the day's rows, and a review may have
+// only one day.
+func (d *day) trialsOf(ctx context.Context, unitSize float64, requote time.Duration) (trials []replay.Trial, err error) {
+	made := make([]*replay.Trial, len(d.parents))
+	faults := make([]error, len(d.parents))
+	var group sync.WaitGroup
+	for n, p := range d.parents {
+		d.symbol.planning <- struct{}{}
+		group.Go(func() {
+			made[n], faults[n] = d.trialOf(ctx, p, unitSize, requote)
+			<-d.symbol.planning
+		})
+	}
+	group.Wait()
+	for _, trial := range made {
 		if trial != nil {
 			trials = append(trials, *trial)
 		}
 	}
-	d.trials = replay.NewTrials(header, unitSize, trials)
-	return d, nil
+	return trials, cmp.Or(faults...)
 }
 
 // trialOf returns the replay of what a parent filled, over its own life. It is nil if it filled nothing.
@@ -186,12 +205,12 @@ func (d *day) price(p *parent) bool {
 		}
 		f := fill{entry: e}
 		for n, seconds := range MarkoutSeconds {
-			f.keptTicks[n] = p.sign() * (d.ticksOf(e) - t.MidTicks(e.at, time.Duration(seconds)*time.Second))
+			f.keptTicks[n] = p.beats(d.ticksOf(e), t.MidTicks(e.at, time.Duration(seconds)*time.Second))
 		}
 		p.fills = append(p.fills, f)
 		p.size += e.Size
 		p.feeMoney += e.Fee
-		pastTicks += float64(e.Size * (d.ticksOf(e) - p.midTicks))
+		pastTicks += float64(e.Size * (d.ticksOf(e) - p.midTicks)) // the cast forbids a fused multiply-add
 	}
 	if len(p.fills) < len(covered)/2 { // most rows were quotes and cancels
 		p.fills = slices.Clone(p.fills)

@@ -44,10 +44,16 @@ type parent struct {
 	cohort                  int64 // see formCohorts
 }
 
-func (p *parent) sign() float64 { return 2*float64(p.side) - 1 }
+// beats returns by how much one price is better for the order than another.
+func (p *parent) beats(ticks, otherTicks float64) float64 {
+	if p.side == book.Buy {
+		return otherTicks - ticks
+	}
+	return ticks - otherTicks
+}
 
 // shortfallTicks returns by how much the mean price was worse than the mid at arrival.
-func (p *parent) shortfallTicks() float64 { return p.sign() * (p.midTicks - p.meanTicks) }
+func (p *parent) shortfallTicks() float64 { return p.beats(p.midTicks, p.meanTicks) }
 
 // parentsOf sorts a day's entries, which are in order of time, into parents. Limit orders that never filled, and
 // lie far from any that did, belong to none.

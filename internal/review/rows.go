@@ -1,6 +1,7 @@
 package review
 
 import (
+	"cmp"
 	"iter"
 	"math"
 	"strings"
@@ -68,15 +69,15 @@ func (p *parent) costMoney() float64 {
 func (p *parent) row() Order {
 	d := p.day
 	price := func(ticks float64) float64 { return replay.Price(ticks, d.header.Tick) }
-	moveTicks := p.sign() * (p.midTicks - p.lastMidTicks)
+	moveTicks := p.beats(p.midTicks, p.lastMidTicks)
 	row := Order{
 		Symbol: d.symbol.name, Date: d.header.Date.String(), Parent: p.name, Side: p.side.String(),
 		ArrivalSeconds: p.arrival.Seconds(), Seconds: (p.end - p.arrival).Seconds(), Fills: len(p.fills), Size: p.size,
 		ArrivalMid: price(p.midTicks), MeanPrice: known(price(p.meanTicks)), ShortfallTicks: known(p.shortfallTicks()),
 		FeeMoney: p.feeMoney, CostMoney: known(p.costMoney()),
 		CostBPS:    known(basisPoints * p.costMoney() / (p.size * d.tickMoney() * math.Abs(p.midTicks))),
-		MarketVWAP: known(price(p.vwapTicks)), VersusVWAPTicks: known(p.sign() * (p.vwapTicks - p.meanTicks)),
-		Undone: p.undone, UndoneMoney: p.undone * moveTicks * d.tickMoney(),
+		MarketVWAP: known(price(p.vwapTicks)), VersusVWAPTicks: known(p.beats(p.vwapTicks, p.meanTicks)),
+		Undone: p.undone, UndoneMoney: cmp.Or(p.undone*moveTicks*d.tickMoney(), 0), // never -0
 		MoveTicks: moveTicks, DisplacementTicks: known(p.displacementTicks),
 	}
 	for n, ticks := range []**float64{&row.TWAPTicks, &row.TouchTicks, &row.AdaptiveTicks} {
@@ -132,7 +133,7 @@ func (p *parent) fillRow(f *fill, date string) Fill {
 	return Fill{
 		Symbol: p.day.symbol.name, Date: date, Parent: p.name, Order: f.Order, Side: p.side.String(),
 		TimeSeconds: f.at.Seconds(), Price: f.Price, Size: f.Size, Fee: f.Fee, Liquidity: f.Liquidity.String(),
-		ShortfallTicks: p.sign() * (p.midTicks - p.day.ticksOf(f.entry)),
+		ShortfallTicks: p.beats(p.midTicks, p.day.ticksOf(f.entry)),
 		Kept0s:         f.keptTicks[0], Kept1s: f.keptTicks[after1s], Kept10s: f.keptTicks[after10s], Kept60s: f.keptTicks[after60s],
 		Group: strings.Join(tags, " / "), File: b.Files[f.File], Line: int(f.Line),
 	}

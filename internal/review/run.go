@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"runtime"
 	"slices"
 	"sort"
 	"strings"
@@ -49,6 +50,10 @@ type Request struct {
 
 	SkipBadDays bool
 	Workers     int
+	// Planning, if set, is told about how many parent orders need a plan, before the first is made.
+	Planning func(count int)
+
+	planning chan struct{} // has a place for each plan that may be under way
 }
 
 // symbol is one instrument's part of a request.
@@ -74,9 +79,11 @@ type symbol struct {
 // Run reviews a blotter. The result does not depend on the number of workers.
 func Run(ctx context.Context, q Request) (*Result, error) {
 	r := &Result{SchemaVersion: Version, Currency: q.Currency, Lines: Lines{Passed: maps.Clone(q.Blotter.Passed)}}
+	q.planning = make(chan struct{}, cmp.Or(q.Workers, runtime.GOMAXPROCS(0)))
 	symbols := q.symbols(r)
+	// A row's date on the market's clock is not known until a day has been opened. Mostly it is that of its own
+	// time, so the days on either side are read only for the rows that are left.
 	for _, near := range []book.Date{0, 1} {
-		// A row's date on the market's clock is not known until a day has been opened. Mostly it is that of its own.
 		for n := range q.Markets {
 			err := q.read(ctx, &q.Markets[n], symbols, near)
 			if err != nil {
@@ -109,10 +116,21 @@ func (q *Request) symbols(r *Result) []*symbol {
 		}
 	}
 	symbols := slices.SortedFunc(maps.Values(byName), func(a, b *symbol) int { return cmp.Compare(a.name, b.name) })
-	shared := q.countParents(symbols) > mostExactPlans
 	for _, s := range symbols {
+		for _, rows := range s.rows {
+			slices.SortStableFunc(rows, func(a, b *blotter.Row) int { return cmp.Compare(a.Time.Ns, b.Time.Ns) })
+		}
 		s.sampleFills()
-		s.findEstimates(shared)
+	}
+	if q.Estimates == nil {
+		return symbols
+	}
+	parents := countParents(symbols)
+	if q.Planning != nil {
+		q.Planning(parents)
+	}
+	for _, s := range symbols {
+		s.findEstimates(parents > mostExactPlans)
 	}
 	return symbols
 }
@@ -130,8 +148,8 @@ func (q *Request) newSymbol(name string) *symbol {
 	return s
 }
 
-// countParents puts each symbol's rows in order, and counts its parent orders nearly as the days will.
-func (q *Request) countParents(symbols []*symbol) (count int) {
+// countParents counts the parent orders nearly as the days will.
+func countParents(symbols []*symbol) (count int) {
 	type key struct {
 		parent string
 		side   book.Side
@@ -139,7 +157,6 @@ func (q *Request) countParents(symbols []*symbol) (count int) {
 	}
 	for _, s := range symbols {
 		for _, rows := range s.rows {
-			slices.SortStableFunc(rows, func(a, b *blotter.Row) int { return cmp.Compare(a.Time.Ns, b.Time.Ns) })
 			lastNs := map[key]int64{}
 			for _, row := range rows {
 				k := key{row.Parent, row.Side, row.Time.Ns / stamp.DayNs}
@@ -147,9 +164,6 @@ func (q *Request) countParents(symbols []*symbol) (count int) {
 					count++
 				}
 				lastNs[k] = row.Time.Ns
-				if count > mostExactPlans {
-					break
-				}
 			}
 		}
 	}
@@ -157,7 +171,7 @@ func (q *Request) countParents(symbols []*symbol) (count int) {
 }
 
 func (s *symbol) findEstimates(shared bool) {
-	if s.Estimates == nil || s.market == nil {
+	if s.market == nil {
 		return
 	}
 	n := slices.IndexFunc(s.Estimates.Instruments, func(in params.Instrument) bool {

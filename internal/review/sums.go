@@ -29,7 +29,7 @@ func (t *tally) add(c clustering, p *parent, f *fill) {
 	d := p.day
 	perTick := f.Size * d.tickMoney()
 	value := perTick * math.Abs(p.midTicks)
-	lost := float64(perTick * p.sign() * (p.midTicks - d.ticksOf(f.entry)))
+	lost := float64(perTick * p.beats(p.midTicks, d.ticksOf(f.entry)))
 	t.Fills++
 	t.Volume += f.Size
 	t.Value += value
@@ -38,7 +38,7 @@ func (t *tally) add(c clustering, p *parent, f *fill) {
 	t.cost.add(cluster, lost+f.Fee, value)
 	t.shortfall.add(cluster, lost, perTick)
 	if !math.IsNaN(p.vwapTicks) {
-		t.vwap.add(cluster, perTick*p.sign()*(p.vwapTicks-d.ticksOf(f.entry)), value)
+		t.vwap.add(cluster, perTick*p.beats(p.vwapTicks, d.ticksOf(f.entry)), value)
 	}
 	cluster = c.ofMoment(d, f.at)
 	for n, ticks := range f.keptTicks {
@@ -137,6 +137,7 @@ func (c clustering) alternatives(parents []*parent, impactScale float64) []Alter
 			impactTicks := impactScale * o.impactTicks
 			add(&impact, impactTicks)
 			add(&forecast, o.forecastTicks)
+			// saving = real shortfall - (replayed shortfall + the impact that the replay has beyond the real fills')
 			add(&saving, p.shortfallTicks()-o.shortfallTicks-*cmp.Or(known(impactTicks), new(0.0)))
 		}
 		if e := shortfall.estimate(basisPoints); e != nil {
@@ -183,7 +184,9 @@ func (c clustering) fillModel(days []*day) *FillModel {
 	return &m
 }
 
-// testImpact weighs each order by the inverse of its length, as the mid's own variance grows with that.
+// testImpact regresses the mid's move m on the forecast f, both as shares of the price, through the origin:
+// ratio = sum(f*m/T) / sum(f*f/T). An order's weight is the inverse of its length T, as the mid's own variance
+// grows with that.
 func (c clustering) testImpact(parents []*parent) *ImpactTest {
 	const fewest = 20
 	var slope ratio
@@ -193,7 +196,7 @@ func (c clustering) testImpact(parents []*parent) *ImpactTest {
 			continue
 		}
 		test.Orders++
-		forecast, moved := p.displacementTicks/math.Abs(p.midTicks), p.sign()*(p.midTicks-p.lastMidTicks)/math.Abs(p.midTicks)
+		forecast, moved := p.displacementTicks/math.Abs(p.midTicks), p.beats(p.midTicks, p.lastMidTicks)/math.Abs(p.midTicks)
 		weight := forecast / max(p.end-p.arrival, time.Minute).Seconds()
 		slope.add(c.ofParent(p), weight*moved, weight*forecast)
 	}
