@@ -26,7 +26,7 @@ func must[T any](value T, err error) T {
 
 var sampleNotes = event.Notes{Corrections: 2, Findings: finding.List{finding.New("odd", finding.Caution, "odd")}}
 
-func writeStream(t *testing.T, rows []event.Row) []byte {
+func writeStream(t testing.TB, rows []event.Row) []byte {
 	var stream bytes.Buffer
 	w := must(event.NewIPCWriter(&stream, sampleHeader()))
 	err := feedRows(w, rows)
@@ -154,6 +154,24 @@ func TestACutStreamLosesNoRowsSilently(t *testing.T) {
 			t.Fatalf("the first %d bytes gave %d rows and no error", length, len(got.rows))
 		}
 	}
+}
+
+// Whatever the reader accepts passes the checks that a vendor's own rows must.
+func FuzzIPCStream(f *testing.F) {
+	sound := writeStream(f, sampleRows())
+	f.Add(sound)
+	// The schema says that it has 12 columns, and here billions.
+	f.Add(bytes.Replace(sound, []byte{12, 0, 0, 0}, []byte{12, 0, 0, 0xf0}, -1))
+	f.Fuzz(func(t *testing.T, stream []byte) {
+		got, err := readStream(stream)
+		if err != nil {
+			return
+		}
+		err = feedRows(event.NewChecker(got.header), got.rows)
+		if err != nil {
+			t.Error(err)
+		}
+	})
 }
 
 func TestAWrongColumnIsNamed(t *testing.T) {

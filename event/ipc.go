@@ -49,9 +49,9 @@ func (w *IPCWriter) Finish(notes Notes) error {
 // NewIPCReader reads a day from an Arrow IPC stream, which another program may have written. It checks every row as
 // a Checker does. name stands in messages, and for the header's File if that is empty.
 func NewIPCReader(name string, in io.Reader) (Reader, error) {
-	r := &ipcReader{name: name, in: &endWatch{Reader: bufio.NewReader(in)}}
+	r := &ipcReader{name: name, in: &endWatch{Reader: bufio.NewReaderSize(in, maxSchemaBytes)}}
 	var err error
-	r.stream, err = ipc.NewReader(r.in)
+	r.stream, err = openStream(r.in)
 	if err != nil {
 		return nil, fmt.Errorf("%s: this is no Arrow IPC stream (%v): write it in the stream format", name, err)
 	}
@@ -132,7 +132,7 @@ func (r *ipcReader) readNotes() error {
 	if err == io.EOF {
 		return nil
 	}
-	stream, err := ipc.NewReader(r.in)
+	stream, err := openStream(r.in)
 	if err != nil {
 		return fmt.Errorf("the notes after the events are cut off or corrupt (%v)", err)
 	}

@@ -121,10 +121,14 @@ func checkData(data arrow.ArrayData, want arrow.DataType, length int) error {
 	if !arrow.TypeEqual(anonymous(data.DataType()), want) {
 		return fmt.Errorf("has the type %s, where %s is needed", data.DataType(), want)
 	}
+	end := data.Offset() + data.Len()
+	// Where a writer left the nulls uncounted, Arrow counts them in a bitmap whose length it takes on trust.
+	if bitmap := data.Buffers()[0]; data.NullN() < 0 && bitmap != nil && 8*bitmap.Len() < end || data.Len() < 0 {
+		return errors.New("is cut off")
+	}
 	if array.MakeFromData(data).NullN() > 0 {
 		return errors.New("has nulls: write 0 where a value means nothing")
 	}
-	end := data.Offset() + data.Len()
 	var enough bool
 	switch t := want.(type) {
 	case *arrow.FixedSizeListType:
