@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -29,6 +30,9 @@ var cases = []benchCase{
 	{"FX, 100 days in 200 files", pairDays, fx, lineCount, "at most 6"},
 	{"FX, 100 days in 2 files", pairDaysInOneFile, fx, lineCount, "at most 6"},
 	{"FX, 20 days in 2 gzip files", gzipPairDays, fx, gunzip, "at most 1"},
+	{"Ticks, 8 liquid days", tickDays, ticks, polars("Polars, times as times", "datetime"), "at most 0.33"},
+	{"Ticks, the same", tickDays, ticks, polars("Polars, times as text", "text"), "at most 0.33"},
+	{"Ticks, a year of one stock", tickYear, ticks, program{}, "under 200 MB"},
 	{"Backtest: LOBSTER, 8 liquid days", liquidDays, backtest("500", lobster), calibrated(lobster), "at most 1.5"},
 	{"Backtest: FX, 100 days in 200 files", pairDays, backtest("5", fx), calibrated(fx), "at most 1.5"},
 	{"One core: the long day", longDay, onOneCore(lobster), lobster, "at least 1.7"},
@@ -41,8 +45,9 @@ var cases = []benchCase{
 
 // A program returns the command to time on the files in dir. It may first prepare for it.
 type program struct {
-	name    string
-	needs   string // a tool without which the case is left out
+	name string
+	// needs is a command that succeeds if the program is installed. If it is not, the program is left out.
+	needs   []string
 	command func(b *bench, dir string) (*exec.Cmd, error)
 }
 
@@ -72,7 +77,7 @@ func backtest(size string, calibration program) program {
 }
 
 func tool(name, executable string, args ...string) program {
-	return program{name, executable, func(_ *bench, dir string) (*exec.Cmd, error) {
+	return program{name, []string{"sh", "-c", "command -v " + executable}, func(_ *bench, dir string) (*exec.Cmd, error) {
 		cmd := exec.Command(executable, args...)
 		cmd.Args = append(cmd.Args, dataFiles(dir)...)
 		return cmd, nil
@@ -82,6 +87,7 @@ func tool(name, executable string, args ...string) program {
 var (
 	lobster      = calibration("lobster")
 	fx           = calibration("fx", "--pair", "GBPUSD")
+	ticks        = calibration("ticks")
 	lineCount    = tool("wc -l", "wc", "-l")
 	gunzip       = tool("gzip -dc", "gzip", "-dc")
 	sevenZipTest = tool("7z t", "7z", "t")
@@ -111,6 +117,22 @@ var night = program{command: func(b *bench, dir string) (*exec.Cmd, error) {
 	return exec.Command(b.binary, args...), nil
 }}
 
+// polarsScan reads every column of the quotes and of the trades, and computes next to nothing.
+const polarsScan = `
+import sys, polars
+folder, times = sys.argv[1:]
+types = {"time": polars.Datetime if times == "datetime" else polars.String}
+for half in "quotes", "trades":
+    polars.scan_csv(f"{folder}/*_{half}.csv", schema_overrides=types).select(polars.all().max()).collect()`
+
+// polars runs in the Python that $PYTHON names.
+func polars(name, times string) program {
+	python := cmp.Or(os.Getenv("PYTHON"), "python3")
+	return program{name, []string{python, "-c", "import polars"}, func(_ *bench, dir string) (*exec.Cmd, error) {
+		return exec.Command(python, "-c", polarsScan, dir, times), nil
+	}}
+}
+
 // duckDBScan reads every column, and computes next to nothing.
 const duckDBScan = `
 const { DuckDBInstance } = require("@duckdb/node-api");
@@ -121,7 +143,7 @@ const { DuckDBInstance } = require("@duckdb/node-api");
   }
 })();`
 
-var duckDB = program{needs: "npm", command: func(b *bench, dir string) (*exec.Cmd, error) {
+var duckDB = program{needs: []string{"npm", "--version"}, command: func(b *bench, dir string) (*exec.Cmd, error) {
 	home, err := b.prepare(dataSet{"duckdb", func(_ *bench, dir string) error {
 		_, err := timed(exec.Command("npm", "install", "--prefix", dir, "@duckdb/node-api@1.5.6-r.1"))
 		return err

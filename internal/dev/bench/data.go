@@ -32,6 +32,8 @@ var (
 	pairDays          = generated("fx", "fx --days 100")
 	pairDaysInOneFile = generated("fx-one-file", "fx --days 100 --one-file")
 	gzipPairDays      = generated("fx-gzip", "fx --days 20 --one-file --gzip")
+	tickDays          = generated("ticks", "ticks --days 8 --activity 30")
+	tickYear          = generated("ticks-year", "ticks --days 252 --activity 4")
 	longPairDay       = generated("fx-long", "fx --days 1 --rows 5000000")
 )
 

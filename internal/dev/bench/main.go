@@ -1,7 +1,8 @@
 //go:build unix
 
 // Bench generates market data, times the built command on it beside other programs, and prints the table of
-// docs/performance.md. It needs a Unix with wc and gzip; the rows for 7z and DuckDB need 7z and npm.
+// docs/performance.md. It needs a Unix with wc and gzip; the rows for 7z, DuckDB and Polars need 7z,
+// npm and a $PYTHON that has Polars.
 package main
 
 import (

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"runtime"
 	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -21,14 +22,20 @@ type bench struct {
 	rounds      int
 }
 
+// isInstalled says so if a program is not.
+func (p program) isInstalled() bool {
+	if p.needs == nil || exec.Command(p.needs[0], p.needs[1:]...).Run() == nil {
+		return true
+	}
+	log.Printf("skipped the comparison, since this fails: %s", strings.Join(p.needs, " "))
+	return false
+}
+
 // measure returns a case's row, or nil if a tool is missing. The two programs run by turns, so that a busy
 // moment slows both, after one round that brings the files into memory.
 func (b *bench) measure(c benchCase) ([]table.Cell, error) {
-	for _, tool := range []string{c.ours.needs, c.against.needs} {
-		if _, err := exec.LookPath(tool); tool != "" && err != nil {
-			log.Printf("left out: %s is not installed", tool)
-			return nil, nil
-		}
+	if !c.ours.isInstalled() || !c.against.isInstalled() {
+		return nil, nil
 	}
 	dir, err := b.prepare(c.data)
 	if err != nil {

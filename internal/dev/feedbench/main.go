@@ -43,8 +43,8 @@ func casesAt(scale float64, marketStocks int) []benchCase {
 	}
 	six := "--symbols=S0000,S0001,S0002,S0003,S0004,S0005"
 	return []benchCase{
-		{"DBN, 4 days of 4 stocks", dbn(""), []string{"databento"}, false, "10 million a second"},
-		{"The same in zstd", dbn(".zst"), []string{"databento"}, false, "10 million a second"},
+		{"DBN, 4 days of 4 stocks", dbn(""), []string{"databento"}, false, "15 million a second"},
+		{"DBN, the same in zstd", dbn(".zst"), []string{"databento"}, false, "twice the speed of f501ef7"},
 		{"ITCH, 6 stocks of a gzipped day", day, []string{"itch", six}, true, "no slower than gzip -dc"},
 		{fmt.Sprintf("ITCH, all %d", day.stocks), day, []string{"itch"}, false, "5 million a second, under 4 GB"},
 	}
@@ -56,6 +56,7 @@ func main() {
 	scale := flag.Float64("scale", 1, "multiply the sizes of the files by this")
 	stocks := flag.Int("stocks", 8000, "the number of stocks in the ITCH day")
 	only := flag.String("only", "", "run only the cases whose names have this text")
+	against := flag.String("against", "", "also time this earlier build of the command")
 	flag.Parse()
 	if *dir == "" {
 		*dir = filepath.Join(os.TempDir(), "feedbench")
@@ -68,6 +69,10 @@ func main() {
 			continue
 		}
 		err := c.run(*binary, *dir)
+		if err == nil && *against != "" {
+			earlier := benchCase{name: "The earlier build", data: c.data, args: c.args}
+			err = earlier.run(*against, *dir)
+		}
 		if err != nil {
 			log.Fatalf("%s: %v", c.name, err)
 		}
