@@ -12,7 +12,7 @@ import (
 )
 
 // indexVersion changes with the stored form of an index, and with anything that changes what one would say.
-const indexVersion = 3
+const indexVersion = 4
 
 const (
 	// quietNs is the silence that ends a burst.

@@ -152,6 +152,7 @@ func TestOnlyACurrencyCountsMillions(t *testing.T) {
 	identities := map[string]bool{}
 	dir := files{
 		"es": booksOfSize("ESH4", "5"), "es trades": sales("ESH4", "Price", "1,1.27"),
+		"stock": booksOfSize("PARKIN", "500000"), "stock trades": sales("PARKIN", "Price", "1,1.27"),
 		"gbp": booksOfSize("GBP1M=", "5"), "gbp trades": sales("GBP1M=", "Price", "1,1.27"),
 	}.write(t)
 	for _, c := range []struct {
@@ -163,6 +164,7 @@ func TestOnlyACurrencyCountsMillions(t *testing.T) {
 	}{
 		{"ESH4", nil, "contracts", 1, true},
 		{"ESH4", map[string]float64{"": 2, "es": 50, "ESM": 5}, "contracts", 50, false},
+		{"PARKIN", nil, "contracts", 1, true},
 		{"GBP1M=", map[string]float64{"": 2}, "millions", 1e6, false},
 	} {
 		query := event.Query{Paths: []string{dir}, Symbols: []string{c.ric}, Settings: usualReading, Open: openTape}
@@ -175,7 +177,7 @@ func TestOnlyACurrencyCountsMillions(t *testing.T) {
 		}
 		identities[catalog.Days[0].Identity] = true
 	}
-	if len(identities) != 3 {
+	if len(identities) != 4 {
 		t.Error("a cached record would keep another multiplier")
 	}
 	_, err := Vendor{Multipliers: map[string]float64{"": 0}}.Find(t.Context(), event.Query{})

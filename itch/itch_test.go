@@ -92,6 +92,31 @@ func TestEveryTypeOfMessage(t *testing.T) {
 	}
 }
 
+func TestOperationalHalts(t *testing.T) {
+	trading := func(state byte) encode.ITCH { return encode.ITCH{Type: 'H', Locate: 1, Code: state} }
+	operational := func(market, state byte) encode.ITCH {
+		return encode.ITCH{Type: 'h', Locate: 1, Market: market, Code: state}
+	}
+	bid := encode.ITCH{Type: 'A', Locate: 1, ID: 1, Code: 'B', Shares: 100, Price: 100_100}
+	for want, messages := range map[string][]encode.ITCH{
+		"halt; submit 1 buy 100@10.01; resume": {operational('Q', 'H'), bid, operational('Q', 'T')},
+		"submit 1 buy 100@10.01":               {operational('B', 'H'), bid, operational('B', 'T')},
+		"halt; halt; submit 1 buy 100@10.01; resume": {
+			trading('H'), operational('Q', 'H'), operational('Q', 'T'), bid, trading('T'),
+		},
+	} {
+		if _, logs := readAll(t, dayName, day(messages...), "AAPL"); logs[0].Text() != want {
+			t.Errorf("got %s, want %s", logs[0].Text(), want)
+		}
+	}
+}
+
+func TestALengthOfZeroClosesTheFile(t *testing.T) {
+	if _, logs := readAll(t, dayName, append(day(everyType...), 0, 0), "AAPL"); logs[0].Text() != everyTypeRows {
+		t.Errorf("got %s", logs[0].Text())
+	}
+}
+
 func TestSymbolsThatAreNamed(t *testing.T) {
 	catalog, _ := readAll(t, dayName, day(everyType...), "zvzzt", "NOPE")
 	absent := catalog.Absent["NOPE"]

@@ -76,6 +76,27 @@ var marketCodes = map[string]byte{"": 'Q', "BX": 'B', "PSX": 'X'}
 // concerns is false for the operational halt of another market, which every feed carries.
 func (m message) concerns(market byte) bool { return m.kind() != operationalHalt || m[19] == market }
 
+// resumes reports whether a trading action or an operational halt lets the stock trade.
+func (m message) resumes() bool {
+	return m.kind() == tradingAction && m[19] == 'T' || m.kind() == operationalHalt && m[20] == 'T'
+}
+
+// halts says which of a stock's two kinds of halt are on. They come and go independently.
+type halts struct{ trading, operational bool }
+
+// admit notes a message, and is false for the end of one halt while the other goes on.
+func (h *halts) admit(m message) bool {
+	switch m.kind() {
+	case tradingAction:
+		h.trading = !m.resumes()
+		return h.trading || !h.operational
+	case operationalHalt:
+		h.operational = !m.resumes()
+		return h.operational || !h.trading
+	}
+	return true
+}
+
 // endsFile reports whether this is the system event that is the last message of a day.
 func (m message) endsFile() bool { return m.kind() == systemEvent && m[11] == 'C' }
 
@@ -137,7 +158,7 @@ func (m message) decode(line int64, out recordWriter) {
 		}
 	case tradingAction, operationalHalt:
 		action := orders.Halt // halted, paused, or open for quotes only
-		if m.kind() == tradingAction && m[19] == 'T' || m.kind() == operationalHalt && m[20] == 'T' {
+		if m.resumes() {
 			action = orders.Resume
 		}
 		put(action, 0, 0, 0)

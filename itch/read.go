@@ -164,6 +164,7 @@ func route(s *scanner, market byte, streams map[string]*orders.Stream, stop func
 	const locates = 1 << 16
 	byLocate := new([locates]*orders.Stream)
 	named := new([locates]bool)
+	halted := new([locates]halts)
 	var last ending
 	for m := s.next(); m != nil; m = s.next() {
 		last = ending{time.Duration(m.timeNs()), m.endsFile()}
@@ -172,7 +173,7 @@ func route(s *scanner, market byte, streams map[string]*orders.Stream, stop func
 			named[locate] = true
 			byLocate[locate] = streams[string(m.stock())]
 		}
-		if byLocate[locate] != nil && m.concerns(market) {
+		if byLocate[locate] != nil && m.concerns(market) && halted[locate].admit(m) {
 			m.decode(s.count, byLocate[locate])
 		}
 		if s.count%messagesBetweenChecks == 0 && stop() {

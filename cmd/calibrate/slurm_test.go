@@ -93,6 +93,13 @@ func TestAnUnrulySlurm(t *testing.T) {
 			1) echo "COMPLETING|None";; 2) echo "PREEMPTED|None";; 3) echo "PENDING|BeginTime";; 4) run_tasks;; esac`},
 		submissions: 1, stderr: "BeginTime",
 	}, {
+		name: "a task that is requeued and held",
+		standIn: standIn{
+			sbatch: `accept "$@"; [ $calls = 1 ] || run_tasks; echo 42`,
+			squeue: `echo "PENDING|launch failed requeued held"`,
+		},
+		submissions: 2, stderr: "requeued and held", cancelled: "42",
+	}, {
 		name:        "a node that never completes",
 		standIn:     standIn{squeue: `echo "COMPLETING|None"`},
 		submissions: 1,

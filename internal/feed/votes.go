@@ -28,7 +28,10 @@ func (v *TickVotes) Add(price int64) { v.AddTimes(price, 1) }
 // AddTimes takes one that stands for several.
 func (v *TickVotes) AddTimes(price, times int64) {
 	size := uint64(max(price, -price))
-	v.Seen |= 1 << (size * 0x9e3779b97f4a7c15 >> 58)
+	// One multiplication would send all the multiples of 0.05 to 16 of the 64 bits.
+	hash := size * 0x9e3779b97f4a7c15
+	hash = (hash ^ hash>>32) * 0xd6e8feb86659fd93
+	v.Seen |= 1 << (hash >> 58)
 	twos := bits.TrailingZeros64(size)
 	step := int64(1) << twos
 	for size >>= twos; size%5 == 0; size /= 5 {

@@ -20,6 +20,8 @@ type ITCH struct {
 	// Code is a system event's, an order's side, a trading state, a cross's type, whether an execution is
 	// printable, or whether a stock is real (P) or for tests (T).
 	Code byte
+	// Market is the one that an operational halt concerns.
+	Market byte
 }
 
 // Append writes the message after its length.
@@ -43,6 +45,8 @@ func (m ITCH) appendBody(file []byte) []byte {
 		return append(append(file, m.Code), "NN1N\x00\x00\x00\x00N"...)
 	case 'H':
 		return append(append(m.appendStock(file), m.Code), "     "...)
+	case 'h':
+		return append(m.appendStock(file), m.Market, m.Code)
 	case 'Q':
 		file = m.appendStock(big.AppendUint64(file, uint64(m.Shares)))
 		file = big.AppendUint32(file, m.Price)
