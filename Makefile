@@ -10,8 +10,8 @@ test:
 
 # The packages in which goroutines share work. The race detector needs a C compiler, and cannot see into assembly,
 # so this run also tests the portable code.
-CONCURRENT := ./lobster ./fx ./databento ./itch ./pipeline ./backtest ./survey ./simulate \
-	./internal/feed/... ./internal/input/source ./internal/store/... ./internal/cli/...
+CONCURRENT := ./lobster ./fx ./databento ./itch ./ticks ./pipeline ./backtest ./survey ./simulate \
+	./internal/basket ./internal/follow ./internal/review ./internal/feed/... ./internal/input/source ./internal/store/... ./internal/cli/...
 test-race:
 	CGO_ENABLED=1 go test -race -short -tags purego $(CONCURRENT)
 
@@ -45,8 +45,8 @@ test-cluster:
 study:
 	go run ./internal/dev/study
 
-study-plan:
-	go run ./internal/dev/planstudy
+study-plan: build
+	go run ./internal/dev/planstudy -binary bin/calibrate
 
 PYTHON ?= python3
 
@@ -54,7 +54,9 @@ PYTHON ?= python3
 bench: build
 	go run ./internal/dev/bench -dir '$(BENCH_DIR)' -only '$(BENCH)'
 	go run ./internal/dev/feedbench -binary bin/calibrate -dir '$(BENCH_DIR)'
-	go test -p 1 -run '^$$' -bench 'Solve|Depth|MillionPaths|Plan|Fit|Page' -benchmem ./solver ./simulate ./plan ./estimate ./report
+	go run ./internal/dev/deskbench -binary bin/calibrate
+	go test -p 1 -run '^$$' -bench 'Solve|Depth|MillionPaths|Plan|Decision|WalkForward|Fit|Page' -benchmem \
+		./solver ./simulate ./plan ./backtest ./estimate ./report
 	$(PYTHON) internal/dev/scipy/compare.py bin/calibrate
 
 # Go compiles the command with this profile. An old one costs only speed: renew it after changing a hot loop.

@@ -81,7 +81,7 @@ func (c costParts) words(money purse) string {
 		ticks        float64
 		paid, earned string
 	}{
-		{c.shortfall, "for the spread and adverse selection", "that its quotes earn"},
+		{c.shortfall, "for the spread and adverse selection", "gained on the mid"},
 		{c.impact, "for its own impact on the price", "from its own impact on the price"},
 		{c.fees, "in fees", "in rebates"},
 	} {

@@ -80,8 +80,8 @@ func TestACostIsExplainedByItsParts(t *testing.T) {
 	expectLines(t, "parts",
 		[]string{costParts{1, 0, 0}.words(money), costParts{-1, 2, 0.5}.words(money), costParts{-1, 0, -0.5}.words(money)},
 		"",
-		"That is 20.00 for its own impact on the price and 5.00 in fees, less 10.00 that its quotes earn.",
-		"That is a gain: 10.00 that its quotes earn and 5.00 in rebates.")
+		"That is 20.00 for its own impact on the price and 5.00 in fees, less 10.00 gained on the mid.",
+		"That is a gain: 10.00 gained on the mid and 5.00 in rebates.")
 }
 
 func TestAForecastAndItsReplayAreOnTheSameTerms(t *testing.T) {

@@ -1,5 +1,5 @@
 // Planstudy walks the plans forward through generated markets, and through real ones where their files are at hand.
-// It prints the tables of docs/plan.md and docs/evidence.md, and fails if a forecast misses its replay, or if a plan is
+// It prints the tables of docs/evidence.md, and fails if a forecast misses its replay, or if a plan is
 // dearer than it should be.
 package main
 

@@ -82,7 +82,7 @@ func (s realStudy) print(ctx context.Context, dir string) error {
 
 func (s realStudy) addStock(ctx context.Context, card *scorecard, dir string, set realSet, stock realStock) error {
 	for _, t := range set.terms {
-		log.Printf("%s, %s", stock.symbol, t.name)
+		log.Printf("%s %s", stock.symbol, t.flags)
 		flags := fmt.Sprintf("%s %s --symbol %s --unit-size %d --size %d --show %[5]d",
 			set.flags, t.flags, stock.symbol, stock.unitSize, 5*stock.unitSize)
 		b, err := s.backtest(ctx, dir, set.folder, flags)
