@@ -36,6 +36,7 @@ type day struct {
 	parents   []*parent
 	stints    []*stint
 	uncovered []entry
+	far       []blotter.Place // see isFar
 	agreement agreement
 	inPoints  bool // the value of a point is not known
 
@@ -206,6 +207,9 @@ func (d *day) price(p *parent) bool {
 		f := fill{entry: e}
 		for n, seconds := range MarkoutSeconds {
 			f.keptTicks[n] = p.beats(d.ticksOf(e), t.MidTicks(e.at, time.Duration(seconds)*time.Second))
+		}
+		if d.isFar(&f, p.midTicks) {
+			d.far = append(d.far, e.Place)
 		}
 		p.fills = append(p.fills, f)
 		p.size += e.Size

@@ -177,23 +177,33 @@ func (s *symbol) judgeZone() finding.List {
 			"if they are not, give their --zone")}
 }
 
-// judgePrices finds the few fills that are far from the market, too few to put the clock in doubt. One slip of
+// farShare is that of its price by which a fill must miss the quotes to be far from them.
+const farShare = 0.03
+
+// isFar reports whether a covered fill misses the quotes of its time by more than a sweep of a thin book would.
+func (d *day) isFar(f *fill, midTicks float64) bool {
+	const farTicks, farSpreads = 20, 3
+	far := max(farTicks, farShare*math.Abs(midTicks))
+	if math.Abs(f.keptTicks[0]) <= far { // as nearly all are, and that takes no search
+		return false
+	}
+	bid, ask := d.timeline.Span(f.at-time.Second, f.at+time.Second)
+	ticks := d.ticksOf(f.entry)
+	return max(float64(bid)-ticks, ticks-float64(ask)) > max(far, float64(farSpreads*(ask-bid)))
+}
+
+// judgePrices names the few fills that are far from the market, too few to put the clock in doubt. One slip of
 // a decimal point outweighs a year of real costs.
 func (s *symbol) judgePrices() finding.List {
-	const farShare, farTicks = 0.03, 20 // it must be both
 	var far []blotter.Place
-	for _, p := range parentsIn(s.days) {
-		for _, f := range p.fills {
-			if math.Abs(f.keptTicks[0]) > max(farTicks, farShare*math.Abs(p.midTicks)) {
-				far = append(far, f.Place)
-			}
-		}
+	for _, d := range s.days {
+		far = append(far, d.far...)
 	}
 	if len(far) == 0 {
 		return nil
 	}
 	return finding.List{finding.New("far-fills", finding.Serious,
-		"the price of %s, such as %s, is over %.0f%% from the mid of its time, and counts as it is: check its "+
+		"the price of %s, such as %s, is over %.0f%% outside the quotes of its time, and counts as it is: check its "+
 			"currency and its decimal point, and that it is not adjusted for a split",
 		words.Count(len(far), "fill"), s.Blotter.Where(far[0]), 100*farShare)}
 }

@@ -68,11 +68,15 @@ func (r *resting) findStints(tick float64, entries []entry) {
 	for _, e := range entries {
 		s := current[key{e.Order, e.Side}]
 		ticks := e.Price / tick
+		if e.Kind == blotter.Replace && math.IsNaN(ticks) && s != nil { // it changes only the size
+			ticks = float64(s.priceTicks)
+		}
 		onGrid := math.Abs(ticks-math.Round(ticks)) < 1e-4
 		switch {
 		case e.Order == "" || s == nil && (e.Kind == blotter.Fill || e.Kind == blotter.Cancel):
 		case e.Kind == blotter.Fill:
 			s.addFill(e, ended[s])
+		// Taking size off keeps an order's place in the queue. Any other replacement goes to the back.
 		case e.Kind == blotter.Replace && s != nil && !ended[s] && math.Round(ticks) == float64(s.priceTicks) && e.Size <= s.left:
 			if e.Size < s.left {
 				r.moves = append(r.moves, move{e.at, s, s.left - e.Size})
@@ -84,7 +88,8 @@ func (r *resting) findStints(tick float64, entries []entry) {
 			}
 			if e.Kind != blotter.Cancel && onGrid && e.Size > 0 {
 				s = &stint{
-					side: e.Side, priceTicks: int64(math.Round(ticks)), placed: e.Size, left: e.Size, from: e.at - 1, until: replay.Never,
+					side: e.Side, priceTicks: int64(math.Round(ticks)), placed: e.Size, left: e.Size,
+					from: e.at - 1, until: replay.Never, // a feed of orders has the real one at e.at, and ours must be ahead of it
 				}
 				r.stints = append(r.stints, s)
 				current[key{e.Order, e.Side}] = s

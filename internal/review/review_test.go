@@ -110,6 +110,22 @@ func TestAnOrdersCostsAreThoseWorkedByHand(t *testing.T) {
 	}
 }
 
+func TestOnlyASmallerOrderKeepsItsPlaceInTheQueue(t *testing.T) {
+	// The first sale leaves 100 ahead of an order from the start. One placed after it has the 500 shown ahead.
+	const market = `2026-01-30 10:00:00,ABC,10.00,10.02,500,500,,
+2026-01-30 10:00:10,ABC,,,,,10.00,400
+2026-01-30 10:00:30,ABC,,,,,10.00,450
+2026-01-30 10:01:00,ABC,10.00,10.02,500,400,,
+`
+	for replace, want := range map[string]float64{"10.00,200": 200, ",200": 200, "10.00,700": 0} {
+		r := mustReview(t, market, "time,symbol,side,event,order,price,size\n2026-01-30 10:00:05,ABC,buy,new,A,10.00,600\n"+
+			"2026-01-30 10:00:20,ABC,buy,replace,A,"+replace+"\n")
+		if got := r.Total.FillModel.Replayed; got != want {
+			t.Errorf("replaced by %s it fills %g, want %g", replace, got, want)
+		}
+	}
+}
+
 func TestEveryLineIsUsedOrNamed(t *testing.T) {
 	r := mustReview(t, rising, `time,symbol,side,price,size
 2026-01-30 10:00:30,ABC,buy,10.03,100

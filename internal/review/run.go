@@ -8,7 +8,6 @@ import (
 	"maps"
 	"runtime"
 	"slices"
-	"sort"
 	"strings"
 	"sync"
 	"time"
@@ -99,11 +98,12 @@ func (q *Request) symbols(r *Result) []*symbol {
 	for _, row := range q.Blotter.Rows {
 		s, known := byOwn[row.Symbol]
 		if !known {
-			name := q.Rename(row.Symbol)
-			if name != "" && byName[strings.ToUpper(name)] == nil {
-				byName[strings.ToUpper(name)] = q.newSymbol(name)
+			if name := q.Rename(row.Symbol); name != "" {
+				// Several of the desk's names may be one of the market's, as GBP/USD and GBPUSD are.
+				s = q.newSymbol(name)
+				s = cmp.Or(byName[strings.ToUpper(s.name)], s)
+				byName[strings.ToUpper(s.name)] = s
 			}
-			s = byName[strings.ToUpper(name)]
 			byOwn[row.Symbol] = s
 		}
 		switch {
@@ -260,59 +260,20 @@ func (s *symbol) done(date book.Date, sink event.Sink, fault error) error {
 }
 
 // untaken returns the rows that lie on none of the days that have been read.
-func (s *symbol) untaken() []*blotter.Row {
-	taken := 0
-	for _, d := range s.days {
-		taken += len(d.entries)
-	}
-	if taken == len(s.rows[0])+len(s.rows[1]) {
-		return nil
-	}
-	isTaken := map[*blotter.Row]bool{}
-	for _, d := range s.days {
-		for _, e := range d.entries {
-			isTaken[e.Row] = true
+func (s *symbol) untaken() (left []*blotter.Row) {
+	for _, rows := range s.rows {
+		taken := make([]bool, len(rows))
+		for _, d := range s.days {
+			from, to := d.clock.span(rows, 0)
+			for n := from; n < to; n++ {
+				taken[n] = true
+			}
+		}
+		for n, row := range rows {
+			if !taken[n] {
+				left = append(left, row)
+			}
 		}
 	}
-	return slices.DeleteFunc(slices.Concat(s.rows[:]...), func(row *blotter.Row) bool { return isTaken[row] })
-}
-
-// clock turns times into those of one trading day.
-type clock struct {
-	midnightNs [2]int64      // as in symbol.rows, less the shift
-	first      time.Duration // below 0 if the day starts the evening before
-}
-
-func (c clock) since(t stamp.Time) time.Duration {
-	if t.Zoned {
-		return time.Duration(t.Ns - c.midnightNs[1])
-	}
-	return time.Duration(t.Ns - c.midnightNs[0])
-}
-
-func (s *symbol) clockOf(header event.Header) (c clock) {
-	zone := book.TraitsOf(header.Market, header.Traits).Zone()
-	s.mu.Lock()
-	s.zone = zone
-	s.mu.Unlock()
-	c.first = min(0, s.market.Settings(s.name).Window.Start)
-	c.midnightNs[0] = int64(header.Date)*stamp.DayNs - int64(s.Shift)
-	c.midnightNs[1] = stamp.MidnightNs(header.Date, cmp.Or(zone, time.UTC)) - int64(s.Shift)
-	return c
-}
-
-// entriesOf returns those of a symbol's rows that lie on the day, or within a margin of it.
-func (c clock) entriesOf(all [2][]*blotter.Row, margin time.Duration) (entries []entry) {
-	for _, rows := range all {
-		from := func(at time.Duration) int {
-			return sort.Search(len(rows), func(n int) bool { return c.since(rows[n].Time) >= at })
-		}
-		rows = rows[from(c.first-margin):from(c.first+24*time.Hour+margin)]
-		entries = slices.Grow(entries, len(rows))
-		for _, row := range rows {
-			entries = append(entries, entry{row, c.since(row.Time)})
-		}
-	}
-	slices.SortStableFunc(entries, inOrder)
-	return entries
+	return left
 }
