@@ -120,12 +120,16 @@ func isUndefinedPrice(number text.Number) bool {
 
 // judgePrices decides from some price cells how the file writes them. A fraction shows decimals, and a number too
 // large to be a price shows a count of 1e-9. Small whole numbers can be either: 749900 is the won's 0.00075.
-// Then the way in which the file writes an undefined price tells, and failing that, the way in which it writes times.
+// Then the way in which the file writes an undefined price tells. Failing that, they count 1e-9 if they share a tick
+// of 100, which no market has, or if the file's times are counts too.
 func (p *cellParser) judgePrices(sample [][]byte, countsTimes bool) {
+	const enoughPrices = 5
 	var blank, largest, point bool
+	distinct := map[int64]bool{}
+	inHundreds := true
 	for _, cell := range sample {
 		number, err := p.Number(cell)
-		switch _, whole, _ := number.Scaled(0); {
+		switch value, whole, _ := number.Scaled(0); {
 		case err != nil:
 			blank = true
 		case isUndefinedPrice(number):
@@ -136,16 +140,18 @@ func (p *cellParser) judgePrices(sample [][]byte, countsTimes bool) {
 			return
 		default:
 			p.scaledPrices = p.scaledPrices || math.Abs(number.Float()) > orders.MaxPrice/pricesPerUnit
-			p.priced, point = true, point || number.Exponent < 0
+			p.priced = true
+			point = point || number.Exponent < 0
+			distinct[value] = true
+			inHundreds = inHundreds && value%100 == 0
 		}
 	}
 	switch {
 	case p.scaledPrices || largest:
 		p.scaledPrices = true
-	case blank || point || !p.priced:
-	case countsTimes:
+	case inHundreds && len(distinct) >= enoughPrices, p.priced && countsTimes && !blank && !point:
 		p.scaledPrices, p.guess = true, "counts of 1e-9"
-	default:
+	case p.priced && !blank && !point:
 		p.guess = "prices as they stand"
 	}
 }

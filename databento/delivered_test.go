@@ -130,6 +130,20 @@ func TestHowACSVWritesItsPrices(t *testing.T) {
 	}
 }
 
+// With times as text, only the prices themselves can show what they count.
+func TestWholePricesBesideTimesAsText(t *testing.T) {
+	for tick, want := range map[int]float64{100: 1e-7, 5: 5} {
+		rows := "ts_event,publisher_id,instrument_id,symbol,action,side,price,size,order_id\n"
+		for n := range 10 {
+			rows += fmt.Sprintf("2024-01-08T15:00:00.5Z,1,1,ABC,A,B,%d,1,%d\n", 74_000-n*tick, n+1)
+		}
+		_, logs := readAll(t, map[string][]byte{"a.csv": []byte(rows)}, feedtest.WholeDay())
+		if logs[0].Header.Tick != want || !logs[0].Notes.Findings.Has("whole-prices") {
+			t.Errorf("prices %d apart give a tick of %g, and %v", tick, logs[0].Header.Tick, logs[0].Notes.Findings)
+		}
+	}
+}
+
 func TestOrdersThatWereSavedBadly(t *testing.T) {
 	var withoutFills, throughFloats []string
 	for n := range 20 {
