@@ -64,8 +64,11 @@ func (a *readAhead) take(day *tradingDay, job event.Job) event.Sink {
 	key := dayKey{day.chain[0].track, day.date}
 	m := a.measured[key]
 	delete(a.measured, key)
-	if m == nil || m.header != day.header() || m.settings != job.Settings(day.name) || len(day.indexFindings()) > 0 ||
-		m.settings.Tick == 0 && m.tick != day.tick {
+	if m == nil || m.header != day.header() || m.settings != job.Settings(day.name) {
+		return nil
+	}
+	otherTick := m.settings.Tick == 0 && m.tick != day.tick
+	if otherTick || len(day.indexFindings()) > 0 { // a finished sink cannot be given findings
 		return nil
 	}
 	return m.sink
@@ -125,7 +128,8 @@ func (f *fileAhead) dayFrom(nowNs int64, in *instrument, chain []part) []request
 		if day.endNs() <= nowNs || f.query.Keep != nil && !f.query.Keep(date) {
 			continue
 		}
-		if f.oneDay && day.startNs()/nsPerDay != (day.endNs()-1)/nsPerDay || f.room.Add(-1) < 0 {
+		needsAnotherFile := f.oneDay && day.startNs()/nsPerDay != (day.endNs()-1)/nsPerDay
+		if needsAnotherFile || f.room.Add(-1) < 0 {
 			return nil
 		}
 		day.chain = chain

@@ -80,7 +80,8 @@ func (d *tradingDay) indexFindings() finding.List {
 func (d *tradingDay) conditions() (conditions []string) {
 	for _, p := range d.chain {
 		for date := d.date - 2; date <= d.date+1; date++ {
-			if condition := p.file.conditions[date]; condition != "" && d.touches(date) && !slices.Contains(conditions, condition) {
+			condition := p.file.conditions[date]
+			if condition != "" && d.touches(date) && !slices.Contains(conditions, condition) {
 				conditions = append(conditions, condition)
 			}
 		}
@@ -92,6 +93,7 @@ func (d *tradingDay) conditions() (conditions []string) {
 // DBN has no closing mark. A market that closes does so on a quarter of an hour, which is passed over.
 func (d *tradingDay) cutOff(index *fileIndex) bool {
 	const gaps, least, quarter, near = 50, 30 * time.Second, 15 * time.Minute, 5 * time.Second
+	// At the pace of the last records, a silence of 50 mean gaps has the probability exp(-50).
 	silenceNs := min(d.endNs(), index.RequestEndNs) - index.LastNs
 	unbelievableNs := max(gaps*index.EndGapNs, int64(least))
 	past := time.Duration(index.LastNs) % quarter

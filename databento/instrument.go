@@ -53,8 +53,8 @@ func (v Vendor) instruments(files []*dataFile) []*instrument {
 	var instruments []*instrument
 	publishers := map[string]int{}
 	for key, in := range byKey {
-		best := slices.IndexFunc(preferred, func(s Schema) bool { return byKey[trackKey{key.Symbol, key.Publisher, s}] != nil })
-		if key.Schema == preferred[best] {
+		isThere := func(s Schema) bool { return byKey[trackKey{key.Symbol, key.Publisher, s}] != nil }
+		if key.Schema == preferred[slices.IndexFunc(preferred, isThere)] {
 			instruments = append(instruments, in)
 			publishers[key.Symbol]++
 		}

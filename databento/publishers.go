@@ -24,7 +24,8 @@ var stockVenues = strings.Fields("XNAS XBOS XPSX BATS BATY EDGA EDGX XNYS XCIS X
 // One that is newer than this release is judged by its dataset, such as XNAS.ITCH, or a file name that starts so.
 func isUSStock(publisher uint16, dataset string) bool {
 	if publisher > lastKnownPublisher {
-		return slices.ContainsFunc(stockVenues, func(venue string) bool { return strings.HasPrefix(strings.ToUpper(dataset), venue) })
+		dataset = strings.ToUpper(dataset)
+		return slices.ContainsFunc(stockVenues, func(venue string) bool { return strings.HasPrefix(dataset, venue) })
 	}
 	for _, span := range [...][2]uint16{{2, 19}, {38, 56}, {59, 60}, {62, 83}, {86, 96}, {107, 107}} {
 		if span[0] <= publisher && publisher <= span[1] {

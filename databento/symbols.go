@@ -41,7 +41,8 @@ func (m mappings) symbolsOf(id uint32, date book.Date) (symbols []string) {
 			symbols = append(symbols, span.symbol)
 		}
 	}
-	if symbols != nil || len(spans) == 0 || slices.ContainsFunc(spans, func(s mapping) bool { return s.symbol != spans[0].symbol }) {
+	isOther := func(s mapping) bool { return s.symbol != spans[0].symbol }
+	if symbols != nil || len(spans) == 0 || slices.ContainsFunc(spans, isOther) {
 		return symbols
 	}
 	return []string{spans[0].symbol}

@@ -38,7 +38,7 @@ type dayFeeder struct {
 	stream  *levels.Stream
 	trades  dayTrades
 	sizes   sizeTally
-	inUnits bool
+	inUnits bool // the books' sizes are being read as units of base currency, and not as millions
 }
 
 func newDayFeeder(
@@ -59,6 +59,7 @@ func newDayFeeder(
 }
 
 // adopt makes the feeder that of day, if it was begun with that day's first books and all of its trades.
+// A feeder that starts while the files are still being listed has to guess at its day, and is used only if it was right.
 func (f *dayFeeder) adopt(day *pairDay) bool {
 	sameRows := f.day.depth[0] == day.depth[0] && slices.Equal(f.day.trades, day.trades)
 	if !sameRows || f.header.Generated != day.generated() {
@@ -77,6 +78,7 @@ func (f *dayFeeder) again(open func(event.Header) (event.Sink, error)) *dayFeede
 
 func (f *dayFeeder) isSecond() bool { return f.earlier != nil }
 
+// fail keeps the first fault. The stream's own comes before err, since it arose from an earlier row.
 func (f *dayFeeder) fail(err error) {
 	if f.stream != nil {
 		f.err = cmp.Or(f.err, f.stream.Err())
@@ -84,6 +86,7 @@ func (f *dayFeeder) fail(err error) {
 	f.err = cmp.Or(f.err, err)
 }
 
+// add takes the day's books from one chunk of a file.
 func (f *dayFeeder) add(rows *dayRows, at chunkStart) {
 	width := 2 * f.header.Depth
 	f.fail(f.sizes.add(at.file, rows.levels, width))
@@ -94,6 +97,7 @@ func (f *dayFeeder) add(rows *dayRows, at chunkStart) {
 		f.start()
 	}
 	f.stream.SetFile(at.file)
+	// A trade may be given before an earlier book, but never after a later one, so the chunk's trades all go first.
 	f.addTradesUntil(rows.LastNs)
 	books := rows.levels
 	if f.inUnits {
@@ -103,10 +107,12 @@ func (f *dayFeeder) add(rows *dayRows, at chunkStart) {
 		books = *scratch
 	}
 	f.stream.AddBooks(rows.timesNs, int64(at.line), rows.lines, books)
+	// A file can keep hundreds of days open, so a day holds no batch and no spent trades between its chunks.
 	f.stream.Flush()
 	f.trades.shrink()
 }
 
+// start opens the stream, with the tick and the size unit of the first books, or else of the first reading.
 func (f *dayFeeder) start() {
 	settings := f.settings
 	if settings.Tick == 0 {
@@ -148,7 +154,7 @@ func (f *dayFeeder) finish() (event.Sink, error) {
 		return nil, f.day.emptyError(text.Errorf(first.file.String(), first.FirstLine,
 			"%w: check the columns' names, or list the day in --holidays", err))
 	}
-	if err == nil && f.inUnits != f.booksInUnits() {
+	if err == nil && f.inUnits != f.booksInUnits() { // the whole day's median size overrules the first books'
 		err = levels.ErrReadAgain
 	}
 	err = cmp.Or(err, f.tradesFault())
@@ -166,6 +172,7 @@ func (f *dayFeeder) finish() (event.Sink, error) {
 // enoughTrades is how many must all lie on whole minutes before that is no chance.
 const enoughTrades = 20
 
+// tradesFault refuses trades that would leave every imaginary quote unfilled, or fill it at the wrong time.
 func (f *dayFeeder) tradesFault() error {
 	if f.trades.err != nil || len(f.day.trades) == 0 {
 		return f.trades.err

@@ -52,6 +52,7 @@ func (f *fullDepthDay) startTracker() {
 
 // Add implements event.Sink.
 func (f *fullDepthDay) Add(b *event.Batch) error {
+	// The builder appends its buckets to the day. They are packed at once, so the room for them is only borrowed.
 	spare := spareBuckets.Get().(*book.Buckets)
 	f.day.Buckets = *spare
 	f.addRows(b)
@@ -75,6 +76,7 @@ func (f *fullDepthDay) addRows(b *event.Batch) {
 			f.startTracker()
 		}
 		clockNs := f.builder.ClockNs()
+		// An order is exposed from its submission to its first other row, so even a partial cancellation ends it.
 		switch kind {
 		case event.Submit:
 			f.tracker.add(b.OrderID[n], b.Price[n]/f.stepsPerTick, clockNs)
@@ -86,7 +88,7 @@ func (f *fullDepthDay) addRows(b *event.Batch) {
 
 		edit := levelEdit{change: b.Change[n], side: b.ChangeSide[n], at: b.ChangeLevel[n]}
 		if edit.change == event.Unchanged && f.builder.Valid() {
-			continue
+			continue // the order lies behind the displayed levels, and so moves neither a flow nor the mid
 		}
 		f.sides.Apply(b, n)
 		valid := f.takeBook(edit, b.Level[n])
@@ -96,6 +98,7 @@ func (f *fullDepthDay) addRows(b *event.Batch) {
 	}
 }
 
+// execute counts a fill only while the clock runs, so that fills and exposure cover the same time.
 func (f *fullDepthDay) execute(id, size, clockNs int64) {
 	priceTicks, tracked := f.tracker.remove(id, clockNs)
 	switch {

@@ -91,7 +91,7 @@ func (d *levelDay) addBook(batch *event.Batch, row int) {
 	if !d.inWindow(timeNs) {
 		quality.OutsideRows++
 	}
-	d.trades.confirm()
+	d.trades.confirm() // the trades so far lie before the day's last book, and so count
 	if !d.advance(timeNs) {
 		return
 	}
@@ -165,6 +165,7 @@ func (d *levelDay) Finish(notes event.Notes) error {
 	return nil
 }
 
+// meanSpreadTicks is Σ spread·time / Σ time, over the time of valid books.
 func meanSpreadTicks(day *book.Day) float64 {
 	var tickNs, ns float64
 	for _, block := range day.Blocks {

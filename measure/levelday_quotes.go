@@ -9,7 +9,11 @@ import (
 )
 
 // imaginaryQuotes stands a quote at every price at or behind the touch at the start of each usable bucket.
-// The first trade at or through its price fills it.
+// The first trade at or through its price fills it. So at each distance from the mid,
+//
+//	exposure = quotes · bucket − Σ (the bucket's end − the fill's time)
+//
+// and the fill rate is fills · quoteSize / exposure.
 type imaginaryQuotes struct {
 	day               *book.Day
 	stepsPerTick      int64
@@ -53,6 +57,7 @@ func (q *imaginaryQuotes) add(trade signedTrade) {
 	q.trades = append(q.trades, trade)
 }
 
+// bucketOf subtracts 1 because a bucket includes its end and not its start.
 func (q *imaginaryQuotes) bucketOf(timeNs int64) int64 { return (timeNs - q.startNs - 1) / q.bucketNs }
 
 // stepsBeyond returns how far a trade went through a price on the side that rested.
@@ -97,7 +102,9 @@ func countUntil(trades []signedTrade, timeNs int64) int {
 	return n
 }
 
+// addBucket counts the quotes of one bucket, and the fills that its trades give them.
 func (q *imaginaryQuotes) addBucket(opening record.Touch, trades []signedTrade, endNs int64) {
+	// The touch lies half a spread from the mid, which in half ticks is the spread in ticks.
 	touchHalfTicks := opening.AskTicks - opening.BidTicks
 	step := int64(q.day.Step())
 	if step > 1 { // the first quote stands at the first whole step that is not inside the touch
@@ -117,6 +124,7 @@ func (q *imaginaryQuotes) addBucket(opening record.Touch, trades []signedTrade, 
 		if beyond < 0 {
 			continue
 		}
+		// The trade fills the first quote, and one more for each whole step that it went beyond. Quotes lie 2 indexes apart.
 		reached := min(touchHalfTicks+2*(beyond/(q.stepsPerTick*step)), reachHalfTicks)
 		for ; nearest[side] <= reached; nearest[side] += 2 {
 			q.fills[side][nearest[side]]++

@@ -56,6 +56,7 @@ func (t *tradeTally) add(trade signedTrade) {
 	waiting := waitingTrade{timeNs: trade.timeNs, unsigned: trade.resting == event.NoSide}
 	midHalfTicks, known := t.midHalfTicks.At(trade.timeNs)
 	if known {
+		// Twice the price less twice the mid, so that a mid between two steps stays whole.
 		offset := 2*trade.price - midHalfTicks*t.stepsPerTick
 		waiting.distanceHalfSteps = max(offset, -offset)
 	}
@@ -95,6 +96,7 @@ func (t *tradeTally) endSilence(timeNs int64) {
 func (t *tradeTally) finish(meanSpreadTicks float64) {
 	quality := t.quality
 	t.endSilence(int64(quality.LastRow))
+	// A feed gap is silent too, and has its own finding. Taking off all of them can only understate the hole.
 	silence := time.Duration(t.silenceNs) - quality.Paused
 	if silence > 0 {
 		quality.Silence = silence

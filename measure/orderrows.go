@@ -60,6 +60,7 @@ func (r *orderRows) advance(timeNs int64) {
 		r.passClose()
 		return
 	}
+	// Silence is measured on the clock that counts, so that a halt or the night is none.
 	sinceNs := r.builder.ClockNs()
 	r.builder.Advance(timeNs)
 	silence := time.Duration(r.builder.ClockNs() - sinceNs)
@@ -82,7 +83,7 @@ func (r *orderRows) passClose() {
 
 // takeStatus applies what a row says of halts and of the close. It comes before the row's fill is counted.
 func (r *orderRows) takeStatus(kind event.Kind) {
-	if kind >= event.Execute || r.halted {
+	if kind >= event.Execute || r.halted { // the kinds before it, which are nearly all rows, change no status
 		r.changeStatus(kind)
 	}
 }
@@ -119,6 +120,7 @@ func (r *orderRows) resume() {
 // It reports whether the book is valid.
 func (r *orderRows) takeBook(e levelEdit, level book.Level) bool {
 	sides := &r.sides
+	// Flows run from one valid book to the next, so an edit stands for the whole change only if the last book was valid.
 	follows := r.builder.Valid() && e.change != event.Rewritten
 	// Behind the best prices, an edit leaves a valid book valid.
 	if !(follows && e.at > 0) && !r.checkTouch(sides[book.Buy][0], sides[book.Sell][0]) {

@@ -74,7 +74,8 @@ func (t *orderTracker) binOf(q *priceQueue) *trackedBin {
 	return &t.bins[q.side&1][binIndex(t.midHalfTicks, q)]
 }
 
-// settle adds the exposure that a queue has had since it last changed.
+// settle adds the exposure that a queue has had since it last changed: its orders times that time. It must come
+// before any change of the queue's count, or of the mid, which decides its bin.
 func (t *orderTracker) settle(q *priceQueue, clockNs int64) {
 	t.binOf(q).exposureNs += q.orders * (clockNs - q.sinceNs)
 	q.sinceNs = clockNs
@@ -85,6 +86,7 @@ func (t *orderTracker) settleAll(clockNs int64) {
 		return // as in a sweep, or outside the window
 	}
 	t.settledNs = clockNs
+	// This is settle for each queue, with the mid and the bins kept out of the loop.
 	depth := len(t.scratch)
 	mid := t.midHalfTicks
 	for side := range t.bins {
@@ -148,6 +150,7 @@ func (t *orderTracker) remove(id, clockNs int64) *trackedBin {
 	return t.release(o, clockNs)
 }
 
+// release takes an order out of its queue, unless its price has left the display since it came.
 func (t *orderTracker) release(o trackedOrder, clockNs int64) *trackedBin {
 	if !t.live(o) {
 		return nil

@@ -62,6 +62,7 @@ func (d *day) traits() book.Traits {
 // lotSize returns what the quotes' sizes are multiplied by.
 func (d *day) lotSize() int64 {
 	p := d.quotes()
+	// Polygon may have rewritten its old files in shares. Quotes were of round lots, so nearly all then end in 00.
 	inShares := p.file.index.Lots == testedLots && 10*p.RoundLots > 9*p.Rows
 	switch {
 	case d.LotSize != 0:
@@ -102,6 +103,7 @@ func (d *day) play(ctx context.Context, job event.Job) (event.Sink, error) {
 	}
 	for count := 1; ; count++ {
 		c := earliest(cursors)
+		// A day that began the evening before ends where the next one begins.
 		if c == nil || d.fromNs < 0 && c.nowNs >= d.fromNs+stamp.DayNs {
 			break
 		}
@@ -132,6 +134,7 @@ func (d *day) newPlayer(job event.Job) *player {
 		highest = max(highest, part.Highest)
 		largest = max(largest, part.Largest*float64(p.lot))
 		p.decimals = max(p.decimals, part.Decimals)
+		// Only a table with both kinds of row shows in which order they came within one time.
 		inOrder = inOrder || part.Kinds&tradeRow != 0 && part.Kinds != tradeRow
 	}
 	// Prices must lie within a book's, and sizes must sum over a day without overflow.
@@ -210,7 +213,7 @@ func (p *player) levelsOf(r *row) (sides [2]book.Level) {
 			continue
 		}
 		if p.strays && price%p.tickSteps != 0 {
-			price += int64(side)*p.tickSteps - price%p.tickSteps
+			price += int64(side)*p.tickSteps - price%p.tickSteps // a bid down, and an ask, whose side is 1, up
 			p.rounded++
 		}
 		sides[side] = book.Level{PriceTicks: p.inSteps(price), Size: r.size[side].scaled(p.decimals) * p.lot}

@@ -48,7 +48,9 @@ func tradingHours(trades [slots]float64) book.Window {
 	if usual == 0 || openHours >= 22 {
 		return wholeDay
 	}
-	// The run of slots that has most over a thin pace. A burst counts as no more than the usual.
+	// The hours are the run of slots with the largest Σ (min(trades, usual) − thinShare·usual), which Kadane's
+	// algorithm finds in one pass. So a lunch break costs less than the session after it gains, and a burst counts
+	// as no more than the usual.
 	var from, to, start int
 	var best, score float64
 	for n, count := range trades {

@@ -23,6 +23,7 @@ func (c *scan) interpret(cells [][]byte, r *row) error {
 	if c.has(idRole) {
 		r.order, _ = c.numbers.Whole(cells[c.at[idRole]])
 	}
+	// A row only has to tell its venue from the others.
 	if len(venue) == 1 {
 		r.venue = uint32(venue[0])
 	} else if len(venue) > 1 {
@@ -122,6 +123,7 @@ func (c *scan) takeQuote(cells [][]byte, r *row) error {
 
 func (c *scan) takeTrade(cells [][]byte, r *row) error {
 	condition := c.cell(cells, conditionRole)
+	// TAQ's corrections are 00 for none and 01 for a trade that stands as corrected. Any other is void.
 	correction := bytes.TrimLeft(c.cell(cells, correctionRole), "0")
 	switch {
 	case !c.has(priceRole):
@@ -204,7 +206,9 @@ func (c *scan) takeBook(cells [][]byte, line *row) error {
 		if depth == 0 {
 			r.kind |= clearsBook
 		}
-		err := cmp.Or(c.readSide(&r, book.Buy, cells[at[0]], cells[at[1]]), c.readSide(&r, book.Sell, cells[at[2]], cells[at[3]]))
+		bidErr := c.readSide(&r, book.Buy, cells[at[0]], cells[at[1]])
+		askErr := c.readSide(&r, book.Sell, cells[at[2]], cells[at[3]])
+		err := cmp.Or(bidErr, askErr)
 		if err != nil {
 			return err
 		}

@@ -112,7 +112,9 @@ func (c *cursor) sort() {
 	if len(rows) > 0 && rows[0].timeNs == c.LastNs && rows[len(rows)-1].timeNs == c.FirstNs {
 		slices.Reverse(rows)
 	}
-	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Or(cmp.Compare(a.order, b.order), cmp.Compare(a.timeNs, b.timeNs)) })
+	slices.SortStableFunc(rows, func(a, b row) int {
+		return cmp.Or(cmp.Compare(a.order, b.order), cmp.Compare(a.timeNs, b.timeNs))
+	})
 	c.sorted = rows
 }
 
@@ -146,12 +148,20 @@ func (c *cursor) advance() {
 	c.nowNs = max(c.nowNs, c.row.timeNs+c.offsetNs)
 }
 
-// earliest returns the cursor whose row comes next, or nil. At one time, a table of trades comes first.
+// earliest returns the cursor whose row comes next, or nil.
 func earliest(cursors []*cursor) (first *cursor) {
 	for _, c := range cursors {
-		if c.row != nil && (first == nil || c.nowNs < first.nowNs || c.nowNs == first.nowNs && c.Kinds == tradeRow && first.Kinds != tradeRow) {
+		if c.row != nil && (first == nil || c.precedes(first)) {
 			first = c
 		}
 	}
 	return first
+}
+
+// precedes puts a table of trades first at one time, since the quote of that time shows what the trade left.
+func (c *cursor) precedes(other *cursor) bool {
+	if c.nowNs != other.nowNs {
+		return c.nowNs < other.nowNs
+	}
+	return c.Kinds == tradeRow && other.Kinds != tradeRow
 }

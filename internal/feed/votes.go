@@ -67,6 +67,7 @@ func (v *TickVotes) Tick() (step, strays int64) {
 		step = GCD(step, vote.Step)
 	}
 	finest := step
+	// A coarser tick divides the steps of the prices that are on it, so it is tried as the divisor of each two.
 	for _, a := range v.Grids {
 		for _, b := range v.Grids {
 			candidate := GCD(a.Step, b.Step)
@@ -97,7 +98,6 @@ func (v *TickVotes) Off(step int64) (count int64) {
 // DayTicks returns the tick of each of an instrument's days, in order. A run of days with few prices may lie on
 // a coarser grid than its neighbours by chance, and then takes theirs.
 func DayTicks(days []TickVotes) []int64 {
-	const sureBits = 14 // against the chance that n distinct prices all lie on every r-th tick, which is r^-n
 	ticks := make([]int64, len(days))
 	for n := range days {
 		ticks[n], _ = days[n].Tick()
@@ -115,7 +115,7 @@ func DayTicks(days []TickVotes) []int64 {
 					continue
 				}
 				shared := GCD(own, ticks[beside])
-				if shared != own && (own == 0 || float64(bits.OnesCount64(seen))*math.Log2(float64(own/shared)) < sureBits) {
+				if shared != own && (own == 0 || mayBeChance(bits.OnesCount64(seen), own/shared)) {
 					own = shared
 					changed = true
 				}
@@ -127,6 +127,10 @@ func DayTicks(days []TickVotes) []int64 {
 	}
 	return ticks
 }
+
+// mayBeChance reports whether n distinct prices could all lie on every r-th tick by chance. That has the
+// probability r^-n, and is ruled out under 2^-14.
+func mayBeChance(n int, r int64) bool { return float64(n)*math.Log2(float64(r)) < 14 }
 
 // SharedTicks gives the days that a run wants the one tick that fits them all, since every estimate counts in ticks.
 // Where that is finer than some days' own, the fit finds and says so.

@@ -34,7 +34,7 @@ func ClockText(ns int64) string { return time.Unix(0, ns).UTC().Format("15:04:05
 
 var (
 	// ErrReadAgain is Finish's error when later books needed a finer tick than the first ones showed.
-	// Give the whole day to the stream that Again returns.
+	// Give the whole day to a new stream, with the Tick that this one found.
 	ErrReadAgain = errors.New("the day must be read again with a finer tick")
 	// ErrNoValidBook is Finish's error for a day that has nothing to measure.
 	ErrNoValidBook = errors.New("no row is a valid book, with both sides occupied and the ask above the bid")
@@ -106,14 +106,6 @@ func NewStream(day Day) *Stream {
 		s.finder = newTickFinder()
 	}
 	return s
-}
-
-// Again returns a new stream for the same day, with the tick that this one found. Call it after Finish.
-func (s *Stream) Again() *Stream {
-	day := s.day
-	day.Settings.Tick = s.Tick()
-	day.Settings.FindTick = false
-	return NewStream(day)
 }
 
 // Tick returns the tick in price units. One that is being found is final after Finish.

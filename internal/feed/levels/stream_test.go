@@ -136,7 +136,7 @@ func TestATickThatShowsLateNeedsASecondReading(t *testing.T) {
 		if !errors.Is(err, ErrReadAgain) {
 			t.Fatalf("%s: the first reading gives %v", name, err)
 		}
-		sink, err := feedDay(s.Again())
+		sink, err := feedDay(newTestStream(func(settings *event.Settings) { settings.Tick = s.Tick() }))
 		if err != nil {
 			t.Fatal(err)
 		}

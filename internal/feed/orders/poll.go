@@ -44,6 +44,7 @@ func (p *Poll) Add(prices Prices, side book.Side, price int64) {
 		p.Price = price
 		p.Cheap = p.Cheap || price <= prices.PerUnit && side == book.Sell && prices.USStock
 	}
+	// The tick can only have changed if this price lay off it.
 	if p.count == polledInFull || p.count > polledInFull && weight == 1 && (price > prices.PerUnit || !prices.USStock) {
 		step, _ := p.Votes.Tick()
 		p.grid = feed.NewGrid(max(step, 1))

@@ -90,7 +90,7 @@ func (b *orderBook) add(id int64, side book.Side, price int64, size uint32) {
 		return
 	}
 	o, known := b.orders.Put(id)
-	if known {
+	if known { // the old order's end was lost, so it goes now
 		b.doubts.noteRepeated(b.nowNs)
 		b.take(event.Delete, id, o, o.shown)
 	}
@@ -104,6 +104,7 @@ func (b *orderBook) modify(r *Record) {
 		b.add(r.ID, r.Side, r.Price, r.Size)
 		return
 	}
+	// An order that moves leaves the book here. restate then finds it larger than the 0 shown, and submits it anew.
 	moves := r.Price != o.price || r.Side != o.side && r.Side != event.NoSide
 	if moves {
 		b.take(event.Delete, r.ID, o, o.shown)
@@ -119,6 +120,7 @@ func (b *orderBook) cancel(r *Record) {
 	o := b.orders.Get(r.ID)
 	b.doubts.noteRemoval(b.nowNs, o != nil)
 	if o != nil {
+		// The cancel is taken from the feed's size and not from ours, so one that confirms a fill changes nothing.
 		b.restate(r.ID, o, o.stated-min(r.Size, o.stated))
 	}
 }

@@ -47,6 +47,8 @@ func (b *orderBook) fill(r *Record) {
 	case announced && o.side == t.aggressor, r.Side != event.NoSide && r.Side != o.side:
 		return // it names the aggressor, whose order has been repriced
 	}
+	// The fill takes at most what the order shows, and the trade accounts for at most its own size:
+	// hidden = min(fill, trade) − min(fill, shown).
 	shown := min(r.Size, o.shown)
 	taken := min(r.Size, t.size)
 	t.size -= taken

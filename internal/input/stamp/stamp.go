@@ -53,7 +53,8 @@ var ErrNoDate = errors.New("has no date: add a column of dates, or put the date 
 // Read returns a row's time. dateCell is nil in a table that has no column of dates.
 func (r *Reader) Read(dateCell, timeCell []byte) (Time, error) {
 	head := len(r.toSeconds)
-	if head > 0 && len(timeCell) > head && string(timeCell[:head]) == string(r.toSeconds) && string(dateCell) == string(r.dateCell) {
+	sameMinute := head > 0 && len(timeCell) > head && string(timeCell[:head]) == string(r.toSeconds)
+	if sameMinute && string(dateCell) == string(r.dateCell) {
 		ns, rest, ok := cutSeconds(timeCell[head:])
 		if ok && string(rest) == string(r.zone) {
 			return Time{r.minute.Ns + ns, r.minute.Zoned}, nil
@@ -66,7 +67,8 @@ func (r *Reader) Read(dateCell, timeCell []byte) (Time, error) {
 	}
 	t, err := r.readInFull(dateCell, timeCell)
 	if err != nil {
-		return t, fmt.Errorf("the time %s %w", text.Quote(bytes.TrimSpace(fmt.Appendf(nil, "%s %s", dateCell, timeCell))), err)
+		written := bytes.TrimSpace(fmt.Appendf(nil, "%s %s", dateCell, timeCell))
+		return t, fmt.Errorf("the time %s %w", text.Quote(written), err)
 	}
 	return t, nil
 }
@@ -222,6 +224,7 @@ func inZone(midnightNs, ns int64, zone []byte) (Time, error) {
 // so no count fits it in two units.
 func plausible(ns int64) bool { return 631e15 < ns && ns < 4102e15 }
 
+// sinceEpoch multiplies a count by 1,000 until it is one of nanoseconds.
 func sinceEpoch(count int64) (ns int64, ok bool) {
 	for ns = count; 0 < ns && ns < 4102e12; ns *= 1000 {
 	}
