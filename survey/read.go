@@ -118,13 +118,24 @@ type observer struct {
 	intervals       Intervals
 	visible, hidden int64 // executions, in a feed of orders
 	dropped         map[string]int64
+	// A whole day has its auctions, which trade while the book is crossed or one-sided, and so far from the last mid.
+	inAuction     bool
+	auctionTrades int64
 }
 
 func (o *observer) Add(b *event.Batch) error {
 	for n, kind := range b.Kind {
 		switch kind {
 		case event.Trade:
+			if o.inAuction {
+				o.auctionTrades++
+			}
 			continue // the only kind that is no book row
+		case event.Book:
+			if b.Change[n] == event.Rewritten {
+				whole := b.WholeBook(n)
+				o.inAuction = !whole.Valid()
+			}
 		case event.Execute:
 			o.visible++
 		case event.Hidden:
@@ -166,7 +177,9 @@ func (o *observer) describe(day *Day) {
 			"%d of %d books are one-sided, crossed or malformed, and count for nothing: "+
 				"use another publisher's or a single venue's", invalid, books))
 	}
-	if q.TradesStray() {
+	continuous := *q
+	continuous.DistantTrades -= min(o.auctionTrades, q.DistantTrades)
+	if continuous.TradesStray() {
 		day.Findings = day.Findings.With(finding.New(StrayTrades, finding.Serious,
 			"%d of %d trades lie far from the book: check their instrument, time zone and decimals",
 			q.DistantTrades, q.Trades))

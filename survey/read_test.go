@@ -12,6 +12,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/event"
 	"passiveimpact/finding"
+	"passiveimpact/measure"
 )
 
 // toyDay is three books 250 ms apart, and a trade, from a vendor that the survey has never heard of.
@@ -63,6 +64,34 @@ func surveyToy(t *testing.T) Document {
 		}
 	}
 	return s.Document()
+}
+
+func TestAnAuctionsTradesAreNoStrays(t *testing.T) {
+	for bid, want := range map[int64]bool{100: true, 150: false} {
+		header := event.Header{Traits: book.Traits{Feed: book.LevelFeed}, Depth: 1, Tick: 1, StepsPerTick: 1, SizeScale: 1}
+		o := &observer{Recorder: measure.NewRecorder(header, wholeDay()), header: header}
+		var b event.Batch
+		quote := func(timeNs, bid int64) {
+			b.Append(event.Row{
+				TimeNs: timeNs, Kind: event.Book, Change: event.Rewritten,
+				Bids: []book.Level{{PriceTicks: bid, Size: 1}}, Asks: []book.Level{{PriceTicks: 101, Size: 1}},
+			})
+		}
+		quote(1e9, 100)
+		quote(2e9, bid)
+		for range 100 {
+			b.Append(event.Row{TimeNs: 3e9, Kind: event.Trade, Side: book.Sell, Price: 120, Size: 1})
+		}
+		quote(4e9, 100)
+		if err := errors.Join(o.Add(&b), o.Finish(event.Notes{})); err != nil {
+			t.Fatal(err)
+		}
+		var day Day
+		o.describe(&day)
+		if day.Findings.Has(StrayTrades) != want {
+			t.Errorf("trades at 120, under a bid of %d and an ask of 101, give %v", bid, day.Findings)
+		}
+	}
 }
 
 func codesOf(findings finding.List) (codes []finding.Code) {
