@@ -14,7 +14,8 @@ import (
 
 // The sides in words, once all but their letters are gone: "Sell Short", SELL_SHORT and sellshort are one.
 var (
-	sales     = regexp.MustCompile(`^((sell|sold|sale|sld|sl)(long|plus|short(exempt)?|(to)?(open|close))?|short(sell|sale)?|s|ss|sse|ssx|sshort|st[oc])$`)
+	sales = regexp.MustCompile(`^((sell|sold|sale|sld|sl)(long|plus|short(exempt)?|(to)?(open|close))?|` +
+		`short(sell|sale)?|s|ss|sse|ssx|sshort|st[oc])$`)
 	purchases = regexp.MustCompile(`^((buy|bought|bot)(long|minus|(to)?(open|close|cover))?|purchase|cover|b|by|bc|bt[oc])$`)
 	wordGaps  = strings.NewReplacer(" ", "", "\u00a0", "", "_", "", "-", "", "(", "", ")", "")
 )

@@ -174,7 +174,8 @@ func Read(paths []string, o Options) (*Blotter, error) {
 	if len(b.Faults) > 0 {
 		return nil, fmt.Errorf("no row can be read; the first: %s: %s", b.Where(b.Faults[0].Place), b.Faults[0].Reason)
 	}
-	return nil, fmt.Errorf("%s holds no orders or fills: check that it is the right file, and of a day with trading", strings.Join(paths, ", "))
+	return nil, fmt.Errorf("%s holds no orders or fills: check that it is the right file, and of a day with trading",
+		strings.Join(paths, ", "))
 }
 
 // Where returns "file:line".

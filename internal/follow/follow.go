@@ -73,7 +73,8 @@ func (s *Session) Run(ctx context.Context, in io.Reader, out io.Writer) (err err
 		err = ErrUnfinished
 	}
 	if filled < s.Order.Size {
-		s.Warn(fmt.Errorf("%g of %g is reported as filled. To resume, count any later fills too, and give --filled", filled, s.Order.Size))
+		s.Warn(fmt.Errorf("%g of %g is reported as filled. To resume, count any later fills too, and give --filled",
+			filled, s.Order.Size))
 	}
 	return errors.Join(s.fault, err)
 }

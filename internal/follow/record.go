@@ -20,7 +20,8 @@ import (
 const recordVersion = 1
 
 var recordColumns = []string{
-	"time", "symbol", "side", "event", "price", "size", "order", "parent", "liquidity", "arrival", "parent_size", "schema_version",
+	"time", "symbol", "side", "event", "price", "size", "order", "parent",
+	"liquidity", "arrival", "parent_size", "schema_version",
 }
 
 // Record writes an order's quotes and fills as review reads them. A nil Record writes nothing.

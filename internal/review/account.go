@@ -83,7 +83,8 @@ func (s *symbol) account(lines *Lines) (faults []blotter.Fault) {
 	for _, d := range s.days {
 		lines.Used += len(d.entries) - len(d.uncovered)
 		for _, e := range d.uncovered {
-			reason := fmt.Sprintf("the market data of %s on %s do not cover %s: check the fills' zone", s.name, d.header.Date, book.Clock(e.at))
+			reason := fmt.Sprintf("the market data of %s on %s do not cover %s: check the fills' zone",
+				s.name, d.header.Date, book.Clock(e.at))
 			faults = append(faults, blotter.Fault{Place: e.Place, Reason: reason})
 		}
 	}

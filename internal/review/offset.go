@@ -33,11 +33,12 @@ const longestShift = 16 * time.Hour
 // sampleFills picks those by which the clock is judged: about as many from each date, spread over it.
 func (s *symbol) sampleFills() {
 	const mostOfDate = 200
+	isNoFill := func(row *blotter.Row) bool { return row.Kind != blotter.Fill }
 	for kind, rows := range s.rows {
 		for len(rows) > 0 {
 			nextNs := (rows[0].Time.Ns/stamp.DayNs + 1) * stamp.DayNs
 			count := sort.Search(len(rows), func(n int) bool { return rows[n].Time.Ns >= nextNs })
-			fills := slices.DeleteFunc(slices.Clone(rows[:count]), func(row *blotter.Row) bool { return row.Kind != blotter.Fill })
+			fills := slices.DeleteFunc(slices.Clone(rows[:count]), isNoFill)
 			for n := 0; n < len(fills); n += 1 + len(fills)/mostOfDate {
 				s.sample[kind] = append(s.sample[kind], fills[n])
 			}

@@ -42,7 +42,8 @@ func (p *planner) policyFor(ctx context.Context, size float64, horizon time.Dura
 	}
 	t := terms{size, horizon}
 	if unit, step := p.estimates.Probing.UnitSize, p.estimates.Probing.Settings().Requote; p.shared {
-		t = terms{unit * powerOfTwoFrom(size/unit), min(24*time.Hour, step*time.Duration(powerOfTwoFrom(float64(horizon)/float64(step))))}
+		t.size = unit * powerOfTwoFrom(size/unit)
+		t.horizon = min(24*time.Hour, step*time.Duration(powerOfTwoFrom(float64(horizon)/float64(step))))
 	}
 	made, err := p.once(ctx, t)()
 	if err != nil {

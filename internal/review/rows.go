@@ -134,7 +134,8 @@ func (p *parent) fillRow(f *fill, date string) Fill {
 		Symbol: p.day.symbol.name, Date: date, Parent: p.name, Order: f.Order, Side: p.side.String(),
 		TimeSeconds: f.at.Seconds(), Price: f.Price, Size: f.Size, Fee: f.Fee, Liquidity: f.Liquidity.String(),
 		ShortfallTicks: p.beats(p.midTicks, p.day.ticksOf(f.entry)),
-		Kept0s:         f.keptTicks[0], Kept1s: f.keptTicks[after1s], Kept10s: f.keptTicks[after10s], Kept60s: f.keptTicks[after60s],
+		Kept0s:         f.keptTicks[0], Kept1s: f.keptTicks[after1s],
+		Kept10s: f.keptTicks[after10s], Kept60s: f.keptTicks[after60s],
 		Group: strings.Join(tags, " / "), File: b.Files[f.File], Line: int(f.Line),
 	}
 }

@@ -47,6 +47,7 @@ func (b *bench) basket() error {
 		return err
 	}
 	printRow(fmt.Sprintf("A basket of %d orders in %d stocks", b.orders, len(symbols)),
-		fmt.Sprintf("%.0f s, on %.1f cores", used.Seconds, used.CPUSeconds/used.Seconds), used, "1,000 in under 300 s and 1 GB, on every core")
+		fmt.Sprintf("%.0f s, on %.1f cores", used.Seconds, used.CPUSeconds/used.Seconds),
+		used, "1,000 in under 300 s and 1 GB, on every core")
 	return nil
 }

@@ -17,6 +17,7 @@ import (
 	"passiveimpact/book"
 	"passiveimpact/fixtures"
 	"passiveimpact/internal/dev/usage"
+	"passiveimpact/internal/feed/calendar"
 )
 
 // A form is a way to write a desk's fills.
@@ -40,7 +41,8 @@ var table = form{"CSV", "fills.csv", "time,symbol,side,price,size,fee,order,pare
 var fixLog = form{"FIX", "fills.log", "", func(w io.Writer, f fill) {
 	at := f.at.UTC().Format("20060102-15:04:05.000000")
 	fmt.Fprintf(w, "%s : 8=FIX.4.4|9=200|35=8|34=%d|49=BROKER|56=DESK|52=%[1]s|37=%[2]d|11=C%[2]d|17=E%[2]d|150=F|39=2|55=SMALL|"+
-		"54=%d|38=%g|32=%[4]g|31=%g|151=0|14=%[4]g|30=V%[6]d|60=%[1]s|10=000|\n", at, f.number, 1+int(f.side), f.size, f.price, f.number%4)
+		"54=%d|38=%g|32=%[4]g|31=%g|151=0|14=%[4]g|30=V%[6]d|60=%[1]s|10=000|\n",
+		at, f.number, 1+int(f.side), f.size, f.price, f.number%4)
 }}
 
 // review sets a review beside a backtest of the same days, under the two policies that a review replays.
@@ -50,7 +52,9 @@ func (b *bench) review(f form) error {
 	if err != nil {
 		return err
 	}
-	own, err := b.prepare(fmt.Sprint(f.name, "-", b.fills, "-", b.days), func(dir string) error { return b.writeFills(f, market, dir) })
+	own, err := b.prepare(fmt.Sprint(f.name, "-", b.fills, "-", b.days), func(dir string) error {
+		return b.writeFills(f, market, dir)
+	})
 	if err != nil {
 		return err
 	}
@@ -70,7 +74,8 @@ func (b *bench) review(f form) error {
 	backtest, review := median(backtests), median(reviews)
 	printRow(fmt.Sprintf("Backtest of %d liquid days", b.days), fmt.Sprintf("%.1f s", backtest.Seconds), backtest, "")
 	printRow(fmt.Sprintf("Review of %d fills on those, from %s", b.fills, f.name),
-		fmt.Sprintf("%.1f s: %.2f times, and %.2f in CPU", review.Seconds, review.Seconds/backtest.Seconds, review.CPUSeconds/backtest.CPUSeconds),
+		fmt.Sprintf("%.1f s: %.2f times, and %.2f in CPU",
+			review.Seconds, review.Seconds/backtest.Seconds, review.CPUSeconds/backtest.CPUSeconds),
 		review, "at most 1.5 times, under 500 MB")
 	return os.RemoveAll(own + ".out")
 }
@@ -85,9 +90,11 @@ func median(runs []usage.Usage) usage.Usage {
 	return middle
 }
 
+// dates leaves out half days, on which the afternoon's fills would have no market.
 func (b *bench) dates() []book.Date {
 	first, _ := book.ParseDate("2016-01-04")
-	return fixtures.Weekdays(first, b.days)
+	isHalf := func(date book.Date) bool { return calendar.USEarlyClose(date) != 0 }
+	return slices.DeleteFunc(fixtures.Weekdays(first, 2*b.days), isHalf)[:b.days]
 }
 
 func lobsterFile(dir string, date book.Date, half string) string {
