@@ -29,7 +29,12 @@ type Session struct {
 	fault error // the first reason to stop
 	told  bool  // of the order's end
 	ended bool
-	books [2][]replay.PriceLevel
+
+	// These are used again for each line, since the slowest answers are those that meet the garbage collector.
+	line    line
+	reply   reply
+	encoder *json.Encoder
+	books   [2][]replay.PriceLevel
 }
 
 // ErrUnfinished is the cause of Run's error when its input ends, or a limit ends the order, with some of it left.
@@ -50,6 +55,7 @@ type reply struct {
 // Run follows the plan until its input or its context ends. However it ends, it leaves no quote standing.
 func (s *Session) Run(ctx context.Context, in io.Reader, out io.Writer) (err error) {
 	s.out = bufio.NewWriter(out)
+	s.encoder = json.NewEncoder(s.out)
 	s.Order.Send, s.Order.Simulated = s.send, s.Record.simulated
 	s.live, err = replay.NewLive(s.Order, s.Policy)
 	if err != nil {
@@ -103,22 +109,24 @@ func (s *Session) take(number int, text []byte) bool {
 	if s.ended {
 		return false
 	}
-	var l line
+	s.line = line{}
+	l := &s.line
 	err := l.read(text)
 	if err == nil {
-		err = s.apply(&l)
+		err = s.apply(l)
 	}
 	if err != nil {
 		s.stop(fmt.Errorf("line %d of the input cannot be read, so the order is cancelled: %w", number, err))
 	}
-	filled, meanPrice := s.live.Filled()
+	filled, _ := s.live.Filled()
 	if filled > s.Order.Size*(1+1e-9) {
 		s.stop(fmt.Errorf("by line %d of the input %g is reported as filled, of an order of %g: "+
 			"check that no fill was sent twice, and check the position", number, filled, s.Order.Size))
 	}
 	if !s.told && s.live.Done() && (s.fault == nil || filled >= s.Order.Size) {
 		s.told = true
-		s.write(reply{Time: s.live.Now(), Action: "done", Filled: &filled, MeanPrice: meanPrice})
+		_, meanPrice := s.live.Filled()
+		s.write(reply{Time: s.live.Now(), Action: "done", Filled: new(filled), MeanPrice: meanPrice})
 	}
 	if l.Type == "clock" {
 		s.write(reply{Time: s.live.Now(), Action: "idle"})
@@ -160,4 +168,7 @@ func (s *Session) send(m replay.Message) {
 }
 
 // write leaves its error for flush to find.
-func (s *Session) write(r reply) { json.NewEncoder(s.out).Encode(r) }
+func (s *Session) write(r reply) {
+	s.reply = r
+	s.encoder.Encode(&s.reply)
+}

@@ -36,11 +36,14 @@ type line struct {
 // read says what is wrong with a line in the caller's terms, and not in Go's.
 func (l *line) read(text []byte) error {
 	err := json.Unmarshal(text, l)
+	if err == nil {
+		return nil
+	}
 	if mistyped, is := errors.AsType[*json.UnmarshalTypeError](err); is && mistyped.Field != "" {
 		return fmt.Errorf("its %q cannot be a JSON %s", mistyped.Field, mistyped.Value)
 	}
 	switch {
-	case err == nil || errors.Is(err, errLevel):
+	case errors.Is(err, errLevel):
 		return err
 	case !json.Valid(text) || text[0] != '{':
 		return errors.New("it is not one JSON object")

@@ -11,6 +11,8 @@ import (
 	"math/rand/v2"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"time"
@@ -77,11 +79,16 @@ func (d *liveDay) run(cmd *exec.Cmd) (usage.Usage, error) {
 	}
 	answers := bufio.NewReader(out)
 	open := time.Date(2016, 2, 1, 9, 30, 0, 0, time.UTC)
+	// The caller collects its own garbage between exchanges, or that would be timed too.
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	var err error
 	for elapsed := time.Duration(0); elapsed <= length && err == nil; elapsed += step {
 		err = d.exchange(in, answers, open.Add(elapsed))
 		if elapsed%time.Second == 0 && err == nil {
 			d.decisions = append(d.decisions, d.waits[len(d.waits)-1])
+		}
+		if elapsed%(10*time.Minute) == 0 {
+			runtime.GC()
 		}
 		if elapsed == time.Hour || elapsed == length {
 			d.residentMB = append(d.residentMB, residentMB(cmd.Process.Pid))
