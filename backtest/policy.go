@@ -13,6 +13,7 @@ import (
 	"passiveimpact/params"
 	"passiveimpact/plan"
 	"passiveimpact/replay"
+	"passiveimpact/report"
 	"passiveimpact/solver"
 )
 
@@ -42,7 +43,7 @@ type Brief struct {
 type Prepared struct {
 	// Start returns the policy of a new order. It is called from many goroutines.
 	Start    func(side book.Side) replay.Policy
-	Forecast *replay.Forecast // if it has a model
+	Forecast *report.PolicyForecast // if it has a model
 	Findings finding.List
 }
 
