@@ -211,7 +211,7 @@ func (f *vendorFlags) complete(request pipeline.Request) (pipeline.Request, erro
 func (f *vendorFlags) openRun(ctx context.Context, request pipeline.Request) (*pipeline.Run, error) {
 	run, err := pipeline.Open(ctx, request)
 	if errors.Is(err, pipeline.ErrNoData) {
-		return nil, fmt.Errorf("%w is from %s: %s. %s", err, f.traits.Vendor, f.files, noDataRemedy)
+		return nil, fmt.Errorf("%w holds %s data: %s. %s", err, f.traits.Vendor, f.files, noDataRemedy)
 	}
 	return run, err
 }

@@ -44,14 +44,23 @@ func openCSV(name string, content io.Reader, isHeader func([]string) bool, bareN
 	const headerLines = 10
 	r := newCSV(name, content)
 	isJSON := bytes.HasPrefix(r.scanner.Window(), []byte("{"))
+	var damaged error
 	for !isJSON && r.scanner.Line() < headerLines {
 		cells := r.firstCells()
 		if names := bareNames(cells); names != nil {
+			if damaged != nil {
+				r.Close()
+				return nil, damaged
+			}
 			r.setHeader(names)
 			return r, nil
 		}
 		if !r.scanner.Next() {
 			break
+		}
+		// Titles may be passed over, but with no header a line of numbers above the first sound row is a row too.
+		if damaged == nil && mostlyNumbers(cells) {
+			damaged = r.Errorf("this row is unlike those below it: repair it, or remove it")
 		}
 		if isHeader(cells) {
 			r.setHeader(cells)
@@ -64,6 +73,16 @@ func openCSV(name string, content io.Reader, isHeader func([]string) bool, bareN
 		return nil, ErrNoTable
 	}
 	return nil, err
+}
+
+func mostlyNumbers(cells []string) bool {
+	numbers := 0
+	for _, cell := range cells {
+		if text.IsNumber([]byte(cell)) {
+			numbers++
+		}
+	}
+	return numbers > 1 && 2*numbers >= len(cells)
 }
 
 func (r *csvRows) Names() []string { return r.header }

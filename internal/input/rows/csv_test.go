@@ -26,3 +26,23 @@ func FuzzPlainLinesSplitAsAnyOther(f *testing.F) {
 		}
 	})
 }
+
+func TestADamagedFirstRowIsNoTitle(t *testing.T) {
+	noHeader := func([]string) bool { return false }
+	bareNames := func(cells []string) []string {
+		if len(cells) == 3 && text.IsNumber([]byte(cells[0])) {
+			return []string{"time", "price", "size"}
+		}
+		return nil
+	}
+	const sound = "2,10.5,100\n3,10.5,100\n"
+	table, err := openCSV("a.csv", strings.NewReader("Trades of,2024\n"+sound), noHeader, bareNames)
+	if err != nil {
+		t.Fatalf("under a title: %v", err)
+	}
+	table.Close()
+	_, err = openCSV("a.csv", strings.NewReader("#VALUE!,10.5,100\n"+sound), noHeader, bareNames)
+	if err == nil || !strings.HasPrefix(err.Error(), "a.csv:1:") {
+		t.Errorf("the error is %v, want one that names the first line", err)
+	}
+}

@@ -25,7 +25,7 @@ const (
 var (
 	ErrDate     = errors.New("cannot be read: write it as 2026-01-31, 20260131 or 31-JAN-2026")
 	ErrDayMonth = errors.New("does not say which is the day and which the month, nor do the other rows " +
-		"or the file's name settle it: write it as 2026-01-31, or use the original file")
+		"or the file's name settle it: write it as 2026-01-31, in the row or in the file's name")
 )
 
 // OrderShownBy returns the order that one date shows.
