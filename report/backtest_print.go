@@ -104,7 +104,7 @@ func (b *Backtest) costNotes() []string {
 		legend = append(legend, "touch shows "+words.Amount(b.Settings.UnitSize, b.Traits.SizeUnit)+" at a time.")
 	}
 	terms := shortfallLegend + " vs touch is the shortfall less that of joining the touch, order by order."
-	impact := "With --params or --train-days, own impact gets a column."
+	impact := "With --params or --train-days, the plans are replayed too, and own impact gets a column."
 	if b.Settings.Impact != "" {
 		impact = "A replay cannot see own impact, so that is what --impact " + b.Settings.Impact + " gives its fills."
 	}
