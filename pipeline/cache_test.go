@@ -258,3 +258,12 @@ func TestScratchSpillsToDisk(t *testing.T) {
 		t.Errorf("%d records held, and the folder %q is left", len(s.held), s.spill)
 	}
 }
+
+func TestATapeCountsTowardsWhatARunHolds(t *testing.T) {
+	s := newScratch(1000)
+	defer s.discard()
+	spill, err := s.hold(cache.Key{}, &book.Day{Tape: make([]byte, 2000)})
+	if err != nil || spill == "" {
+		t.Errorf("a record of twice the room stays in memory: %v", err)
+	}
+}

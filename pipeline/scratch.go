@@ -70,8 +70,9 @@ func (s *scratch) discard() {
 
 // recordBytes is about the memory that a record takes.
 func recordBytes(day *book.Day) int {
-	const binBytes = 40
+	const binBytes, minuteBytes = 40, 24
 	bytes := 8*cap(day.Buckets.Flows) + 12*cap(day.Buckets.Index)
+	bytes += cap(day.Tape) + minuteBytes*cap(day.Flow.Volume)
 	for _, block := range day.Blocks {
 		bytes += cap(block.Bins) * binBytes
 	}
