@@ -22,7 +22,7 @@ const interruptions = "by a halt, a feed gap, a change of contract, or an invali
 // addDoubts keeps the first of each of a policy's findings.
 func (m *summing) addDoubts(policy int, day *storedDay) {
 	for _, f := range day.Policies[policy].Findings {
-		if m.policyDoubts.Has(f.Code) || day.Record.Findings.Has(f.Code) {
+		if m.policyDoubts.Has(f.Code) || day.Record.Findings.Has(f.Code) || m.symbol.ofFiles.Has(f.Code) {
 			continue
 		}
 		f.Message = "for " + m.Policies[policy].Name + ", " + f.Message
@@ -91,7 +91,26 @@ func (m *summing) judge() finding.List {
 			found = found.With(f)
 		}
 	}
-	return found.With(m.policyDoubts...).With(replay.StressPoints(estimate.JudgeFiles(m.records))...)
+	ofFiles := m.symbol.ofFiles
+	if m.TrainDays == 0 {
+		ofFiles = estimate.JudgeFiles(m.records)
+	}
+	return found.With(m.judgeLimit()...).With(m.policyDoubts...).With(replay.StressPoints(ofFiles)...)
+}
+
+// judgeLimit says when much of a cost is not that of any trade.
+func (m *summing) judgeLimit() finding.List {
+	const muchUnfilled = 0.05
+	var worst float64
+	for _, p := range m.backtest.Policies {
+		worst = max(worst, p.UnfilledShare)
+	}
+	if worst <= muchUnfilled {
+		return nil
+	}
+	return finding.List{finding.New("limit-binds", finding.Caution,
+		"the limit of %g left up to %.0f%% of the orders undone, which is priced as a market order at the end, "+
+			"and is not among the fills: loosen --limit", *m.Limit, 100*worst)}
 }
 
 // judgeEstimates says when estimates are no fair stand-in for what a trader would have known on the replayed days.

@@ -25,7 +25,7 @@ func example(policy string, index int, day *storedDay) *report.ExampleOrder {
 		e.Asks = append(e.Asks, price(float64(moment.AskTicks)))
 		e.Quotes = append(e.Quotes, quote)
 	}
-	for _, fill := range order.Fills {
+	for _, fill := range order.Traded() {
 		e.Fills = append(e.Fills, report.ExampleFill{
 			Seconds: (fill.Time - order.Start).Seconds(), Price: price(fill.PriceTicks),
 			Size: fill.Size, Passive: fill.Passive,

@@ -28,6 +28,8 @@ type symbol struct {
 	estimates *params.Instrument
 	training  []int // with TrainDays, the catalog's indexes of the days that have records
 	skipped   []params.SkippedDay
+	// ofFiles, with TrainDays, judges all the days together: one that repeats a training day is no unseen day.
+	ofFiles finding.List
 
 	mu       sync.Mutex
 	prepared *preparation // once the first day has been opened; never with TrainDays
@@ -98,6 +100,10 @@ func (j *job) selectDaysOf(ctx context.Context, s *symbol) error {
 				j.TrainDays, words.Count(len(s.training), "day"))
 		}
 		indexes = s.training[j.TrainDays:]
+		s.ofFiles, err = j.run.JudgeFiles(ctx, s.name)
+		if err != nil {
+			return err
+		}
 	}
 	if j.ShareOfDay > 0 {
 		s.size, err = j.sizeOf(ctx, s, indexes)

@@ -9,6 +9,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"passiveimpact/book"
+	"passiveimpact/estimate"
+	"passiveimpact/finding"
 	"passiveimpact/internal/render/words"
 	"passiveimpact/measure"
 )
@@ -233,4 +235,26 @@ func (r *Run) recordsRebuilt(ctx context.Context, days []*day) (records []*book.
 		return nil, err
 	}
 	return records, nil
+}
+
+// JudgeFiles returns what a calibration would find in the files of a symbol's selected days, and fits nothing.
+// It holds only a small part of each record. Call Measure first.
+func (r *Run) JudgeFiles(ctx context.Context, symbol string) (finding.List, error) {
+	in, err := r.instrument(symbol)
+	if err != nil {
+		return nil, err
+	}
+	var light []*book.Day
+	for n := range in.days {
+		records, err := r.recordsRebuilt(ctx, in.days[n:n+1])
+		if err != nil {
+			return nil, err
+		}
+		for _, record := range records {
+			part := *record
+			part.Buckets, part.Probes, part.Tape = book.Buckets{}, nil, nil
+			light = append(light, &part)
+		}
+	}
+	return estimate.JudgeFiles(light), nil
 }

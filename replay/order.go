@@ -93,6 +93,14 @@ type Fill struct {
 	KeptTicks [book.KeptLags]float64
 }
 
+// Traded returns the fills that took place: all but the one that only prices UnfilledSize.
+func (o *Order) Traded() []Fill {
+	if o.UnfilledSize > 0 {
+		return o.Fills[:len(o.Fills)-1]
+	}
+	return o.Fills
+}
+
 // ShortfallTicks returns by how much the order's mean price was worse than the first mid. Above 0 is a cost.
 func (o *Order) ShortfallTicks() float64 {
 	var lost, size float64

@@ -39,6 +39,7 @@ type orderRow struct {
 	ForecastTicks        *float64 `parquet:"forecast_shortfall_ticks"`
 	ForecastPassiveShare *float64 `parquet:"forecast_passive_share"`
 	ImpactTicks          *float64 `parquet:"impact_ticks"`
+	UnfilledSize         float64  `parquet:"unfilled_size"`
 }
 
 type fillRow struct {
@@ -67,7 +68,7 @@ func orderRows(b *Backtest, day ReplayedDay) []orderRow {
 			orderKey: b.keyOf(date, order), Size: b.Settings.Size, FirstMid: replay.Price(order.FirstMidTicks, b.Tick),
 			ShortfallTicks: order.ShortfallTicks(), ShortfallMoney: cost.Money, ShortfallBPS: cost.BPS,
 			PassiveShare: order.PassiveShare(), SecondsToFinish: order.TimeToFinish().Seconds(),
-			QuotesPlaced: order.QuotesPlaced, MarketVolume: order.MarketVolume,
+			QuotesPlaced: order.QuotesPlaced, MarketVolume: order.MarketVolume, UnfilledSize: order.UnfilledSize,
 		}
 		if ticks, known := order.VersusVWAPTicks(); known {
 			row.MarketVWAP = new(replay.Price(order.MarketVWAPTicks, b.Tick))
@@ -93,7 +94,7 @@ func fillRows(b *Backtest, day ReplayedDay) []fillRow {
 	rows := make([]fillRow, 0, fills)
 	date := day.Header.Date.String()
 	for _, order := range day.Orders {
-		for _, fill := range order.Fills {
+		for _, fill := range order.Traded() {
 			rows = append(rows, fillRow{
 				orderKey: b.keyOf(date, order), TimeSeconds: fill.Time.Seconds(),
 				Price: replay.Price(fill.PriceTicks, b.Tick),

@@ -102,7 +102,7 @@ func policyName(policy string) string {
 func (b *Backtest) daysWords() string {
 	days := words.Count(b.Days, "day")
 	switch {
-	case b.DaysInFit == nil || b.Findings.Has("stale-estimates"):
+	case b.DaysInFit == nil || b.Findings.Has("stale-estimates") || b.Findings.Has("repeated-day"):
 		return days
 	case *b.DaysInFit == 0:
 		return days + " that the fit had not seen"
@@ -197,6 +197,8 @@ func (b *Backtest) orders() int {
 // sampleNote says whether the replayed days were in the fit.
 func (b *Backtest) sampleNote() string {
 	switch {
+	case b.Findings.Has("repeated-day"):
+		return "One day's rows are there under two dates, so the fit may have seen a replayed day: see the finding."
 	case b.Settings.TrainDays > 0:
 		return fmt.Sprintf("Out of sample: each day is replayed with estimates from the %s before it.",
 			words.Count(b.Settings.TrainDays, "day"))

@@ -65,7 +65,7 @@ Policies:
 	flags.StringVar(&f.params, "params", "",
 		"give the policies the estimates in this params.json, or the one in a folder: `PATH`")
 	flags.IntVar(&f.trainDays, "train-days", 0,
-		"walk forward: replay each day with estimates from the `N` days before it")
+		"walk forward: replay each day with estimates from the `N` days before it; the first N of --days only train")
 	flags.Var(&f.maxAge, "max-age", "exit with status 5 if a symbol's newest day is older than this `age`, such as 5d")
 	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the intervals, `N`")
 	f.model = bindModelFlags(flags)
