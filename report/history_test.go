@@ -44,8 +44,11 @@ func TestASaveCutShortLeavesTheHistoryBehindAndTheNextMendsIt(t *testing.T) {
 	if err := os.Chtimes(path, time.Time{}, time.Now().Add(-24*time.Hour)); err != nil {
 		t.Fatal(err)
 	}
-	// Nothing can be renamed over a folder, so the save stops where a kill might.
-	err := publish(t, dir, night(2), func(history []File) { history[0].Path = t.TempDir() })
+	// Nothing can be renamed over a folder, so one that appears at the last moment stops the save where a kill might.
+	late := filepath.Join(t.TempDir(), "late")
+	err := publish(t, dir, night(2), func(history []File) {
+		history[0] = File{Path: late, Write: func(io.Writer) error { return os.Mkdir(late, 0o777) }}
+	})
 	rows, _ := readHistory(path)
 	if k := *saved(t, dir).Instruments[0].K; err == nil || k != 2 || len(rows) != 1 {
 		t.Fatalf("error %v, night %g in params.json and %d in the history; want an error, 2 and 1", err, k, len(rows))

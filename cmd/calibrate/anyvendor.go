@@ -20,7 +20,8 @@ import (
 // of a flag, and so keeps its own default unless the flag is given.
 type anyVendor struct {
 	dataFlags
-	each []*vendorFlags
+	each   []*vendorFlags
+	shared []*sharedValue
 
 	only, symbol string // --vendor and --symbol
 	symbols      []string
@@ -69,6 +70,18 @@ func (f *anyVendor) share(flags *pflag.FlagSet, wanted func(v *vendor, name stri
 	})
 	for _, value := range values {
 		flags.AddFlag(value.flag())
+	}
+	f.shared = append(f.shared, values...)
+}
+
+// warnOfIdleFlags names those that were given, and that no vendor with files here has. They are no error, since one
+// configuration may serve several vendors.
+func (f *anyVendor) warnOfIdleFlags(a *app, holdings []holding) {
+	for _, value := range f.shared {
+		heeds := func(h holding) bool { return slices.Contains(value.holders, h.flags) }
+		if value.text != "" && !slices.ContainsFunc(holdings, heeds) {
+			a.log.Warnf("--%s does nothing for %s files, and is ignored", value.name, holdings[0].flags.traits.Vendor)
+		}
 	}
 }
 
@@ -161,6 +174,7 @@ func (f *anyVendor) requests(ctx context.Context, a *app) ([]pipeline.Request, e
 	if len(holdings) == 0 {
 		return nil, likeliestCause(failures, partial.Paths)
 	}
+	f.warnOfIdleFlags(a, holdings)
 	if f.symbol == "" && len(f.symbols) == 0 {
 		// Every vendor's files are wanted, so none may fail unseen.
 		err = cmp.Or(slices.DeleteFunc(failures, lacksDays)...)

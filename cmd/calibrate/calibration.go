@@ -94,7 +94,7 @@ func (c *calibration) run(ctx context.Context) error {
 	}
 	err = report.Print(c.stdout, result.Document, c.output.format, c.output.by)
 	if err != nil {
-		return err
+		return unprinted(err)
 	}
 	c.explain(result)
 	c.log.Infof("wrote %s", strings.Join(result.Written, " and "))

@@ -82,3 +82,8 @@ func (a *app) exitStatus(cmd *cobra.Command, err error) int {
 	}
 	return marked.status
 }
+
+// unprinted is the failure to print results that are stored. Status 1 would promise that the earlier ones are untouched.
+func unprinted(err error) error {
+	return withStatus(exitIncomplete, fmt.Errorf("the results are written, but could not be printed: %w", err))
+}

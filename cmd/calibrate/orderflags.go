@@ -120,7 +120,7 @@ func (f *orderFlags) publish(s *report.Solution, save func() ([]string, error), 
 		return saveErr
 	}
 	if err := print(); err != nil {
-		return err
+		return unprinted(err)
 	}
 	f.explain(s)
 	for i, path := range written {

@@ -179,6 +179,9 @@ func (f *planFlags) store(made *plan.Plan, tried *basket.Result) (written []stri
 		return written, err
 	}
 	more, err := report.SaveBasket(f.folder.Dir, tried, "")
+	if err != nil && made != nil {
+		err = withStatus(exitIncomplete, fmt.Errorf("the plan is written, but not its horizons: %w", err))
+	}
 	return append(written, more...), err
 }
 

@@ -47,7 +47,7 @@ func (f *resultFlags) publish(a *app, save func() ([]string, error), print func(
 	}
 	err := print()
 	if err != nil {
-		return err
+		return unprinted(err)
 	}
 	a.log.Findings(found, a.verbose)
 	const mostNamed = 6

@@ -89,6 +89,10 @@ func replace(files []File, workers int) error {
 
 // stage writes a file under a temporary name beside its own, and returns that name.
 func stage(file File) (string, error) {
+	// Its rename would fail, after those of the files before it.
+	if info, err := os.Lstat(file.Path); err == nil && info.IsDir() {
+		return "", errors.New("a folder has its name: move that away")
+	}
 	dir, base := filepath.Split(file.Path)
 	if err := os.MkdirAll(filepath.Clean(dir), 0o777); err != nil {
 		return "", err
