@@ -67,6 +67,31 @@ func (f *fitter) addOwnImpact() {
 	drawTowardsLaw(fit, len(data.signed), own)
 	f.result.OwnImpact = own
 	f.result.Note(judgeOwnImpact(own, unexplained, chosen)...)
+	if !math.IsInf(fit.variance, 1) {
+		f.warnOfImpactDrift(own)
+	}
+}
+
+// warnOfImpactDrift compares the newest days' cost of one size, Y * sigma / sqrt(V), with that of all the days.
+// A plan's shortfall comes from the newest days alone, and its own impact from them all.
+func (f *fitter) warnOfImpactDrift(own *params.OwnImpact) {
+	const farApart = 1.3
+	from := len(f.days) - mostTapes
+	if from < mostTapes {
+		return
+	}
+	recent := newFlows(f.days[from:])
+	if len(recent.spans) < fewestUnseen || !(recent.dayVolume > 0 && recent.daySigmaTicks > 0) {
+		return
+	}
+	fit := recent.regress(recent.displacements(own.HalfLifeSeconds))
+	ratio := fit.value / *own.RawY * recent.daySigmaTicks / own.DaySigma * math.Sqrt(own.DayVolume/recent.dayVolume)
+	logError := math.Sqrt(fit.variance/(fit.value*fit.value) + dayLogDeviation*dayLogDeviation/mostTapes)
+	if ratio > 0 && math.Abs(math.Log(ratio)) > max(math.Log(farApart), 2*logError) {
+		f.advise("impact-drift", finding.Caution, []string{"--days=" + f.daysFrom(from)},
+			"on the newest %d days, own impact is %.2g times that of all %d, on which a plan's cost rests: "+
+				"if the market has changed, use those days alone", mostTapes, ratio, len(f.days))
+	}
 }
 
 // halfLifeWeights returns how well each half-life fits the first spans: exp(-SSR / 2s^2), with s^2 the residuals'

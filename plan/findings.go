@@ -2,7 +2,9 @@ package plan
 
 import (
 	"slices"
+	"strings"
 
+	"passiveimpact/book"
 	"passiveimpact/finding"
 	"passiveimpact/params"
 	"passiveimpact/replay"
@@ -16,7 +18,7 @@ func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
 	lead, _ := made.Lead()
 	found := p.market.findings.With(p.impact.findings...).With(p.Target.Judge(p.Horizon.Seconds())...).
 		With(replay.JudgeVolume(p.Size, p.market.tradedPerSecond*p.Horizon.Seconds(), made.Traits)...).
-		With(replay.JudgeBeyond("the plan", lead.BeyondShare)...)
+		With(p.judgeDepth(lead, made.Traits)...)
 	fills := p.market.quotes[joinTouch].fills
 	if fills < fewFills {
 		severity := finding.Caution
@@ -36,8 +38,30 @@ func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
 	found = found.With(p.judgeReach(in.Probing)...).With(p.judgeTerms(made)...)
 	for _, f := range replay.StressPoints(in.Findings) {
 		if !ofPapersFills(f.Code) && p.impact.concerns(f.Code) && (f.Code != "day-drift" || marketDrifted(in)) {
-			found = found.With(f)
+			found = found.With(inherited(f))
 		}
+	}
+	return found
+}
+
+// inherited moves a calibration's remedy into its message, since those flags are not of the command that plans.
+func inherited(f finding.Finding) finding.Finding {
+	if len(f.Flags) > 0 {
+		f.Message += " (calibrate again with " + strings.Join(f.Flags, " ") + ")"
+		f.Flags = nil
+	}
+	return f
+}
+
+// judgeDepth is serious where a guess prices most of the order, and the order is far too much of the volume in the
+// time that the plan really takes. A long horizon hides that from large-order, if the plan sends it all at the start.
+func (p *problem) judgeDepth(lead Forecast, traits book.Traits) finding.List {
+	const mostOfIt, leastSeconds = 0.5, 60
+	found := replay.JudgeBeyond("the plan", lead.BeyondShare)
+	rushed := replay.JudgeVolume(p.Size, p.market.tradedPerSecond*max(lead.SecondsToFinish, leastSeconds), traits)
+	if lead.BeyondShare > mostOfIt && len(rushed) > 0 && rushed[0].Severity == finding.Serious {
+		found[0].Severity = finding.Serious
+		found[0].Message += ", or lower --urgency or --size"
 	}
 	return found
 }

@@ -37,7 +37,7 @@ func chooseImpact(in *params.Instrument, asked string) (own ownImpact, err error
 // concerns reports whether a calibration's finding is not about some other model of impact.
 func (own ownImpact) concerns(code finding.Code) bool {
 	switch code {
-	case "impact-unexplained", "weak-impact", "open-half-life":
+	case "impact-unexplained", "weak-impact", "open-half-life", "impact-drift":
 		return own.choice.Kind == impact.Measured
 	case "no-impact-decay", "poor-impact-fit", "no-regression", "collinear-flows", "idle-level", "ridge-shrinks", "unused-betas":
 		return own.choice.Kind == impact.Paper

@@ -53,10 +53,11 @@ func (o Order) Over(ctx context.Context, in *params.Instrument, horizons []time.
 	return r, nil
 }
 
-// TooFast reports whether a plan's order is so much of the market's volume that its cost is known to be too low.
+// TooFast reports whether a plan's order is so much of the market's volume, or of its book, that its cost is known
+// to be too low.
 func TooFast(p *plan.Plan) bool {
 	return slices.ContainsFunc(p.Findings, func(f finding.Finding) bool {
-		return f.Code == "large-order" && f.Severity == finding.Serious
+		return (f.Code == "large-order" || f.Code == "beyond-the-book") && f.Severity == finding.Serious
 	})
 }
 
