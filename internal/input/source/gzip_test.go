@@ -68,10 +68,17 @@ func TestAWrongHeaderChecksumIsAnError(t *testing.T) {
 	}
 }
 
-// The two differ by design in one thing: ours passes over zeros between and after members.
+// setsReservedFlags reports whether anything like a header has flags that RFC 1952 tells a reader to refuse.
+func setsReservedFlags(file []byte) bool {
+	members := bytes.Split(file, []byte{0x1f, 0x8b, 8})[1:]
+	return slices.ContainsFunc(members, func(rest []byte) bool { return len(rest) > 0 && rest[0]>>5 != 0 })
+}
+
+// The two differ by design in two things: ours passes over zeros between and after members, and refuses reserved flags.
 func FuzzGzipAgreesWithTheLibrary(f *testing.F) {
 	f.Add(slices.Concat(gzipMember(fullHeader, "one,one,one"), withHeaderChecksum("two")))
 	f.Add(gzipMember(gzip.Header{}, ""))
+	f.Add(slices.Replace(gzipMember(gzip.Header{}, ""), 3, 4, 0x80))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		got, err := gunzipped(file)
 		var want []byte
@@ -85,7 +92,7 @@ func FuzzGzipAgreesWithTheLibrary(f *testing.F) {
 			t.Errorf("got %q, want %q", got, want)
 		case err == nil && wantErr != nil && !(padded && strings.HasPrefix(got, string(want))):
 			t.Errorf("took what the library refuses with %v", wantErr)
-		case err != nil && wantErr == nil:
+		case err != nil && wantErr == nil && !setsReservedFlags(file):
 			t.Errorf("refused what the library takes: %v", err)
 		}
 	})
