@@ -166,6 +166,18 @@ func negated(e replay.Estimate) replay.Estimate {
 	return replay.Estimate{Mean: -e.Mean, Low: new(-*e.High), High: new(-*e.Low)}
 }
 
+// termsWords says what a figure assumes of the desk, since a saving falls with both.
+func termsWords(latencySeconds float64, fees replay.Fees) string {
+	latency, charges := "no latency", "no fees"
+	if latencySeconds > 0 {
+		latency = "a latency of " + timeWords(latencySeconds)
+	}
+	if fees != (replay.Fees{}) {
+		charges = "your fees"
+	}
+	return "These figures assume " + latency + " and " + charges + "."
+}
+
 // sentences drops those that are empty.
 func sentences(all ...string) []string {
 	return slices.DeleteFunc(all, func(sentence string) bool { return sentence == "" })

@@ -94,7 +94,13 @@ func (b *Backtest) pageLead() page.Lead {
 		lead.Headlines = append(lead.Headlines, page.Headline{
 			Name: "The forecast was", Value: money.labelled(*forecast), Note: "for the same orders, on the same terms",
 		})
+		if p.Policy != "paper" && orZero(p.ImpactTicks) != 0 {
+			lead.Sentences = append(lead.Sentences, fmt.Sprintf("Own impact is an estimate, in the replay as in the forecast. "+
+				"What is tested is the rest: %s, against a forecast of %s.",
+				money.bare(p.ShortfallTicks.Mean), money.bare(*p.Forecast.ShortfallTicks)))
+		}
 	}
+	lead.Sentences = append(lead.Sentences, termsWords(b.Settings.LatencySeconds, b.Settings.Fees))
 	for _, one := range b.shown() {
 		// Beside a plan, only what it is measured against: the rest are in the table.
 		if b.Saving != nil && !slices.Contains([]string{p.Policy, "plan", b.Saving.Versus}, one.Policy) {

@@ -69,13 +69,18 @@ func horizonsLead(r *basket.Result) page.Lead {
 	lead.Title += fmt.Sprintf(": the best of %d horizons", len(r.Plans))
 	lead.Sentences = horizonsAnswer(r)
 	lead.Bars = costBars()
+	var burdens []string
 	for _, p := range byHorizon(r) {
 		f, cost := p.Lead()
+		burdens = append(burdens, planPurse(p).bare(p.BurdenTicks())+" in "+timeWords(p.Order.HorizonSeconds))
 		bar := partsOf(f).bar(timeWords(p.Order.HorizonSeconds), cost, planPurse(p))
 		if anySerious(p.Findings) {
 			bar.Label += " (in doubt)"
 		}
 		lead.Bars.Rows = append(lead.Bars.Rows, bar)
+	}
+	if best.Order.Urgency != plan.None {
+		lead.Sentences = append(lead.Sentences, "With the charge for risk, the order costs "+listWords(burdens)+".")
 	}
 	return lead
 }

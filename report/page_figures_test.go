@@ -81,9 +81,10 @@ func TestTheAdaptivePlanIsDrawnAndToldByImbalanceAndTimeLeft(t *testing.T) {
 		cross, join, cross, join, cross)
 	expectLines(t, "the advice", planAdvice(p),
 		"What to do: show at most 500 shares.",
-		"Offer thin and bid thick (1 to 20 or more): take the offer.",
+		"Offer thin and bid thick (at least 20 times the offer): take the offer.",
 		"Otherwise stay in the queue at the bid.",
-		"Near the end, offer thin and bid thick (1 to 4 or more): take the offer; otherwise stay in the queue at the bid.")
+		"Near the end, offer thin and bid thick (at least 4 times the offer): take the offer; "+
+			"otherwise stay in the queue at the bid.")
 }
 
 func TestAPlanShowsTheImpactOfItsOwnEstimatesAlone(t *testing.T) {

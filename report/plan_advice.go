@@ -23,6 +23,20 @@ func bestNames(side string) (own, other string) {
 
 // planAdvice says what to do, in words that a trader can act on, with one rule to a sentence.
 func planAdvice(p *plan.Plan) []string {
+	advice := adviceWithoutLimit(p)
+	o := p.Order
+	if o.Limit == nil {
+		return advice
+	}
+	limit := table.Plain(*o.Limit)
+	if o.Price != nil && (*o.Price > *o.Limit) == (o.Side == book.Buy.String()) && *o.Price != *o.Limit {
+		advice[0] = fmt.Sprintf("What to do now: send no market order, since the price of %s is past the limit.",
+			table.Plain(*o.Price))
+	}
+	return append(advice, "Where a quote or a market order would pass the limit of "+limit+", rest at the limit instead.")
+}
+
+func adviceWithoutLimit(p *plan.Plan) []string {
 	switch a := p.Adaptive; {
 	case hasGuide(p):
 		return guideAdvice(p)
@@ -71,17 +85,19 @@ func guideAdvice(p *plan.Plan) []string {
 	rules := momentRules(usual, own, other)
 	if len(working) > 0 && len(working) < len(between) {
 		half := guide[len(guide)/2]
-		advice = append(advice, fmt.Sprintf("Aim to have %s left after %s. While ahead of that pace, wait.",
-			words.Percent(half.MeanLeft/p.Order.Size), elapsedWords(half.Seconds, p.Order.HorizonSeconds)))
-		if len(rules) == 1 {
-			rules[0] = "otherwise " + rules[0]
+		waiting := between[slices.IndexFunc(between, waits)]
+		advice = append(advice,
+			fmt.Sprintf("Aim to have %s left after %s.",
+				words.Percent(half.MeanLeft/p.Order.Size), elapsedWords(half.Seconds, p.Order.HorizonSeconds)),
+			"Ahead of that pace, "+strings.Join(momentRules(waiting, own, other), "; ")+".",
+			"Behind it, "+strings.Join(rules, "; ")+".")
+	} else {
+		for _, rule := range rules {
+			advice = append(advice, capital(rule)+".")
 		}
 	}
-	for _, rule := range rules {
-		advice = append(advice, capital(rule)+".")
-	}
 	late := momentRules(guide[max(0, len(guide)-2)], own, other)
-	if !slices.Equal(late, momentRules(usual, own, other)) {
+	if !slices.Equal(late, rules) {
 		advice = append(advice, "Near the end, "+strings.Join(late, "; ")+".")
 	}
 	return advice
@@ -116,8 +132,8 @@ func momentRules(m plan.Moment, own, other string) (rules []string) {
 		for m.Steps[at+end.inwards] == step {
 			at += end.inwards
 		}
-		rules = append(rules, fmt.Sprintf("%s thin and %s thick (1 to %.0f or more): %s",
-			end.thin, end.thick, max(ratios[at], 1/ratios[at]), stepWords(step, own, other)))
+		rules = append(rules, fmt.Sprintf("%s thin and %s thick (at least %.0f times the %s): %s",
+			end.thin, end.thick, max(ratios[at], 1/ratios[at]), end.thin, stepWords(step, own, other)))
 	}
 	if len(rules) == 0 {
 		return []string{stepWords(usual, own, other)}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"passiveimpact/finding"
@@ -69,7 +70,8 @@ func planLead(p *plan.Plan) page.Lead {
 	money := planPurse(p)
 	lead := page.Lead{
 		Title: orderWords(p), Bars: costBars(),
-		Sentences: sentences(whyWords(waysOf(p)[0].Policy, partsOf(f), money), premiumWords(p), errorWords(p)),
+		Sentences: sentences(whyWords(waysOf(p)[0].Policy, partsOf(f), money), signalWords(p), premiumWords(p),
+			errorWords(p), termsWords(p.Order.LatencySeconds, p.Order.Fees)),
 		Headlines: []page.Headline{costHeadline("Expected cost", cost, p.Order.Currency, byQuotesWords(f.PassiveShare))},
 	}
 	if saved := planSaving(p); saved != nil {
@@ -85,6 +87,18 @@ func planLead(p *plan.Plan) page.Lead {
 		lead.Bars.Rows = append(lead.Bars.Rows, partsOf(way.Forecast).bar(policyLabel(way.Policy), way.Cost, money))
 	}
 	return lead
+}
+
+// signalWords says where a saving comes from, if the plan crosses for a thin price and not for a balanced book.
+func signalWords(p *plan.Plan) string {
+	timesIt := func(m plan.Moment) bool {
+		return m.Steps[len(m.Steps)-1] == plan.Take && m.Steps[len(m.Steps)/2] != plan.Take
+	}
+	if !hasGuide(p) || p.Adaptive.SavingTicks.Mean <= 0 || !slices.ContainsFunc(p.Adaptive.Guide, timesIt) {
+		return ""
+	}
+	_, other := bestNames(p.Order.Side)
+	return fmt.Sprintf("The plan watches the book, and takes the %s when that is thin and so likely to go.", other)
 }
 
 // errorWords says how well the cost itself is known, which is another matter than how one order turns out.

@@ -83,7 +83,7 @@ func planNotes(p *plan.Plan) (notes []string) {
 	if p.VolumeShare != nil {
 		source += fmt.Sprintf(" The order is %s of the usual volume in its horizon.", words.Percent(*p.VolumeShare))
 	}
-	return slices.Concat(notes, impactWords(p), []string{source})
+	return slices.Concat(notes, impactWords(p), []string{source, termsWords(p.Order.LatencySeconds, p.Order.Fees)})
 }
 
 // outcomeRange returns the money between which nine orders in ten end, if that is known.

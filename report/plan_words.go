@@ -69,9 +69,21 @@ func planAnswer(p *plan.Plan) []string {
 	return slices.Concat(answer, saved.words("The adaptive plan", simple, money), sentences(premiumWords(p)))
 }
 
-// premiumWords says why a plan that weighs risk was chosen though it is dearer. It is empty for any other.
+// premiumWords says what a plan gives for its risk: a higher cost for less, or a saving for much more.
+// It is empty where the risk does not matter.
 func premiumWords(p *plan.Plan) string {
-	if saved := planSaving(p); saved == nil || saved.ticks.Mean >= 0 || p.Order.Urgency == plan.None {
+	const muchMore = 1.5
+	saved := planSaving(p)
+	if saved == nil {
+		return ""
+	}
+	own, simple := p.Adaptive.Forecast.RiskTicks, p.BestSimple.Forecast.RiskTicks
+	if saved.ticks.Mean > 0 && own != nil && simple != nil && *own > muchMore**simple {
+		money := planPurse(p)
+		return fmt.Sprintf("It runs more risk than the best simple policy: a standard deviation of %s, against %s.",
+			money.labelled(*own), money.bare(*simple))
+	}
+	if saved.ticks.Mean >= 0 || p.Order.Urgency == plan.None {
 		return ""
 	}
 	return fmt.Sprintf("At %s urgency, the plan pays more than the best simple policy in order to run less risk.",

@@ -148,6 +148,9 @@ func bestAlternativeWords(r *review.Result) []string {
 	best := slices.MaxFunc(r.Total.Alternatives, func(a, b review.Alternative) int {
 		return cmp.Compare(a.SavingBPS.Mean, b.SavingBPS.Mean)
 	})
+	if best.SavingMoney == 0 {
+		return []string{fmt.Sprintf("The best of the replayed policies, %s, would have cost the same.", best.Policy)}
+	}
 	saved, outcome, verdict := best.SavingBPS, "less", "which may be chance"
 	bounded := saved.Low != nil && saved.High != nil
 	if bounded && (*saved.Low > 0 || *saved.High < 0) {
@@ -207,8 +210,9 @@ func alternativesTable(r *review.Result) table.Table {
 		Columns: headings("policy", "orders", "shortfall|bps", "forecast|bps", "more impact|bps", "saves|bps", "error|± bps",
 			"saves|"+moneyUnit(r.Currency)),
 		Notes: []string{
-			"Fees are left out of both. The market data hold the impact of your real fills, so a replay is charged " +
-				"only for how much more its own would have been, at the strength that your orders show.",
+			"twap and touch trade one --unit-size at a time. Fees are left out of both sides. The market data hold the " +
+				"impact of your real fills, so a replay is charged only for how much more its own would have been, " +
+				"at the strength that your orders show.",
 		},
 	}
 	for _, a := range r.Total.Alternatives {

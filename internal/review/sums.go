@@ -142,12 +142,18 @@ func (c clustering) alternatives(parents []*parent, impactScale float64) []Alter
 		}
 		if e := shortfall.estimate(basisPoints); e != nil {
 			a.ShortfallBPS, a.SavingBPS, a.SavingMoney = *e, *saving.estimate(basisPoints), saving.total().x
+			if math.Abs(a.SavingBPS.Mean) < roundingBPS { // as for a replay of the very policy that was followed
+				a.SavingBPS.Mean, a.SavingMoney = 0, 0
+			}
 			a.ImpactBPS, a.ForecastBPS = meanOf(impact.estimate(basisPoints)), meanOf(forecast.estimate(basisPoints))
 			all = append(all, a)
 		}
 	}
 	return all
 }
+
+// roundingBPS is far below any difference in cost, and far above the noise of binary fractions.
+const roundingBPS = 1e-9
 
 func meanOf(e *replay.Estimate) *float64 {
 	if e == nil {
@@ -181,6 +187,9 @@ func (c clustering) fillModel(days []*day) *FillModel {
 		return nil
 	}
 	m.Ratio = replayed.estimate(1)
+	if m.Ratio != nil && m.Ratio.Low != nil && *m.Ratio.Low < 0 {
+		m.Ratio.Low = new(0.0) // Student's interval does not know that volumes are never below 0
+	}
 	return &m
 }
 
