@@ -2,10 +2,10 @@ package plan
 
 import (
 	"slices"
-	"strings"
 
 	"passiveimpact/book"
 	"passiveimpact/finding"
+	"passiveimpact/internal/render/words"
 	"passiveimpact/params"
 	"passiveimpact/replay"
 )
@@ -47,7 +47,7 @@ func (p *problem) judge(in *params.Instrument, made *Plan) finding.List {
 // inherited moves a calibration's remedy into its message, since those flags are not of the command that plans.
 func inherited(f finding.Finding) finding.Finding {
 	if len(f.Flags) > 0 {
-		f.Message += " (calibrate again with " + strings.Join(f.Flags, " ") + ")"
+		f.Message += " (calibrate again with " + words.Remedy(f.Flags) + ")"
 		f.Flags = nil
 	}
 	return f

@@ -116,9 +116,7 @@ func basketAnswer(r *basket.Result) []string {
 		answer = append(answer, fmt.Sprintf("Under the fixed plans it would cost %s, and under the best simple policies %s.",
 			words.Money(r.Total.Money), words.Money(simple.Money)))
 	}
-	doubted := slices.DeleteFunc(slices.Clone(r.Plans), func(p *plan.Plan) bool {
-		return len(p.Findings) == 0 || p.Findings[0].Severity != finding.Serious
-	})
+	doubted := slices.DeleteFunc(slices.Clone(r.Plans), func(p *plan.Plan) bool { return !anySerious(p.Findings) })
 	if len(doubted) > 0 {
 		answer = append(answer, fmt.Sprintf("There is a serious finding on %s, which the total counts all the same.",
 			words.Count(len(doubted), "order")))
@@ -207,7 +205,7 @@ func basketPath(dir string, r *basket.Result) string {
 		return filepath.Join(dir, basketName)
 	}
 	p := r.Plans[0]
-	return executionPath(dir, basketPrefix+"-horizons", &Source{Symbol: p.Symbol}, solver.Side(p.Order.Side))
+	return executionPath(dir, horizonsPrefix, &Source{Symbol: p.Symbol}, solver.Side(p.Order.Side))
 }
 
 // SaveBasket stores the costs of a basket or of an order's horizons, and returns the paths that it wrote.

@@ -13,13 +13,12 @@ import (
 	"passiveimpact/plan"
 )
 
+const horizonsPrefix = basketPrefix + "-horizons"
+
 // loadHorizonOrders is the orderLoader of an order's horizons, which are stored as a basket is.
 func loadHorizonOrders(dir string, _ *params.Document, names page.Names) (orders []storedOrder, unread []error) {
-	results, _ := loadStored(dir, basketPrefix, readBasket, basketPath) // loadBasketOrders has reported any fault
+	results, _ := loadStored(dir, horizonsPrefix, readBasket, basketPath) // loadBasketOrders has reported any fault
 	for _, r := range results {
-		if r.Total != nil {
-			continue
-		}
 		best := bestHorizon(r)
 		label := fmt.Sprintf("%s %s, horizons", best.Symbol, best.Order.Side)
 		orders = append(orders, storedOrder{

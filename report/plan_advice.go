@@ -29,7 +29,8 @@ func planAdvice(p *plan.Plan) []string {
 		return advice
 	}
 	limit := table.Plain(*o.Limit)
-	if o.Price != nil && (*o.Price > *o.Limit) == (o.Side == book.Buy.String()) && *o.Price != *o.Limit {
+	buys := o.Side == book.Buy.String()
+	if o.Price != nil && (buys && *o.Price > *o.Limit || !buys && *o.Price < *o.Limit) {
 		advice[0] = fmt.Sprintf("What to do now: send no market order, since the price of %s is past the limit.",
 			table.Plain(*o.Price))
 	}

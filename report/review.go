@@ -141,27 +141,27 @@ func reviewAnswer(r *review.Result) []string {
 	return answer
 }
 
+// bestAlternative returns the one that saves the most. There must be some.
+func bestAlternative(r *review.Result) review.Alternative {
+	return slices.MaxFunc(r.Total.Alternatives, func(a, b review.Alternative) int {
+		return cmp.Compare(a.SavingBPS.Mean, b.SavingBPS.Mean)
+	})
+}
+
 func bestAlternativeWords(r *review.Result) []string {
 	if len(r.Total.Alternatives) == 0 {
 		return nil
 	}
-	best := slices.MaxFunc(r.Total.Alternatives, func(a, b review.Alternative) int {
-		return cmp.Compare(a.SavingBPS.Mean, b.SavingBPS.Mean)
-	})
+	best := bestAlternative(r)
 	if best.SavingMoney == 0 {
 		return []string{fmt.Sprintf("The best of the replayed policies, %s, would have cost the same.", best.Policy)}
 	}
 	saved, outcome, verdict := best.SavingBPS, "less", "which may be chance"
-	bounded := saved.Low != nil && saved.High != nil
-	if bounded && (*saved.Low > 0 || *saved.High < 0) {
+	if (saving{ticks: saved}).clear() {
 		verdict = "which is not chance"
 	}
 	if saved.Mean < 0 {
-		outcome = "more"
-		saved.Mean = -saved.Mean
-		if bounded {
-			saved.Low, saved.High = new(-*saved.High), new(-*saved.Low)
-		}
+		saved, outcome = negated(saved), "more"
 	}
 	return []string{fmt.Sprintf("The best of the replayed policies, %s, would have cost %s %s, or %s, %s.", best.Policy,
 		moneyWords(math.Abs(best.SavingMoney), r.Currency), outcome, estimateWords(saved, " bps", threeDigits), verdict)}

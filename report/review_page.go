@@ -1,10 +1,8 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"passiveimpact/book"
@@ -47,10 +45,7 @@ func reviewLead(r *review.Result) page.Lead {
 	}
 	lead.Headlines = []page.Headline{costHeadline("What they cost in all", cost, r.Currency, against)}
 	if len(t.Alternatives) > 0 {
-		best := slices.MaxFunc(t.Alternatives, func(a, b review.Alternative) int {
-			return cmp.Compare(a.SavingBPS.Mean, b.SavingBPS.Mean)
-		})
-		lead.Headlines = append(lead.Headlines, alternativeHeadlines(best, r.Currency)...)
+		lead.Headlines = append(lead.Headlines, alternativeHeadlines(bestAlternative(r), r.Currency)...)
 	}
 	if m := t.FillModel; m != nil && m.Ratio != nil {
 		lead.Headlines = append(lead.Headlines, page.Headline{

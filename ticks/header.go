@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"passiveimpact/internal/input/rows"
 	"passiveimpact/internal/input/text"
 )
 
@@ -252,11 +253,9 @@ type unclearTable struct {
 	lacks     bool // some role has no column, so it may be no market data at all
 }
 
-func isNoNumber(name string) bool { return !text.IsNumber([]byte(name)) }
-
 func (e *unclearTable) Error() string {
 	const mostShown = 40
-	if numbers := slices.DeleteFunc(slices.Clone(e.names), isNoNumber); 2*len(numbers) >= len(e.names) {
+	if rows.MostlyNumbers(e.names) {
 		return "it has no header: add a first line that names its columns, such as time,symbol,bid,ask,bid_size,ask_size"
 	}
 	var shown []string

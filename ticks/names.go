@@ -8,11 +8,11 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/internal/input/source"
+	"passiveimpact/internal/input/stamp"
 )
 
 var (
-	dateInName = regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)(?:\D|$)`)
-	// anyDate also has the months and years that name longer files.
+	// anyDate matches a date, and also the months and years that name longer files.
 	anyDate = regexp.MustCompile(`(^|[-_ .=])(19|20)\d\d([-_.]?[01]\d([-_.]?[0-3]\d)?)?($|[-_ .])`)
 	// plainWords say what a file holds, and not of whom.
 	plainWords = strings.Fields(`quote quotes trade trades tick ticks tickdata data bbo nbbo book bookticker aggtrades
@@ -32,13 +32,8 @@ func placesOf(f source.File) []string {
 // dateOfName returns the date in a file's name or in its folder's, or 0.
 func dateOfName(f source.File) book.Date {
 	for _, place := range placesOf(f)[:2] {
-		parts := dateInName.FindStringSubmatch(place)
-		if parts == nil {
-			continue
-		}
-		date, err := book.ParseDate(strings.Join(parts[1:], "-"))
-		if err == nil {
-			return date
+		if dates := stamp.DatesInName(place); len(dates) > 0 && dates[0] != 0 {
+			return dates[0]
 		}
 	}
 	return 0

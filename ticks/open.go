@@ -10,6 +10,7 @@ import (
 	"passiveimpact/internal/input/rows"
 	"passiveimpact/internal/input/source"
 	"passiveimpact/internal/input/stamp"
+	"passiveimpact/internal/input/text"
 )
 
 // openTable reads a file's head. It returns rows.ErrNoTable for a file that is no table.
@@ -45,7 +46,7 @@ func (v Vendor) openTable(file source.File, content io.Reader) (rows.Source, *bi
 
 // bareLayout returns the layout of a row of data in a file with no header, and the names of its cells, or nil.
 func bareLayout(base string, cells []string) (*layout, []string) {
-	if len(cells) == 0 || isNoNumber(cells[0]) {
+	if len(cells) == 0 || !text.IsNumber([]byte(cells[0])) {
 		return nil, nil
 	}
 	for _, l := range layouts {

@@ -108,27 +108,30 @@ const (
 	manyDays    = 40
 )
 
-// collectOften keeps memory near the size of the records, which hold few pointers and so are cheap to collect.
+// recordsSlack keeps memory near the size of the records, which hold few pointers and so are cheap to collect.
+const recordsSlack = 30
+
+// collectOften lets garbage reach only some percent of what is held, unless the user has set GOGC.
 // It returns what undoes that.
-func collectOften() (restore func()) {
+func collectOften(slackPercent int) (restore func()) {
 	if os.Getenv("GOGC") != "" {
 		return func() {}
 	}
-	before := debug.SetGCPercent(30)
+	before := debug.SetGCPercent(slackPercent)
 	return func() { debug.SetGCPercent(before) }
 }
 
 // fit estimates a run's instruments. If there are none, it shows the findings that say why.
 func (a *app) fit(ctx context.Context, run *pipeline.Run) (*pipeline.Result, error) {
 	if len(run.Symbols()) >= manySymbols {
-		defer collectOften()()
+		defer collectOften(recordsSlack)()
 	}
 	err := run.Measure(ctx)
 	if err != nil {
 		return nil, err
 	}
 	if len(run.Catalog().Days) > manyDays {
-		defer collectOften()()
+		defer collectOften(recordsSlack)()
 	}
 	result, err := run.Fit(ctx)
 	if err != nil && result != nil {

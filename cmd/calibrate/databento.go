@@ -36,6 +36,7 @@ every instrument but spreads, and lists briefly those that trade too little to f
 	reachPerDistance: 2,
 	overnight:        true,
 	wholeMarket:      true,
+	listsByWindow:    true,
 	bind:             bindDatabento,
 }
 

@@ -33,6 +33,7 @@ trades reach. Run 'calibrate inspect' on a new delivery first.`,
 	traits:           book.TraitsOf(book.FX, book.Traits{}),
 	settings:         fx.DefaultSettings().Measuring(),
 	reachPerDistance: 1,
+	listsByWindow:    true,
 	check:            checkFX,
 
 	symbolsFlag:  "pair",

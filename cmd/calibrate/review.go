@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -77,9 +75,9 @@ func (f *reviewFlags) run(ctx context.Context, a *app) error {
 		return err
 	}
 	// The rows stay in memory to the end, and by default the collector lets as much again pile up beside them.
-	const manyRows, tighterPercent = 250_000, 50
-	if len(f.request.Blotter.Rows) > manyRows && os.Getenv("GOGC") == "" {
-		defer debug.SetGCPercent(debug.SetGCPercent(tighterPercent))
+	const manyRows, rowsSlack = 250_000, 50
+	if len(f.request.Blotter.Rows) > manyRows {
+		defer collectOften(rowsSlack)()
 	}
 	requests, err := f.marketRequests(ctx, a)
 	if err != nil {
@@ -170,8 +168,7 @@ func (f *reviewFlags) readOwn() (err error) {
 // that suit a calibration say nothing of when a desk traded.
 func (f *reviewFlags) readWholeDays() {
 	for _, own := range f.reading.each {
-		listsByWindow := own.name == "fx" || own.name == "databento"
-		if listsByWindow && f.request.Estimates == nil && !own.set.Changed("window") {
+		if own.listsByWindow && f.request.Estimates == nil && !own.set.Changed("window") {
 			own.set.Set("window", "00:00-24:00") // which every vendor takes
 		}
 	}

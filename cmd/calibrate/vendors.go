@@ -41,6 +41,8 @@ type vendor struct {
 	// suits says that its catalog finds the window, the longest quiet time and the unit, where they are not given.
 	suits       bool
 	wholeMarket bool // one file holds thousands of symbols, so those too thin to fit are no failure
+	// listsByWindow says that its catalog has only the days with rows inside the window.
+	listsByWindow bool
 	// check, if set, refuses settings that its files cannot be read with.
 	check func(measure.Settings) error
 

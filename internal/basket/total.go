@@ -1,6 +1,7 @@
 package basket
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -34,6 +35,7 @@ func sumOf(plans []*plan.Plan, pick func(*plan.Plan) (plan.Forecast, replay.Cost
 	type key struct{ symbol, side string }
 	var value, variance, together float64
 	earlier := map[key][]exposure{}
+	usualStart := firstStart(plans)
 	for _, p := range plans {
 		forecast, cost := pick(p)
 		s.Money += cost.Money
@@ -41,9 +43,10 @@ func sumOf(plans []*plan.Plan, pick func(*plan.Plan) (plan.Forecast, replay.Cost
 		if forecast.RiskTicks == nil {
 			continue
 		}
+		start, _ := ParseTimeOfDay(cmp.Or(p.Order.At, usualStart)) // if none states one, all start at 0
 		own := exposure{
 			deviationMoney: p.Pricing().Cost(*forecast.RiskTicks, p.Order.Size).Money,
-			startSeconds:   startOf(p, plans), seconds: max(forecast.SecondsToFinish, p.Order.RequoteSeconds),
+			startSeconds:   start.Seconds(), seconds: max(forecast.SecondsToFinish, p.Order.RequoteSeconds),
 		}
 		k := key{p.Symbol, p.Order.Side}
 		variance += float64(own.deviationMoney * own.deviationMoney)
@@ -79,14 +82,14 @@ func (e exposure) correlation(other exposure) float64 {
 	return 3 * integral / math.Sqrt(e.seconds*other.seconds)
 }
 
-// startOf returns an order's time of day. One that states none starts with the first in the file that does.
-func startOf(p *plan.Plan, plans []*plan.Plan) (seconds float64) {
-	at := p.Order.At
-	for n := 0; at == "" && n < len(plans); n++ {
-		at = plans[n].Order.At
+// firstStart returns the first time of day that an order states. Those that state none start with it.
+func firstStart(plans []*plan.Plan) string {
+	for _, p := range plans {
+		if p.Order.At != "" {
+			return p.Order.At
+		}
 	}
-	start, _ := ParseTimeOfDay(at) // if none does, all start at 0
-	return start.Seconds()
+	return ""
 }
 
 // valueOf returns the money in one size unit, or NaN if the order has no positive price.

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -93,16 +92,12 @@ func (r *tableReader) assumptions(name string, header []string, read []*Row) (fo
 	return found
 }
 
-var dateInName = regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)(?:\D|$)`)
-
 // dateOfName returns the date in a file's name, or 0 unless it has just one.
 func dateOfName(name string) book.Date {
-	parts := dateInName.FindStringSubmatchIndex(name)
-	if parts == nil || dateInName.MatchString(name[parts[7]:]) {
-		return 0
+	if dates := stamp.DatesInName(name); len(dates) == 1 {
+		return dates[0]
 	}
-	date, _ := book.ParseDate(string(dateInName.ExpandString(nil, "$1-$2-$3", name, parts)))
-	return date
+	return 0
 }
 
 func (b *Blotter) newTableReader(table rows.Source, named book.Date) (*tableReader, error) {

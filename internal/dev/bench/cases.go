@@ -7,6 +7,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+
+	"passiveimpact/internal/dev/harness"
 )
 
 // A benchCase times the command on one data set, against another program.
@@ -69,7 +71,7 @@ func backtest(size string, calibration program) program {
 	return program{command: func(b *bench, dir string) (*exec.Cmd, error) {
 		cmd, err := calibration.command(b, dir)
 		if err == nil {
-			_, err = timed(cmd)
+			_, err = harness.Run(cmd)
 		}
 		return exec.Command(b.binary, "backtest", "--data", dir, "--params", dir+".out", "--out", dir+".out", "--no-report",
 			"--no-cache", "--size", size, "--horizon", "5m", "--policy", "plan,paper,touch,market"), err
@@ -104,7 +106,7 @@ func onOneCore(p program) program {
 // night is a whole nightly run, with its page, on a cache that lacks each symbol's last day.
 var night = program{command: func(b *bench, dir string) (*exec.Cmd, error) {
 	args := []string{"lobster", "--data", dir, "--out", dir + ".out"}
-	if _, err := timed(exec.Command(b.binary, args...)); err != nil {
+	if _, err := harness.Run(exec.Command(b.binary, args...)); err != nil {
 		return nil, err
 	}
 	symbols, _ := filepath.Glob(filepath.Join(dir+".out", "cache", "lobster_*"))
@@ -145,7 +147,7 @@ const { DuckDBInstance } = require("@duckdb/node-api");
 
 var duckDB = program{needs: []string{"npm", "--version"}, command: func(b *bench, dir string) (*exec.Cmd, error) {
 	home, err := b.prepare(dataSet{"duckdb", func(_ *bench, dir string) error {
-		_, err := timed(exec.Command("npm", "install", "--prefix", dir, "@duckdb/node-api@1.5.6-r.1"))
+		_, err := harness.Run(exec.Command("npm", "install", "--prefix", dir, "@duckdb/node-api@1.5.6-r.1"))
 		return err
 	}})
 	cmd := exec.Command("node", "-e", duckDBScan, dir)

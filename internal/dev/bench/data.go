@@ -13,6 +13,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/fixtures"
+	"passiveimpact/internal/dev/harness"
 )
 
 // A dataSet is a folder of files, made on first use.
@@ -40,7 +41,7 @@ var (
 func generated(name string, commands ...string) dataSet {
 	return dataSet{name, func(b *bench, dir string) error {
 		for _, command := range commands {
-			if _, err := timed(exec.Command(b.binary, append(strings.Fields("synth "+command), "--out", dir)...)); err != nil {
+			if _, err := harness.Run(exec.Command(b.binary, append(strings.Fields("synth "+command), "--out", dir)...)); err != nil {
 				return err
 			}
 		}
@@ -55,7 +56,7 @@ func solidArchive(days int) dataSet {
 			return err
 		}
 		// The faster level packs in a tenth of the time, and is no easier to unpack.
-		_, err := timed(exec.Command("7z", append([]string{"a", "-ms=on", "-mx=3", filepath.Join(dir, "order.7z")}, dataFiles(loose)...)...))
+		_, err := harness.Run(exec.Command("7z", append([]string{"a", "-ms=on", "-mx=3", filepath.Join(dir, "order.7z")}, dataFiles(loose)...)...))
 		return cmp.Or(err, os.RemoveAll(loose))
 	}}
 }
@@ -86,17 +87,7 @@ func store(days int) dataSet {
 // prepare returns a data set's folder, which it makes unless an earlier run did.
 func (b *bench) prepare(set dataSet) (string, error) {
 	dir := filepath.Join(b.dir, set.name)
-	if _, err := os.Stat(dir); err == nil {
-		return dir, nil
-	}
-	unfinished := dir + ".part"
-	if err := cmp.Or(os.RemoveAll(unfinished), os.MkdirAll(unfinished, 0o777)); err != nil {
-		return "", err
-	}
-	if err := set.make(b, unfinished); err != nil {
-		return "", err
-	}
-	return dir, os.Rename(unfinished, dir)
+	return dir, harness.Prepare(dir, func(dir string) error { return set.make(b, dir) })
 }
 
 func dataFiles(dir string) []string {

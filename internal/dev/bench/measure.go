@@ -3,17 +3,13 @@
 package main
 
 import (
-	"bytes"
-	"fmt"
 	"log"
 	"os"
 	"os/exec"
-	"runtime"
 	"slices"
 	"strings"
-	"syscall"
-	"time"
 
+	"passiveimpact/internal/dev/harness"
 	"passiveimpact/internal/render/table"
 )
 
@@ -48,13 +44,13 @@ func (b *bench) measure(c benchCase) ([]table.Cell, error) {
 		if err != nil {
 			return nil, err
 		}
-		ours, peakBytes = append(ours, our.seconds), max(peakBytes, our.peakBytes)
+		ours, peakBytes = append(ours, our.Seconds), max(peakBytes, our.PeakBytes)
 		if c.against.command != nil {
 			their, err := b.once(c.against, dir)
 			if err != nil {
 				return nil, err
 			}
-			theirs, ratios = append(theirs, their.seconds), append(ratios, our.seconds/their.seconds)
+			theirs, ratios = append(theirs, their.Seconds), append(ratios, our.Seconds/their.Seconds)
 		}
 	}
 	return []table.Cell{
@@ -80,34 +76,10 @@ func totalBytes(dir string) (total int64) {
 	return total
 }
 
-type usage struct {
-	seconds   float64
-	peakBytes int64
-}
-
-func (b *bench) once(p program, dir string) (usage, error) {
+func (b *bench) once(p program, dir string) (harness.Usage, error) {
 	cmd, err := p.command(b, dir)
 	if err != nil {
-		return usage{}, err
+		return harness.Usage{}, err
 	}
-	return timed(cmd)
-}
-
-// timed runs a command, whose standard output goes to the null device.
-func timed(cmd *exec.Cmd) (usage, error) {
-	var stderr bytes.Buffer
-	cmd.Stderr = &stderr
-	start := time.Now()
-	if err := cmd.Run(); err != nil {
-		return usage{}, fmt.Errorf("%s: %w\n%s", cmd.Path, err, stderr.Bytes())
-	}
-	return usage{time.Since(start).Seconds(), peakBytes(cmd.ProcessState)}, nil
-}
-
-func peakBytes(process *os.ProcessState) int64 {
-	peak := int64(process.SysUsage().(*syscall.Rusage).Maxrss)
-	if runtime.GOOS == "darwin" {
-		return peak
-	}
-	return peak << 10
+	return harness.Run(cmd)
 }

@@ -17,7 +17,7 @@ import (
 	"strconv"
 	"time"
 
-	"passiveimpact/internal/dev/usage"
+	"passiveimpact/internal/dev/harness"
 )
 
 // follow works one order through a whole day, as a caller would: it sends a book and the clock, and waits for idle.
@@ -70,12 +70,12 @@ type instruction struct {
 	Price, Limit, Size float64
 }
 
-func (d *liveDay) run(cmd *exec.Cmd) (usage.Usage, error) {
+func (d *liveDay) run(cmd *exec.Cmd) (harness.Usage, error) {
 	const step, length = 100 * time.Millisecond, 390 * time.Minute
 	in, _ := cmd.StdinPipe() // these fail only once it has started
 	out, _ := cmd.StdoutPipe()
 	if err := cmd.Start(); err != nil {
-		return usage.Usage{}, err
+		return harness.Usage{}, err
 	}
 	answers := bufio.NewReader(out)
 	open := time.Date(2016, 2, 1, 9, 30, 0, 0, time.UTC)
@@ -98,7 +98,7 @@ func (d *liveDay) run(cmd *exec.Cmd) (usage.Usage, error) {
 	io.Copy(io.Discard, answers)
 	cmd.Wait() // its status says that the order is unfinished, or else err does more
 	state := cmd.ProcessState
-	return usage.Usage{CPUSeconds: (state.UserTime() + state.SystemTime()).Seconds(), PeakBytes: usage.PeakBytes(state)}, err
+	return harness.Usage{CPUSeconds: (state.UserTime() + state.SystemTime()).Seconds(), PeakBytes: harness.PeakBytes(state)}, err
 }
 
 func (d *liveDay) exchange(in io.Writer, answers *bufio.Reader, now time.Time) error {

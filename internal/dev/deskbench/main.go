@@ -16,7 +16,7 @@ import (
 	"runtime"
 	"strings"
 
-	"passiveimpact/internal/dev/usage"
+	"passiveimpact/internal/dev/harness"
 )
 
 type bench struct {
@@ -77,31 +77,17 @@ func (b *bench) run(only string) error {
 	return nil
 }
 
-func printRow(name, result string, used usage.Usage, target string) {
+func printRow(name, result string, used harness.Usage, target string) {
 	fmt.Printf("| %s | %s | %.1f | %d | %s |\n", name, result, used.CPUSeconds, used.PeakBytes/1e6, target)
 }
 
 // calibrate runs the command with some words, and then with arguments that may have spaces.
-func (b *bench) calibrate(words string, args ...string) (usage.Usage, error) {
-	return usage.Run(exec.Command(b.binary, append(strings.Fields(words), args...)...))
+func (b *bench) calibrate(words string, args ...string) (harness.Usage, error) {
+	return harness.Run(exec.Command(b.binary, append(strings.Fields(words), args...)...))
 }
 
 // prepare returns a folder of data, which it makes unless an earlier run did.
 func (b *bench) prepare(name string, fill func(dir string) error) (string, error) {
 	dir := filepath.Join(b.dir, "desk-"+name)
-	if _, err := os.Stat(dir); err == nil {
-		return dir, nil
-	}
-	unfinished := dir + ".part"
-	err := os.RemoveAll(unfinished)
-	if err == nil {
-		err = os.MkdirAll(unfinished, 0o777)
-	}
-	if err == nil {
-		err = fill(unfinished)
-	}
-	if err != nil {
-		return "", err
-	}
-	return dir, os.Rename(unfinished, dir)
+	return dir, harness.Prepare(dir, fill)
 }

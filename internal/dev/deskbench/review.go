@@ -16,7 +16,7 @@ import (
 
 	"passiveimpact/book"
 	"passiveimpact/fixtures"
-	"passiveimpact/internal/dev/usage"
+	"passiveimpact/internal/dev/harness"
 	"passiveimpact/internal/feed/calendar"
 )
 
@@ -58,7 +58,7 @@ func (b *bench) review(f form) error {
 	if err != nil {
 		return err
 	}
-	var backtests, reviews []usage.Usage
+	var backtests, reviews []harness.Usage
 	for range b.rounds {
 		shared := []string{"--no-report", "--no-cache", "--data", market, "--out", own + ".out"}
 		backtest, err := b.calibrate("backtest --size 500 --horizon 5m --policy twap,touch", shared...)
@@ -81,8 +81,8 @@ func (b *bench) review(f form) error {
 }
 
 // median returns the run of the middle time, with the most memory of any.
-func median(runs []usage.Usage) usage.Usage {
-	slices.SortFunc(runs, func(a, b usage.Usage) int { return cmp.Compare(a.Seconds, b.Seconds) })
+func median(runs []harness.Usage) harness.Usage {
+	slices.SortFunc(runs, func(a, b harness.Usage) int { return cmp.Compare(a.Seconds, b.Seconds) })
 	middle := runs[len(runs)/2]
 	for _, run := range runs {
 		middle.PeakBytes = max(middle.PeakBytes, run.PeakBytes)

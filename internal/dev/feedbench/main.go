@@ -8,17 +8,15 @@
 package main
 
 import (
-	"bytes"
 	"flag"
 	"fmt"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
-	"syscall"
-	"time"
+
+	"passiveimpact/internal/dev/harness"
 )
 
 type benchCase struct {
@@ -98,21 +96,12 @@ func (c benchCase) run(binary, dir string) error {
 
 // report runs a command, with its output thrown away, and prints its row.
 func (c benchCase) report(name string, cmd *exec.Cmd, target string) error {
-	var complaints bytes.Buffer
-	cmd.Stderr = &complaints
-	start := time.Now()
-	err := cmd.Run()
-	seconds := time.Since(start).Seconds()
+	used, err := harness.Run(cmd)
 	if err != nil {
-		return fmt.Errorf("%w\n%s", err, &complaints)
-	}
-	state := cmd.ProcessState
-	peakBytes := float64(state.SysUsage().(*syscall.Rusage).Maxrss)
-	if runtime.GOOS != "darwin" {
-		peakBytes *= 1024
+		return err
 	}
 	millions := float64(c.data.messages) * float64(len(c.data.files)) / 1e6
-	fmt.Printf("| %s | %.0f million | %.1f | %.1f | %.1f | %.0f | %s |\n", name, millions, seconds,
-		(state.UserTime() + state.SystemTime()).Seconds(), millions/seconds, peakBytes/1e6, target)
+	fmt.Printf("| %s | %.0f million | %.1f | %.1f | %.1f | %.0f | %s |\n", name, millions, used.Seconds,
+		used.CPUSeconds, millions/used.Seconds, float64(used.PeakBytes)/1e6, target)
 	return nil
 }

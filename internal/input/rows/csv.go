@@ -59,7 +59,7 @@ func openCSV(name string, content io.Reader, isHeader func([]string) bool, bareN
 			break
 		}
 		// Titles may be passed over, but with no header a line of numbers above the first sound row is a row too.
-		if damaged == nil && mostlyNumbers(cells) {
+		if damaged == nil && MostlyNumbers(cells) {
 			damaged = r.Errorf("this row is unlike those below it: repair it, or remove it")
 		}
 		if isHeader(cells) {
@@ -75,7 +75,8 @@ func openCSV(name string, content io.Reader, isHeader func([]string) bool, bareN
 	return nil, err
 }
 
-func mostlyNumbers(cells []string) bool {
+// MostlyNumbers reports whether a line is a row of data, and no header or title.
+func MostlyNumbers(cells []string) bool {
 	numbers := 0
 	for _, cell := range cells {
 		if text.IsNumber([]byte(cell)) {

@@ -3,6 +3,7 @@ package stamp
 
 import (
 	"errors"
+	"regexp"
 	"strings"
 	"time"
 
@@ -104,6 +105,21 @@ func (p dateParts) date(order Order) (book.Date, error) {
 		return CheckedDate(year, p.first, p.second)
 	}
 	return 0, ErrDayMonth
+}
+
+var dateInName = regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)(?:\D|$)`)
+
+// DatesInName returns those in the name of a file or a folder, with 0 for one that is no day.
+func DatesInName(name string) (dates []book.Date) {
+	for {
+		parts := dateInName.FindStringSubmatchIndex(name)
+		if parts == nil {
+			return dates
+		}
+		date, _ := book.ParseDate(string(dateInName.ExpandString(nil, "$1-$2-$3", name, parts)))
+		dates = append(dates, date)
+		name = name[parts[7]:] // after the day, since what ends one date may start the next
+	}
 }
 
 // CheckedDate returns a date, if there is such a day.

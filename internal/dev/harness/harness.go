@@ -1,10 +1,11 @@
 //go:build unix
 
-// Package usage measures what a command takes, for the benchmarks.
-package usage
+// Package harness is what the benchmarks share: data that is made once, and the measuring of a command.
+package harness
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -12,6 +13,21 @@ import (
 	"syscall"
 	"time"
 )
+
+// Prepare fills a folder, unless an earlier run did. One that was cut short does not count.
+func Prepare(dir string, fill func(dir string) error) error {
+	if _, err := os.Stat(dir); err == nil {
+		return nil
+	}
+	unfinished := dir + ".part"
+	if err := cmp.Or(os.RemoveAll(unfinished), os.MkdirAll(unfinished, 0o777)); err != nil {
+		return err
+	}
+	if err := fill(unfinished); err != nil {
+		return err
+	}
+	return os.Rename(unfinished, dir)
+}
 
 // Usage is that of one run.
 type Usage struct {
